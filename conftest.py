@@ -1,0 +1,34 @@
+"""Fixtures and Hypothesis profiles for both test folders."""
+
+import importlib
+import os
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long", settings.get_profile("quick"), max_examples=2500, derandomize=False, print_blob=True
+)
+settings.load_profile(os.environ.get("FRACOPT_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of public problems that FRACOPT_REFERENCE names, and its loaders."""
+    folder = os.environ.get("FRACOPT_REFERENCE")
+    if not folder:
+        pytest.skip("FRACOPT_REFERENCE is not set")
+    sys.path.append(folder)
+    loaders = {name: importlib.import_module(name) for name in ("models", "instances", "baselines")}
+    return SimpleNamespace(folder=Path(folder), data=Path(folder) / "data", **loaders)

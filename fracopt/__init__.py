@@ -1,0 +1,81 @@
+"""Fractional programming: minimise or maximise N(x)/D(x), with any method on any solver."""
+
+from fracopt import models
+from fracopt._engine.observation import Point
+from fracopt._engine.search import Reply, Search
+from fracopt._errors import (
+    BackendError,
+    DenominatorError,
+    FracoptError,
+    Interrupted,
+    PluginError,
+    ProblemError,
+    UnsupportedError,
+    VerificationError,
+)
+from fracopt._frontier.api import frontier
+from fracopt._frontier.cohon import Segment, supported_points
+from fracopt._frontier.record import Frontier
+from fracopt._plugins.hooks import hookimpl
+from fracopt._plugins.isolation import IsolatedOracle
+from fracopt._plugins.protocols import (
+    Answer,
+    Backend,
+    Oracle,
+    Outcome,
+    Parametric,
+    Strategy,
+    Subproblem,
+    WeightedSum,
+)
+from fracopt._plugins.registry import backends, missing_extra, register, strategies, unregister
+from fracopt._problems.base import LinearModel, RatioProblem
+from fracopt._problems.linear import Problem
+from fracopt._problems.oracle import OracleProblem
+from fracopt._problems.region import RatioConstraint, Region
+from fracopt._result import Result, Status, Step
+from fracopt._solve import solve
+
+__all__ = [
+    "Answer",
+    "Backend",
+    "BackendError",
+    "DenominatorError",
+    "FracoptError",
+    "Frontier",
+    "Interrupted",
+    "IsolatedOracle",
+    "LinearModel",
+    "Oracle",
+    "OracleProblem",
+    "Outcome",
+    "Parametric",
+    "PluginError",
+    "Point",
+    "Problem",
+    "ProblemError",
+    "RatioConstraint",
+    "RatioProblem",
+    "Region",
+    "Reply",
+    "Result",
+    "Search",
+    "Segment",
+    "Status",
+    "Step",
+    "Strategy",
+    "Subproblem",
+    "UnsupportedError",
+    "VerificationError",
+    "WeightedSum",
+    "backends",
+    "frontier",
+    "hookimpl",
+    "missing_extra",
+    "models",
+    "register",
+    "solve",
+    "strategies",
+    "supported_points",
+    "unregister",
+]

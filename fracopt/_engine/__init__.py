@@ -1,0 +1,1 @@
+"""What stands between a strategy and an oracle: limits, checks, evidence and the verdict."""

@@ -1,0 +1,342 @@
+"""An oracle whose answers can be believed.
+
+It checks each answer, asks again with more care when one is doubtful, and supplies what a
+minimal oracle lacks: ranges on N and D, rays, and the difference between unbounded and infeasible.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import attrs
+import numpy as np
+
+from fracopt._engine.inspection import LinearInspector, at_infinity, inspector_of
+from fracopt._engine.observation import Doubt, Observation, Point
+from fracopt._engine.run import Run, Stop
+from fracopt._errors import BackendError, FracoptError, UnsupportedError
+from fracopt._plugins.protocols import (
+    ANYWHERE,
+    Answer,
+    Backend,
+    Oracle,
+    Outcome,
+    WeightedSum,
+    has_ranges,
+)
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem, on_region
+from fracopt._problems.region import Region, rounded
+from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, ROUNDING
+
+_NO_IMAGE = (math.nan, math.nan)
+_REMEMBERED = 16  # recent points, against which each new bound is tested
+
+
+class CheckedOracle:
+    """Answers subproblems in the problem's own units, or raises `BackendError` or `Stop`.
+
+    With `in_plane` false the problem is a helper's, and the trace leaves out its weights and images.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        problem: RatioProblem,
+        backend: Backend | None = None,
+        *,
+        in_plane: bool = True,
+    ) -> None:
+        self.run = run
+        self.problem = problem
+        self.backend = backend or run.backend_for(problem)
+        self._in_plane = in_plane
+        self._oracle: Oracle | None = None
+        self._cone: CheckedOracle | None = None
+        self._known: deque[Point] = deque(maxlen=_REMEMBERED)
+        self.inspector = inspector_of(problem)
+        run.close_later(self.close)
+
+    def close(self) -> None:
+        oracle, self._oracle = self._oracle, None
+        if oracle is not None and hasattr(oracle, "close"):
+            oracle.close()
+
+    @property
+    def takes_ranges(self) -> bool:
+        """Whether ranges can be asked for, of the oracle itself or as rows."""
+        return isinstance(self.problem, Problem) or self._oracle_takes_ranges()
+
+    def solve(self, subproblem: WeightedSum, purpose: str) -> Observation:
+        if isinstance(self.inspector, LinearInspector) and _is_plainly_empty(self.inspector.region):
+            return Observation(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
+        if has_ranges(subproblem) and not self._oracle_takes_ranges():
+            return self._solve_with_rows(subproblem, purpose)
+        try:
+            return self._attempt(subproblem, purpose)
+        except Doubt:
+            pass
+        try:
+            return self._attempt(attrs.evolve(subproblem, careful=True, start=None), purpose)
+        except Doubt as doubt:
+            raise self._failure(doubt) from doubt.__cause__
+
+    def certify(self, a: float, b: float, duals: object) -> Observation:
+        """What duals from elsewhere prove about a·N + b·D."""
+        assert isinstance(self.inspector, LinearInspector)
+        translated, factor = self.inspector.translate(WeightedSum(a, b))
+        rows = self.inspector.scaling.rows
+        bound, y = self.inspector.certify(translated, np.asarray(duals) * factor / rows)
+        return Observation(
+            Outcome.SOLVED, a, b, bound=bound / factor, duals=y * rows / factor, certified=True
+        )
+
+    def _failure(self, doubt: Doubt) -> BackendError:
+        return BackendError(
+            f"The backend {self.backend.name!r} failed, even when asked again with more care: "
+            f"{doubt}. The data may be beyond what it can settle; another backend may do better."
+        )
+
+    def _opened(self) -> Oracle:
+        if self._oracle is None:
+            try:
+                self._oracle = self.backend.open(self.inspector.for_backend)
+            except FracoptError:
+                raise
+            except Exception as error:
+                raise BackendError(
+                    f"The backend {self.backend.name!r} could not load the problem: {error!r}"
+                ) from error
+        return self._oracle
+
+    def _oracle_takes_ranges(self) -> bool:
+        return bool(getattr(self._opened(), "takes_ranges", False))
+
+    def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
+        seen = self._call(subproblem, purpose)
+        if seen.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
+            seen = self._explain(subproblem, seen)
+        self._known.extend(seen.points)
+        return seen
+
+    def _call(self, subproblem: WeightedSum, purpose: str) -> Observation:
+        """One counted call of the backend, with its answer checked."""
+        subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
+        translated, factor = self.inspector.translate(subproblem)
+        outcome, image = Outcome.FAILED, _NO_IMAGE
+        try:
+            answer = self._answer(translated)
+            seen = self._inspect(subproblem, translated, factor, answer)
+            found = seen.ray or (seen.point if seen.outcome is not Outcome.UNBOUNDED else None)
+            outcome = seen.outcome
+            if found is not None and self._in_plane:
+                image = found.numerator, found.denominator
+            return seen
+        except KeyboardInterrupt:
+            outcome = Outcome.INTERRUPTED
+            raise
+        finally:
+            weights = (subproblem.a, subproblem.b) if self._in_plane else _NO_IMAGE
+            self.run.record(purpose, self.backend.name, outcome, weights, image)
+
+    def _answer(self, translated: WeightedSum) -> Answer:
+        oracle = self._opened()
+        try:
+            answer = oracle.solve(translated)
+        except FracoptError:
+            raise
+        except Exception as error:
+            self.close()
+            raise Doubt(f"it raised {error!r}") from error
+        if not isinstance(answer, Answer):
+            raise Doubt(f"it returned {answer!r}, which is not a fracopt.Answer")
+        return answer
+
+    def _inspect(
+        self, subproblem: WeightedSum, translated: WeightedSum, factor: float, answer: Answer
+    ) -> Observation:
+        a, b, inspector = subproblem.a, subproblem.b, self.inspector
+        tolerance = BARELY_FEASIBLE if subproblem.careful else FEASIBLE
+        if answer.outcome is Outcome.INFEASIBLE:
+            return Observation(answer.outcome, a, b)
+        if answer.outcome is Outcome.UNBOUNDED:
+            point = self._if_feasible(answer.x, subproblem)
+            return Observation(answer.outcome, a, b, point, self._if_ray(answer.ray, subproblem))
+        if answer.outcome is Outcome.SOLVED:
+            point = inspector.point(answer.x, tolerance)
+            if not _within_ranges(point, subproblem):
+                raise Doubt("its point is outside the range asked for")
+        else:
+            point = self._if_feasible(answer.x, subproblem)
+        others = tuple(filter(None, (self._if_feasible(x, subproblem) for x in answer.others)))
+
+        bound, duals = -math.inf, None
+        if answer.bound is not None:
+            bound = float(answer.bound) / factor
+        elif point is not None:
+            bound = point.weighted(a, b)
+        if math.isnan(bound) or bound == math.inf:
+            raise Doubt(f"its bound is {bound}")
+        for known in filter(None, (point, *others, *self._known)):
+            value, size = known.weighted(a, b), known.size(a, b)
+            if bound > value and _within_ranges(known, subproblem):
+                if bound > value + CONTRADICTION * (
+                    size + 1 / factor * isinstance(inspector, LinearInspector)
+                ):
+                    raise Doubt("its bound cuts off a feasible point")
+                bound = value
+        if point is not None:
+            bound = rounded(bound, point.size(a, b))
+
+        if (
+            answer.duals is not None
+            and isinstance(inspector, LinearInspector)
+            and not inspector.region.is_integer
+            and not has_ranges(subproblem)
+            and point is not None
+        ):
+            proven, y = inspector.certify(translated, answer.duals)
+            proven, duals = proven / factor, y * inspector.scaling.rows / factor
+            if (
+                proven < bound - CONTRADICTION * point.size(a, b) - ROUNDING / factor
+                and not subproblem.careful
+            ):
+                raise Doubt("its duals do not prove its point optimal")
+            bound = min(proven, bound) if bound else min(proven, 0.0)
+        return Observation(
+            answer.outcome, a, b, point, None, bound, duals, duals is not None, others
+        )
+
+    def _if_feasible(self, x: object, subproblem: WeightedSum) -> Point | None:
+        """A point that the answer does not rest on is dropped if it fails."""
+        try:
+            point = None if x is None else self.inspector.point(x, FEASIBLE)
+        except Doubt:
+            return None
+        return point if point and _within_ranges(point, subproblem) else None
+
+    def _if_ray(self, direction: object, subproblem: WeightedSum) -> Point | None:
+        if direction is None or not isinstance(self.inspector, LinearInspector):
+            return None
+        try:
+            ray = self.inspector.ray(direction, FEASIBLE)
+        except Doubt:
+            return None
+        a, b = subproblem.a, subproblem.b
+        descends = rounded(ray.weighted(a, b), ray.size(a, b)) < 0
+        return ray if descends and _within_ranges(ray, subproblem) else None
+
+    def _explain(self, subproblem: WeightedSum, seen: Observation) -> Observation:
+        """Back a claim that there is no minimum: with a point and a ray, or a second look."""
+        a, b = subproblem.a, subproblem.b
+        known = (p for p in self._known if _within_ranges(p, subproblem))
+        point = seen.point or next(known, None)
+        if not isinstance(self.problem, Problem):
+            if seen.outcome is Outcome.UNBOUNDED:
+                raise UnsupportedError(
+                    f"The backend {self.backend.name!r} found {a:g}·N + {b:g}·D unbounded, and "
+                    "rays are missing for this kind of problem. Bound the set."
+                )
+            if point is not None:
+                raise Doubt("it found no point, although one is known")
+            return seen
+        if a == b == 0:
+            if point is None and subproblem.careful and seen.outcome is Outcome.INFEASIBLE:
+                return seen
+            raise Doubt(f"it called the search for any point {seen.outcome}")
+        if point is None:
+            # Solvers confuse the two, and "infeasible" is the one answer that carries no proof.
+            careful = seen.outcome is Outcome.INFEASIBLE
+            anything = attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=careful)
+            found = self.solve(anything, "point")
+            if found.point is None:
+                return Observation(found.outcome, a, b)
+            point = found.point
+        ray = seen.ray or self._find_ray(subproblem)
+        if ray is None:
+            raise Doubt(f"it said {seen.outcome}, but there is a point and no ray")
+        return Observation(Outcome.UNBOUNDED, a, b, point, ray)
+
+    def _find_ray(self, subproblem: WeightedSum) -> Point | None:
+        """The steepest direction of the recession cone, within a box."""
+        assert isinstance(self.inspector, LinearInspector)
+        region, scaled = self.inspector.region, self.inspector.for_backend
+        if np.isfinite(region.lower).all() and np.isfinite(region.upper).all():
+            return None
+        if self._cone is None:
+            cone = Region(
+                region.A,
+                at_infinity(region.row_lower),
+                at_infinity(region.row_upper),
+                np.maximum(at_infinity(region.lower), -1.0),
+                np.minimum(at_infinity(region.upper), 1.0),
+                np.zeros_like(region.integrality),
+            )
+            directions = Problem(scaled.c, scaled.d, region=cone)
+            self._cone = CheckedOracle(self.run, directions, in_plane=False)
+        translated, _ = self.inspector.translate(subproblem)
+        ranges = (
+            at_infinity(np.array(r))
+            for r in (translated.numerator_range, translated.denominator_range)
+        )
+        top, bottom = (tuple(r) for r in ranges)
+        steepest = self._cone.solve(
+            WeightedSum(translated.a, translated.b, numerator_range=top, denominator_range=bottom),
+            "ray",
+        )
+        return self._if_ray(require_point(steepest).x, subproblem)
+
+    def _solve_with_rows(self, subproblem: WeightedSum, purpose: str) -> Observation:
+        problem = self.problem
+        if not isinstance(problem, Problem):
+            raise UnsupportedError(
+                f"This needs a range on N or D, which the backend {self.backend.name!r} cannot "
+                "take: its oracle has no `takes_ranges`."
+            )
+        region = problem.region
+        for row, constant, (low, high) in (
+            (problem.c, problem.alpha, subproblem.numerator_range),
+            (problem.d, problem.beta, subproblem.denominator_range),
+        ):
+            if (low, high) != ANYWHERE:
+                region = region.with_rows(row, low - constant, high - constant)
+        ranged = CheckedOracle(self.run, on_region(problem, region), in_plane=self._in_plane)
+        plain = WeightedSum(
+            subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
+        )
+        try:
+            return attrs.evolve(ranged.solve(plain, purpose), duals=None)
+        finally:
+            ranged.close()
+
+
+def raise_if_stopped(seen: Observation) -> None:
+    if seen.outcome is Outcome.INTERRUPTED:
+        raise KeyboardInterrupt
+    if seen.outcome is Outcome.STOPPED:
+        raise Stop("the solver ran out of time")
+
+
+def require_point(seen: Observation) -> Point:
+    """The point of an answer on a region that is known to have one."""
+    raise_if_stopped(seen)
+    if seen.point is None:
+        raise BackendError("A backend found no point in a region that has one.")
+    return seen.point
+
+
+def _is_plainly_empty(region: Region) -> bool:
+    return bool((region.lower > region.upper).any() or (region.row_lower > region.row_upper).any())
+
+
+def _within_ranges(point: Point, subproblem: WeightedSum) -> bool:
+    for value, size, (low, high) in (
+        (point.numerator, point.size(1, 0), subproblem.numerator_range),
+        (point.denominator, point.size(0, 1), subproblem.denominator_range),
+    ):
+        if point.is_ray:
+            low, high = (side if math.isinf(side) else 0.0 for side in (low, high))
+        if not low - FEASIBLE * size <= value <= high + FEASIBLE * size:
+            return False
+    return True

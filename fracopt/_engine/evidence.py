@@ -1,0 +1,129 @@
+"""The best point, the best ray and the bound, and the status that follows from them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fracopt._engine.halfplanes import HalfPlane, HalfPlanes
+from fracopt._engine.observation import Observation, Point
+from fracopt._plugins.protocols import Outcome
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem
+from fracopt._result import Status
+from fracopt._tolerances import DENOMINATOR_SPREAD, ROUNDING, TIE
+
+
+class Evidence:
+    """All that is known where D has one sign, turned so that the ratio is minimised and D ≥ 0.
+
+    Only this class decides a status. `signs` multiply the problem's N and D to turn them.
+    """
+
+    def __init__(self, problem: RatioProblem, side: int, rtol: float) -> None:
+        self.signs = (side if problem.sense == "min" else -side), side
+        self.rtol = max(rtol, ROUNDING)
+        self.point: Point | None = None
+        self.ray: Point | None = None  # with D growing, so that the ratio has a limit along it
+        self.escape: Point | None = None  # a ray on which D stays and N falls
+        self.pole: Point | None = None  # a point with D = 0 and N < 0
+        self.reaches_pole = False  # whether points that count come arbitrarily near it
+        self.wrong_side: Point | None = None
+        self.is_empty = False
+        self.was_misled = False
+        self.checked_below: Point | None = None
+        self.planes = HalfPlanes()
+        self.least_denominator = min(side * end for end in problem.denominator_range())
+        if self.least_denominator > 0:
+            is_linear = isinstance(problem, Problem)
+            no_rows = np.zeros_like(problem.region.row_lower) if is_linear else None  # type: ignore[attr-defined]
+            self.planes.add(HalfPlane(0.0, 1.0, self.least_denominator, no_rows, certified=True))
+
+    def turned(self, point: Point) -> Point:
+        """From the problem's own signs to these, or back."""
+        return point.with_signs(*self.signs)
+
+    def add_points(self, seen: Observation) -> None:
+        for point in seen.points:
+            self.add_point(point)
+        if seen.ray is not None:
+            self.add_point(seen.ray)
+
+    def add_bound(self, seen: Observation) -> None:
+        if seen.outcome is Outcome.INFEASIBLE:
+            self.is_empty = self.point is None
+        a, b = self.signs[0] * seen.a, self.signs[1] * seen.b
+        plane = HalfPlane(a, b, seen.bound, seen.duals, seen.certified)
+        if any(known and plane.excludes(known) for known in (self.point, self.ray)):
+            self.was_misled = True
+        else:
+            self.planes.add(plane)
+
+    def add_point(self, found: Point) -> None:
+        point = self.turned(found)
+        self.was_misled |= self.planes.retract_any_that_exclude(point)
+        if point.denominator < 0:
+            self.wrong_side = point
+        elif point.denominator == 0:
+            if point.numerator < 0 and point.is_ray:
+                self.escape = point
+            elif point.numerator < 0:
+                self.pole = point
+        elif point.is_ray:
+            if self.ray is None or point.ratio < self.ray.ratio:
+                self.ray = point
+        elif self.point is None or point.ratio < self.point.ratio:
+            self.point = point
+
+    @property
+    def is_unbounded(self) -> bool:
+        return self.point is not None and (self.escape is not None or self.reaches_pole)
+
+    @property
+    def leader(self) -> Point | None:
+        """The best point, or the best ray if it is better beyond a tie."""
+        point, ray = self.point, self.ray
+        if point is not None and ray is not None and ray.ratio < point.ratio - TIE * abs(ray.ratio):
+            return ray
+        return point
+
+    @property
+    def value(self) -> float:
+        """The best ratio that a point reaches or a ray approaches."""
+        if self.is_unbounded:
+            return -math.inf
+        leader = self.leader
+        return math.inf if leader is None else leader.ratio
+
+    @property
+    def bound(self) -> float:
+        return math.inf if self.is_empty else min(self.planes.bound, self.value)
+
+    def is_within_tolerance(self, value: float) -> bool:
+        return value - self.bound <= self.rtol * abs(value) < math.inf
+
+    @property
+    def status(self) -> Status | None:
+        """What has been proven; None while anything is open."""
+        if self.is_empty:
+            return Status.INFEASIBLE
+        if self.is_unbounded:
+            return Status.UNBOUNDED
+        if self.point is None or not self.is_within_tolerance(self.value):
+            return None
+        if self.leader is self.ray and self.planes.keep_points_off(self.value):
+            return Status.NOT_ATTAINED
+        if self.is_within_tolerance(self.point.ratio) and not self._may_hide_a_better_point():
+            return Status.OPTIMAL
+        return None
+
+    def _may_hide_a_better_point(self) -> bool:
+        """Whether the proof trusts a solver's tolerance at a D far above that of possible rivals."""
+        point, proof = self.point, self.planes.proof
+        assert point is not None
+        assert proof is not None
+        if proof.certified or self.checked_below is point or point.ratio == 0:
+            return False
+        rivals = self.planes.least_denominator_below(point.ratio)
+        return point.denominator > DENOMINATOR_SPREAD * rivals

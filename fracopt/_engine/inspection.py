@@ -1,0 +1,172 @@
+"""Checks what a backend returns against the problem itself, and carries it between units."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._engine.observation import Doubt, Point
+from fracopt._engine.scaling import scale
+from fracopt._plugins.protocols import Range, WeightedSum
+from fracopt._problems.arrays import Floats
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import rounded
+from fracopt._tolerances import (
+    CERTIFICATE_ROUNDING,
+    DUAL_FEASIBLE,
+    INTEGRAL,
+    ROUNDING,
+)
+
+
+class Inspector:
+    """For any problem: it is sent to the backend as it is, and vouches for its own points."""
+
+    def __init__(self, problem: RatioProblem) -> None:
+        self.problem = problem
+        self.for_backend = problem
+
+    def translate(self, subproblem: WeightedSum) -> tuple[WeightedSum, float]:
+        """The subproblem in the backend's units, and the factor its objective has gained."""
+        return subproblem, 1.0
+
+    def point(self, x: Any, tolerance: float) -> Point:
+        flaw = self.problem.flaw(x)
+        if flaw is not None:
+            raise Doubt(f"its point is not feasible: {flaw}")
+        return self._imaged(x)
+
+    def _imaged(self, x: Any) -> Point:
+        top, bottom = self.problem.image(x)
+        sizes = self.problem.term_sizes(x)
+        return Point(rounded(top, sizes[0]), rounded(bottom, sizes[1]), x, False, sizes)
+
+
+class LinearInspector(Inspector):
+    """For a `Problem`: the backend sees it scaled, and all checks are made in those units."""
+
+    problem: Problem
+    for_backend: Problem
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.scaling = scale(problem)
+        self.for_backend = self.scaling.problem
+        self.region = self.for_backend.region
+        A = self.region.A
+        self._magnitudes = sp.csr_array((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
+        self._transposes: tuple[Any, Any] | None = None
+
+    def translate(self, subproblem: WeightedSum) -> tuple[WeightedSum, float]:
+        scaling = self.scaling
+        factor = scaling.objective_factor(subproblem.a, subproblem.b)
+        start = subproblem.start
+        translated = attrs.evolve(
+            subproblem,
+            a=subproblem.a * scaling.numerator * factor,
+            b=subproblem.b * scaling.denominator * factor,
+            numerator_range=_divided(subproblem.numerator_range, scaling.numerator),
+            denominator_range=_divided(subproblem.denominator_range, scaling.denominator),
+            gap=subproblem.gap * factor,
+            start=None if start is None else start / scaling.columns,
+        )
+        return translated, factor
+
+    def point(self, x: Any, tolerance: float) -> Point:
+        """The point, put exactly on its bounds and whole numbers, if it then holds every row."""
+        region = self.region
+        given = _vector("point", x, len(region.lower))
+        x = np.minimum(np.maximum(given, region.lower), region.upper)
+        slack = tolerance * (1 + np.abs(x))
+        if region.is_integer:
+            x = np.where(region.integrality, np.round(x), x)
+            slack[region.integrality] = INTEGRAL
+        moved = np.abs(x - given) > slack
+        if moved.any():
+            raise Doubt(f"its variable {moved.argmax()} is out of bounds or not whole")
+        x[np.abs(x) < ROUNDING] = 0.0
+        activity = region.A @ x
+        excess = np.maximum(region.row_lower - activity, activity - region.row_upper)
+        broken = excess > tolerance * (1 + self._magnitudes @ np.abs(x))
+        if broken.any():
+            raise Doubt(f"its point breaks row {broken.argmax()}")
+        return self._imaged(x * self.scaling.columns)
+
+    def ray(self, direction: Any, tolerance: float) -> Point:
+        """The direction, if the region holds it to infinity."""
+        region = self.region
+        given = _vector("ray", direction, len(region.lower))
+        if not given.any():
+            raise Doubt("its ray is zero")
+        given /= np.abs(given).max()
+        ray = np.clip(given, at_infinity(region.lower), at_infinity(region.upper))
+        if np.abs(ray - given).max() > tolerance:
+            raise Doubt("its ray leaves a variable's bounds")
+        ray[np.abs(ray) < ROUNDING] = 0.0
+        activity = region.A @ ray
+        excess = np.maximum(
+            at_infinity(region.row_lower) - activity, activity - at_infinity(region.row_upper)
+        )
+        broken = excess > tolerance * (self._magnitudes @ np.abs(ray)) + ROUNDING
+        if broken.any():
+            raise Doubt(f"its ray leaves row {broken.argmax()}")
+        ray *= self.scaling.columns
+        c, d = self.problem.c, self.problem.d
+        sizes = float(np.abs(c) @ np.abs(ray)), float(np.abs(d) @ np.abs(ray))
+        top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
+        return Point(top, bottom, ray, True, sizes)
+
+    def certify(self, translated: WeightedSum, duals: Any) -> tuple[float, Floats]:
+        """The bound that the duals prove by weak duality, and the duals; in the backend's units.
+
+        The bound is exact for costs perturbed by at most `DUAL_FEASIBLE`. It is −∞ if a larger
+        reduced cost points along a direction in which its variable has no bound.
+        """
+        region, problem = self.region, self.for_backend
+        y = _vector("duals", duals, len(region.row_lower))
+        side = np.where(y > 0, region.row_lower, region.row_upper)
+        unbacked = np.isinf(side)
+        y[unbacked] = side[unbacked] = 0.0
+        if self._transposes is None:
+            self._transposes = region.A.T, self._magnitudes.T
+        costs, constant = problem.objective(translated)
+        reduced = costs - self._transposes[0] @ y
+        own = np.abs(translated.a * problem.c) + np.abs(translated.b * problem.d)
+        terms = own + self._transposes[1] @ np.abs(y)
+        least_cost = own.min(where=own > 0, initial=math.inf) if own.any() else 1.0
+        negligible = np.abs(reduced) <= DUAL_FEASIBLE * (terms + least_cost)
+        nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
+        at = np.where(negligible, nearest_zero, np.where(reduced > 0, region.lower, region.upper))
+        if np.isinf(at).any():
+            return -math.inf, y
+        size = float(np.abs(y) @ np.abs(side) + terms @ np.abs(at))
+        size += abs(translated.a * problem.alpha) + abs(translated.b * problem.beta)
+        return rounded(float(y @ side + reduced @ at) + constant, size, CERTIFICATE_ROUNDING), y
+
+
+def inspector_of(problem: RatioProblem) -> Inspector:
+    return LinearInspector(problem) if isinstance(problem, Problem) else Inspector(problem)
+
+
+def at_infinity(sides: Floats) -> Floats:
+    """The sides of the recession cone: zero where the region has one."""
+    return np.where(np.isfinite(sides), 0.0, sides)
+
+
+def _divided(limits: Range, unit: float) -> Range:
+    return limits[0] / unit, limits[1] / unit
+
+
+def _vector(what: str, value: Any, size: int) -> Floats:
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise Doubt(f"its {what} is not an array of numbers") from None
+    if array.shape != (size,) or not np.isfinite(array).all():
+        raise Doubt(f"its {what} is not {size} finite numbers")
+    return array

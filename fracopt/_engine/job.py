@@ -1,0 +1,186 @@
+"""Takes a problem with one ratio from the user's statement to a verdict.
+
+The problem is made linear where it must be and split by the sign of its denominator; the strategy
+searches each part, and the parts' evidence is merged.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fracopt._engine.checked import CheckedOracle
+from fracopt._engine.denominator import NeedsFloor, Sign, derive_sign
+from fracopt._engine.evidence import Evidence
+from fracopt._engine.halfplanes import HalfPlane
+from fracopt._engine.lattice import common_step
+from fracopt._engine.run import Run, Stop
+from fracopt._engine.search import Search
+from fracopt._engine.statement import SIDES, Statement
+from fracopt._engine.verdict import Verdict
+from fracopt._errors import BackendError, DenominatorError, UnsupportedError
+from fracopt._plugins.choice import Auto, best_strategy, require_taken
+from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._problems.arrays import Floats
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem
+from fracopt._result import Status
+from fracopt._tolerances import TIE
+
+
+class Job:
+    """One solve of a `RatioProblem`."""
+
+    def __init__(self, run: Run, problem: RatioProblem, strategy: Strategy) -> None:
+        self._run = run
+        self._statement = Statement(run, problem, strategy)
+        self._direction = 1 if problem.sense == "min" else -1
+        self._parts: list[Evidence] = []
+        self._parts_to_come = 1
+        self.backend: Backend = run.backend_for(self._statement.problem)
+        if isinstance(strategy, Auto):
+            strategy = best_strategy(self._statement.problem, self.backend)
+        require_taken("strategy", strategy, self._statement.problem)
+        self.strategy = strategy
+
+    def execute(self) -> None:
+        statement = self._statement
+        statement.linearise()
+        stated = statement.problem.denominator_sign
+        if stated is None:
+            oracle = self._open(statement.problem)
+            try:
+                sign = derive_sign(oracle)
+            except DenominatorError as error:
+                error.positive, error.negative = map(
+                    statement.decode, (error.positive, error.negative)
+                )
+                raise
+            self._search_part(oracle, sign)
+        else:
+            self._parts_to_come = len(SIDES[stated])
+            for side in SIDES[stated]:
+                if not any(part.is_unbounded for part in self._parts):
+                    self._search_part(self._open(statement.on_side(side)), Sign(side))
+
+    def _open(self, problem: RatioProblem) -> CheckedOracle:
+        if problem is not self._statement.original:
+            if self._run.backend is not None:
+                require_taken("backend", self._run.backend, problem)
+            self.backend = self._run.backend_for(problem)
+        return CheckedOracle(self._run, problem, self.backend)
+
+    def _search_part(self, oracle: CheckedOracle, sign: Sign) -> None:
+        evidence = Evidence(oracle.problem, sign.side, self._run.limits.rtol)
+        self._parts.append(evidence)
+        self._parts_to_come -= 1
+        if sign.shown_by is not None:
+            if not sign.on_relaxation:
+                evidence.add_points(sign.shown_by)
+            evidence.add_bound(sign.shown_by)
+        try:
+            self._search(oracle, evidence)
+        except NeedsFloor as need:
+            self._search_above_floor(evidence, sign.side, need.floor)
+
+    def _search_above_floor(self, earlier: Evidence, side: int, floor: float | None) -> None:
+        if floor is None:
+            if not self._statement.use_linear_model():
+                raise UnsupportedError(
+                    "The denominator is zero at a point whose numerator is not, and the oracle "
+                    "keeps returning it. Leave that point out of the set."
+                )
+            self._parts.pop()
+            self._parts_to_come += 1
+            return self._search_part(self._open(self._statement.on_side(side)), Sign(side))
+        oracle = self._open(self._statement.on_side(side, floor))
+        earlier.pole = None
+        earlier.planes.add(HalfPlane(0.0, 1.0, floor))
+        return self._search(oracle, earlier)
+
+    def _search(self, oracle: CheckedOracle, evidence: Evidence) -> None:
+        search = Search(oracle, evidence)
+        try:
+            self.strategy.run(search)
+            search.conclude()
+        except Stop:
+            if not search.finished:
+                raise
+        if search.finished:
+            return
+        if evidence.was_misled:
+            raise BackendError(
+                f"The backend {self.backend.name!r} gave a bound that a later point disproved."
+            )
+        raise Stop(f"the strategy {self.strategy.name!r} ended before it had a proof")
+
+    def _leading_part(self) -> Evidence | None:
+        """The part with the best value; of equals, one whose value a point reaches."""
+        parts = [part for part in self._parts if part.point is not None]
+        return min(
+            parts,
+            key=lambda p: (
+                p.value + (TIE * abs(p.value) if p.leader is p.ray and not p.is_unbounded else 0.0)
+            ),
+            default=None,
+        )
+
+    def _bound(self) -> float:
+        return -math.inf if self._parts_to_come else min(part.bound for part in self._parts)
+
+    def standing(self) -> tuple[float, float]:
+        """The best value and the bound so far, in the user's sense."""
+        part = self._leading_part()
+        value = math.nan if part is None else part.value
+        return self._direction * value + 0.0, self._direction * self._bound() + 0.0
+
+    def _status(self, part: Evidence | None) -> Status:
+        if part is not None and part.is_unbounded:
+            return Status.UNBOUNDED
+        if self._parts_to_come or any(other.status is None for other in self._parts):
+            return Status.LIMIT
+        return (part and part.status) or Status.INFEASIBLE
+
+    def verdict(self) -> Verdict:
+        part, bound = self._leading_part(), self._bound()
+        status = self._status(part)
+        if part is None or part.point is None:
+            return Verdict(status, bound=self._direction * bound)
+        x = self._statement.decode(part.point.x)
+        numerator, denominator = self._statement.original.image(x)
+        value, ray = numerator / denominator + 0.0, None
+        if status is Status.UNBOUNDED:
+            value, ray = -self._direction * math.inf, part.escape
+        elif status is Status.NOT_ATTAINED:
+            value, ray = self._direction * part.value + 0.0, part.ray
+        if status is Status.OPTIMAL and part.point.numerator == 0 and bound == 0:
+            bound = self._direction * value  # they differ only by the rounding of a zero sum
+        return Verdict(
+            status,
+            value=value,
+            x=x,
+            numerator=numerator,
+            denominator=denominator,
+            bound=self._direction * min(bound, self._direction * value) + 0.0,
+            ray=ray and self._in_whole_steps(ray.x),
+            duals=self._duals(part) if status is Status.OPTIMAL else None,
+        )
+
+    def _in_whole_steps(self, ray: Floats) -> Floats:
+        """The ray, stretched so that whole multiples of it keep the integer variables whole."""
+        problem = self._statement.problem
+        assert isinstance(problem, Problem)
+        whole = problem.region.integrality
+        step = common_step(ray[whole])
+        return ray if step is None else np.where(whole, np.round(ray / step), ray / step)
+
+    def _duals(self, part: Evidence) -> Floats | None:
+        problem, linearised = self._statement.original, self._statement.linearised
+        proof, point = part.planes.proof, part.point
+        if not isinstance(problem, Problem) or problem.region.is_integer:
+            return None
+        if linearised is None or proof is None or proof.duals is None or point is None:
+            return None
+        duals = self._direction * proof.duals / (proof.a * point.denominator)
+        return linearised.user_duals(duals, point.x)

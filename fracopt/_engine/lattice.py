@@ -1,0 +1,29 @@
+"""Finds the whole numbers in floating-point coefficients."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from fracopt._problems.arrays import Floats
+from fracopt._tolerances import ROUNDING
+
+_FINEST = 10**6  # a finer step than this share of the largest value is lost in solver tolerance
+
+
+def common_step(values: Floats) -> float | None:
+    """The greatest number of which all the values are whole multiples, if there is a clear one."""
+    sizes = np.unique(np.abs(values[values != 0]))
+    if not len(sizes):
+        return None
+    if (sizes == np.round(sizes)).all() and sizes[-1] < 2**53:
+        return float(np.gcd.reduce(sizes.astype(np.int64)))
+    parts = 1
+    for share in sizes / sizes[-1]:
+        fraction = Fraction(share).limit_denominator(_FINEST)
+        parts = math.lcm(parts, fraction.denominator)
+        if parts > _FINEST or abs(fraction - share) > ROUNDING / 100 * share:
+            return None
+    return float(sizes[-1]) / parts

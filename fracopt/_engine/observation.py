@@ -1,0 +1,67 @@
+"""What the core knows once it has checked an answer."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+
+from fracopt._plugins.protocols import Outcome
+from fracopt._problems.arrays import Floats
+
+
+class Doubt(Exception):
+    """An answer that cannot be true, or a solver that failed."""
+
+
+@attrs.frozen(eq=False)
+class Point:
+    """A feasible x and its image (N, D); or, with `is_ray`, a direction and the image's."""
+
+    numerator: float
+    denominator: float
+    x: Any
+    is_ray: bool = False
+    sizes: tuple[float, float] = attrs.field(default=(0.0, 0.0), repr=False)
+
+    @property
+    def ratio(self) -> float:
+        """N/D, which for a ray is the limit of the ratio along it; NaN if D is zero."""
+        return self.numerator / self.denominator if self.denominator else math.nan
+
+    def with_signs(self, top: int, bottom: int) -> Point:
+        """The same x, with N and D multiplied by these signs."""
+        image = top * self.numerator + 0.0, bottom * self.denominator + 0.0
+        return Point(*image, self.x, self.is_ray, self.sizes)
+
+    def weighted(self, a: float, b: float) -> float:
+        """a·N + b·D."""
+        return a * self.numerator + b * self.denominator
+
+    def size(self, a: float, b: float) -> float:
+        """The sum of the magnitudes of the terms of a·N + b·D, which rounding scales with."""
+        top, bottom = self.sizes
+        return abs(a) * max(top, abs(self.numerator)) + abs(b) * max(bottom, abs(self.denominator))
+
+
+@attrs.frozen(eq=False)
+class Observation:
+    """A checked answer: the points are feasible, and a·N + b·D ≥ bound everywhere.
+
+    `certified` says that the core proved the bound from `duals` and did not take it on trust.
+    """
+
+    outcome: Outcome
+    a: float
+    b: float
+    point: Point | None = None
+    ray: Point | None = None
+    bound: float = -math.inf
+    duals: Floats | None = None
+    certified: bool = False
+    others: tuple[Point, ...] = ()
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return self.others if self.point is None else (self.point, *self.others)

@@ -1,0 +1,90 @@
+"""Turns ratio constraints into rows, by multiplying through by denominators of known sign."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+from fracopt._engine.checked import CheckedOracle
+from fracopt._engine.denominator import derive_sign
+from fracopt._engine.run import Run
+from fracopt._errors import DenominatorError
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import RatioConstraint, Region
+from fracopt._tolerances import ROUNDING
+
+
+@attrs.frozen
+class Linearised:
+    """A region whose ratio constraints are rows after the user's own.
+
+    `added` has, for each such row, the constraint's place among the user's rows and the constraint.
+    """
+
+    original: Region
+    region: Region
+    added: tuple[tuple[int, RatioConstraint], ...] = ()
+
+    def user_duals(self, duals: Floats, x: Floats) -> Floats:
+        """The duals in the user's order, each for a unit change in the user's own side."""
+        own = len(self.original.row_lower)
+        places = [place for place, _ in self.original.ratio_constraints]
+        result = np.zeros(own + len(places))
+        result[np.setdiff1d(np.arange(len(result)), places) if places else slice(None)] = duals[
+            :own
+        ]
+        for dual, (place, constraint) in zip(duals[own:], self.added, strict=False):
+            result[place] += dual * (constraint.d @ x + constraint.beta)
+        return result + 0.0
+
+
+def linearise(run: Run, original: Region) -> Linearised:
+    """A constraint whose denominator takes both signs is tried again once the others are rows."""
+    if not original.ratio_constraints:
+        return Linearised(original, original)
+    linear = Linearised(original, attrs.evolve(original, ratio_constraints=()))
+    waiting = list(original.ratio_constraints)
+    while waiting:
+        refused, errors, signed = [], [], []
+        for place, constraint in waiting:
+            ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
+            low, high = ratio.denominator_range()
+            try:
+                if low >= 0 or high <= 0:  # the usual case needs no oracle
+                    side = 1 if low >= 0 else -1
+                else:
+                    oracle = CheckedOracle(run, ratio, in_plane=False)
+                    side = derive_sign(oracle, f"the ratio constraint at row {place}").side
+                signed.append((place, constraint, side))
+            except DenominatorError as error:
+                refused.append((place, constraint))
+                errors.append(error)
+        if not signed:
+            raise errors[0]
+        linear, waiting = _with_rows_for(linear, signed), refused
+    return linear
+
+
+def _with_rows_for(
+    linear: Linearised, signed: list[tuple[int, RatioConstraint, int]]
+) -> Linearised:
+    rows, lowers, uppers, added = [], [], [], list(linear.added)
+    for place, constraint, side in signed:
+        for limit, direction in ((constraint.lb, side), (constraint.ub, -side)):
+            if math.isfinite(limit):
+                row = _difference(constraint.c, limit * constraint.d)
+                level = float(_difference(limit * constraint.beta, constraint.alpha))
+                rows.append(row)
+                lowers.append(level if direction > 0 else -np.inf)
+                uppers.append(np.inf if direction > 0 else level)
+                added.append((place, constraint))
+    region = linear.region.with_rows(rows, lowers, uppers)
+    return Linearised(linear.original, region, tuple(added))
+
+
+def _difference(first: Floats | float, second: Floats | float) -> Floats:
+    difference = np.subtract(first, second)
+    return np.where(np.abs(difference) <= ROUNDING / 100 * np.abs(first), 0.0, difference)

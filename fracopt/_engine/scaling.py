@@ -1,0 +1,184 @@
+"""Chooses units in which a linear problem's data is near 1.
+
+Solvers' tolerances are absolute, so they mean something only in such units. Every factor is a
+power of two, which changes no digit of the data.
+"""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import Region
+from fracopt._tolerances import FEASIBLE, LARGEST_COST, TYPICAL_COST
+
+# Data within these magnitudes is what solvers are made for, and is left as it is.
+_ORDINARY_ENTRIES = (2.0**-7, 2.0**14)
+_ORDINARY_SIDES = (2.0**-7, 2.0**24)
+_ORDINARY_SPREAD = 2.0**20
+_BOUND_WEIGHT = 0.1  # a bound is often only a stand-in for infinity, so it says little of units
+_PASSES = 40
+
+
+@attrs.frozen
+class Scaling:
+    """x = columns·x̂, a scaled row is rows·row, N = numerator·N̂ and D = denominator·D̂."""
+
+    problem: Problem
+    rows: Floats
+    columns: Floats
+    numerator: float
+    denominator: float
+    largest_c: float
+    largest_d: float
+
+    def objective_factor(self, a: float, b: float) -> float:
+        """What to multiply a·N + b·D by, so that the solver resolves both of its parts."""
+        parts = [
+            (abs(weight) * unit, largest)
+            for weight, unit, largest in (
+                (a, self.numerator, self.largest_c),
+                (b, self.denominator, self.largest_d),
+            )
+            if weight and largest
+        ]
+        if not parts:
+            return _power_of_two(1 / ((abs(a) * self.numerator + abs(b) * self.denominator) or 1))
+        smallest = min(typical for typical, _ in parts)
+        greatest = max(typical * largest for typical, largest in parts)
+        return _power_of_two(min(TYPICAL_COST / smallest, LARGEST_COST / greatest))
+
+
+def scale(problem: Problem) -> Scaling:
+    region = problem.region
+    A = region.A
+    if _is_ordinary(problem):
+        rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
+    else:
+        rows, columns = _balance(problem)
+        data = A.data * np.repeat(rows, np.diff(A.indptr)) * columns[A.indices]
+        A = sp.csr_array((data, A.indices, A.indptr), shape=A.shape)
+    lower, upper = region.lower / columns, region.upper / columns
+    if region.is_integer:  # solvers mishandle fractional bounds on whole variables
+        lower = np.where(region.integrality, np.ceil(lower - FEASIBLE), lower)
+        upper = np.where(region.integrality, np.floor(upper + FEASIBLE), upper)
+    c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
+    d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
+    scaled = Problem.__new__(Problem)
+    scaled.__attrs_init__(  # already checked, and small problems feel a second check
+        c,
+        d,
+        problem.alpha / numerator,
+        problem.beta / denominator,
+        Region(
+            A, region.row_lower * rows, region.row_upper * rows, lower, upper, region.integrality
+        ),
+        problem.sense,
+        None,
+        None,
+        None,
+    )
+    return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d)
+
+
+def _power_of_two(value: float) -> float:
+    return math.ldexp(1.0, math.frexp(value)[1] - 1)
+
+
+def _in_own_unit(coefficients: Floats, constant: float) -> tuple[Floats, float, float]:
+    """The coefficients over their geometric mean, that mean, and the largest of them then."""
+    sizes = np.abs(coefficients[coefficients != 0])
+    if not len(sizes):
+        return coefficients, _power_of_two(abs(constant) or 1.0), 0.0
+    unit = 2.0 ** round(float(np.log2(sizes).sum()) / len(sizes))
+    return coefficients / unit, unit, float(sizes.max()) / unit
+
+
+def _magnitudes(values: Floats) -> tuple[float, float]:
+    sizes = np.abs(values)
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
+
+
+def _is_ordinary(problem: Problem) -> bool:
+    region = problem.region
+    sides = [region.row_lower, region.row_upper, region.lower, region.upper]
+    for coefficients, constant in ((problem.c, problem.alpha), (problem.d, problem.beta)):
+        least, greatest = _magnitudes(coefficients)
+        if greatest > _ORDINARY_SPREAD * least:
+            return False
+        if (
+            not least / _ORDINARY_SPREAD
+            <= (abs(constant) or least)
+            <= greatest * _ORDINARY_SIDES[1]
+        ):
+            return False
+    for values, (low, high) in (
+        (region.A.data, _ORDINARY_ENTRIES),
+        (np.concatenate(sides), _ORDINARY_SIDES),
+    ):
+        least, greatest = _magnitudes(values)
+        if least < low or greatest > high:
+            return False
+    return True
+
+
+def _balance(problem: Problem) -> tuple[Floats, Floats]:
+    """Row and column factors that minimise the squared logarithms of all the data.
+
+    This is Curtis and Reid's criterion, whose solution is the same whatever units the problem
+    came in. N and D count as two more rows, and the sides as one more column. Integer columns
+    cannot be scaled, so they are merged with that one, and all factors are taken relative to it.
+    """
+    region = problem.region
+    m, n = region.A.shape
+    column_of = np.where(region.integrality, n, np.arange(n))
+    every_row, sides = np.arange(m), np.full(m, n)
+    blocks = [
+        (
+            np.repeat(every_row, np.diff(region.A.indptr)),
+            column_of[region.A.indices],
+            region.A.data,
+        ),
+        (every_row, sides, np.where(region.row_lower == region.row_upper, 0.0, region.row_lower)),
+        (every_row, sides, region.row_upper),
+        (np.full(n + 1, m), np.append(column_of, n), np.append(problem.c, problem.alpha)),
+        (np.full(n + 1, m + 1), np.append(column_of, n), np.append(problem.d, problem.beta)),
+    ]
+    i, j, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
+    kept = (values != 0) & np.isfinite(values)
+    i, j, logs = i[kept], j[kept], np.log2(np.abs(values[kept]))
+    links = sp.coo_array((np.ones(len(i)), (i, j)), shape=(m + 2, n + 1)).tocsr()
+    row_sums, column_sums = np.bincount(i, logs, m + 2), np.bincount(j, logs, n + 1)
+    row_counts = np.maximum(np.bincount(i, minlength=m + 2), 1)
+
+    reach = np.maximum(
+        *(np.abs(np.nan_to_num(side, posinf=0, neginf=0)) for side in (region.lower, region.upper))
+    )
+    pull = _BOUND_WEIGHT * ((reach > 0) & ~region.integrality)
+    bound_logs = np.log2(np.where(pull > 0, reach, 1.0))
+    column_counts = np.bincount(j, minlength=n + 1) + np.append(pull, pull.sum())
+    column_counts[column_counts == 0] = 1
+
+    # Start from the bounds, as nothing else may tie the variables' size to the sides'.
+    start = float(pull @ bound_logs / pull.sum()) if pull.any() else 0.0
+    columns = np.append(np.full(n, start), 0.0)
+    transposed = links.T
+    for _ in range(_PASSES):
+        rows = -(row_sums + links @ columns) / row_counts
+        wanted = -(column_sums + transposed @ rows)
+        updated = (wanted[:n] + pull * (bound_logs + columns[n])) / column_counts[:n]
+        updated = np.append(updated, (wanted[n] + pull @ (updated - bound_logs)) / column_counts[n])
+        change, columns = np.abs(updated - columns).max(), updated
+        if change < 0.1:
+            break
+    rows = -(row_sums + links @ columns) / row_counts
+    return (
+        np.exp2(np.round(np.where(np.diff(links.indptr) > 0, rows + columns[n], 0.0)[:m])),
+        np.exp2(np.round(columns[column_of] - columns[n])),
+    )

@@ -1,0 +1,64 @@
+"""The user's problem in the form that will be solved, and the way back from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from fracopt._engine.denominator import restricted
+from fracopt._engine.ratio_constraints import Linearised, linearise
+from fracopt._engine.run import Run
+from fracopt._errors import UnsupportedError
+from fracopt._plugins.choice import objection, require_taken, takers
+from fracopt._plugins.protocols import Strategy
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem, on_region
+
+SIDES = {"positive": (1,), "negative": (-1,), "both": (1, -1)}
+
+
+class Statement:
+    """`problem` is what is solved, and `decode` turns its x into one of `original`."""
+
+    def __init__(self, run: Run, problem: RatioProblem, strategy: Strategy | None = None) -> None:
+        self.original = self.problem = problem
+        self.decode: Callable[[Any], Any] = lambda x: x
+        self.linearised: Linearised | None = None
+        self._run = run
+        if not isinstance(problem, Problem) and not self._can_solve_natively(strategy):
+            self.use_linear_model()
+        if run.backend is not None:
+            require_taken("backend", run.backend, self.problem)
+
+    def _can_solve_natively(self, strategy: Strategy | None) -> bool:
+        problem, backend = self.problem, self._run.backend
+        if strategy is not None and objection("strategy", strategy, problem) is not None:
+            return False
+        if backend is None:
+            return bool(takers("backend", problem))
+        return objection("backend", backend, problem) is None
+
+    def use_linear_model(self) -> bool:
+        """Restate the problem as a `Problem`, if it has such a model. Returns whether it is one."""
+        model = None if isinstance(self.problem, Problem) else self.problem.linear_model()
+        if model is not None:
+            self.problem, self.decode = model.problem, model.decode
+        return isinstance(self.problem, Problem)
+
+    def linearise(self) -> None:
+        if isinstance(self.problem, Problem):
+            self.linearised = linearise(self._run, self.problem.region)
+            if self.linearised.region is not self.problem.region:
+                self.problem = on_region(self.problem, self.linearised.region)
+
+    def on_side(self, side: int, floor: float = 0.0) -> RatioProblem:
+        """The part of the problem where side·D ≥ floor."""
+        if min(side * end for end in self.problem.denominator_range()) >= floor:
+            return self.problem
+        if not self.use_linear_model():
+            raise UnsupportedError(
+                "To leave out points by their denominator takes a linear model, "
+                f"which is missing for this {type(self.problem).__name__}."
+            )
+        assert isinstance(self.problem, Problem)
+        return restricted(self.problem, side, floor)

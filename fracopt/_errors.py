@@ -1,0 +1,66 @@
+"""Every error the library raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+
+class FracoptError(Exception):
+    """The base of all of fracopt's errors."""
+
+
+class ProblemError(FracoptError, ValueError):
+    """Bad data or a bad option."""
+
+
+class DenominatorError(ProblemError):
+    """A denominator takes both signs; `positive` and `negative` are a feasible point of each."""
+
+    def __init__(self, message: str, positive: Any = None, negative: Any = None) -> None:
+        super().__init__(message)
+        self.positive = positive
+        self.negative = negative
+
+
+class UnsupportedError(FracoptError):
+    """An unknown name, a missing extra, or a method or backend that cannot take the problem."""
+
+
+class BackendError(FracoptError):
+    """A solver failed; `result` holds the best found before it did."""
+
+    result: Any = None
+
+
+class PluginError(FracoptError):
+    """A malformed plugin."""
+
+
+class VerificationError(FracoptError):
+    """A result does not hold for its problem."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`; `result` holds the best found so far."""
+
+    result: Any = None
+
+
+def did_you_mean(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest choice, with a space before it, or nothing."""
+    spelt = {choice.lower(): choice for choice in choices}
+    closest = difflib.get_close_matches(str(word).lower(), spelt, n=1, cutoff=0.5)
+    return f" Did you mean {spelt[closest[0]]!r}?" if closest else ""
+
+
+def one_of(argument: str, word: object, choices: Iterable[str]) -> str:
+    """The word, if it is among the choices."""
+    choices = list(choices)
+    if isinstance(word, str) and word in choices:
+        return word
+    listed = ", ".join(map(repr, choices))
+    raise ProblemError(
+        f"{argument} must be one of {listed}, not {word!r}.{did_you_mean(word, choices)}"
+    )

@@ -1,0 +1,125 @@
+"""Chooses a backend and a strategy for a problem, by name or by asking the plugins."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from fracopt._errors import ProblemError, UnsupportedError, did_you_mean
+from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._plugins.registry import available, canonical, registry
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem
+
+if TYPE_CHECKING:
+    from fracopt._engine.search import Search
+
+_PLURAL = {"backend": "backends", "strategy": "strategies"}
+_DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
+
+
+class Auto:
+    """Stands for the strategy that gives the highest `priority` for the problem and backend."""
+
+    name = "auto"
+
+    def rejects(self, problem: Any) -> str | None:
+        return None if takers("strategy", problem) else "no installed strategy takes it"
+
+    def run(self, search: Search) -> None:
+        best_strategy(search.problem, default_backend(search.problem)).run(search)
+
+
+def objection(kind: str, member: Any, problem: Any) -> str | None:
+    """Why a backend or strategy cannot take the problem, or None."""
+    if not isinstance(member, Auto) and not isinstance(
+        problem, getattr(member, "problem_types", _DEFAULT_TYPES[kind])
+    ):
+        return f"it does not solve this kind of problem ({type(problem).__name__})"
+    reason = member.rejects(problem)
+    return str(reason) if reason else None
+
+
+def takers(kind: str, problem: Any) -> list[Any]:
+    return [m for m in available(kind).values() if objection(kind, m, problem) is None]
+
+
+def named(kind: str, choice: Any) -> Any:
+    """The backend or strategy of that name. An object that already is one stands for itself."""
+    if not isinstance(choice, str):
+        protocol = Backend if kind == "backend" else Strategy
+        if isinstance(choice, protocol) and not isinstance(choice, type):
+            return choice
+        raise ProblemError(f"{kind} must be a name or a {protocol.__name__}, not {choice!r}.")
+    if kind == "strategy" and choice == Auto.name:
+        return Auto()
+    entry = registry().entries.get((kind, canonical(choice)))
+    if entry is not None and entry.missing is None:
+        return entry.member
+    names = ([Auto.name] if kind == "strategy" else []) + list(available(kind))
+    fault = f"is unavailable, as {entry.missing}" if entry else "is unknown"
+    raise UnsupportedError(
+        f"The {kind} {choice!r} {fault}.{'' if entry else did_you_mean(choice, names)} "
+        f"The available {_PLURAL[kind]} are {', '.join(names)}."
+    )
+
+
+def require_taken(kind: str, member: Any, problem: Any) -> None:
+    reason = objection(kind, member, problem)
+    if reason is not None:
+        others = ", ".join(m.name for m in takers(kind, problem))
+        remedy = f"These can: {others}." if others else f"No installed {kind} can."
+        raise UnsupportedError(
+            f"The {kind} {member.name!r} cannot take this problem: {reason.rstrip('.')}. {remedy}"
+        )
+
+
+def _highest(kind: str, problem: Any, *context: Any) -> Any:
+    candidates = takers(kind, problem)
+    if not candidates:
+        raise UnsupportedError(f"No installed {kind} takes this {type(problem).__name__}.")
+    return max(
+        candidates, key=lambda m: m.priority(problem, *context) if hasattr(m, "priority") else 0
+    )
+
+
+def default_backend(problem: Any) -> Backend:
+    backend: Backend = _highest("backend", problem)
+    return backend
+
+
+def best_strategy(problem: Any, backend: Backend | None) -> Strategy:
+    strategy: Strategy = _highest("strategy", problem, backend)
+    return strategy
+
+
+def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[str]) -> Any:
+    """A copy of the strategy with these options. `general` are the ones that all solves take."""
+    if not options:
+        return strategy
+    own = _options_of(strategy)
+    for word in options:
+        if word not in own:
+            owners = [n for n, s in available("strategy").items() if word in _options_of(s)]
+            hint = (
+                f" It is an option of {', '.join(owners)}."
+                if owners
+                else did_you_mean(word, [*own, *general])
+            )
+            raise ProblemError(f"The strategy {strategy.name!r} has no option {word!r}.{hint}")
+    if attrs.has(type(strategy)):
+        return attrs.evolve(strategy, **options)
+    return dataclasses.replace(strategy, **options)
+
+
+def _options_of(strategy: Any) -> list[str]:
+    if attrs.has(type(strategy)):
+        names = [field.alias for field in attrs.fields(type(strategy)) if field.init]
+    elif dataclasses.is_dataclass(strategy):
+        names = [field.name for field in dataclasses.fields(strategy) if field.init]
+    else:
+        names = []
+    return [name for name in names if name != "name"]

@@ -1,0 +1,27 @@
+"""Every hook that a plugin can implement. Mark an implementation with `fracopt.hookimpl`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from fracopt._plugins.protocols import Backend, Strategy
+
+PROJECT = "fracopt"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def fracopt_backends() -> Iterable[Backend]:
+    """Return the backends that this plugin brings. Import no solver until one is opened."""
+    raise NotImplementedError
+
+
+@hookspec
+def fracopt_strategies() -> Iterable[Strategy]:
+    """Return the strategies that this plugin brings."""
+    raise NotImplementedError

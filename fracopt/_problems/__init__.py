@@ -1,0 +1,1 @@
+"""What a problem is: checked, immutable descriptions that know no solver."""

@@ -1,0 +1,64 @@
+"""What the core needs to know of any problem with one ratio."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+if TYPE_CHECKING:
+    from fracopt._problems.linear import Problem
+
+SENSES = ("min", "max")
+DENOMINATOR_SIGNS = ("positive", "negative", "both")
+
+
+@attrs.frozen
+class LinearModel:
+    """A `Problem` with the same optimum as another problem, and the way back to that one's x."""
+
+    problem: Problem
+    decode: Callable[[Any], Any]
+
+
+class RatioProblem(ABC):
+    """A ratio N(x)/D(x) over some set. Subclass it to bring a new kind of problem."""
+
+    __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        @property
+        def sense(self) -> str: ...
+
+    @property
+    def denominator_sign(self) -> str | None:
+        """Which points count if D takes both signs; None makes that an error."""
+        return None
+
+    @abstractmethod
+    def image(self, x: Any) -> tuple[float, float]:
+        """N(x) and D(x)."""
+
+    def term_sizes(self, x: Any) -> tuple[float, float]:
+        """The sums of the magnitudes of the terms of N(x) and D(x), which rounding scales with."""
+        return 0.0, 0.0
+
+    def denominator_range(self) -> tuple[float, float]:
+        """Bounds on D that are known without solving anything."""
+        return -math.inf, math.inf
+
+    def flaw(self, x: Any) -> str | None:
+        """Why x is not in the set, or None if it is or if that cannot be told."""
+        return None
+
+    def linear_model(self) -> LinearModel | None:
+        """The problem in a form that the general backends solve, if it has a compact one."""
+        return None
+
+    def chosen(self, x: Any) -> list[Any]:
+        """The items that x picks, for `Result.chosen`."""
+        return [index for index, amount in enumerate(x) if amount]

@@ -1,0 +1,152 @@
+"""The ratio of two affine functions over a polyhedron, with or without integer variables."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from fracopt._errors import ProblemError, did_you_mean, one_of
+from fracopt._problems import arrays
+from fracopt._problems.arrays import Floats, same_array
+from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES, RatioProblem
+from fracopt._problems.region import (
+    NONNEGATIVE,
+    Region,
+    build_region,
+    coefficients,
+    range_within_bounds,
+)
+from fracopt._tolerances import ROUNDING
+
+if TYPE_CHECKING:
+    from fracopt._plugins.protocols import Subproblem
+
+
+@attrs.frozen(init=False, repr=False)
+class Problem(RatioProblem):
+    """Minimise or maximise (c·x + alpha) / (d·x + beta).
+
+    `A_ub`, `b_ub`, `A_eq`, `b_eq` and `bounds` are as for `scipy.optimize.linprog`, and
+    `constraints` and `integrality` as for `milp`; `constraints` also takes `RatioConstraint`.
+    They are gathered in `region`, which may be passed in their place. `denominator_sign` says
+    which points count when the denominator takes both signs. `names` and `row_names` label the
+    variables and the rows, the latter in the order `A_ub`, `A_eq`, `constraints`.
+    """
+
+    c: Floats = attrs.field(eq=same_array)
+    d: Floats = attrs.field(eq=same_array)
+    alpha: float
+    beta: float
+    region: Region
+    sense: str
+    denominator_sign: str | None
+    names: tuple[str, ...] | None
+    row_names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        c: Any,
+        d: Any,
+        *,
+        alpha: float = 0.0,
+        beta: float = 0.0,
+        A_ub: Any = None,
+        b_ub: Any = None,
+        A_eq: Any = None,
+        b_eq: Any = None,
+        constraints: Any = (),
+        bounds: Any = NONNEGATIVE,
+        integrality: Any = None,
+        sense: str = "min",
+        denominator_sign: str | None = None,
+        names: Iterable[object] | None = None,
+        row_names: Iterable[object] | None = None,
+        region: Region | None = None,
+        **unknown: Any,
+    ) -> None:
+        refuse_unknown(Problem, unknown)
+        arrays.require_same_order(-1, c=c, d=d, A_ub=A_ub, A_eq=A_eq, integrality=integrality)
+        arrays.require_same_order(0, c=c, bounds=bounds)
+        c, d = coefficients(c, d)
+        region = given_or_built(
+            region, len(c), A_ub, b_ub, A_eq, b_eq, constraints, bounds, integrality
+        )
+        if denominator_sign is not None:
+            one_of("denominator_sign", denominator_sign, DENOMINATOR_SIGNS)
+        self.__attrs_init__(
+            c,
+            d,
+            arrays.number("alpha", alpha),
+            arrays.number("beta", beta),
+            region,
+            one_of("sense", sense, SENSES),
+            denominator_sign,
+            arrays.labels("names", names, len(c)),
+            arrays.labels(
+                "row_names", row_names, len(region.row_lower) + len(region.ratio_constraints)
+            ),
+        )
+
+    def __repr__(self) -> str:
+        region = self.region
+        return (
+            f"<Problem: {self.sense} ratio, {len(self.c)} variables "
+            f"({region.integrality.sum()} integer), "
+            f"{len(region.row_lower) + len(region.ratio_constraints)} rows>"
+        )
+
+    def image(self, x: Any) -> tuple[float, float]:
+        return float(self.c @ x) + self.alpha, float(self.d @ x) + self.beta
+
+    def term_sizes(self, x: Any) -> tuple[float, float]:
+        size = np.abs(x)
+        return (
+            float(np.abs(self.c) @ size) + abs(self.alpha),
+            float(np.abs(self.d) @ size) + abs(self.beta),
+        )
+
+    def denominator_range(self) -> tuple[float, float]:
+        return range_within_bounds(self.region, self.d, self.beta)
+
+    def chosen(self, x: Any) -> list[Any]:
+        return [self.names[j] if self.names else int(j) for j in np.flatnonzero(x)]
+
+    def objective(self, subproblem: Subproblem) -> tuple[Floats, float]:
+        """The costs and the constant of a·N + b·D, for a backend to minimise."""
+        top = subproblem.a * self.c
+        costs = top + subproblem.b * self.d
+        # What rounding leaves of a cost that cancels could make a flat direction look like a ray.
+        costs[np.abs(costs) <= ROUNDING / 100 * np.abs(top)] = 0.0
+        return costs, subproblem.a * self.alpha + subproblem.b * self.beta
+
+
+def on_region(problem: Problem, region: Region) -> Problem:
+    """The same ratio and sense over another region, without the names."""
+    return attrs.evolve(problem, region=region, names=None, row_names=None)
+
+
+def given_or_built(region: Region | None, n: int, *parts: Any) -> Region:
+    """The region passed whole, or the one that `build_region` makes of the parts."""
+    if region is None:
+        return build_region(n, *parts)
+    if not isinstance(region, Region) or len(region.lower) != n:
+        raise ProblemError(f"region must be a fracopt.Region of {n} variables.")
+    absent = [
+        part is None or part is NONNEGATIVE or (isinstance(part, tuple) and not part)
+        for part in parts
+    ]
+    if not all(absent):
+        raise ProblemError("Give either region or the rows, bounds and integrality, not both.")
+    return region
+
+
+def refuse_unknown(function: Callable[..., Any], unknown: dict[str, Any]) -> None:
+    """Refuse keywords that the function does not have, and offer the one that was meant."""
+    for word in unknown:
+        known = inspect.signature(function).parameters.values()
+        hint = did_you_mean(word, [p.name for p in known if p.kind is not p.VAR_KEYWORD])
+        raise ProblemError(f"{function.__name__} has no argument {word!r}.{hint}")

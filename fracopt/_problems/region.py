@@ -1,0 +1,240 @@
+"""The feasible region of a linear problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._errors import ProblemError, UnsupportedError
+from fracopt._problems import arrays
+from fracopt._problems.arrays import Flags, Floats, Matrix, same_array, same_matrix
+from fracopt._tolerances import INFINITE, ROUNDING
+
+NONNEGATIVE = (0, None)
+
+
+@attrs.frozen(init=False)
+class RatioConstraint:
+    """lb ≤ (c·x + alpha) / (d·x + beta) ≤ ub, imposed by multiplying through by the denominator."""
+
+    c: Floats = attrs.field(eq=same_array)
+    d: Floats = attrs.field(eq=same_array)
+    alpha: float
+    beta: float
+    lb: float
+    ub: float
+
+    def __init__(
+        self,
+        c: Any,
+        d: Any,
+        *,
+        alpha: float = 0.0,
+        beta: float = 0.0,
+        lb: float = -math.inf,
+        ub: float = math.inf,
+    ) -> None:
+        c, d = coefficients(c, d)
+        lb = -math.inf if lb is None else arrays.number("lb", lb, infinite_too=True)
+        ub = math.inf if ub is None else arrays.number("ub", ub, infinite_too=True)
+        if lb == math.inf or ub == -math.inf:
+            raise ProblemError(f"No ratio lies between lb={lb} and ub={ub}.")
+        alpha, beta = arrays.number("alpha", alpha), arrays.number("beta", beta)
+        self.__attrs_init__(c, d, alpha, beta, lb, ub)
+
+
+def coefficients(c: Any, d: Any) -> tuple[Floats, Floats]:
+    """The checked coefficients of a numerator and a denominator."""
+    arrays.require_same_order(-1, c=c, d=d)
+    top, bottom = arrays.vector("c", c), arrays.vector("d", d)
+    if len(top) != len(bottom):
+        raise ProblemError(
+            f"c has {len(top)} entries and d has {len(bottom)}; each needs one a variable."
+        )
+    if len(top) == 0:
+        raise ProblemError("c is empty; a problem needs at least one variable.")
+    return top, bottom
+
+
+@attrs.frozen
+class Region:
+    """row_lower ≤ A·x ≤ row_upper and lower ≤ x ≤ upper, with x whole where `integrality` is set.
+
+    `A` is a CSR array, and a missing side is infinite. Building a region directly checks and
+    copies nothing: it is for plugins that rewrite a problem that was already checked.
+    `ratio_constraints` pairs each with its place among all the rows, in the order of the duals.
+    A backend never meets one, as the core has made them rows.
+    """
+
+    A: Matrix = attrs.field(eq=same_matrix)
+    row_lower: Floats = attrs.field(eq=same_array)
+    row_upper: Floats = attrs.field(eq=same_array)
+    lower: Floats = attrs.field(eq=same_array)
+    upper: Floats = attrs.field(eq=same_array)
+    integrality: Flags = attrs.field(eq=same_array)
+    ratio_constraints: tuple[tuple[int, RatioConstraint], ...] = ()
+
+    @property
+    def is_integer(self) -> bool:
+        """Whether any variable must be whole."""
+        return bool(self.integrality.any())
+
+    def relaxed(self) -> Region:
+        """The same region with no variable required to be whole."""
+        return attrs.evolve(self, integrality=np.zeros_like(self.integrality))
+
+    def with_rows(self, rows: Any, lower: Any, upper: Any) -> Region:
+        """The region with these rows after its own."""
+        return attrs.evolve(
+            self,
+            A=sp.vstack([self.A, arrays.matrix("rows", rows, len(self.lower))], format="csr"),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
+        )
+
+
+def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, float]:
+    """The least and greatest d·x + beta that the variables' bounds allow."""
+
+    def total(when_positive: Floats, when_negative: Floats) -> float:
+        terms = d * np.where(d > 0, when_positive, np.where(d < 0, when_negative, 0.0))
+        return rounded(float(terms.sum()) + beta, float(np.abs(terms).sum()) + abs(beta))
+
+    return total(region.lower, region.upper), total(region.upper, region.lower)
+
+
+def rounded(total: float, size: float, tolerance: float = ROUNDING) -> float:
+    """Zero, if the total is only what rounding left of terms of this size."""
+    return 0.0 if abs(total) <= tolerance * size < math.inf else total
+
+
+def build_region(
+    n: int,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    constraints: Any = (),
+    bounds: Any = NONNEGATIVE,
+    integrality: Any = None,
+) -> Region:
+    """The checked region of n variables, from SciPy's arguments."""
+    blocks = []
+    if A_ub is not None or b_ub is not None:
+        A, b = _rows_and_side("ub", A_ub, b_ub, n)
+        blocks.append((A, *_sides("b_ub", np.full(len(b), -np.inf), b)))
+    if A_eq is not None or b_eq is not None:
+        A, b = _rows_and_side("eq", A_eq, b_eq, n)
+        blocks.append((A, *_sides("b_eq", b, b)))
+    ratios: list[tuple[int, RatioConstraint]] = []
+    for k, constraint in enumerate(_several(constraints)):
+        name = f"constraints[{k}]"
+        if isinstance(constraint, RatioConstraint):
+            if len(constraint.c) != n:
+                raise ProblemError(
+                    f"{name} has {len(constraint.c)} coefficients, but there are {n} variables."
+                )
+            ratios.append((sum(len(b[1]) for b in blocks) + len(ratios), constraint))
+        else:
+            blocks.append(_linear_constraint(name, constraint, n))
+    if not blocks:
+        blocks.append((sp.csr_array((0, n)), np.zeros(0), np.zeros(0)))
+    matrices, lowers, uppers = zip(*blocks, strict=True)
+    A = matrices[0] if len(blocks) == 1 else sp.vstack(matrices, format="csr")
+    vectors = (np.concatenate(lowers), np.concatenate(uppers), *_bounds(bounds, n))
+    whole = _integrality(integrality, n)
+    for array in (A.data, *vectors, whole):
+        array.flags.writeable = False
+    return Region(A, *vectors, whole, tuple(ratios))
+
+
+def _several(constraints: Any) -> Iterable[Any]:
+    if constraints is None:
+        return ()
+    is_one = isinstance(constraints, dict) or not isinstance(constraints, Iterable)
+    return [constraints] if is_one else list(constraints)
+
+
+def _rows_and_side(kind: str, A: Any, b: Any, n: int) -> tuple[Matrix, Floats]:
+    A_name, b_name = f"A_{kind}", f"b_{kind}"
+    if A is None or b is None:
+        given, missing = (b_name, A_name) if A is None else (A_name, b_name)
+        raise ProblemError(f"{given} is given without {missing}.")
+    arrays.require_same_order(0, **{A_name: A, b_name: b})
+    rows, side = arrays.matrix(A_name, A, n), arrays.vector(b_name, b, infinite_too=True)
+    if len(side) != rows.shape[0]:
+        raise ProblemError(
+            f"{b_name} has {len(side)} entries, but {A_name} has {rows.shape[0]} rows."
+        )
+    return rows, side
+
+
+def _linear_constraint(name: str, constraint: Any, n: int) -> tuple[Matrix, Floats, Floats]:
+    if not all(hasattr(constraint, part) for part in ("A", "lb", "ub")):
+        raise ProblemError(
+            f"{name} is a {type(constraint).__name__}; it must be a "
+            "scipy.optimize.LinearConstraint or a fracopt.RatioConstraint."
+        )
+    A = arrays.matrix(f"{name}.A", constraint.A, n)
+    lower = arrays.spread(f"{name}.lb", constraint.lb, A.shape[0], "row")
+    upper = arrays.spread(f"{name}.ub", constraint.ub, A.shape[0], "row")
+    return A, *_sides(name, lower, upper)
+
+
+def _sides(name: str, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    impossible = (lower == np.inf) | (upper == -np.inf)
+    if impossible.any():
+        k = int(impossible.argmax())
+        raise ProblemError(f"{name}[{k}] asks for a value between {lower[k]} and {upper[k]}.")
+    ranged = lower != upper
+    return (
+        np.where(ranged & (lower <= -INFINITE), -np.inf, lower),
+        np.where(ranged & (upper >= INFINITE), np.inf, upper),
+    )
+
+
+def _bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
+    if bounds is None or bounds is NONNEGATIVE:
+        return np.zeros(n), np.full(n, np.inf)
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        lower, upper = bounds.lb, bounds.ub
+    else:
+        pairs = np.array(bounds, dtype=None if isinstance(bounds, np.ndarray) else object)
+        if pairs.shape not in ((2,), (1, 2), (n, 2)):
+            raise ProblemError(
+                f"bounds has shape {pairs.shape}; give one (lower, upper) pair, "
+                f"one for each of the {n} variables, or a scipy.optimize.Bounds."
+            )
+        lower, upper = pairs.reshape(-1, 2).T
+    return _sides(
+        "bounds",
+        arrays.spread("lower bounds", _none_as(-np.inf, lower), n, "variable"),
+        arrays.spread("upper bounds", _none_as(np.inf, upper), n, "variable"),
+    )
+
+
+def _none_as(infinity: float, side: Any) -> Any:
+    side = np.atleast_1d(side)
+    return [infinity if v is None else v for v in side] if side.dtype == object else side
+
+
+def _integrality(integrality: Any, n: int) -> Flags:
+    if integrality is None:
+        return np.zeros(n, dtype=bool)
+    kinds = arrays.spread("integrality", integrality, n, "variable")
+    other = np.flatnonzero((kinds != 0) & (kinds != 1))
+    if len(other):
+        k = other[0]
+        if kinds[k] in (2, 3):
+            raise UnsupportedError(
+                f"integrality[{k}] is {kinds[k]:g}: semi-continuous and semi-integer variables "
+                "are not supported. Add a binary z and the rows lower·z ≤ x ≤ upper·z."
+            )
+        raise ProblemError(f"integrality[{k}] is {kinds[k]:g}; use 0 (continuous) or 1 (integer).")
+    whole: Flags = kinds == 1
+    return whole

@@ -1,0 +1,94 @@
+"""`solve`, the one way in."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from fracopt._engine.job import Job
+from fracopt._engine.run import Limits, Run, Stop
+from fracopt._errors import BackendError, Interrupted, ProblemError
+from fracopt._plugins.choice import named, with_options
+from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.oracle import OracleProblem
+from fracopt._result import Result, Step
+
+
+def solve(
+    problem: Any,
+    strategy: str | Strategy = "auto",
+    backend: str | Backend | None = None,
+    *,
+    rtol: float = 1e-7,
+    time_limit: float | None = None,
+    max_solves: int | None = None,
+    delta: float | None = None,
+    callback: Callable[[Step], object] | None = None,
+    progress: bool = False,
+    **strategy_options: Any,
+) -> Result:
+    """Optimise the problem's ratio, until value and bound are within `rtol` of each other.
+
+    `strategy` and `backend` are names from `strategies()` and `backends()`, or such objects.
+    The run ends early, with the status `limit` unless a better one is proven by then, after
+    `time_limit` seconds, after `max_solves` oracle calls, once |F(q)| < `delta`, or when
+    `callback`, which gets each `Step`, returns True. `progress` shows the run on standard error.
+    Ctrl-C raises `Interrupted`, a KeyboardInterrupt that holds the best result so far.
+    """
+    limits = Limits.checked(rtol, time_limit, max_solves, delta, callback)
+    method = with_options(named("strategy", strategy), strategy_options, _OWN_OPTIONS)
+    chosen = None if backend is None else named("backend", backend)
+    with Run(limits, chosen, progress) as run:
+        job = _job_for(run, problem, method)
+        run.standing = job.standing
+        reason = ""
+        try:
+            job.execute()
+        except Stop as stop:
+            reason = str(stop)
+        except BackendError as error:
+            error.result = _result(run, job, problem, "the backend failed")
+            raise
+        except KeyboardInterrupt:
+            interrupted = Interrupted()
+            interrupted.result = _result(run, job, problem, "it was interrupted")
+            raise interrupted from None
+        return _result(run, job, problem, reason)
+
+
+_OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]
+
+
+def _job_for(run: Run, problem: Any, strategy: Strategy) -> Job:
+    if isinstance(problem, RatioProblem):
+        return Job(run, problem, strategy)
+    if type(problem).__name__ == "MinimaxProblem":
+        from fracopt._minimax.job import MinimaxJob
+
+        return MinimaxJob(run, problem, strategy)
+    raise ProblemError(
+        f"problem must be a fracopt problem, not {type(problem).__name__}. Use fracopt.read "
+        "for a file, and fracopt.solve_model for a model of another library."
+    )
+
+
+def _result(run: Run, job: Job, problem: Any, reason_to_stop: str) -> Result:
+    run.publish()
+    verdict = job.verdict()
+    used = [step.backend for step in run.trace]
+    return Result(
+        **attrs.asdict(verdict, recurse=False),
+        message=verdict.message(reason_to_stop),
+        iterations=sum(step.purpose == "step" for step in run.trace),
+        trace=tuple(run.trace),
+        sense=problem.sense,
+        rtol=run.limits.rtol,
+        strategy=job.strategy.name,
+        backend=job.backend.name if job.backend.name in used or not used else used[-1],
+        seconds=run.seconds,
+        problem=None if isinstance(problem, OracleProblem) else problem,
+    )

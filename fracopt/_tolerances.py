@@ -1,0 +1,47 @@
+"""Every tolerance of the core, with its reason.
+
+"Relative" means against the sum of the magnitudes of the terms that make up a quantity, which
+no change of units alters. "Scaled" means in the units of `_engine.scaling`, where data is near 1.
+"""
+
+INFINITE = 1e20
+"""A bound or side this large means none, as it does to SciPy, HiGHS and MPS files."""
+
+ROUNDING = 1e-12
+"""Relative. A sum this small is zero: it is what rounding leaves when the terms cancel."""
+
+CERTIFICATE_ROUNDING = 1e-11
+"""The same for a bound summed from dual values, which carry the error of a linear solve."""
+
+FEASIBLE = 1e-9
+"""Relative plus scaled. A point that breaks a row by more is solved for again."""
+
+BARELY_FEASIBLE = 1e-7
+"""What is accepted of a point once a careful solve has done no better: solvers' own default."""
+
+INTEGRAL = 1e-5
+"""A value further than this from a whole number is not a solver's rounding of one."""
+
+DUAL_FEASIBLE = 1e-9
+"""Relative. A reduced cost this small only perturbs the costs, a hundred times below `rtol`."""
+
+CONTRADICTION = 1e-6
+"""Relative. A bound that cuts off a known point by more than solver tolerance is false."""
+
+TIE = 1e-9
+"""Relative. Images, or a point's ratio and a ray's, that differ by less are the same."""
+
+ALMOST_PROVEN = 1e-4
+"""A gap this small when a strategy ends is the solvers' slack, so the core closes it."""
+
+DENOMINATOR_SPREAD = 1e3
+"""Beyond this ratio between denominators, slack at the large one can hide a better small one."""
+
+DENOMINATOR_RESOLUTION = 1e-5
+"""Scaled. An integer solver, whose tolerance is 1e-6, cannot tell a smaller D from zero."""
+
+TYPICAL_COST = 2.0**7
+"""Scaled. Costs of this size make a solver's absolute 1e-7 a relative 1e-9."""
+
+LARGEST_COST = 2.0**24
+"""Scaled. Above this, rounding in the duals reaches a solver's tolerance."""

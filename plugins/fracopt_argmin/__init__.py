@@ -1,0 +1,44 @@
+"""The `argmin` backend, which answers subproblems with an `OracleProblem`'s own function."""
+
+from __future__ import annotations
+
+import copy
+
+import attrs
+
+import fracopt
+
+
+@attrs.frozen
+class ArgminOracle:
+    problem: fracopt.OracleProblem
+
+    def solve(self, subproblem: fracopt.Subproblem) -> fracopt.Answer:
+        a, b = subproblem.a, subproblem.b
+        signs = self.problem.weight_signs
+        if any(sign and sign * weight < 0 for sign, weight in zip(signs, (a, b), strict=True)):
+            raise fracopt.UnsupportedError(
+                f"The next step needs argmin({a:g}, {b:g}), which weight_signs={signs} rules out. "
+                "Those signs suit neither this sense nor the sign of this problem's best ratio."
+            )
+        x = self.problem.argmin(a, b)
+        if x is None:
+            return fracopt.Answer.infeasible()
+        # A function may fill and return the same array or list every time.
+        return fracopt.Answer.solved(copy.copy(x) if hasattr(x, "copy") else x)
+
+
+class Argmin:
+    name = "argmin"
+    problem_types = (fracopt.OracleProblem,)
+
+    def rejects(self, problem: fracopt.OracleProblem) -> str | None:
+        return None
+
+    def open(self, problem: fracopt.OracleProblem) -> fracopt.Oracle:
+        return ArgminOracle(problem)
+
+
+@fracopt.hookimpl
+def fracopt_backends() -> list[fracopt.Backend]:
+    return [Argmin()]

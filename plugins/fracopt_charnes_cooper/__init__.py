@@ -1,0 +1,48 @@
+"""The Charnes–Cooper transformation: one LP in y = t·x, with the denominator held constant.
+
+Charnes and Cooper, "Programming with linear fractional functionals", 1962.
+"""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+import fracopt
+from fracopt import Parametric, Problem, Search
+from fracopt_charnes_cooper._transformation import bounds_that_become_rows, transform
+
+
+@attrs.frozen
+class CharnesCooper:
+    name = "charnes-cooper"
+    problem_types = (Problem,)
+
+    def rejects(self, problem: Problem) -> str | None:
+        if problem.region.is_integer:
+            return "it has integer variables, and y = t·x does not keep them whole"
+        return None
+
+    def priority(self, problem: Problem, backend: fracopt.Backend) -> float:
+        A = problem.region.A
+        is_dense = A.nnz > 0.2 * math.prod(A.shape)
+        keeps_its_size = np.count_nonzero(bounds_that_become_rows(problem)) <= A.shape[0] / 4
+        return 20 if getattr(backend, "general", False) and is_dense and keeps_its_size else 0
+
+    def run(self, search: Search) -> None:
+        assert isinstance(search.problem, Problem)
+        transformation = transform(search.problem)
+        reply = search.minimise(transformation.lp)
+        if reply.point is not None:
+            x, is_ray = transformation.invert(reply.point)
+            search.offer(x, is_ray=is_ray, duals=transformation.row_duals(reply.duals))
+        # An LP with no optimum does not say why, and one whose t is tiny may be inexact.
+        while not search.finished:
+            search.ask(Parametric(search.value if math.isfinite(search.value) else 0.0))
+
+
+@fracopt.hookimpl
+def fracopt_strategies() -> list[fracopt.Strategy]:
+    return [CharnesCooper()]

@@ -1,0 +1,69 @@
+"""A problem loaded into HiGHS, and a run of it that Ctrl-C can end."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fracopt import Problem, Subproblem
+
+_WAIT_AFTER_CTRL_C = 0.5  # seconds; HiGHS does not look up from some of its work
+
+
+class Model:
+    """One HiGHS instance. Its objective is the only thing that changes between runs."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.highs = highspy.Highs()
+        self.set(output_flag=False, small_matrix_value=1e-12)
+        self.columns = np.arange(len(problem.c), dtype=np.int32)
+        region = problem.region
+        A = region.A
+        status = self.highs.passModel(
+            *(A.shape[1], A.shape[0], A.nnz),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(np.zeros(A.shape[1]), region.lower, region.upper, region.row_lower, region.row_upper),
+            *(A.indptr, A.indices, A.data, region.integrality),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model; its entries span too many magnitudes")
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
+
+    def aim(self, subproblem: Subproblem) -> None:
+        costs, constant = self.problem.objective(subproblem)
+        self.highs.changeColsCost(len(costs), self.columns, costs)
+        self.highs.changeObjectiveOffset(constant)
+
+    def run_interruptibly(self, *moments: Any) -> bool:
+        """Run in a thread, looking for Ctrl-C at these kinds of callback. Returns whether it came."""
+        highs, cancelled, done = self.highs, threading.Event(), threading.Event()
+
+        def poll(kind: int, message: str, output: Any, answer: Any, data: None) -> None:
+            answer.user_interrupt = cancelled.is_set()
+
+        def work() -> None:
+            try:
+                highs.run()
+            finally:
+                done.set()
+
+        highs.setCallback(poll, None)
+        for moment in moments:
+            highs.startCallback(moment)
+        try:
+            threading.Thread(target=work, name="fracopt-highs").start()
+            while not done.wait(0.1):  # an endless wait would not see Ctrl-C on Windows
+                pass
+        except BaseException as error:
+            cancelled.set()
+            if not done.wait(_WAIT_AFTER_CTRL_C) or not isinstance(error, KeyboardInterrupt):
+                raise
+        return cancelled.is_set()

@@ -1,0 +1,103 @@
+"""How HiGHS is driven on continuous and on integer problems."""
+
+from __future__ import annotations
+
+import math
+
+import highspy
+import numpy as np
+
+from fracopt import Answer, Problem, Subproblem
+from fracopt_highs._model import Model
+
+Status = highspy.HighsModelStatus
+Callback = highspy.cb.HighsCallbackType
+
+_DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
+_WORTH_PRESOLVING = 300  # rows
+_WORTH_A_THREAD = 50_000  # entries; a smaller LP ends before Ctrl-C could be missed
+_STOPPED = (Status.kTimeLimit, Status.kInterrupt)
+
+
+class LinearOracle:
+    """Simplex. A new objective leaves the last basis feasible, so later solves are primal."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._model = Model(problem)
+        self._is_warm = False
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        model, highs = self._model, self._model.highs
+        A = model.problem.region.A
+        model.aim(subproblem)
+        if subproblem.careful:
+            highs.clearSolver()
+        is_cold = subproblem.careful or not self._is_warm
+        presolves = is_cold and not subproblem.careful and A.shape[0] >= _WORTH_PRESOLVING
+        tolerance = 1e-9 if subproblem.careful else 1e-7
+        model.set(
+            presolve="on" if presolves else "off",
+            simplex_strategy=_DUAL if is_cold else _PRIMAL,
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=tolerance,
+            time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
+        )
+        self._is_warm = True
+        if A.nnz < _WORTH_A_THREAD:
+            highs.run()
+        elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
+            return Answer.stopped(by_user=True)
+        status = highs.getModelStatus()
+        if status == Status.kOptimal:
+            solution = highs.getSolution()
+            return Answer.solved(solution.col_value, duals=solution.row_dual)
+        if status == Status.kUnbounded:
+            _, has_ray, ray = highs.getPrimalRay()
+            solution = highs.getSolution()
+            return Answer.unbounded(
+                ray if has_ray else None, solution.col_value if solution.value_valid else None
+            )
+        return Answer.stopped() if status in _STOPPED else _without_a_point(highs)
+
+
+class IntegerOracle:
+    """Branch and cut, which starts from the best point so far and reports all that it meets."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._model = Model(problem)
+        self._model.set(mip_rel_gap=0.0, mip_improving_solution_save=True)
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        model, highs = self._model, self._model.highs
+        model.aim(subproblem)
+        highs.clearSolver()
+        model.set(
+            mip_abs_gap=subproblem.gap,
+            mip_feasibility_tolerance=1e-9 if subproblem.careful else 1e-6,
+            mip_heuristic_run_feasibility_jump=False,
+            mip_heuristic_run_rens=False,
+            mip_heuristic_run_rins=False,
+            mip_heuristic_run_root_reduced_cost=False,
+            time_limit=subproblem.time_limit,
+        )
+        if subproblem.start is not None:
+            highs.setSolution(len(model.columns), model.columns, subproblem.start)
+        by_user = model.run_interruptibly(Callback.kCallbackMipInterrupt)
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        x = np.array(solution.col_value) if solution.value_valid else None
+        bound = highs.getInfo().mip_dual_bound
+        if by_user or status in _STOPPED:
+            return Answer.stopped(x, bound if math.isfinite(bound) else -math.inf, by_user=by_user)
+        if status == Status.kOptimal:
+            others = [saved.col_value for saved in highs.getSavedMipSolutions()]
+            return Answer.solved(x, bound, others=others)
+        return _without_a_point(highs)
+
+
+def _without_a_point(highs: highspy.Highs) -> Answer:
+    status = highs.getModelStatus()
+    if status == Status.kInfeasible:
+        return Answer.infeasible()
+    if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        return Answer.unbounded()
+    raise RuntimeError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
