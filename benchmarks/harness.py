@@ -1,0 +1,64 @@
+"""Timing, checking and reporting, shared by every benchmark."""
+
+import importlib
+import math
+import os
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_ENOUGH_SECONDS = 0.2
+
+
+class NoReference(Exception):
+    pass
+
+
+def reference() -> SimpleNamespace:
+    """The folder of public problems that FRACOPT_REFERENCE names, with its loaders and baselines."""
+    folder = os.environ.get("FRACOPT_REFERENCE")
+    if not folder:
+        raise NoReference("FRACOPT_REFERENCE is not set")
+    if folder not in sys.path:
+        sys.path.append(folder)
+    loaders = {name: importlib.import_module(name) for name in ("models", "instances", "baselines")}
+    return SimpleNamespace(folder=Path(folder), data=Path(folder) / "data", **loaders)
+
+
+def timed(work: Callable[..., T], *arguments: Any, repeats: int = 5) -> tuple[float, T]:
+    """The least time of a few runs, of one if it is long, and what the work returned."""
+    times: list[float] = []
+    while True:
+        started = time.perf_counter()
+        result = work(*arguments)
+        times.append(time.perf_counter() - started)
+        if len(times) == repeats or sum(times) > _ENOUGH_SECONDS:
+            return min(times), result
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return statistics.geometric_mean(values)
+
+
+def agrees(value: float, expected: float, rtol: float = 1e-6) -> bool:
+    return math.isclose(value, expected, rel_tol=rtol)
+
+
+def require(holds: bool, what: str) -> None:
+    """A benchmark with a wrong answer in it measures nothing."""
+    if not holds:
+        sys.exit(f"wrong answer: {what}")
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown, ready for the docs."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
