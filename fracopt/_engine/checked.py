@@ -14,10 +14,10 @@ import numpy as np
 
 from fracopt._engine.inspection import LinearInspector, at_infinity, inspector_of
 from fracopt._engine.observation import Doubt, Observation, Point
+from fracopt._engine.question import Question
 from fracopt._engine.run import Run, Stop
 from fracopt._errors import BackendError, FracoptError, UnsupportedError
 from fracopt._plugins.protocols import (
-    ANYWHERE,
     Answer,
     Backend,
     Oracle,
@@ -26,9 +26,8 @@ from fracopt._plugins.protocols import (
     has_ranges,
 )
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_region
-from fracopt._problems.region import Region, rounded
-from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, ROUNDING
+from fracopt._problems.linear import Problem, on_ranges
+from fracopt._problems.region import Region
 
 _NO_IMAGE = (math.nan, math.nan)
 _REMEMBERED = 16  # recent points, against which each new bound is tested
@@ -82,16 +81,6 @@ class CheckedOracle:
         except Doubt as doubt:
             raise self._failure(doubt) from doubt.__cause__
 
-    def certify(self, a: float, b: float, duals: object) -> Observation:
-        """What duals from elsewhere prove about a·N + b·D."""
-        assert isinstance(self.inspector, LinearInspector)
-        translated, factor = self.inspector.translate(WeightedSum(a, b))
-        rows = self.inspector.scaling.rows
-        bound, y = self.inspector.certify(translated, np.asarray(duals) * factor / rows)
-        return Observation(
-            Outcome.SOLVED, a, b, bound=bound / factor, duals=y * rows / factor, certified=True
-        )
-
     def _failure(self, doubt: Doubt) -> BackendError:
         return BackendError(
             f"The backend {self.backend.name!r} failed, even when asked again with more care: "
@@ -114,22 +103,21 @@ class CheckedOracle:
         return bool(getattr(self._opened(), "takes_ranges", False))
 
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
-        seen = self._call(subproblem, purpose)
+        subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
+        question = Question(self.inspector, subproblem)
+        seen = self._call(question, subproblem, purpose)
         if seen.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
-            seen = self._explain(subproblem, seen)
+            seen = self._explain(question, subproblem, seen)
         self._known.extend(seen.points)
         return seen
 
-    def _call(self, subproblem: WeightedSum, purpose: str) -> Observation:
+    def _call(self, question: Question, subproblem: WeightedSum, purpose: str) -> Observation:
         """One counted call of the backend, with its answer checked."""
-        subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
-        translated, factor = self.inspector.translate(subproblem)
-        outcome, image = Outcome.FAILED, _NO_IMAGE
+        oracle, outcome, image = self._opened(), Outcome.FAILED, _NO_IMAGE
         try:
-            answer = self._answer(translated)
-            seen = self._inspect(subproblem, translated, factor, answer)
-            found = seen.ray or (seen.point if seen.outcome is not Outcome.UNBOUNDED else None)
+            seen = question.read(self._answer(oracle, question.translated), self._known)
             outcome = seen.outcome
+            found = seen.ray if outcome is Outcome.UNBOUNDED else seen.point
             if found is not None and self._in_plane:
                 image = found.numerator, found.denominator
             return seen
@@ -140,98 +128,21 @@ class CheckedOracle:
             weights = (subproblem.a, subproblem.b) if self._in_plane else _NO_IMAGE
             self.run.record(purpose, self.backend.name, outcome, weights, image)
 
-    def _answer(self, translated: WeightedSum) -> Answer:
-        oracle = self._opened()
+    def _answer(self, oracle: Oracle, translated: WeightedSum) -> Answer:
         try:
-            answer = oracle.solve(translated)
+            return oracle.solve(translated)
         except FracoptError:
             raise
         except Exception as error:
             self.close()
             raise Doubt(f"it raised {error!r}") from error
-        if not isinstance(answer, Answer):
-            raise Doubt(f"it returned {answer!r}, which is not a fracopt.Answer")
-        return answer
 
-    def _inspect(
-        self, subproblem: WeightedSum, translated: WeightedSum, factor: float, answer: Answer
+    def _explain(
+        self, question: Question, subproblem: WeightedSum, seen: Observation
     ) -> Observation:
-        a, b, inspector = subproblem.a, subproblem.b, self.inspector
-        tolerance = BARELY_FEASIBLE if subproblem.careful else FEASIBLE
-        if answer.outcome is Outcome.INFEASIBLE:
-            return Observation(answer.outcome, a, b)
-        if answer.outcome is Outcome.UNBOUNDED:
-            point = self._if_feasible(answer.x, subproblem)
-            return Observation(answer.outcome, a, b, point, self._if_ray(answer.ray, subproblem))
-        if answer.outcome is Outcome.SOLVED:
-            point = inspector.point(answer.x, tolerance)
-            if not _within_ranges(point, subproblem):
-                raise Doubt("its point is outside the range asked for")
-        else:
-            point = self._if_feasible(answer.x, subproblem)
-        others = tuple(filter(None, (self._if_feasible(x, subproblem) for x in answer.others)))
-
-        bound, duals = -math.inf, None
-        if answer.bound is not None:
-            bound = float(answer.bound) / factor
-        elif point is not None:
-            bound = point.weighted(a, b)
-        if math.isnan(bound) or bound == math.inf:
-            raise Doubt(f"its bound is {bound}")
-        for known in filter(None, (point, *others, *self._known)):
-            value, size = known.weighted(a, b), known.size(a, b)
-            if bound > value and _within_ranges(known, subproblem):
-                if bound > value + CONTRADICTION * (
-                    size + 1 / factor * isinstance(inspector, LinearInspector)
-                ):
-                    raise Doubt("its bound cuts off a feasible point")
-                bound = value
-        if point is not None:
-            bound = rounded(bound, point.size(a, b))
-
-        if (
-            answer.duals is not None
-            and isinstance(inspector, LinearInspector)
-            and not inspector.region.is_integer
-            and not has_ranges(subproblem)
-            and point is not None
-        ):
-            proven, y = inspector.certify(translated, answer.duals)
-            proven, duals = proven / factor, y * inspector.scaling.rows / factor
-            if (
-                proven < bound - CONTRADICTION * point.size(a, b) - ROUNDING / factor
-                and not subproblem.careful
-            ):
-                raise Doubt("its duals do not prove its point optimal")
-            bound = min(proven, bound) if bound else min(proven, 0.0)
-        return Observation(
-            answer.outcome, a, b, point, None, bound, duals, duals is not None, others
-        )
-
-    def _if_feasible(self, x: object, subproblem: WeightedSum) -> Point | None:
-        """A point that the answer does not rest on is dropped if it fails."""
-        try:
-            point = None if x is None else self.inspector.point(x, FEASIBLE)
-        except Doubt:
-            return None
-        return point if point and _within_ranges(point, subproblem) else None
-
-    def _if_ray(self, direction: object, subproblem: WeightedSum) -> Point | None:
-        if direction is None or not isinstance(self.inspector, LinearInspector):
-            return None
-        try:
-            ray = self.inspector.ray(direction, FEASIBLE)
-        except Doubt:
-            return None
-        a, b = subproblem.a, subproblem.b
-        descends = rounded(ray.weighted(a, b), ray.size(a, b)) < 0
-        return ray if descends and _within_ranges(ray, subproblem) else None
-
-    def _explain(self, subproblem: WeightedSum, seen: Observation) -> Observation:
         """Back a claim that there is no minimum: with a point and a ray, or a second look."""
         a, b = subproblem.a, subproblem.b
-        known = (p for p in self._known if _within_ranges(p, subproblem))
-        point = seen.point or next(known, None)
+        point = seen.point or next(filter(question.admits, self._known), None)
         if not isinstance(self.problem, Problem):
             if seen.outcome is Outcome.UNBOUNDED:
                 raise UnsupportedError(
@@ -253,12 +164,12 @@ class CheckedOracle:
             if found.point is None:
                 return Observation(found.outcome, a, b)
             point = found.point
-        ray = seen.ray or self._find_ray(subproblem)
+        ray = seen.ray or self._find_ray(question)
         if ray is None:
             raise Doubt(f"it said {seen.outcome}, but there is a point and no ray")
         return Observation(Outcome.UNBOUNDED, a, b, point, ray)
 
-    def _find_ray(self, subproblem: WeightedSum) -> Point | None:
+    def _find_ray(self, question: Question) -> Point | None:
         """The steepest direction of the recession cone, within a box."""
         assert isinstance(self.inspector, LinearInspector)
         region, scaled = self.inspector.region, self.inspector.for_backend
@@ -275,17 +186,12 @@ class CheckedOracle:
             )
             directions = Problem(scaled.c, scaled.d, region=cone)
             self._cone = CheckedOracle(self.run, directions, in_plane=False)
-        translated, _ = self.inspector.translate(subproblem)
-        ranges = (
-            at_infinity(np.array(r))
-            for r in (translated.numerator_range, translated.denominator_range)
+        asked = question.translated
+        top, bottom = at_infinity(np.array([asked.numerator_range, asked.denominator_range]))
+        steepest = WeightedSum(
+            asked.a, asked.b, numerator_range=tuple(top), denominator_range=tuple(bottom)
         )
-        top, bottom = (tuple(r) for r in ranges)
-        steepest = self._cone.solve(
-            WeightedSum(translated.a, translated.b, numerator_range=top, denominator_range=bottom),
-            "ray",
-        )
-        return self._if_ray(require_point(steepest).x, subproblem)
+        return question.ray_if_descending(require_point(self._cone.solve(steepest, "ray")).x)
 
     def _solve_with_rows(self, subproblem: WeightedSum, purpose: str) -> Observation:
         problem = self.problem
@@ -294,14 +200,7 @@ class CheckedOracle:
                 f"This needs a range on N or D, which the backend {self.backend.name!r} cannot "
                 "take: its oracle has no `takes_ranges`."
             )
-        region = problem.region
-        for row, constant, (low, high) in (
-            (problem.c, problem.alpha, subproblem.numerator_range),
-            (problem.d, problem.beta, subproblem.denominator_range),
-        ):
-            if (low, high) != ANYWHERE:
-                region = region.with_rows(row, low - constant, high - constant)
-        ranged = CheckedOracle(self.run, on_region(problem, region), in_plane=self._in_plane)
+        ranged = CheckedOracle(self.run, on_ranges(problem, subproblem), in_plane=self._in_plane)
         plain = WeightedSum(
             subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
         )
@@ -328,15 +227,3 @@ def require_point(seen: Observation) -> Point:
 
 def _is_plainly_empty(region: Region) -> bool:
     return bool((region.lower > region.upper).any() or (region.row_lower > region.row_upper).any())
-
-
-def _within_ranges(point: Point, subproblem: WeightedSum) -> bool:
-    for value, size, (low, high) in (
-        (point.numerator, point.size(1, 0), subproblem.numerator_range),
-        (point.denominator, point.size(0, 1), subproblem.denominator_range),
-    ):
-        if point.is_ray:
-            low, high = (side if math.isinf(side) else 0.0 for side in (low, high))
-        if not low - FEASIBLE * size <= value <= high + FEASIBLE * size:
-            return False
-    return True

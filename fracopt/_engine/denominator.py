@@ -56,9 +56,7 @@ def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
             if seen.ray is None and (seen.point is None or side * seen.point.denominator >= 0):
                 return Sign(side, seen, on_relaxation=asked is not oracle)
     positive, negative = (_point_beyond_zero(oracle, extremes[-side], side) for side in (1, -1))
-    raise both_signs(
-        positive, negative, what or "", choice=what is None and isinstance(problem, Problem)
-    )
+    raise both_signs(positive, negative, what, choice=what is None and isinstance(problem, Problem))
 
 
 def _from_cheapest(oracle: CheckedOracle) -> Iterator[CheckedOracle]:
@@ -80,7 +78,7 @@ def _point_beyond_zero(oracle: CheckedOracle, extreme: Observation, side: int) -
 
 
 def both_signs(
-    one: Point, other: Point, what: str | None, *, choice: bool = False
+    one: Point, other: Point, what: str | None = None, *, choice: bool = False
 ) -> DenominatorError:
     negative, positive = sorted((one, other), key=lambda point: point.denominator)
     with np.printoptions(threshold=8, precision=6):

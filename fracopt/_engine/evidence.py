@@ -36,9 +36,9 @@ class Evidence:
         self.planes = HalfPlanes()
         self.least_denominator = min(side * end for end in problem.denominator_range())
         if self.least_denominator > 0:
-            is_linear = isinstance(problem, Problem)
-            no_rows = np.zeros_like(problem.region.row_lower) if is_linear else None  # type: ignore[attr-defined]
-            self.planes.add(HalfPlane(0.0, 1.0, self.least_denominator, no_rows, certified=True))
+            rows = problem.region.row_lower if isinstance(problem, Problem) else None
+            no_duals = None if rows is None else np.zeros_like(rows)
+            self.planes.add(HalfPlane(0.0, 1.0, self.least_denominator, no_duals))
 
     def turned(self, point: Point) -> Point:
         """From the problem's own signs to these, or back."""
@@ -54,7 +54,7 @@ class Evidence:
         if seen.outcome is Outcome.INFEASIBLE:
             self.is_empty = self.point is None
         a, b = self.signs[0] * seen.a, self.signs[1] * seen.b
-        plane = HalfPlane(a, b, seen.bound, seen.duals, seen.certified)
+        plane = HalfPlane(a, b, seen.bound, seen.duals)
         if any(known and plane.excludes(known) for known in (self.point, self.ray)):
             self.was_misled = True
         else:
@@ -123,7 +123,7 @@ class Evidence:
         point, proof = self.point, self.planes.proof
         assert point is not None
         assert proof is not None
-        if proof.certified or self.checked_below is point or point.ratio == 0:
+        if proof.duals is not None or self.checked_below is point or point.ratio == 0:
             return False
         rivals = self.planes.least_denominator_below(point.ratio)
         return point.denominator > DENOMINATOR_SPREAD * rivals

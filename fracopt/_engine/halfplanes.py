@@ -27,7 +27,6 @@ class HalfPlane:
     b: float
     level: float
     duals: Floats | None = None
-    certified: bool = False
 
     @property
     def q(self) -> float:
@@ -45,7 +44,7 @@ def _chord(above: HalfPlane, below: HalfPlane) -> HalfPlane:
     if above.duals is not None and below.duals is not None:
         duals = u * above.duals + v * below.duals
     b = rounded(u * above.b + v * below.b, abs(u * above.b) + abs(v * below.b))
-    return HalfPlane(u * above.a + v * below.a, b, 0.0, duals, above.certified and below.certified)
+    return HalfPlane(u * above.a + v * below.a, b, 0.0, duals)
 
 
 class HalfPlanes:

@@ -121,14 +121,23 @@ class LinearInspector(Inspector):
         top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
         return Point(top, bottom, ray, True, sizes)
 
-    def certify(self, translated: WeightedSum, duals: Any) -> tuple[float, Floats]:
-        """The bound that the duals prove by weak duality, and the duals; in the backend's units.
+    def certify(self, a: float, b: float, duals: Any, gain: float = 0.0) -> tuple[float, Floats]:
+        """The bound on a·N + b·D that the duals prove by weak duality, and the duals that do.
 
+        With a `gain`, they come in the backend's units, for the objective times that factor.
         The bound is exact for costs perturbed by at most `DUAL_FEASIBLE`. It is −∞ if a larger
         reduced cost points along a direction in which its variable has no bound.
         """
+        y = _vector("duals", duals, len(self.region.row_lower))
+        scaling, factor = self.scaling, gain or self.scaling.objective_factor(a, b)
+        if not gain:
+            y *= factor / scaling.rows
+        weights = WeightedSum(a * scaling.numerator * factor, b * scaling.denominator * factor)
+        return self._dual_bound(weights, y) / factor, y * scaling.rows / factor
+
+    def _dual_bound(self, translated: WeightedSum, y: Floats) -> float:
+        """Zeroes, in place, each dual whose sign has no side of its row behind it."""
         region, problem = self.region, self.for_backend
-        y = _vector("duals", duals, len(region.row_lower))
         side = np.where(y > 0, region.row_lower, region.row_upper)
         unbacked = np.isinf(side)
         y[unbacked] = side[unbacked] = 0.0
@@ -143,10 +152,10 @@ class LinearInspector(Inspector):
         nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
         at = np.where(negligible, nearest_zero, np.where(reduced > 0, region.lower, region.upper))
         if np.isinf(at).any():
-            return -math.inf, y
+            return -math.inf
         size = float(np.abs(y) @ np.abs(side) + terms @ np.abs(at))
         size += abs(translated.a * problem.alpha) + abs(translated.b * problem.beta)
-        return rounded(float(y @ side + reduced @ at) + constant, size, CERTIFICATE_ROUNDING), y
+        return rounded(float(y @ side + reduced @ at) + constant, size, CERTIFICATE_ROUNDING)
 
 
 def inspector_of(problem: RatioProblem) -> Inspector:

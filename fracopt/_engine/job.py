@@ -163,7 +163,7 @@ class Job:
             numerator=numerator,
             denominator=denominator,
             bound=self._direction * min(bound, self._direction * value) + 0.0,
-            ray=ray and self._in_whole_steps(ray.x),
+            ray=None if ray is None else self._in_whole_steps(ray.x),
             duals=self._duals(part) if status is Status.OPTIMAL else None,
         )
 

@@ -49,7 +49,7 @@ class Point:
 class Observation:
     """A checked answer: the points are feasible, and a·N + b·D ≥ bound everywhere.
 
-    `certified` says that the core proved the bound from `duals` and did not take it on trust.
+    Where there are `duals`, the core has proved the bound from them and not taken it on trust.
     """
 
     outcome: Outcome
@@ -59,7 +59,6 @@ class Observation:
     ray: Point | None = None
     bound: float = -math.inf
     duals: Floats | None = None
-    certified: bool = False
     others: tuple[Point, ...] = ()
 
     @property

@@ -165,7 +165,10 @@ class Search:
             evidence.add_point(point)
             if duals is not None and point.denominator and isinstance(inspector, LinearInspector):
                 at = self._turned(Parametric(evidence.turned(point).ratio))
-                evidence.add_bound(self._oracle.certify(at.a, at.b, duals))
+                bound, duals = inspector.certify(at.a, at.b, duals)
+                evidence.add_bound(
+                    Observation(Outcome.SOLVED, at.a, at.b, None, None, bound, duals)
+                )
         except Doubt:
             return
         self._complete_evidence()
@@ -234,7 +237,7 @@ class Search:
             self._find_a_point_that_counts()
         if evidence.wrong_side is not None and not isinstance(self._oracle.problem, Problem):
             assert evidence.point is not None
-            raise both_signs(*map(evidence.turned, (evidence.point, evidence.wrong_side)), None)
+            raise both_signs(evidence.turned(evidence.point), evidence.turned(evidence.wrong_side))
         if evidence.pole is not None and evidence.point is not None and not evidence.is_unbounded:
             settle_pole(self._oracle, evidence)
 

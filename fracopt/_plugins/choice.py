@@ -77,13 +77,20 @@ def require_taken(kind: str, member: Any, problem: Any) -> None:
         )
 
 
-def _highest(kind: str, problem: Any, *context: Any) -> Any:
-    candidates = takers(kind, problem)
-    if not candidates:
-        raise UnsupportedError(f"No installed {kind} takes this {type(problem).__name__}.")
-    return max(
-        candidates, key=lambda m: m.priority(problem, *context) if hasattr(m, "priority") else 0
+def ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
+    """Those that take the problem, the highest priority first."""
+    return sorted(
+        takers(kind, problem),
+        key=lambda member: (
+            -member.priority(problem, *context) if hasattr(member, "priority") else 0
+        ),
     )
+
+
+def _highest(kind: str, problem: Any, *context: Any) -> Any:
+    for member in ranked(kind, problem, *context):
+        return member
+    raise UnsupportedError(f"No installed {kind} takes this {type(problem).__name__}.")
 
 
 def default_backend(problem: Any) -> Backend:

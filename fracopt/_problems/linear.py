@@ -129,6 +129,18 @@ def on_region(problem: Problem, region: Region) -> Problem:
     return attrs.evolve(problem, region=region, names=None, row_names=None)
 
 
+def on_ranges(problem: Problem, subproblem: Subproblem) -> Problem:
+    """The problem with the subproblem's ranges on N and D as rows."""
+    region = problem.region
+    for row, constant, (low, high) in (
+        (problem.c, problem.alpha, subproblem.numerator_range),
+        (problem.d, problem.beta, subproblem.denominator_range),
+    ):
+        if low > -np.inf or high < np.inf:
+            region = region.with_rows(row, low - constant, high - constant)
+    return on_region(problem, region)
+
+
 def given_or_built(region: Region | None, n: int, *parts: Any) -> Region:
     """The region passed whole, or the one that `build_region` makes of the parts."""
     if region is None:

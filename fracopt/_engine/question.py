@@ -1,0 +1,108 @@
+"""One subproblem on its way to a backend, and the scrutiny of the answer that comes back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from fracopt._engine.inspection import Inspector, LinearInspector
+from fracopt._engine.observation import Doubt, Observation, Point
+from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
+from fracopt._problems.region import rounded
+from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, ROUNDING
+
+
+class Question:
+    """`translated` is what the backend is asked; everything else is in the problem's own units."""
+
+    def __init__(self, inspector: Inspector, subproblem: WeightedSum) -> None:
+        self._inspector = inspector
+        self._subproblem = subproblem
+        self._weights = subproblem.a, subproblem.b
+        self.translated, self._factor = inspector.translate(subproblem)
+        # A solver's tolerances are absolute, so they apply even where all terms are zero.
+        self._unit = 1 / self._factor if isinstance(inspector, LinearInspector) else 0.0
+
+    def read(self, answer: Answer, known: Iterable[Point]) -> Observation:
+        """What the answer shows. Raises `Doubt` if it fails a check or contradicts a known point."""
+        if not isinstance(answer, Answer):
+            raise Doubt(f"it returned {answer!r}, which is not a fracopt.Answer")
+        if answer.outcome is Outcome.INFEASIBLE:
+            return Observation(answer.outcome, *self._weights)
+        if answer.outcome is Outcome.UNBOUNDED:
+            point, ray = self._point_if_feasible(answer.x), self.ray_if_descending(answer.ray)
+            return Observation(answer.outcome, *self._weights, point, ray)
+        if answer.outcome is Outcome.SOLVED:
+            point = self._point(answer.x, BARELY_FEASIBLE if self._subproblem.careful else FEASIBLE)
+        else:
+            point = self._point_if_feasible(answer.x)
+        others = tuple(filter(None, map(self._point_if_feasible, answer.others)))
+        bound = self._bound(answer, point, (*others, *known))
+        duals = None
+        if point is not None and answer.duals is not None and not has_ranges(self._subproblem):
+            bound, duals = self._certified(bound, point, answer.duals)
+        return Observation(answer.outcome, *self._weights, point, None, bound, duals, others)
+
+    def admits(self, point: Point) -> bool:
+        """Whether the point, or the ray for ever, is within the ranges asked for."""
+        if not has_ranges(self._subproblem):
+            return True
+        for value, size, (low, high) in (
+            (point.numerator, point.size(1, 0), self._subproblem.numerator_range),
+            (point.denominator, point.size(0, 1), self._subproblem.denominator_range),
+        ):
+            if point.is_ray:
+                low, high = (side if math.isinf(side) else 0.0 for side in (low, high))
+            if not low - FEASIBLE * size <= value <= high + FEASIBLE * size:
+                return False
+        return True
+
+    def ray_if_descending(self, direction: Any) -> Point | None:
+        if direction is None or not isinstance(self._inspector, LinearInspector):
+            return None
+        try:
+            ray = self._inspector.ray(direction, FEASIBLE)
+        except Doubt:
+            return None
+        descends = rounded(ray.weighted(*self._weights), ray.size(*self._weights)) < 0
+        return ray if descends and self.admits(ray) else None
+
+    def _point(self, x: Any, tolerance: float) -> Point:
+        point = self._inspector.point(x, tolerance)
+        if not self.admits(point):
+            raise Doubt("its point is outside the range asked for")
+        return point
+
+    def _point_if_feasible(self, x: Any) -> Point | None:
+        """A point that the answer does not rest on is dropped if it fails."""
+        try:
+            return None if x is None else self._point(x, FEASIBLE)
+        except Doubt:
+            return None
+
+    def _bound(self, answer: Answer, point: Point | None, known: Iterable[Point]) -> float:
+        if answer.bound is None:
+            bound = -math.inf if point is None else point.weighted(*self._weights)
+        else:
+            bound = float(answer.bound) / self._factor
+        if math.isnan(bound) or bound == math.inf:
+            raise Doubt(f"its bound is {bound}")
+        for feasible in filter(None, (point, *known)):
+            value = feasible.weighted(*self._weights)
+            if bound > value and self.admits(feasible):
+                if bound > value + CONTRADICTION * (feasible.size(*self._weights) + self._unit):
+                    raise Doubt("its bound cuts off a feasible point")
+                bound = value
+        return bound if point is None else rounded(bound, point.size(*self._weights))
+
+    def _certified(self, claimed: float, point: Point, duals: Any) -> tuple[float, Any]:
+        """Where there are duals, the bound is what they prove and no more."""
+        inspector = self._inspector
+        if not isinstance(inspector, LinearInspector) or inspector.region.is_integer:
+            return claimed, None
+        proven, duals = inspector.certify(*self._weights, duals, self._factor)
+        slack = CONTRADICTION * point.size(*self._weights) + ROUNDING * self._unit
+        if proven < claimed - slack and not self._subproblem.careful:
+            raise Doubt("its duals do not prove its point optimal")
+        return min(proven, claimed), duals

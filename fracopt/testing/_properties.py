@@ -1,0 +1,162 @@
+"""What must hold of every strategy on every backend. Each check raises `Disagreement`."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from fracopt._errors import DenominatorError, UnsupportedError
+from fracopt._plugins.choice import named, objection, ranked
+from fracopt._problems.linear import Problem
+from fracopt._result import Result, Status
+from fracopt._solve import solve
+from fracopt._verify.claims import check_claims
+from fracopt.testing._exact import ExactAnswer, exact_answer
+from fracopt.testing._source import reproducer
+
+REFERENCE_STRATEGY = "charnes-cooper"
+_AGREEMENT = 2e-7  # both answers may be off by the default rtol
+_ZERO = 1e-12  # in the generators' own units, where the least nonzero ratio is far larger
+
+
+class Disagreement(AssertionError):
+    """A wrong answer, with the Python that reproduces it."""
+
+    def __init__(self, fault: str, source: str) -> None:
+        super().__init__(f"{fault}\n\n{source}")
+        self.fault, self.source = fault, source
+
+
+def name_of(member: Any) -> str:
+    return str(getattr(member, "name", member))
+
+
+def rejection(problem: Problem, strategy: Any, backend: Any) -> str | None:
+    """Why the pair declines the problem, if it does."""
+    for kind, choice in (("backend", backend), ("strategy", strategy)):
+        if choice is not None and (reason := objection(kind, named(kind, choice), problem)):
+            return f"{name_of(choice)}: {reason}"
+    return None
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise AssertionError(fault)
+
+
+@contextlib.contextmanager
+def blamed_on(problem: Problem, strategy: Any, backend: Any) -> Iterator[None]:
+    """Turn any failure into a `Disagreement`. `UnsupportedError` is a refusal, and passes."""
+    try:
+        yield
+    except (Disagreement, UnsupportedError):
+        raise
+    except Exception as error:
+        fault = str(error) if isinstance(error, AssertionError) else f"It raised {error!r}."
+        source = reproducer(problem, name_of(strategy), backend and name_of(backend))
+        raise Disagreement(fault, source) from error
+
+
+def check_against_exact(
+    problem: Problem,
+    strategy: Any = "auto",
+    backend: Any = None,
+    *,
+    expected: ExactAnswer | None = None,
+    factor: float = 1.0,
+) -> Result | None:
+    """The status and value are the exact ones, x and the ray hold, and every step's bound is valid.
+
+    For a problem in other units, give the original's `expected` answer and the ratio's `factor`.
+    Returns the result, or None if the right outcome was a `DenominatorError`.
+    """
+    expected = expected or exact_answer(problem)
+    with blamed_on(problem, strategy, backend):
+        try:
+            result = solve(problem, strategy, backend)
+        except DenominatorError as error:
+            require(expected.status is None, f"It raised {error!r}; expected {expected.status}.")
+            signs = problem.image(error.positive)[1] > 0 > problem.image(error.negative)[1]
+            require(signs, "The error's points do not have the two signs.")
+            return None
+        require(expected.status, f"It gave {result.status}, but D takes both signs.")
+        require(
+            result.status == expected.status and _agree(result.value / factor, expected.value),
+            f"It gave {result.status} {result.value!r}; the exact answer is {expected.status} "
+            f"{float(expected.value) * factor!r}. {result.message}",
+        )
+        check_soundness(problem, result, expected, factor)
+    return result
+
+
+def check_against_charnes_cooper(
+    problem: Problem, strategy: Any = "auto", backend: Any = None
+) -> None:
+    """On a continuous problem, the status and value are those of Charnes–Cooper."""
+    general = next(b for b in ranked("backend", problem) if getattr(b, "general", False))
+    with blamed_on(problem, REFERENCE_STRATEGY, general):
+        expected = _outcome(problem, REFERENCE_STRATEGY, general)
+    with blamed_on(problem, strategy, backend):
+        found = _outcome(problem, strategy, backend)
+        require(
+            found[0] == expected[0] and _agree(found[1], expected[1]),
+            f"It gave {found[0]} {found[1]!r}; Charnes–Cooper gives {expected[0]} {expected[1]!r}.",
+        )
+
+
+def _outcome(problem: Problem, strategy: Any, backend: Any) -> tuple[str, float]:
+    try:
+        result = solve(problem, strategy, backend)
+    except DenominatorError:
+        return "DenominatorError", math.nan
+    return result.status, result.value
+
+
+def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
+    """Stopped after any number of calls, by count or by callback, a result is still true."""
+    expected = exact_answer(problem)
+    if expected.status is None:
+        return
+    with blamed_on(problem, strategy, backend):
+        for allowed in range(solve(problem, strategy, backend).solves):
+            limits: list[dict[str, Any]] = [{"max_solves": allowed}, {"time_limit": 0}]
+            if allowed:
+                limits[1] = {"callback": lambda step, last=allowed - 1: step.index == last}
+            for limit in limits:
+                result = solve(problem, strategy, backend, **limit)
+                require(result.solves <= allowed, f"With {limit} it made {result.solves} calls.")
+                require(
+                    result.status in (Status.LIMIT, expected.status),
+                    f"With {limit} it gave {result.status}, not {expected.status}.",
+                )
+                check_soundness(problem, result, expected)
+
+
+def check_soundness(
+    problem: Problem, result: Result, expected: ExactAnswer, factor: float = 1.0
+) -> None:
+    """The point is what the result says, and the optimum is always between bound and value."""
+    if result.x is not None:
+        check_claims(problem, result)
+    if expected.status is Status.INFEASIBLE:
+        require(result.x is None, "It gave a point, but there is none.")
+        return
+    direction, optimum = (1 if problem.sense == "min" else -1), float(expected.value)
+    for value, bound in [(s.value, s.bound) for s in result.trace] + [(result.value, result.bound)]:
+        value, bound = value / factor, bound / factor
+        require(
+            direction * bound <= direction * optimum or _agree(bound, optimum),
+            f"The bound {bound * factor!r} cuts off the optimum {optimum * factor!r}.",
+        )
+        require(
+            not direction * value < direction * optimum or _agree(value, optimum),
+            f"The value {value * factor!r} beats the optimum {optimum * factor!r}.",
+        )
+
+
+def _agree(value: float, expected: Any) -> bool:
+    if math.isnan(expected):
+        return math.isnan(value)
+    return math.isclose(value, expected, rel_tol=_AGREEMENT, abs_tol=_ZERO)
