@@ -108,6 +108,9 @@ class CheckedOracle:
         seen = self._call(question, subproblem, purpose)
         if seen.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
             seen = self._explain(question, subproblem, seen)
+        elif seen.duals is not None and seen.bound == -math.inf:  # it may have missed a ray
+            ray = self._find_ray(question)
+            seen = attrs.evolve(seen, outcome=Outcome.UNBOUNDED, ray=ray) if ray else seen
         self._known.extend(seen.points)
         return seen
 
@@ -158,8 +161,7 @@ class CheckedOracle:
             raise Doubt(f"it called the search for any point {seen.outcome}")
         if point is None:
             # Solvers confuse the two, and "infeasible" is the one answer that carries no proof.
-            careful = seen.outcome is Outcome.INFEASIBLE
-            anything = attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=careful)
+            anything = attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)
             found = self.solve(anything, "point")
             if found.point is None:
                 return Observation(found.outcome, a, b)

@@ -33,11 +33,14 @@ class Auto:
         best_strategy(search.problem, default_backend(search.problem)).run(search)
 
 
+def takes_kind(kind: str, member: Any, problem_type: type) -> bool:
+    types = getattr(member, "problem_types", _DEFAULT_TYPES[kind])
+    return isinstance(member, Auto) or issubclass(problem_type, types)
+
+
 def objection(kind: str, member: Any, problem: Any) -> str | None:
     """Why a backend or strategy cannot take the problem, or None."""
-    if not isinstance(member, Auto) and not isinstance(
-        problem, getattr(member, "problem_types", _DEFAULT_TYPES[kind])
-    ):
+    if not takes_kind(kind, member, type(problem)):
         return f"it does not solve this kind of problem ({type(problem).__name__})"
     reason = member.rejects(problem)
     return str(reason) if reason else None

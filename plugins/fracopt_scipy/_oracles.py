@@ -42,7 +42,7 @@ class LinprogOracle:
         }
         found = linprog(costs, **self._arguments, options=options)
         if found.status != _SOLVED:
-            return Answer.stopped() if found.status == _STOPPED else _without_a_point(found)
+            return Answer.stopped() if found.status == _STOPPED else _without_a_point(found, costs)
         duals = np.zeros_like(self._problem.region.row_lower)
         duals[self._equal] = found.eqlin.marginals
         duals[self._above] = found.ineqlin.marginals[: len(self._above)]
@@ -67,14 +67,14 @@ def solve_with_milp(problem: Problem, subproblem: Subproblem) -> Answer:
         },
     )
     if found.status not in (_SOLVED, _STOPPED):
-        return _without_a_point(found)
+        return _without_a_point(found, costs)
     bound = -math.inf if found.mip_dual_bound is None else found.mip_dual_bound + constant
     return (Answer.solved if found.status == _SOLVED else Answer.stopped)(found.x, bound)
 
 
-def _without_a_point(found: Any) -> Answer:
-    if found.status == _UNBOUNDED or "unbounded or infeasible" in found.message:
-        return Answer.unbounded()
-    if found.status == _INFEASIBLE and "infeasible" in found.message:  # bad models share the code
-        return Answer.infeasible()
-    raise RuntimeError(found.message)
+def _without_a_point(found: Any, costs: Any) -> Answer:
+    # Bad models share a status code with infeasible ones.
+    if found.status != _UNBOUNDED and "infeasible" not in found.message:
+        raise RuntimeError(found.message)
+    # Presolve calls some unbounded problems infeasible, so only a model without costs is believed.
+    return Answer.unbounded() if costs.any() else Answer.infeasible()

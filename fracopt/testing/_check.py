@@ -1,0 +1,97 @@
+"""A verification run of one strategy on one backend, outside pytest."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import hypothesis
+from hypothesis import HealthCheck, Phase, Verbosity, given, settings
+from hypothesis import strategies as st
+
+from fracopt._errors import UnsupportedError
+from fracopt._plugins.choice import takes_kind
+from fracopt._plugins.registry import backends, strategies
+from fracopt._problems.linear import Problem
+from fracopt.testing._cases import CASES
+from fracopt.testing._exact import exact_answer
+from fracopt.testing._generators import in_other_units, knapsacks, problems
+from fracopt.testing._properties import (
+    Disagreement,
+    check_against_charnes_cooper,
+    check_against_exact,
+    rejection,
+)
+
+
+@attrs.frozen
+class PairReport:
+    """How many problems a pair solved rightly, why it last refused one, and what it got wrong."""
+
+    strategy: str
+    backend: str
+    passed: int
+    refusal: str | None
+    disagreement: Disagreement | None
+
+
+def linear_plugins() -> tuple[list[str], list[str]]:
+    """The names of the strategies and of the backends that take a `Problem`."""
+    return (
+        [name for name, member in strategies().items() if takes_kind("strategy", member, Problem)],
+        [name for name, member in backends().items() if takes_kind("backend", member, Problem)],
+    )
+
+
+def unless_refused(
+    check: Callable[..., object], problem: Problem, strategy: str, backend: str, **options: Any
+) -> str | None:
+    """Run the check, or return why the pair does not take the problem."""
+    try:
+        if (reason := rejection(problem, strategy, backend)) is None:
+            check(problem, strategy, backend, **options)
+    except UnsupportedError as refusal:
+        return str(refusal)
+    return reason
+
+
+def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairReport:
+    """Generated problems come first, as their failures shrink; then the known ones."""
+    refusals: list[str | None] = []
+
+    @hypothesis.seed(seed)
+    @settings(
+        max_examples=examples,
+        deadline=None,
+        database=None,
+        derandomize=False,
+        phases=[Phase.generate, Phase.shrink],
+        suppress_health_check=list(HealthCheck),
+        report_multiple_bugs=False,
+        verbosity=Verbosity.quiet,
+    )
+    @given(problems() | knapsacks(), st.data())
+    def holds(problem: Problem, data: st.DataObject) -> None:
+        pair, expected = (strategy, backend), exact_answer(problem)
+        refusals.append(unless_refused(check_against_exact, problem, *pair, expected=expected))
+        if not data.draw(st.booleans()):
+            if not problem.region.is_integer:
+                unless_refused(check_against_charnes_cooper, problem, *pair)
+        else:
+            scaled, factor = data.draw(in_other_units(problem))
+            unless_refused(check_against_exact, scaled, *pair, expected=expected, factor=factor)
+
+    disagreement = None
+    try:
+        holds()
+        for problem, expected in CASES.values():
+            refusals.append(
+                unless_refused(check_against_exact, problem, strategy, backend, expected=expected)
+            )
+    except Disagreement as found:
+        disagreement = found
+    except hypothesis.errors.FlakyFailure as flaky:
+        disagreement = next(e for e in flaky.exceptions if isinstance(e, Disagreement))
+    refusal = next(filter(None, refusals), None)
+    return PairReport(strategy, backend, refusals.count(None), refusal, disagreement)

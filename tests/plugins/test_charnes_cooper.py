@@ -1,0 +1,13 @@
+import pytest
+
+import fracopt
+from tests.support import GENERAL_BACKENDS, thesis_example
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+@pytest.mark.parametrize("unit", [1, 1e9, 1e-9])
+def test_one_lp_is_enough_in_any_units(backend, unit):
+    problem = thesis_example(alpha=unit, beta=unit, b_ub=[2 * unit, 7 * unit, 10 * unit])
+    result = fracopt.solve(problem, "charnes-cooper", backend)
+    assert (result.status, result.solves) == ("optimal", 1)
+    assert result.x / unit == pytest.approx([0, 2])

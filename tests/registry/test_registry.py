@@ -1,0 +1,110 @@
+import dataclasses
+import os
+import subprocess
+import sys
+import types
+
+import pytest
+
+import fracopt
+from fracopt import PluginError
+from tests.support import Plugin, Tampered, registered, thesis_example
+
+
+def honest(name, **members):
+    return type("Backend", (Tampered,), members)(lambda *call: call[-1], name)
+
+
+@dataclasses.dataclass
+class Shifted:
+    name: str = "shifted"
+    shift: float = 0.0
+
+    def rejects(self, problem):
+        return None
+
+    def run(self, search):
+        q = self.shift
+        while not search.finished:
+            q = search.ask(fracopt.Parametric(q)).ratio
+
+
+def test_a_registered_plugin_is_used_until_it_is_removed():
+    with registered(backends=[honest("mine")], strategies=[Shifted()]):
+        result = fracopt.solve(thesis_example(), "shifted", "mine", shift=0.25)
+        assert (result.backend, result.trace[0].q, result.success) == ("mine", 0.25, True)
+        assert fracopt.solve(thesis_example()).backend == "highs"
+    assert "mine" not in fracopt.backends()
+    assert "shifted" not in fracopt.strategies()
+
+
+def test_a_plugin_can_win_the_defaults():
+    eager = type("Eager", (Shifted,), {"priority": lambda self, problem, backend: 99})()
+    with registered(backends=[honest("mine", priority=lambda *_: 99)], strategies=[eager]):
+        result = fracopt.solve(thesis_example())
+    assert (result.strategy, result.backend) == ("shifted", "mine")
+
+
+def test_an_unavailable_backend_says_how_to_install_it():
+    absent = honest("absent", missing=lambda self: fracopt.missing_extra("no_such_module", "cbc"))
+    with registered(backends=[absent]):
+        assert "absent" not in fracopt.backends()
+        with pytest.raises(fracopt.UnsupportedError, match=r"pip install 'fracopt\[cbc\]'"):
+            fracopt.solve(thesis_example(), backend="absent")
+
+
+def module_with(**functions):
+    module = types.ModuleType("broken_plugin")
+    for name, function in functions.items():
+        setattr(module, name, fracopt.hookimpl(function))
+    return module
+
+
+@pytest.mark.parametrize(
+    ("plugin", "words"),
+    [
+        (Plugin(backends=[honest("highs")]), "'highs' is used by both 'fracopt_highs' and 'test"),
+        (Plugin(strategies=[Shifted("charnes_cooper")]), "both 'fracopt_charnes_cooper' and"),
+        (Plugin(strategies=[Shifted("auto")]), "'auto' is used by both"),
+        (Plugin(strategies=[Shifted(), Shifted()]), "'shifted' is used by both"),
+        (Plugin(backends=[honest("fine")], strategies=[Shifted]), "as a class"),
+        (Plugin(strategies=[object()]), "has no name"),
+        (Plugin(backends=[Shifted()]), r"'test plugin'.*no method open\(problem\)"),
+        (Plugin(backends=[honest("x", rejects=lambda self: None)]), r"rejects\(problem\)"),
+        (Plugin(strategies=Shifted()), "must return a list"),
+        (module_with(), "'broken_plugin' implements no hook"),
+        (module_with(fracopt_backend=lambda: []), "'broken_plugin'.*fracopt_backend"),
+        (module_with(fracopt_backends=lambda extra: []), "'broken_plugin'"),
+        (module_with(fracopt_backends=lambda: 1 / 0), "'broken_plugin'.*division"),
+    ],
+)
+def test_a_malformed_plugin_is_refused_by_name_and_leaves_nothing(plugin, words):
+    before = dict(fracopt.backends()), list(fracopt.strategies())
+    with pytest.raises(PluginError, match=words):
+        fracopt.register(plugin)
+    assert (dict(fracopt.backends()), list(fracopt.strategies())) == before
+    with pytest.raises(PluginError, match="not registered"):
+        fracopt.unregister(plugin)
+
+
+def test_registering_twice_is_refused():
+    with registered() as plugin, pytest.raises(PluginError, match="already registered"):
+        fracopt.register(plugin)
+
+
+def test_an_installed_plugin_that_fails_to_import_only_warns(tmp_path):
+    info = tmp_path / "stranger-1.0.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text("[fracopt]\nstranger = stranger\n")
+    (tmp_path / "stranger.py").write_text("import a_missing_library\n")
+    script = "import fracopt; print(fracopt.solve(fracopt.Problem([2], [1], alpha=1, beta=1)).value)"
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "1.0\n"
+    assert "'stranger'" in done.stderr
+    assert "a_missing_library" in done.stderr

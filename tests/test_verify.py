@@ -1,0 +1,101 @@
+import math
+from fractions import Fraction
+
+import attrs
+import numpy as np
+import pytest
+
+import fracopt
+from fracopt import Problem, Status, VerificationError, solve, verify
+from fracopt.testing._cases import CASES
+from tests.support import small_knapsack, thesis_example
+
+RAY = Problem([1], [1], beta=1, sense="max")
+
+
+@pytest.mark.parametrize("name", [name for name, (_, answer) in CASES.items() if answer.status])
+def test_true_results_pass_on_another_backend(name):
+    problem, expected = CASES[name]
+    result = solve(problem)
+    report = verify(problem, result)
+    assert report.status == expected.status
+    assert report.backend != result.backend
+    for allowed in range(3):
+        stopped = solve(problem, "dinkelbach", max_solves=allowed)
+        assert verify(problem, stopped).status == stopped.status
+
+
+def test_the_report_holds_the_exact_ratio():
+    assert verify(small_knapsack(), solve(small_knapsack())).exact_value == Fraction(21, 8)
+
+
+def moved_to(problem, x, **changes):
+    """A forgery whose own fields agree with each other."""
+    x = np.array(x, dtype=float)
+    n, d = problem.image(x)
+    fields = {"x": x, "numerator": n, "denominator": d, "value": n / d, "bound": n / d}
+    return problem, attrs.evolve(solve(problem), **fields | changes)
+
+
+def altered(problem, **changes):
+    return problem, attrs.evolve(solve(problem), **changes)
+
+
+FORGERIES = {
+    "worse": (lambda: moved_to(thesis_example(), [2, 4]), "beats the bound"),
+    "slightly worse": (lambda: moved_to(thesis_example(), [0, 2 - 1e-4]), "beats the bound"),
+    "worse, whole": (lambda: moved_to(small_knapsack(), [1, 1, 0, 0, 0, 0]), "beats the bound"),
+    "worse, true bound": (lambda: moved_to(thesis_example(), [2, 4], bound=1 / 3), "within rtol"),
+    "breaks a row": (lambda: moved_to(thesis_example(), [0, 2.00001]), "breaks row 0"),
+    "breaks a tiny row": (
+        lambda: moved_to(thesis_example(A_ub=[[0, 1e-9]], b_ub=[2e-9]), [0, 3]),
+        "breaks row 0",
+    ),
+    "breaks a bound": (lambda: moved_to(thesis_example(), [-0.1, 1]), "outside its bounds"),
+    "fractional": (lambda: moved_to(small_knapsack(), [1, 1, 0.5, 0, 0, 0]), "not whole"),
+    "wrong side": (
+        lambda: moved_to(Problem([1], [1], beta=-2, bounds=(0, 5), denominator_sign="positive"), [1]),
+        "does not count",
+    ),
+    "value": (lambda: altered(thesis_example(), value=0.3, bound=0.3), "value is given as"),
+    "numerator": (lambda: altered(thesis_example(), numerator=4.0), "numerator is given as"),
+    "short x": (lambda: altered(thesis_example(), x=[0]), "2 finite numbers"),
+    "no x": (lambda: altered(thesis_example(), x=None), "needs a point"),
+    "infeasible": (
+        lambda: altered(thesis_example(), status="infeasible", x=None, value=math.nan, bound=math.inf),
+        "found a point",
+    ),
+    "unbounded": (
+        lambda: altered(thesis_example(), status=Status.UNBOUNDED, value=-math.inf, bound=-math.inf),
+        "found the problem optimal",
+    ),
+    "limit, false bound": (
+        lambda: moved_to(thesis_example(), [2, 4], status=Status.LIMIT, bound=0.5),
+        "beats the bound",
+    ),
+    "far along the ray": (lambda: moved_to(RAY, [100], status=Status.OPTIMAL), "beats the bound"),
+    "ray backwards": (lambda: altered(RAY, ray=np.array([-1.0])), "outside its bounds"),
+    "ray with another limit": (lambda: altered(RAY, value=2.0, bound=2.0), "value is given as"),
+    "attained after all": (
+        lambda: altered(Problem([1, 3], [1, 1], alpha=1, beta=1), status="not_attained", ray=[1, 0]),
+        "reaches",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FORGERIES)
+def test_a_forged_result_is_rejected(name):
+    forge, words = FORGERIES[name]
+    with pytest.raises(VerificationError, match=words):
+        verify(*forge())
+
+
+def test_a_point_that_breaks_a_ratio_constraint_is_rejected():
+    share = fracopt.RatioConstraint([0, 1], [1, 1], beta=1, ub=0.5)
+    with pytest.raises(VerificationError, match="ratio constraint"):
+        verify(*moved_to(thesis_example(constraints=share), [0, 2]))
+
+
+def test_what_could_not_be_confirmed_does_not_pass():
+    with pytest.raises(VerificationError, match="could not be confirmed"):
+        verify(thesis_example(), solve(thesis_example()), time_limit=0)
