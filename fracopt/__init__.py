@@ -1,10 +1,12 @@
 """Fractional programming: minimise or maximise N(x)/D(x), with any method on any solver."""
 
 from fracopt import models
+from fracopt._batch import solve_many
 from fracopt._engine.observation import Point
 from fracopt._engine.search import Reply, Search
 from fracopt._errors import (
     BackendError,
+    BatchError,
     DenominatorError,
     FracoptError,
     Interrupted,
@@ -13,6 +15,7 @@ from fracopt._errors import (
     UnsupportedError,
     VerificationError,
 )
+from fracopt._files.api import read, write
 from fracopt._frontier.api import frontier
 from fracopt._frontier.cohon import Segment, supported_points
 from fracopt._frontier.record import Frontier
@@ -35,11 +38,13 @@ from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._result import Result, Status, Step
 from fracopt._solve import solve
+from fracopt._verify import Verification, verify
 
 __all__ = [
     "Answer",
     "Backend",
     "BackendError",
+    "BatchError",
     "DenominatorError",
     "FracoptError",
     "Frontier",
@@ -66,6 +71,7 @@ __all__ = [
     "Strategy",
     "Subproblem",
     "UnsupportedError",
+    "Verification",
     "VerificationError",
     "WeightedSum",
     "backends",
@@ -73,9 +79,13 @@ __all__ = [
     "hookimpl",
     "missing_extra",
     "models",
+    "read",
     "register",
     "solve",
+    "solve_many",
     "strategies",
     "supported_points",
     "unregister",
+    "verify",
+    "write",
 ]

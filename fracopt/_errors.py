@@ -42,6 +42,19 @@ class VerificationError(FracoptError):
     """A result does not hold for its problem."""
 
 
+class BatchError(FracoptError):
+    """Some problems of a batch failed.
+
+    `results` is in the order of the problems, with None for those; `errors` maps their positions
+    to what was raised.
+    """
+
+    def __init__(self, message: str, results: Any = None, errors: Any = None) -> None:
+        super().__init__(message)
+        self.results = results
+        self.errors = errors
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `solve`; `result` holds the best found so far."""
 

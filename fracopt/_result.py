@@ -116,13 +116,13 @@ class Result:
             raise ProblemError("This kind of problem has no items to list; read result.x.")
         return [] if self.x is None else list(self.problem.chosen(self.x))
 
-    def plot(self, kind: str = "all", **options: Any) -> Any:
+    def plot(self, kind: str = "all", ax: Any = None) -> Any:
         """A matplotlib figure of the "plane", "parametric" or "progress" picture, or of all."""
         from fracopt._display.plots import plot_result
 
-        return plot_result(self, kind, **options)
+        return plot_result(self, kind, ax)
 
     def _repr_html_(self) -> str:
-        from fracopt._display.notebook import result_html
+        from fracopt._display.report import result_html
 
         return result_html(self)

@@ -66,13 +66,9 @@ _OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]
 def _job_for(run: Run, problem: Any, strategy: Strategy) -> Job:
     if isinstance(problem, RatioProblem):
         return Job(run, problem, strategy)
-    if type(problem).__name__ == "MinimaxProblem":
-        from fracopt._minimax.job import MinimaxJob
-
-        return MinimaxJob(run, problem, strategy)
     raise ProblemError(
-        f"problem must be a fracopt problem, not {type(problem).__name__}. Use fracopt.read "
-        "for a file, and fracopt.solve_model for a model of another library."
+        f"problem must be a fracopt problem, not {type(problem).__name__}. "
+        "For a file, use fracopt.read."
     )
 
 

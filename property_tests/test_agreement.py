@@ -48,4 +48,6 @@ def test_units_scale_the_answer_and_nothing_else(backend, problem, data):
     scaled, factor = data.draw(in_other_units(problem))
     expected = exact_answer(problem)
     for strategy in STRATEGIES:
-        unless_refused(check_against_exact, scaled, strategy, backend, expected=expected, factor=factor)
+        unless_refused(
+            check_against_exact, scaled, strategy, backend, expected=expected, factor=factor
+        )

@@ -49,11 +49,17 @@ def test_the_supported_frontier_is_the_exact_one(problem, backend):
         assert len(found.points) == 1 if is_a_line else found.points == pytest.approx(points)
 
 
-@given(unsigned.filter(lambda p: p.region.integrality.all()) | knapsacks(integer=True), backends, st.data())
+@given(
+    unsigned.filter(lambda p: p.region.integrality.all()) | knapsacks(integer=True),
+    backends,
+    st.data(),
+)
 def test_the_complete_frontier_is_the_exact_one(problem, backend, data):
     # Irrational steps in D leave only N to sweep.
     if data.draw(st.booleans()):
-        problem = attrs.evolve(problem, d=problem.d + np.sqrt([2, 3, 5, 7, 11, 13, 17])[: len(problem.d)])
+        problem = attrs.evolve(
+            problem, d=problem.d + np.sqrt([2, 3, 5, 7, 11, 13, 17])[: len(problem.d)]
+        )
     found = fracopt.frontier(problem, complete=True, backend=backend)
     expected = exact_frontier(problem, complete=True)
     assert found.success == (expected is not None)

@@ -39,9 +39,14 @@ def test_max_is_minus_min_of_the_opposite(problem, data):
 def test_reordering_and_repeating_rows_changes_nothing(problem, data):
     outcome, expected = draw_solver(data, problem)
     region, rows = problem.region, list(range(problem.region.A.shape[0]))
-    order = data.draw(st.permutations(rows + data.draw(st.lists(st.sampled_from(rows), max_size=4))))
+    order = data.draw(
+        st.permutations(rows + data.draw(st.lists(st.sampled_from(rows), max_size=4)))
+    )
     shuffled = attrs.evolve(
-        region, A=region.A[order], row_lower=region.row_lower[order], row_upper=region.row_upper[order]
+        region,
+        A=region.A[order],
+        row_lower=region.row_lower[order],
+        row_upper=region.row_upper[order],
     )
     assert outcome(attrs.evolve(problem, region=shuffled)) == expected
 

@@ -54,7 +54,9 @@ FORGERIES = {
     "breaks a bound": (lambda: moved_to(thesis_example(), [-0.1, 1]), "outside its bounds"),
     "fractional": (lambda: moved_to(small_knapsack(), [1, 1, 0.5, 0, 0, 0]), "not whole"),
     "wrong side": (
-        lambda: moved_to(Problem([1], [1], beta=-2, bounds=(0, 5), denominator_sign="positive"), [1]),
+        lambda: moved_to(
+            Problem([1], [1], beta=-2, bounds=(0, 5), denominator_sign="positive"), [1]
+        ),
         "does not count",
     ),
     "value": (lambda: altered(thesis_example(), value=0.3, bound=0.3), "value is given as"),
@@ -62,11 +64,15 @@ FORGERIES = {
     "short x": (lambda: altered(thesis_example(), x=[0]), "2 finite numbers"),
     "no x": (lambda: altered(thesis_example(), x=None), "needs a point"),
     "infeasible": (
-        lambda: altered(thesis_example(), status="infeasible", x=None, value=math.nan, bound=math.inf),
+        lambda: altered(
+            thesis_example(), status="infeasible", x=None, value=math.nan, bound=math.inf
+        ),
         "found a point",
     ),
     "unbounded": (
-        lambda: altered(thesis_example(), status=Status.UNBOUNDED, value=-math.inf, bound=-math.inf),
+        lambda: altered(
+            thesis_example(), status=Status.UNBOUNDED, value=-math.inf, bound=-math.inf
+        ),
         "found the problem optimal",
     ),
     "limit, false bound": (
@@ -77,7 +83,9 @@ FORGERIES = {
     "ray backwards": (lambda: altered(RAY, ray=np.array([-1.0])), "outside its bounds"),
     "ray with another limit": (lambda: altered(RAY, value=2.0, bound=2.0), "value is given as"),
     "attained after all": (
-        lambda: altered(Problem([1, 3], [1, 1], alpha=1, beta=1), status="not_attained", ray=[1, 0]),
+        lambda: altered(
+            Problem([1, 3], [1, 1], alpha=1, beta=1), status="not_attained", ray=[1, 0]
+        ),
         "reaches",
     ),
 }

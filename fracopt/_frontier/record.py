@@ -41,8 +41,8 @@ class Frontier:
         """The number of oracle calls."""
         return len(self.trace)
 
-    def plot(self, **options: Any) -> Any:
+    def plot(self, ax: Any = None) -> Any:
         """A matplotlib figure of the (N, D) plane."""
         from fracopt._display.plots import plot_frontier
 
-        return plot_frontier(self, **options)
+        return plot_frontier(self, ax)

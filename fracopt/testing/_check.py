@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import strategies as st
+from hypothesis.configuration import set_hypothesis_home_dir
 
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import takes_kind
@@ -34,6 +36,16 @@ class PairReport:
     passed: int
     refusal: str | None
     disagreement: Disagreement | None
+
+
+@contextlib.contextmanager
+def working_in(folder: str) -> Iterator[None]:
+    """Keeps Hypothesis's caches out of the user's folder."""
+    set_hypothesis_home_dir(folder)
+    try:
+        yield
+    finally:
+        set_hypothesis_home_dir(None)
 
 
 def linear_plugins() -> tuple[list[str], list[str]]:

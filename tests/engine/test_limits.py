@@ -57,9 +57,7 @@ def test_an_error_in_the_callback_is_the_callers_own():
 
 
 def test_delta_stops_as_the_thesis_does_and_proves_nothing():
-    tiny = fracopt.Problem(
-        [3e-6, 1e-6], [1, 4], alpha=1e-6, beta=1, region=thesis_example().region
-    )
+    tiny = fracopt.Problem([3e-6, 1e-6], [1, 4], alpha=1e-6, beta=1, region=thesis_example().region)
     result = fracopt.solve(tiny, "dinkelbach", delta=1e-4)
     assert (result.status, result.solves, result.value) == ("limit", 1, 1e-6)
     assert fracopt.solve(thesis_example(), "dinkelbach", delta=1e-4).status == "optimal"

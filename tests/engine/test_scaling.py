@@ -9,32 +9,60 @@ from tests.support import GENERAL_BACKENDS, strategies_for
 FAR = 1e9
 CASES = {
     "a tiny numerator": (
-        Problem([-2e-8, 1e-8], [1, 3], alpha=2e-8, beta=4, A_ub=[[-1, 1], [2, 1], [0, 1]], b_ub=[4, 14, 6]),
+        Problem(
+            [-2e-8, 1e-8],
+            [1, 3],
+            alpha=2e-8,
+            beta=4,
+            A_ub=[[-1, 1], [2, 1], [0, 1]],
+            b_ub=[4, 14, 6],
+        ),
         -12e-8 / 11,
     ),
-    "a far corner, by a bound": (Problem([1], [1], alpha=2, beta=1, bounds=(0, FAR), sense="max"), 2),
-    "a far corner, by a row": (Problem([1], [1], alpha=2, beta=1, A_ub=[[1]], b_ub=[FAR], sense="max"), 2),
+    "a far corner, by a bound": (
+        Problem([1], [1], alpha=2, beta=1, bounds=(0, FAR), sense="max"),
+        2,
+    ),
+    "a far corner, by a row": (
+        Problem([1], [1], alpha=2, beta=1, A_ub=[[1]], b_ub=[FAR], sense="max"),
+        2,
+    ),
     "a far corner, whole": (
         Problem([1, 3], [1, 4], alpha=2, beta=1, bounds=(0, FAR), integrality=1, sense="max"),
         2,
     ),
     "a stand-in for infinity": (
-        Problem([3, 1], [1, 4], alpha=1, beta=1, A_ub=[[-1, 1], [1, 2]], b_ub=[2, 10], bounds=(0, 1e15)),
+        Problem(
+            [3, 1], [1, 4], alpha=1, beta=1, A_ub=[[-1, 1], [1, 2]], b_ub=[2, 10], bounds=(0, 1e15)
+        ),
         1 / 3,
     ),
     "a penalty cost": (
-        Problem([3, 1, 1e10], [1, 4, 0], alpha=1, beta=1, A_ub=[[-1, 1, -1], [1, 2, 0]], b_ub=[2, 10]),
+        Problem(
+            [3, 1, 1e10], [1, 4, 0], alpha=1, beta=1, A_ub=[[-1, 1, -1], [1, 2, 0]], b_ub=[2, 10]
+        ),
         1 / 3,
     ),
     "a stray tiny entry": (
-        Problem([3, 1], [1, 4], alpha=1, beta=1, A_ub=[[-1, 1], [1, 2], [1e-17, 1]], b_ub=[2, 10, 9]),
+        Problem(
+            [3, 1], [1, 4], alpha=1, beta=1, A_ub=[[-1, 1], [1, 2], [1e-17, 1]], b_ub=[2, 10, 9]
+        ),
         1 / 3,
     ),
-    "a tiny denominator": (Problem([0], [1], alpha=1, beta=1e-10, bounds=(0, 1), sense="max"), 1e10),
+    "a tiny denominator": (
+        Problem([0], [1], alpha=1, beta=1e-10, bounds=(0, 1), sense="max"),
+        1e10,
+    ),
     "a big-M switch": (
         Problem(
-            [5, 1], [0, 1], alpha=4, beta=1, A_ub=[[-1e7, 1], [0, 1]], b_ub=[0, 3],
-            bounds=[(0, 1), (0, None)], integrality=[1, 0],
+            [5, 1],
+            [0, 1],
+            alpha=4,
+            beta=1,
+            A_ub=[[-1e7, 1], [0, 1]],
+            b_ub=[0, 3],
+            bounds=[(0, 1), (0, None)],
+            integrality=[1, 0],
         ),
         3,
     ),
@@ -47,7 +75,9 @@ def test_wide_ranges(name, backend):
     problem, value = CASES[name]
     for strategy in strategies_for(problem):
         result = fracopt.solve(problem, strategy, backend)
-        assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=1e-7)), strategy
+        assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=1e-7)), (
+            strategy
+        )
 
 
 def test_a_denominator_lost_in_rounding_is_not_called_optimal():

@@ -45,14 +45,20 @@ def test_no_frontier(problem, status):
 
 def test_a_step_samples_a_continuous_frontier():
     points = frontier(thesis_example(), complete=True, step=4).points
-    assert points == pytest.approx(np.array([[1, 1], [2, 5], [3, 9], [6.2, 13], [9.4, 17], [11, 19]]))
+    assert points == pytest.approx(
+        np.array([[1, 1], [2, 5], [3, 9], [6.2, 13], [9.4, 17], [11, 19]])
+    )
 
 
 @pytest.mark.parametrize(
     ("problem", "options", "words"),
     [
         (thesis_example(), {"complete": True}, "Give step"),
-        (Problem([1, math.pi], [math.e, 1], bounds=(0, 1), integrality=1), {"complete": True}, "Give step"),
+        (
+            Problem([1, math.pi], [math.e, 1], bounds=(0, 1), integrality=1),
+            {"complete": True},
+            "Give step",
+        ),
         (thesis_example(), {"step": 1}, "goes with complete=True"),
         (thesis_example(), {"complete": True, "step": 0}, "must be positive"),
         (thesis_example(), {"compleet": True}, "Did you mean 'complete'"),
@@ -84,7 +90,11 @@ def corners(points):
     return [
         [n, d]
         for k, (n, d) in enumerate(points)
-        if all((n - n0) * (d1 - d0) > (n1 - n0) * (d - d0) for n0, d0 in points[:k] for n1, d1 in points[k + 1 :])
+        if all(
+            (n - n0) * (d1 - d0) > (n1 - n0) * (d - d0)
+            for n0, d0 in points[:k]
+            for n1, d1 in points[k + 1 :]
+        )
     ]
 
 
@@ -96,7 +106,14 @@ def test_published_knapsack_frontiers(reference, name, supported):
     first, second, weights, capacity, published = reference.instances.biobjective_knapsack(name)
     top = second.sum() + 1
     problem = Problem(
-        first, -second, beta=top, A_ub=[weights], b_ub=[capacity], bounds=(0, 1), integrality=1, sense="max"
+        first,
+        -second,
+        beta=top,
+        A_ub=[weights],
+        b_ub=[capacity],
+        bounds=(0, 1),
+        integrality=1,
+        sense="max",
     )
     expected = sorted([f1, top - f2] for f1, f2 in published.tolist())
     assert frontier(problem, complete=True).points.tolist() == expected

@@ -15,7 +15,9 @@ def test_the_modified_method_asks_what_the_thesis_does():
 
 
 def test_the_full_method_also_closes_the_segment_without_the_optimum():
-    assert asked(fracopt.solve(thesis_example(), "weighted-sum")) == pytest.approx([5 / 9, 1 / 4, 4 / 5])
+    assert asked(fracopt.solve(thesis_example(), "weighted-sum")) == pytest.approx(
+        [5 / 9, 1 / 4, 4 / 5]
+    )
 
 
 def test_the_full_method_visits_the_whole_frontier():

@@ -29,7 +29,10 @@ def test_newton_starts_at_q0_in_the_users_sense(sense):
 
 
 def test_bisection_halves_its_bracket():
-    qs = [step.q for step in steps(fracopt.solve(random_lp(30, 50, 100, 0), "bisection", bracket=(0, 8)))]
+    qs = [
+        step.q
+        for step in steps(fracopt.solve(random_lp(30, 50, 100, 0), "bisection", bracket=(0, 8)))
+    ]
     assert qs[0] == 4
     assert len(qs) > 5
     assert abs(np.diff(qs)).tolist() == [2 / 2**k for k in range(len(qs) - 1)]
@@ -48,7 +51,9 @@ def test_bisection_ends_on_an_optimum_of_zero_that_it_never_asks():
     assert (result.status, result.value) == ("optimal", 0)
 
 
-@pytest.mark.parametrize(("growth", "d"), [("linear", lambda k: k + 1), ("exponential", lambda k: 2**k)])
+@pytest.mark.parametrize(
+    ("growth", "d"), [("linear", lambda k: k + 1), ("exponential", lambda k: 2**k)]
+)
 def test_modified_bisection_splits_at_one_over_d_of_k(growth, d):
     trace = fracopt.solve(random_lp(40, 20, 100, 3), "modified-bisection", growth=growth).trace
     k = 1
@@ -62,7 +67,16 @@ def test_modified_bisection_splits_at_one_over_d_of_k(growth, d):
 def test_warm_dinkelbach_starts_at_the_relaxation_and_passes_incumbents_on():
     starts = []
     backend = Tampered(lambda n, problem, sub, answer: starts.append(sub.start) or answer)
-    problem = fracopt.models.knapsack([10, 9, 8], [1, 1, 1], [5, 4, 4], 8, beta=10)
+    problem = fracopt.Problem(
+        [10, 9, 8],
+        [1, 1, 1],
+        beta=10,
+        A_ub=[[5, 4, 4]],
+        b_ub=[8],
+        bounds=(0, 1),
+        integrality=1,
+        sense="max",
+    )
     result = fracopt.solve(problem, "warm-dinkelbach", backend)
     relaxed = (9 + 10 * 4 / 5) / (11 + 4 / 5)
     assert steps(result)[0].q == pytest.approx(relaxed)
@@ -71,7 +85,12 @@ def test_warm_dinkelbach_starts_at_the_relaxation_and_passes_incumbents_on():
 
 @pytest.mark.parametrize(
     ("strategy", "most"),
-    [("dinkelbach", 12), ("bisection", 40), ("modified-bisection", 15), ("modified-weighted-sum", 28)],
+    [
+        ("dinkelbach", 12),
+        ("bisection", 40),
+        ("modified-bisection", 15),
+        ("modified-weighted-sum", 28),
+    ],
 )
 def test_mean_oracle_calls_on_the_lps_of_the_thesis(strategy, most):
     results = [fracopt.solve(random_lp(60, 80, 100, seed), strategy) for seed in range(30)]

@@ -73,7 +73,7 @@ def module_with(**functions):
         (Plugin(backends=[honest("x", rejects=lambda self: None)]), r"rejects\(problem\)"),
         (Plugin(strategies=Shifted()), "must return a list"),
         (module_with(), "'broken_plugin' implements no hook"),
-        (module_with(fracopt_backend=lambda: []), "'broken_plugin'.*fracopt_backend"),
+        (module_with(fracopt_backend=list), "'broken_plugin'.*fracopt_backend"),
         (module_with(fracopt_backends=lambda extra: []), "'broken_plugin'"),
         (module_with(fracopt_backends=lambda: 1 / 0), "'broken_plugin'.*division"),
     ],
@@ -98,7 +98,9 @@ def test_an_installed_plugin_that_fails_to_import_only_warns(tmp_path):
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
     (info / "entry_points.txt").write_text("[fracopt]\nstranger = stranger\n")
     (tmp_path / "stranger.py").write_text("import a_missing_library\n")
-    script = "import fracopt; print(fracopt.solve(fracopt.Problem([2], [1], alpha=1, beta=1)).value)"
+    script = (
+        "import fracopt; print(fracopt.solve(fracopt.Problem([2], [1], alpha=1, beta=1)).value)"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script],
         env=os.environ | {"PYTHONPATH": str(tmp_path)},

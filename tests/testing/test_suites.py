@@ -37,7 +37,9 @@ def shifts_its_bound(amount):
 
 
 def on_rays(change):
-    return lambda call, problem, sub, answer: change(answer) if answer.outcome == "unbounded" else answer
+    return lambda call, problem, sub, answer: (
+        change(answer) if answer.outcome == "unbounded" else answer
+    )
 
 
 def flips_its_duals(call, problem, subproblem, answer):
@@ -114,7 +116,7 @@ def test_the_generated_problems_catch_it_too_and_print_a_reproducer():
 
 
 def test_refusals_are_reported_and_refusing_everything_fails():
-    members = {"strategy": Broken(None, "not today")}
+    members = {"strategy": Broken(two_steps, "not today")}
     assert set(outcomes(StrategySuite, **members)) == {"skipped: broken: not today"}
     with pytest.raises(pytest.fail.Exception, match="rejects everything"):
         type("Suite", (StrategySuite,), members)().test_takes_some_problem()

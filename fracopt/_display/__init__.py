@@ -1,0 +1,1 @@
+"""Results for people: progress, reports and pictures."""

@@ -1,0 +1,79 @@
+"""A result as tables of text, for the terminal and for notebooks."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fracopt._display.words import number
+from fracopt._problems.linear import Problem
+from fracopt._result import Result
+from fracopt._tolerances import BARELY_FEASIBLE
+
+_ROWS_IN_A_NOTEBOOK = 30
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+
+
+def variable_names(problem: Problem) -> list[str]:
+    return list(problem.names or (f"x{j}" for j in range(len(problem.c))))
+
+
+def tables(result: Result) -> Iterator[Table]:
+    """The summary, the variables that are not zero, and the rows that bind."""
+    numbers = {"ratio": result.value, "numerator": result.numerator}
+    numbers |= {"denominator": result.denominator, "bound": result.bound}
+    rows = [["status", result.status.replace("_", " ")]]
+    rows += [[name, number(value, 10)] for name, value in numbers.items() if result.x is not None]
+    rows += [["method", f"{result.strategy} on {result.backend}"]]
+    yield Table([], [*rows, ["solves", f"{result.solves} in {result.seconds:.3f} s"]])
+    problem, x = result.problem, result.x
+    if not isinstance(problem, Problem) or x is None:
+        return
+    columns = np.array([x] if result.ray is None else [x, result.ray]).T
+    yield Table(
+        ["variable", "value", "ray"][: 1 + columns.shape[1]],
+        [
+            [name, *map(number, row)]
+            for name, row in zip(variable_names(problem), columns, strict=True)
+            if row.any()
+        ],
+    )
+    if not problem.region.ratio_constraints:
+        yield _binding_rows(problem, result)
+
+
+def _binding_rows(problem: Problem, result: Result) -> Table:
+    region = problem.region
+    activity, size = region.A @ result.x, abs(region.A) @ abs(result.x)
+    slack = np.minimum(activity - region.row_lower, region.row_upper - activity)
+    columns = np.array([activity] if result.duals is None else [activity, result.duals]).T
+    return Table(
+        ["binding row", "value", "dual"][: 1 + columns.shape[1]],
+        [
+            [problem.row_names[i] if problem.row_names else f"row {i}", *map(number, columns[i])]
+            for i in np.flatnonzero(slack <= BARELY_FEASIBLE * size)
+        ],
+    )
+
+
+def result_html(result: Result) -> str:
+    def line(tag: str, cells: list[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    parts = [f"<p>{html.escape(result.message)}</p>"]
+    for header, rows in tables(result):
+        if len(rows) > _ROWS_IN_A_NOTEBOOK:
+            rows = [*rows[:_ROWS_IN_A_NOTEBOOK], [f"and {len(rows) - _ROWS_IN_A_NOTEBOOK} more"]]
+        if rows:
+            parts.append(
+                f"<table>{line('th', header)}{''.join(line('td', r) for r in rows)}</table>"
+            )
+    # These classes keep a notebook from reading dollar signs in names as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -1,0 +1,66 @@
+"""`read` and `write`."""
+
+from __future__ import annotations
+
+import gzip
+import os
+from pathlib import Path
+
+from fracopt._errors import ProblemError, UnsupportedError
+from fracopt._files.draft import Fault, Unsupported
+from fracopt._files.lp import parse_lp
+from fracopt._files.mps import parse_mps
+from fracopt._files.notes import notes_on, spellings, with_notes
+from fracopt._files.text import MAX_BYTES, as_path, read_text, replacing
+from fracopt._files.writers import lp_lines, mps_lines
+from fracopt._problems.linear import Problem
+
+
+def _is_lp(path: Path) -> bool:
+    name = path.name.lower().removesuffix(".gz")
+    if not name.endswith((".lp", ".mps")):
+        raise ProblemError(f"{path}: the name must end in .lp, .mps, .lp.gz or .mps.gz.")
+    return name.endswith(".lp")
+
+
+def read(
+    path: str | os.PathLike[str], *, denominator: str | None = None, max_bytes: int = MAX_BYTES
+) -> Problem:
+    """Read an LP or MPS file, which may be gzipped and may hold up to `max_bytes` when expanded.
+
+    The ratio is a quotient in an LP file's objective, or an MPS file's two N rows, or the
+    objective over the variable or row that `denominator` names.
+    """
+    path = as_path(path)
+    text = read_text(path, max_bytes)
+    parse = parse_lp if _is_lp(path) else parse_mps
+    try:
+        return with_notes(parse(text).problem(denominator), text)
+    except (Fault, ProblemError) as fault:
+        where = f"{path}, line {line}" if (line := getattr(fault, "line", None)) else path
+        kind = UnsupportedError if isinstance(fault, Unsupported) else ProblemError
+        raise kind(f"{where}: {fault}{'' if str(fault)[-1] in '.?' else '.'}") from None
+
+
+def write(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write an LP or MPS file, by the name's ending, that `read` turns into the same problem."""
+    path = as_path(path)
+    is_lp = _is_lp(path)
+    if not isinstance(problem, Problem):
+        raise UnsupportedError(f"Only a Problem can be written, not a {type(problem).__name__}.")
+    region = problem.region
+    if region.ratio_constraints:
+        raise UnsupportedError("Neither LP nor MPS can hold a ratio constraint.")
+    if not is_lp and (region.row_lower > region.row_upper).any():
+        raise UnsupportedError("MPS cannot hold a row whose lower side is above its upper; use LP.")
+    columns = spellings(problem.names, len(problem.c), "x")
+    rows = spellings(problem.row_names, len(region.row_lower), "r")
+    comment, lines = ("\\", lp_lines) if is_lp else ("*", mps_lines)
+    with (
+        replacing(path) as draft,
+        (gzip.open if path.suffix.lower() == ".gz" else open)(
+            draft, "wt", encoding="utf-8"
+        ) as file,
+    ):
+        file.writelines(f"{comment} {note}\n" for note in notes_on(problem, columns, rows))
+        file.writelines(f"{line}\n" for line in lines(problem, columns, rows))

@@ -1,0 +1,71 @@
+"""What the formats cannot hold travels in comments of the form `fracopt KEY JSON`.
+
+Users keep these files, so every later release must read these keys as they are read here.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from fracopt._files.draft import Fault
+from fracopt._files.lp_tokens import SECTIONS
+from fracopt._problems.linear import Problem
+
+_NOTE = re.compile(r"^[\\*] fracopt (denominator_sign|unnamed|variable|row) (.*)$", re.MULTILINE)
+_PLAIN = re.compile(r"[^\W\d]\w{0,200}")
+_RESERVED = re.compile(
+    "|".join([*SECTIONS.values(), "inf.*|nan.*|free|subject|such|numerator|denominator|objsense"]),
+    re.IGNORECASE,
+)
+
+
+def spellings(names: Sequence[str] | None, size: int, prefix: str) -> list[str]:
+    """The names that any reader takes as they are, and fresh ones in place of the rest."""
+    taken, spelt = set(names or ()), []
+    for k, name in enumerate(names or [""] * size):
+        if not _PLAIN.fullmatch(name) or _RESERVED.fullmatch(name):
+            name = f"{prefix}{k}"
+            while name in taken:
+                name += "_"
+        spelt.append(name)
+    return spelt
+
+
+def notes_on(problem: Problem, columns: list[str], rows: list[str]) -> Iterator[str]:
+    if problem.denominator_sign is not None:
+        yield f"fracopt denominator_sign {json.dumps(problem.denominator_sign)}"
+    for key, names, spelt in (
+        ("variable", problem.names, columns),
+        ("row", problem.row_names, rows),
+    ):
+        if names is None:
+            yield f"fracopt unnamed {json.dumps(key)}"
+        for spelling, name in zip(spelt, names or (), strict=False):
+            if spelling != name:
+                yield f"fracopt {key} {json.dumps([spelling, name])}"
+
+
+def with_notes(problem: Problem, text: str) -> Problem:
+    sign, unnamed = None, []
+    real: dict[str, dict[str, str]] = {"variable": {}, "row": {}}
+    for note in _NOTE.finditer(text):
+        try:
+            value = json.loads(note[2])
+            if note[1] in real:
+                real[note[1]].update([value])
+        except (TypeError, ValueError):
+            line = text.count("\n", 0, note.start()) + 1
+            raise Fault(f"the comment 'fracopt {note[1]}' is damaged", line) from None
+        if note[1] == "unnamed":
+            unnamed.append(value)
+        elif note[1] == "denominator_sign":
+            sign = value
+    names, row_names = (
+        None if key in unnamed else [real[key].get(name, name) for name in spelt or ()]
+        for key, spelt in (("variable", problem.names), ("row", problem.row_names))
+    )
+    return attrs.evolve(problem, denominator_sign=sign, names=names, row_names=row_names)

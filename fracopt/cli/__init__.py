@@ -1,0 +1,28 @@
+"""The `fracopt` command."""
+
+import typer
+
+from fracopt.cli import _check, _compare, _experiment, _frontier, _plugins, _solve
+from fracopt.cli._output import without_tracebacks
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    help="Minimise or maximise a ratio. The exit status is 0 for an optimum or a passed check, "
+    "1 for any other outcome and 2 for bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+)
+for command in (
+    _solve.solve,
+    _compare.compare,
+    _frontier.frontier,
+    _experiment.experiment,
+    _check.check,
+    _plugins.plugins,
+):
+    app.command()(without_tracebacks(command))
+
+
+def main() -> None:
+    app(prog_name="fracopt")

@@ -1,0 +1,58 @@
+"""`fracopt frontier`."""
+
+from typing import Annotated
+
+import numpy as np
+from typer import Option
+
+import fracopt
+from fracopt._display.figures import save
+from fracopt._display.report import variable_names
+from fracopt._display.words import number
+from fracopt._files.text import MAX_BYTES
+from fracopt.cli import _options as options
+from fracopt.cli._output import check_targets, fields, print_json, print_table, say, write_csv
+from fracopt.cli._solve import best_so_far
+
+
+def frontier(
+    file: options.File,
+    denominator: options.Denominator = None,
+    denominator_sign: options.Sign = None,
+    sense: options.Sense = None,
+    complete: Annotated[bool, Option("--complete", help="Every nondominated point.")] = False,
+    step: Annotated[float | None, Option(help="With --complete, the least step in D.")] = None,
+    backend: options.BackendName = None,
+    time_limit: options.TimeLimit = None,
+    max_solves: options.MaxSolves = None,
+    max_bytes: options.MaxBytes = MAX_BYTES,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    plot: options.Plot = None,
+) -> bool:
+    """List the trade-off between the numerator and the denominator."""
+    check_targets(file, output=output, plot=plot)
+    problem = options.load(file, denominator, denominator_sign, sense, max_bytes)
+    limits = {"time_limit": time_limit, "max_solves": max_solves}
+    found = best_so_far(
+        fracopt.frontier, problem, complete=complete, step=step, backend=backend, **limits
+    )
+    header, names = ["kind", "numerator", "denominator", "ratio"], variable_names(problem)
+    rows = [
+        [kind, n, d, n / d if d else np.nan, *x]
+        for kind, images, xs in (
+            ("point", found.points, found.x),
+            ("ray", found.rays, found.x_rays),
+        )
+        for (n, d), x in zip(images.tolist(), xs.tolist(), strict=True)
+    ]
+    if as_json:
+        print_json(fields(found, "success", "solves") | {"names": names})
+    else:
+        print_table(header, ([row[0], *map(number, row[1:4])] for row in rows))
+        say(found.message)
+    if output is not None:
+        write_csv(output, header + names, rows)
+    if plot is not None:
+        save(found.plot(), plot)
+    return bool(found.success)

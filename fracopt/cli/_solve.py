@@ -1,0 +1,76 @@
+"""`fracopt solve`."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Option
+
+import fracopt
+from fracopt._display.figures import save
+from fracopt._display.report import tables, variable_names
+from fracopt._files.text import MAX_BYTES
+from fracopt.cli import _options as options
+from fracopt.cli._output import check_targets, fields, print_json, print_table, say, write_csv
+
+
+def solve(
+    file: options.File,
+    denominator: options.Denominator = None,
+    denominator_sign: options.Sign = None,
+    sense: options.Sense = None,
+    strategy: Annotated[str, Option(help="A strategy from `fracopt plugins`.")] = "auto",
+    option: Annotated[list[str] | None, Option(help="The strategy's, as NAME=VALUE.")] = None,
+    backend: options.BackendName = None,
+    rtol: options.Rtol = 1e-7,
+    time_limit: options.TimeLimit = None,
+    max_solves: options.MaxSolves = None,
+    delta: Annotated[float | None, Option(help="Stop once |F(q)| is below this.")] = None,
+    max_bytes: options.MaxBytes = MAX_BYTES,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    plot: options.Plot = None,
+) -> bool:
+    """Solve the ratio problem in a file."""
+    check_targets(file, output=output, plot=plot)
+    problem = options.load(file, denominator, denominator_sign, sense, max_bytes)
+    settings = {"rtol": rtol, "time_limit": time_limit, "max_solves": max_solves, "delta": delta}
+    chosen = settings | dict(map(_name_and_value, option or ()))
+    result = best_so_far(fracopt.solve, problem, strategy=strategy, backend=backend, **chosen)
+    names = variable_names(problem)
+    if as_json:
+        labels = {"names": names, "row_names": problem.row_names}
+        print_json(fields(result, "success", "gap", "solves") | labels)
+    else:
+        say(result.message + "\n")
+        for table in tables(result):
+            print_table(*table)
+    if output is not None and result.x is None:
+        say(f"There is no point, so {output} was not written.", err=True)
+    elif output is not None:
+        write_csv(output, ["variable", "value"], zip(names, result.x.tolist(), strict=True))
+    if plot is not None:
+        save(result.plot(), plot)
+    return bool(result.success)
+
+
+def best_so_far(run: Callable[..., Any], problem: fracopt.Problem, **arguments: Any) -> Any:
+    """What a run returns, or what it had found when Ctrl-C or a failed solver ended it."""
+    try:
+        return run(problem, **{"progress": sys.stderr.isatty()} | arguments)
+    except fracopt.Interrupted as interrupted:
+        return interrupted.result
+    except fracopt.BackendError as error:
+        say(f"fracopt: {error}", err=True)
+        return error.result
+
+
+def _name_and_value(option: str) -> tuple[str, Any]:
+    name, equals, value = option.partition("=")
+    if not equals:
+        raise fracopt.ProblemError(f"--option takes NAME=VALUE, such as q0=1.5, not {option!r}.")
+    with contextlib.suppress(ValueError):
+        return name, json.loads(f"[{value.strip('()[]')}]" if "," in value else value)
+    return name, value
