@@ -21,7 +21,7 @@ class NoReference(Exception):
 
 
 def reference() -> SimpleNamespace:
-    """The folder of public problems that FRACOPT_REFERENCE names, with its loaders and baselines."""
+    """The public problems that FRACOPT_REFERENCE names, with its loaders and baselines."""
     folder = os.environ.get("FRACOPT_REFERENCE")
     if not folder:
         raise NoReference("FRACOPT_REFERENCE is not set")

@@ -106,7 +106,7 @@ def test_a_new_process_prints_nothing_and_imports_only_the_solver_it_uses():
         solvers = {"highspy", "scipy.optimize", "mip", "cvxpy", "pyomo", "pulp", "matplotlib"}
         fracopt.strategies(), fracopt.backends()
         assert not solvers & set(sys.modules)
-        problems = [fracopt.Problem([1, 2], [2, 1], beta=1, bounds=(1, 4), integrality=k) for k in (0, 1)]
+        problems = [fracopt.Problem([1], [2], bounds=(1, 4), integrality=k) for k in (0, 1)]
         assert all(fracopt.solve(problem).success for problem in problems)
         assert solvers & set(sys.modules) == {"highspy"}
         assert all(fracopt.solve(p, backend=b).success for p in problems for b in ("scipy", "cbc"))

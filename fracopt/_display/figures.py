@@ -33,6 +33,8 @@ def panels(count: int, columns: int = 3) -> list[Any]:
         each.spines[["top", "right"]].set_visible(False)
         each.grid(color="0.92", linewidth=0.6)
         each.set_axisbelow(True)
+        each.locator_params(axis="x", nbins=5)
+        each.margins(0.08)
     return axes
 
 

@@ -36,7 +36,7 @@ _REMEMBERED = 16  # recent points, against which each new bound is tested
 class CheckedOracle:
     """Answers subproblems in the problem's own units, or raises `BackendError` or `Stop`.
 
-    With `in_plane` false the problem is a helper's, and the trace leaves out its weights and images.
+    With `in_plane` false the problem is auxiliary: the trace leaves out its weights and images.
     """
 
     def __init__(

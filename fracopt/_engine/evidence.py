@@ -119,7 +119,7 @@ class Evidence:
         return None
 
     def _may_hide_a_better_point(self) -> bool:
-        """Whether the proof trusts a solver's tolerance at a D far above that of possible rivals."""
+        """Whether the proof trusts a solver's tolerance at a D far above that of its rivals."""
         point, proof = self.point, self.planes.proof
         assert point is not None
         assert proof is not None

@@ -10,12 +10,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._engine.observation import Doubt, Point
+from fracopt._engine.run import Stop
 from fracopt._engine.scaling import scale
 from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
-from fracopt._problems.region import rounded
+from fracopt._problems.region import Region, rounded
 from fracopt._tolerances import (
     CERTIFICATE_ROUNDING,
     DUAL_FEASIBLE,
@@ -60,6 +61,7 @@ class LinearInspector(Inspector):
         self.region = self.for_backend.region
         A = self.region.A
         self._magnitudes = sp.csr_array((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
+        self._needs_care = self.region.is_integer and _has_big_m(self._magnitudes, self.region)
         self._transposes: tuple[Any, Any] | None = None
 
     def translate(self, subproblem: WeightedSum) -> tuple[WeightedSum, float]:
@@ -73,6 +75,7 @@ class LinearInspector(Inspector):
             numerator_range=_divided(subproblem.numerator_range, scaling.numerator),
             denominator_range=_divided(subproblem.denominator_range, scaling.denominator),
             gap=subproblem.gap * factor,
+            careful=subproblem.careful or self._needs_care,
             start=None if start is None else start / scaling.columns,
         )
         return translated, factor
@@ -95,7 +98,15 @@ class LinearInspector(Inspector):
         broken = excess > tolerance * (1 + self._magnitudes @ np.abs(x))
         if broken.any():
             raise Doubt(f"its point breaks row {broken.argmax()}")
-        return self._imaged(x * self.scaling.columns)
+        point = self._imaged(x * self.scaling.columns)
+        if point.denominator == 0 and self._is_exactly_nonzero(point):
+            raise Stop("floating point cannot tell a denominator from zero beside its own terms")
+        return point
+
+    def _is_exactly_nonzero(self, point: Point) -> bool:
+        """Whole numbers add up exactly, so what is left of them is not rounding."""
+        terms = np.append(self.problem.d * point.x, self.problem.beta)
+        return bool(point.sizes[1] < 2**53 and (terms == np.round(terms)).all() and terms.sum())
 
     def ray(self, direction: Any, tolerance: float) -> Point:
         """The direction, if the region holds it to infinity."""
@@ -156,6 +167,17 @@ class LinearInspector(Inspector):
         size = float(np.abs(y) @ np.abs(side) + terms @ np.abs(at))
         size += abs(translated.a * problem.alpha) + abs(translated.b * problem.beta)
         return rounded(float(y @ side + reduced @ at) + constant, size, CERTIFICATE_ROUNDING)
+
+
+def _has_big_m(magnitudes: Any, region: Region) -> bool:
+    """Whether a solver's slack on an integer variable can outweigh another entry of its row."""
+    starts = magnitudes.indptr[:-1][np.diff(magnitudes.indptr) > 0]
+    on_integers = magnitudes.data * region.integrality[magnitudes.indices]
+    largest, least = (
+        np.maximum.reduceat(on_integers, starts),
+        np.minimum.reduceat(magnitudes.data, starts),
+    )
+    return bool((largest * INTEGRAL > least).any())
 
 
 def inspector_of(problem: RatioProblem) -> Inspector:

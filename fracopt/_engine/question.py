@@ -25,7 +25,7 @@ class Question:
         self._unit = 1 / self._factor if isinstance(inspector, LinearInspector) else 0.0
 
     def read(self, answer: Answer, known: Iterable[Point]) -> Observation:
-        """What the answer shows. Raises `Doubt` if it fails a check or contradicts a known point."""
+        """What it shows. Raises `Doubt` if it fails a check or contradicts a known point."""
         if not isinstance(answer, Answer):
             raise Doubt(f"it returned {answer!r}, which is not a fracopt.Answer")
         if answer.outcome is Outcome.INFEASIBLE:

@@ -122,7 +122,7 @@ class Search:
         return self._reply(seen)
 
     def relax(self, subproblem: Subproblem) -> Reply | None:
-        """Solve it without integrality, which gives bounds but no points. None if that cannot be."""
+        """Solve it without integrality, which gives bounds but no points. None if it cannot."""
         problem, asked = self._oracle.problem, self._accept(subproblem)
         if not isinstance(problem, Problem):
             return None

@@ -133,5 +133,6 @@ class Draft:
         likely = ", ".join(sorted(self.rows, key=unlikeliness)[:_LISTED]) or "none"
         return (
             "no denominator is stated. Write the objective as (N) / (D) in an LP file, add a "
-            f"second N row to an MPS file, or name a row or variable {option}. Likely rows: {likely}"
+            f"second N row to an MPS file, or name a row or variable {option}. "
+            f"Likely rows: {likely}"
         )

@@ -128,7 +128,7 @@ class Answer:
 
     @classmethod
     def unbounded(cls, ray: Any = None, x: Any = None) -> Answer:
-        """No minimum, or perhaps no point. The core finds the ray and a point if they are absent."""
+        """No minimum, or perhaps no point. The core finds the ray and a point if absent."""
         return cls(Outcome.UNBOUNDED, x, ray=ray)
 
     @classmethod

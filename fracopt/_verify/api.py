@@ -91,7 +91,7 @@ def _another_backend(problem: Any, used: str) -> Backend | None:
     others = [backend for backend in ranked("backend", problem) if backend.name != used]
     if not others and isinstance(problem, RatioProblem) and not isinstance(problem, Problem):
         model = problem.linear_model()
-        return model and _another_backend(model.problem, used)
+        return None if model is None else _another_backend(model.problem, used)
     return others[0] if others else None
 
 

@@ -18,7 +18,9 @@ from fracopt.cli import _options as options
 from fracopt.cli._compare import agree
 from fracopt.cli._output import check_targets, print_json, print_table, say, write_csv
 
-_NEWTON = {f"newton {q0}": {"strategy": "newton", "q0": q0} for q0 in (0.5, 1, 1.5, 2)}
+_NEWTON: dict[str, dict[str, Any]] = {
+    f"newton {q0}": {"strategy": "newton", "q0": q0} for q0 in (0.5, 1, 1.5, 2)
+}
 _PARAMETRIC = ["dinkelbach", "bisection", "modified-bisection"]
 _BIOBJECTIVE = ["weighted-sum", "modified-weighted-sum"]
 _STUDIES = {

@@ -58,7 +58,7 @@ def problems(
     if kind != "any":
         d = np.where(lower > -_INF, np.where(upper < _INF, d, abs(d)), -abs(d) * (upper < _INF))
         least = d @ np.where(d > 0, lower, np.where(d < 0, upper, 0))
-        beta = (0 if kind == "touches zero" else abs(beta) + 1) - least
+        beta = (0 if kind == "touches zero" else abs(beta) + 1) - float(least)
     side = -1 if kind == "negative" else 1
     *c, alpha = draw(_numbers(n + 1, draw(st.sampled_from([0, -8])), 8))
     return Problem(
@@ -76,7 +76,7 @@ def problems(
 
 @st.composite
 def knapsacks(draw: st.DrawFn, *, integer: bool | None = None) -> Problem:
-    """Knapsacks of up to seven items. Their frontiers have more corners than those of `problems`."""
+    """Knapsacks of up to seven items. Their frontiers have many corners."""
     n = draw(st.sampled_from([6, 7, 5, 4, 3, 2, 1]))
     has_integers = draw(st.booleans()) if integer is None else integer
     n = n if has_integers else min(n, 5)

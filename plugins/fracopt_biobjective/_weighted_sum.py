@@ -1,4 +1,4 @@
-"""The weighted-sum method: find every supported point and keep the best. Duarte (2019), Algorithm 6."""
+"""Find every supported point and keep the best. Duarte (2019), Algorithm 6."""
 
 from __future__ import annotations
 

@@ -14,8 +14,6 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
     import mip
 
     costs, constant = problem.objective(subproblem)
-    if _falls_outside_every_row(problem, costs):
-        return Answer.unbounded()
     model, sources = _build(problem, costs)
     model.preprocess = 0  # it can return points that break a row
     model.infeas_tol = 1e-9
@@ -23,14 +21,17 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
     model.integer_tol = 1e-9 if subproblem.careful else 1e-6
     model.max_mip_gap, model.max_mip_gap_abs = 0.0, subproblem.gap
     limit = {} if math.isinf(subproblem.time_limit) else {"max_seconds": subproblem.time_limit}
-    status = model.optimize(**limit)
-
     Status = mip.OptimizationStatus
+    # The full solve presolves some unbounded models to nothing and calls them optimal.
+    status = model.optimize(relax=True, **limit)
+    if status != Status.UNBOUNDED and (problem.region.is_integer or subproblem.careful):
+        status = model.optimize(**limit)
+
     if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
         return Answer.infeasible()
     if status == Status.UNBOUNDED:
         return Answer.unbounded()
-    if status == Status.NO_SOLUTION_FOUND and limit:
+    if status in (Status.NO_SOLUTION_FOUND, Status.TRUNCATED) and limit:
         return Answer.stopped()
     if status not in (Status.OPTIMAL, Status.FEASIBLE):
         raise RuntimeError(f"CBC ended with the status {status.name}")
@@ -42,15 +43,6 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
     if status == Status.FEASIBLE:
         return Answer.stopped(x, model.objective_bound + constant)
     return Answer.solved(x, float(costs @ x) + constant - subproblem.gap)
-
-
-def _falls_outside_every_row(problem: Problem, costs: Any) -> bool:
-    """CBC calls a model optimal when a variable that is in no row makes it unbounded."""
-    region = problem.region
-    falls = (costs < 0) & np.isinf(region.upper) | (costs > 0) & np.isinf(region.lower)
-    binding = np.isfinite(region.row_lower) | np.isfinite(region.row_upper)
-    falls[region.A[np.flatnonzero(binding)].indices] = False
-    return bool(falls.any())
 
 
 def _build(problem: Problem, costs: Any) -> tuple[Any, Any]:

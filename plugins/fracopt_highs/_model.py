@@ -43,7 +43,7 @@ class Model:
         self.highs.changeObjectiveOffset(constant)
 
     def run_interruptibly(self, *moments: Any) -> bool:
-        """Run in a thread, looking for Ctrl-C at these kinds of callback. Returns whether it came."""
+        """Run in a thread, looking for Ctrl-C at these callbacks. Returns whether it came."""
         highs, cancelled, done = self.highs, threading.Event(), threading.Event()
 
         def poll(kind: int, message: str, output: Any, answer: Any, data: None) -> None:

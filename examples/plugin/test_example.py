@@ -1,0 +1,9 @@
+from fracopt.testing import BackendSuite, StrategySuite
+
+
+class TestSecant(StrategySuite):
+    strategy = "secant"
+
+
+class TestEnumeration(BackendSuite):
+    backend = "enumeration"

@@ -1,0 +1,5 @@
+site_name: fracopt
+theme:
+  name: mkdocs
+  highlightjs: false
+nav: [index.md, methods.md, experiment.md, files.md, plugins.md, reference.md, benchmarks.md]
