@@ -16,7 +16,7 @@ from fracopt._engine.evidence import Evidence
 from fracopt._engine.halfplanes import HalfPlane
 from fracopt._engine.lattice import common_step
 from fracopt._engine.run import Run, Stop
-from fracopt._engine.search import Search
+from fracopt._engine.search import Search, conclude
 from fracopt._engine.statement import SIDES, Statement
 from fracopt._engine.verdict import Verdict
 from fracopt._errors import BackendError, DenominatorError, UnsupportedError
@@ -103,7 +103,7 @@ class Job:
         search = Search(oracle, evidence)
         try:
             self.strategy.run(search)
-            search.conclude()
+            conclude(search)
         except Stop:
             if not search.finished:
                 raise

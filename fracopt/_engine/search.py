@@ -175,11 +175,6 @@ class Search:
         if self._is_as_good_as_proven(self.rtol):
             self._prove()
 
-    def conclude(self) -> None:
-        """The core's last word after the strategy has returned. Not for strategies."""
-        if self._is_as_good_as_proven(max(ALMOST_PROVEN, self.rtol)):
-            self._prove()
-
     def _accept(self, subproblem: Subproblem) -> WeightedSum:
         self._end_if_moot()
         if not isinstance(subproblem, WeightedSum) and not isinstance(subproblem, Subproblem):
@@ -295,6 +290,12 @@ class Search:
         ratio = point.ratio if point and point.denominator > 0 else self.value
         self._run.publish()
         return Reply(point, _minimum(seen), ratio, seen.duals)
+
+
+def conclude(search: Search) -> None:
+    """The core's last word after the strategy has returned."""
+    if search._is_as_good_as_proven(max(ALMOST_PROVEN, search.rtol)):
+        search._prove()
 
 
 def _minimum(seen: Observation) -> float:

@@ -69,7 +69,7 @@ class _Parser:
         section = "NAME"
         for self._line, line in enumerate(text.rstrip().split("\n"), 1):
             words = line.upper().split()
-            if not words or words[0].startswith("*"):
+            if not words or line[0] == "*" or words[0] == "*":
                 if line.upper().startswith("*SENSE:MAX"):  # PuLP states it nowhere else
                     self._draft.sense = "max"
                 continue

@@ -14,6 +14,8 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
     import mip
 
     costs, constant = problem.objective(subproblem)
+    if _falls_outside_every_row(problem, costs):
+        return Answer.unbounded()
     model, sources = _build(problem, costs)
     model.preprocess = 0  # it can return points that break a row
     model.infeas_tol = 1e-9
@@ -43,6 +45,15 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
     if status == Status.FEASIBLE:
         return Answer.stopped(x, model.objective_bound + constant)
     return Answer.solved(x, float(costs @ x) + constant - subproblem.gap)
+
+
+def _falls_outside_every_row(problem: Problem, costs: Any) -> bool:
+    """CBC can call a model optimal when a variable that is in no row makes it unbounded."""
+    region = problem.region
+    falls = (costs < 0) & np.isinf(region.upper) | (costs > 0) & np.isinf(region.lower)
+    binding = np.isfinite(region.row_lower) | np.isfinite(region.row_upper)
+    falls[region.A[np.flatnonzero(binding)].indices] = False
+    return bool(falls.any())
 
 
 def _build(problem: Problem, costs: Any) -> tuple[Any, Any]:

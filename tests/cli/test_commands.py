@@ -1,0 +1,145 @@
+import csv
+import json
+import subprocess
+import sys
+
+import attrs
+import pytest
+from typer.testing import CliRunner
+
+import fracopt
+from fracopt.cli import app
+from tests.support import Tampered, registered, thesis_example
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, problem=None):
+        fracopt.write(problem or thesis_example(names=["x", "y"]), "m.lp")
+        done = CliRunner().invoke(app, command.split(), catch_exceptions=False)
+        if "--json" in command:
+            return done.exit_code, json.loads(done.stdout, parse_constant=pytest.fail)
+        return done.exit_code, done.stdout + done.stderr
+
+    return run
+
+
+@attrs.frozen
+class Lazy:
+    name = "lazy"
+
+    def rejects(self, problem):
+        return None
+
+    def run(self, search):
+        search.ask(fracopt.Parametric(0))
+
+
+def test_the_example_of_the_thesis(run):
+    status, result = run("solve m.lp --strategy dinkelbach --json")
+    assert (status, result["value"], result["x"], result["solves"]) == (0, 1 / 3, [0, 2], 4)
+    lines = [line.split() for line in run("solve m.lp")[1].splitlines()]
+    assert ["y", "2"] in lines
+    assert ["row", "0", "2", "-0.037037037"] in lines
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        (thesis_example(b_ub=[2, -1, 9]), "infeasible"),
+        (fracopt.Problem([-1], [0], beta=1), "unbounded"),
+        (fracopt.Problem([0], [1], alpha=1, beta=1), "not_attained"),
+    ],
+)
+def test_other_outcomes_exit_with_1_in_strict_json_and_still_plot(run, problem, expected, tmp_path):
+    status, result = run("solve m.lp --json --plot p.svg --output x.csv", problem)
+    assert (status, result["status"]) == (1, expected)
+    assert "F(q)" in (tmp_path / "p.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve absent.lp", "absent.lp"),
+        ("solve m.lp --strategy newtom", "Did you mean 'newton'"),
+        ("solve m.lp --option q0", "NAME=VALUE"),
+        ("solve m.lp --output m.lp", "would overwrite"),
+        ("solve m.lp --output no/x.csv", "folder that exists"),
+        ("solve m.lp --plot p.doc", "such as .png"),
+        ("solve m.lp --max-bytes 9", "limit of 9 bytes"),
+        ("frontier m.lp --complete", "Give step"),
+        ("experiment --table 9", "--table must be one of"),
+        ("check --backend nope", "unknown"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(run, command, words):
+    status, output = run(command)
+    assert (status, output.count("\n"), words in output) == (2, 1, True)
+
+
+def test_names_stay_text(run, tmp_path):
+    problem = thesis_example(names=["=1+1", "[red]<b>\x1b[2J"], bounds=(0.5, None))
+    assert r"[red]<b>\x1b[2J" in run("solve m.lp --output x.csv", problem)[1]
+    assert list(csv.reader((tmp_path / "x.csv").read_text().splitlines()))[1] == ["'=1+1", "0.5"]
+    assert "&lt;b&gt;" in fracopt.solve(problem)._repr_html_()
+
+
+def test_ctrl_c_prints_the_best_so_far(run):
+    def interrupt(call, problem, subproblem, answer):
+        if call:
+            raise KeyboardInterrupt
+        return answer
+
+    with registered(backends=[Tampered(interrupt)]):
+        status, result = run("solve m.lp --strategy dinkelbach --backend tampered --json")
+    assert (status, result["status"], result["value"]) == (1, "limit", 1)
+
+
+def test_compare_exits_with_1_unless_they_agree(run):
+    assert run("compare m.lp --json")[0] == 0
+    with registered(strategies=[Lazy()]):
+        status, report = run("compare m.lp --json")
+    assert (status, report["agree"]) == (1, False)
+
+
+def test_frontier(run):
+    assert run("frontier m.lp --json")[1]["points"] == [[1, 1], [3, 9], [11, 19]]
+
+
+@pytest.mark.parametrize("more", ["--jobs 2", "--backend scipy --delta 1e-4"])
+def test_experiment(run, more):
+    status, study = run(f"experiment --table 2.1 --table 4.2 --size 8 --seeds 2 --json {more}")
+    assert (status, study["agree"], len(study["rows"])) == (0, True, 2 * 4 + 5)
+
+
+def test_check_prints_python_that_reproduces_a_disagreement(run, capsys):
+    with registered(strategies=[Lazy()]):
+        status, output = run("check --strategy lazy --backend highs --examples 3")
+        exec(output[output.index("# lazy on highs") :], {})
+    assert (status, "WRONG" in output) == (1, True)
+    assert "'limit'" in capsys.readouterr().out
+
+
+def test_plugins_says_why_one_is_unavailable(run):
+    absent = type("Absent", (Tampered,), {"missing": lambda self: "no licence"})(None)
+    with registered(backends=[absent]):
+        listed = {row["name"]: row for row in run("plugins --json")[1]["plugins"]}
+    assert (listed["highs"]["distribution"], listed["tampered"]["unavailable"]) == (
+        "fracopt",
+        "no licence",
+    )
+
+
+def test_progress_goes_to_standard_error(capsys):
+    fracopt.solve(thesis_example(), progress=True)
+    out, err = capsys.readouterr()
+    assert (out, "best 0.33333333" in err) == ("", True)
+
+
+def test_help_imports_no_solver():
+    command = [sys.executable, "-X", "importtime", "-m", "fracopt", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "compare" in done.stdout
+    assert not any(name in done.stderr for name in ("highspy", "scipy.optimize", "matplotlib"))
