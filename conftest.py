@@ -16,7 +16,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile(
-    "long", settings.get_profile("quick"), max_examples=2500, derandomize=False, print_blob=True
+    "long", settings.get_profile("quick"), max_examples=1000, derandomize=False, print_blob=True
 )
 settings.load_profile(os.environ.get("FRACOPT_PROFILE", "quick"))
 

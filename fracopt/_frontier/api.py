@@ -80,6 +80,8 @@ class _FrontierJob:
         self._statement = Statement(run, problem)
         self._sign = 1 if problem.sense == "min" else -1
         self._explorer: Explorer | None = None
+        if not problem.has_easy_weighted_sums:
+            self._statement.use_linear_model()
         if complete and not self._statement.use_linear_model() and step is None:
             raise UnsupportedError(
                 f"complete=True needs a linear model, which this {type(problem).__name__} lacks, "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 
@@ -28,6 +28,9 @@ class RatioProblem(ABC):
     """A ratio N(x)/D(x) over some set. Subclass it to bring a new kind of problem."""
 
     __slots__ = ()
+
+    has_easy_weighted_sums: ClassVar[bool] = True
+    """False if its own oracle finds only the sign of a·N + b·D's minimum, not the minimiser."""
 
     if TYPE_CHECKING:
 

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from fracopt import Parametric, Point, Search, Segment, WeightedSum
+from fracopt import Parametric, Point, RatioProblem, Search, Segment, WeightedSum
+
+
+def why_no_frontier(problem: RatioProblem) -> str | None:
+    return None if problem.has_easy_weighted_sums else "it needs exact weighted sums"
 
 
 def find_ends(search: Search) -> Segment:

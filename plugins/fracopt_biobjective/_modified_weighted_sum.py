@@ -8,7 +8,7 @@ from __future__ import annotations
 import attrs
 
 from fracopt import Parametric, RatioProblem, Search, Segment
-from fracopt_biobjective._ends import find_ends
+from fracopt_biobjective._ends import find_ends, why_no_frontier
 
 
 @attrs.frozen
@@ -16,7 +16,7 @@ class ModifiedWeightedSum:
     name = "modified-weighted-sum"
 
     def rejects(self, problem: RatioProblem) -> str | None:
-        return None
+        return why_no_frontier(problem)
 
     def run(self, search: Search) -> None:
         segment = find_ends(search)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from fracopt import RatioProblem, Search, supported_points
-from fracopt_biobjective._ends import find_ends
+from fracopt_biobjective._ends import find_ends, why_no_frontier
 
 
 @attrs.frozen
@@ -13,7 +13,7 @@ class FullWeightedSum:
     name = "weighted-sum"
 
     def rejects(self, problem: RatioProblem) -> str | None:
-        return None
+        return why_no_frontier(problem)
 
     def run(self, search: Search) -> None:
         for _ in supported_points(search.ask, find_ends(search), search.rtol):

@@ -1,6 +1,6 @@
 """Our own backends and strategies, through the kit that a stranger's would use."""
 
-from fracopt.testing import BackendSuite, StrategySuite
+from fracopt.testing import BackendSuite, StrategySuite, knapsacks
 
 
 class TestHighs(BackendSuite):
@@ -13,6 +13,11 @@ class TestScipy(BackendSuite):
 
 class TestCbc(BackendSuite):
     backend = "cbc"
+
+
+class TestKnapsack(BackendSuite):
+    backend = "knapsack"
+    problems = knapsacks()
 
 
 class TestAuto(StrategySuite):

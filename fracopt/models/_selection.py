@@ -1,0 +1,75 @@
+"""What all choices of cells or edges have in common."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._errors import one_of
+from fracopt._problems import arrays
+from fracopt._problems.arrays import Flags, Floats, same_array
+from fracopt._problems.base import SENSES, LinearModel, RatioProblem
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import Region
+
+
+@attrs.frozen(kw_only=True)
+class Selection(RatioProblem):
+    """(c·x + alpha) / (d·x + beta) over some family of 0/1 arrays x of the shape of c."""
+
+    c: Floats = attrs.field(eq=same_array, repr=False)
+    d: Floats = attrs.field(eq=same_array, repr=False)
+    alpha: float = attrs.field(default=0.0, converter=lambda v: arrays.number("alpha", v))
+    beta: float = attrs.field(default=0.0, converter=lambda v: arrays.number("beta", v))
+    sense: str = attrs.field(converter=lambda v: one_of("sense", v, SENSES))
+
+    def image(self, x: Any) -> tuple[float, float]:
+        picked = np.asarray(x) != 0
+        return float(self.c[picked].sum()) + self.alpha, float(self.d[picked].sum()) + self.beta
+
+    def term_sizes(self, x: Any) -> tuple[float, float]:
+        picked = np.asarray(x) != 0
+        top, bottom = (float(np.abs(terms[picked]).sum()) for terms in (self.c, self.d))
+        return top + abs(self.alpha), bottom + abs(self.beta)
+
+    def denominator_range(self) -> tuple[float, float]:
+        low = self.beta if (self.d >= 0).all() else -math.inf
+        return low, self.beta if (self.d <= 0).all() else math.inf
+
+    def flaw(self, x: Any) -> str | None:
+        x = np.asarray(x)
+        if x.shape != self.c.shape or not ((x == 0) | (x == 1)).all():
+            return f"it is not a 0/1 array of shape {self.c.shape}"
+        return None if self._holds(x == 1) else f"it is no {type(self).__name__}"
+
+    @abstractmethod
+    def _holds(self, picked: Flags) -> bool: ...
+
+    def _model(
+        self, blocks: list[tuple[list[Any], Any, Any]], upper: Any = (), whole: Any = False
+    ) -> LinearModel:
+        """Binary x, then more variables from 0 to `upper`; a block is (matrices, low, high)."""
+        size, zeros = self.c.size, np.zeros(len(upper))
+        heights = [next(m for m in matrices if m is not None).shape[0] for matrices, *_ in blocks]
+        region = Region(
+            arrays.matrix("A", sp.block_array([b[0] for b in blocks]), size + len(zeros)),
+            np.concatenate([np.zeros(k) + b[1] for b, k in zip(blocks, heights, strict=True)]),
+            np.concatenate([np.zeros(k) + b[2] for b, k in zip(blocks, heights, strict=True)]),
+            np.zeros(size + len(zeros)),
+            np.r_[np.ones(size), upper],
+            np.r_[np.ones(size), zeros + whole] == 1,
+        )
+        problem = Problem(
+            np.r_[self.c.ravel(), zeros],
+            np.r_[self.d.ravel(), zeros],
+            alpha=self.alpha,
+            beta=self.beta,
+            sense=self.sense,
+            region=region,
+        )
+        return LinearModel(problem, lambda x: x[:size].reshape(self.c.shape))

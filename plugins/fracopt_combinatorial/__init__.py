@@ -1,0 +1,45 @@
+"""Backends that solve a subproblem with its problem's own algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+import fracopt
+from fracopt import models
+from fracopt_combinatorial._cycle import CycleOracle, why_not_howard
+from fracopt_combinatorial._knapsack import open_knapsack, why_not_a_knapsack
+from fracopt_combinatorial._selections import (
+    AssignmentOracle,
+    PathOracle,
+    TreeOracle,
+    why_not_acyclic,
+)
+
+
+def _no_objection(problem: object) -> None:
+    return None
+
+
+@attrs.frozen
+class Specialist:
+    name: str
+    problem_types: tuple[type, ...]
+    open: Callable[[Any], fracopt.Oracle]
+    rejects: Callable[[Any], str | None] = _no_objection
+
+    def priority(self, problem: object) -> float:
+        return 50
+
+
+@fracopt.hookimpl
+def fracopt_backends() -> list[Specialist]:
+    return [
+        Specialist("knapsack", (fracopt.Problem,), open_knapsack, why_not_a_knapsack),
+        Specialist("assignment", (models.Assignment,), AssignmentOracle),
+        Specialist("spanning-tree", (models.SpanningTree,), TreeOracle),
+        Specialist("acyclic-path", (models.Path,), PathOracle, why_not_acyclic),
+        Specialist("howard", (models.Cycle,), CycleOracle, why_not_howard),
+    ]

@@ -1,0 +1,108 @@
+"""Assignment, spanning tree and acyclic path: exact for weights of any sign."""
+
+from __future__ import annotations
+
+import graphlib
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt import Answer, Subproblem
+from fracopt.models import Assignment, Path, SpanningTree
+
+
+def costs_of(problem: Any, subproblem: Subproblem) -> Any:
+    return subproblem.a * problem.c + subproblem.b * problem.d
+
+
+def picking(problem: Any, places: Any) -> np.ndarray:
+    x = np.zeros(problem.c.shape)
+    x[places] = 1
+    return x
+
+
+def adjacency(problem: Any, edges: Any = slice(None), values: Any = 1.0) -> Any:
+    ends = problem.tails[edges], problem.heads[edges]
+    return sp.csr_array((values * np.ones(len(ends[0])), ends), shape=(len(problem.nodes),) * 2)
+
+
+@attrs.frozen
+class AssignmentOracle:
+    problem: Assignment
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        from scipy.optimize import linear_sum_assignment
+
+        return Answer.solved(
+            picking(self.problem, linear_sum_assignment(costs_of(self.problem, subproblem)))
+        )
+
+
+@attrs.frozen
+class TreeOracle:
+    problem: SpanningTree
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        from scipy.sparse.csgraph import minimum_spanning_tree
+
+        problem, n = self.problem, len(self.problem.nodes)
+        # SciPy reads zero as no edge and adds parallel ones, so it gets the cheapest ones' ranks.
+        order = np.argsort(costs_of(problem, subproblem))
+        ranks = np.unique((problem.tails * n + problem.heads)[order], return_index=True)[1]
+        tree = minimum_spanning_tree(adjacency(problem, order[ranks], ranks + 1.0))
+        if tree.nnz < n - 1:
+            return Answer.infeasible()
+        return Answer.solved(picking(problem, order[tree.data.astype(int) - 1]))
+
+
+def _edges_in_order(problem: Path) -> list[int]:
+    """Those that a path can use, each after all that enter its tail. Raises on a cycle."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    tails, heads = problem.tails, problem.heads
+    usable = (tails != heads) & (heads != problem.source) & (tails != problem.target)
+    graph = adjacency(problem, usable)
+    usable &= np.isin(tails, breadth_first_order(graph, problem.source)[0])
+    usable &= np.isin(heads, breadth_first_order(graph.T, problem.target)[0])
+    edges = np.flatnonzero(usable).tolist()
+    sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
+    for tail, head in zip(tails[usable].tolist(), heads[usable].tolist(), strict=True):
+        sorter.add(head, tail)
+    position = {node: k for k, node in enumerate(sorter.static_order())}
+    return sorted(edges, key=lambda edge: position[tails[edge]])
+
+
+def why_not_acyclic(problem: Path) -> str | None:
+    try:
+        _edges_in_order(problem)
+    except graphlib.CycleError:
+        return "there are cycles between the source and the target"
+    return None
+
+
+class PathOracle:
+    def __init__(self, problem: Path) -> None:
+        self._problem, self._edges = problem, _edges_in_order(problem)
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        problem = self._problem
+        costs, tails, heads = (
+            costs_of(problem, subproblem).tolist(),
+            problem.tails.tolist(),
+            problem.heads.tolist(),
+        )
+        distance, arrival = {problem.source: 0.0}, {}
+        for edge in self._edges:
+            through = distance[tails[edge]] + costs[edge]
+            if through < distance.get(heads[edge], math.inf):
+                distance[heads[edge]], arrival[heads[edge]] = through, edge
+        if problem.target not in distance:
+            return Answer.infeasible()
+        node, route = problem.target, []
+        while node != problem.source:
+            route.append(arrival[node])
+            node = tails[arrival[node]]
+        return Answer.solved(picking(problem, route))
