@@ -19,6 +19,10 @@ from fracopt._files.api import read, write
 from fracopt._frontier.api import frontier
 from fracopt._frontier.cohon import Segment, supported_points
 from fracopt._frontier.record import Frontier
+from fracopt._layers.api import solve_model
+from fracopt._layers.builder import ModelBuilder, Translation
+from fracopt._minimax.problem import MinimaxProblem
+from fracopt._minimax.search import MinimaxSearch
 from fracopt._plugins.hooks import hookimpl
 from fracopt._plugins.isolation import IsolatedOracle
 from fracopt._plugins.protocols import (
@@ -51,6 +55,9 @@ __all__ = [
     "Interrupted",
     "IsolatedOracle",
     "LinearModel",
+    "MinimaxProblem",
+    "MinimaxSearch",
+    "ModelBuilder",
     "Oracle",
     "OracleProblem",
     "Outcome",
@@ -70,6 +77,7 @@ __all__ = [
     "Step",
     "Strategy",
     "Subproblem",
+    "Translation",
     "UnsupportedError",
     "Verification",
     "VerificationError",
@@ -83,6 +91,7 @@ __all__ = [
     "register",
     "solve",
     "solve_many",
+    "solve_model",
     "strategies",
     "supported_points",
     "unregister",

@@ -11,6 +11,8 @@ import attrs
 from fracopt._engine.job import Job
 from fracopt._engine.run import Limits, Run, Stop
 from fracopt._errors import BackendError, Interrupted, ProblemError
+from fracopt._minimax.job import MinimaxJob
+from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.choice import named, with_options
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.base import RatioProblem
@@ -63,16 +65,18 @@ def solve(
 _OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]
 
 
-def _job_for(run: Run, problem: Any, strategy: Strategy) -> Job:
+def _job_for(run: Run, problem: Any, strategy: Strategy) -> Job | MinimaxJob:
     if isinstance(problem, RatioProblem):
         return Job(run, problem, strategy)
+    if isinstance(problem, MinimaxProblem):
+        return MinimaxJob(run, problem, strategy)
     raise ProblemError(
         f"problem must be a fracopt problem, not {type(problem).__name__}. "
-        "For a file, use fracopt.read."
+        "For a file, use fracopt.read; for another library's model, fracopt.solve_model."
     )
 
 
-def _result(run: Run, job: Job, problem: Any, reason_to_stop: str) -> Result:
+def _result(run: Run, job: Job | MinimaxJob, problem: Any, reason_to_stop: str) -> Result:
     run.publish()
     verdict = job.verdict()
     used = [step.backend for step in run.trace]

@@ -6,13 +6,13 @@ import math
 from array import array
 from typing import Any, TypeAlias
 
-import attrs
 import numpy as np
 import scipy.sparse as sp
 
 from fracopt._errors import did_you_mean
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._problems.region import Rows
 
 Terms: TypeAlias = dict[int, float]
 CONSTANT = -1
@@ -33,13 +33,6 @@ class Fault(Exception):
 class Unsupported(Fault):
     def __init__(self, what: str, line: int) -> None:
         super().__init__(f"{what} are not supported", line)
-
-
-@attrs.frozen
-class _Rows:
-    A: Any
-    lb: list[float]
-    ub: list[float]
 
 
 class Draft:
@@ -86,7 +79,7 @@ class Draft:
             self._dense(terms),
             alpha=self.numerator.get(CONSTANT, 0.0),
             beta=terms.get(CONSTANT, 0.0),
-            constraints=_Rows(A[list(kept.values())], [s[0] for s in sides], [s[1] for s in sides]),
+            constraints=Rows(A[list(kept.values())], [s[0] for s in sides], [s[1] for s in sides]),
             bounds=np.array(self.bounds),
             integrality=[j in self.integers for j in range(shape[1])],
             sense=self.sense,

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
 if TYPE_CHECKING:
+    from fracopt._layers.builder import Translation
     from fracopt._plugins.protocols import Backend, Strategy
 
 PROJECT = "fracopt"
@@ -24,4 +25,15 @@ def fracopt_backends() -> Iterable[Backend]:
 @hookspec
 def fracopt_strategies() -> Iterable[Strategy]:
     """Return the strategies that this plugin brings."""
+    raise NotImplementedError
+
+
+@hookspec(firstresult=True)
+def fracopt_translate(
+    model: Any, numerator: Any, denominator: Any, sense: str | None
+) -> Translation | None:
+    """Translate a model given to `solve_model`, or return None if it is another library's.
+
+    The last three are None where the user left them to the model.
+    """
     raise NotImplementedError

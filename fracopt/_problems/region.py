@@ -48,6 +48,15 @@ class RatioConstraint:
         self.__attrs_init__(c, d, alpha, beta, lb, ub)
 
 
+@attrs.frozen
+class Rows:
+    """A `LinearConstraint` without the cost of importing scipy.optimize."""
+
+    A: Any
+    lb: Any
+    ub: Any
+
+
 def coefficients(c: Any, d: Any) -> tuple[Floats, Floats]:
     """The checked coefficients of a numerator and a denominator."""
     arrays.require_same_order(-1, c=c, d=d)

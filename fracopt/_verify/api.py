@@ -67,7 +67,7 @@ def verify(
     if not isinstance(result, Result):
         raise ProblemError(f"result must be a fracopt.Result, not {type(result).__name__}.")
     if not isinstance(problem, RatioProblem):
-        raise ProblemError(f"problem must be a fracopt problem, not {type(problem).__name__}.")
+        raise ProblemError(f"verify needs a problem with one ratio, not {type(problem).__name__}.")
     direction = 1 if problem.sense == "min" else -1
     _check_shape(result, direction)
     exact_value, excess = (None, 0.0) if result.x is None else check_claims(problem, result)

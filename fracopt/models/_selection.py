@@ -24,9 +24,14 @@ class Selection(RatioProblem):
 
     c: Floats = attrs.field(eq=same_array, repr=False)
     d: Floats = attrs.field(eq=same_array, repr=False)
-    alpha: float = attrs.field(default=0.0, converter=lambda v: arrays.number("alpha", v))
-    beta: float = attrs.field(default=0.0, converter=lambda v: arrays.number("beta", v))
-    sense: str = attrs.field(converter=lambda v: one_of("sense", v, SENSES))
+    alpha: float = 0.0
+    beta: float = 0.0
+    sense: str
+
+    def __attrs_post_init__(self) -> None:
+        one_of("sense", self.sense, SENSES)
+        for name in ("alpha", "beta"):
+            object.__setattr__(self, name, arrays.number(name, getattr(self, name)))
 
     def image(self, x: Any) -> tuple[float, float]:
         picked = np.asarray(x) != 0

@@ -52,7 +52,7 @@ def problems(
     sides = sides + (A @ anchor + outward * [draw(slack) for _ in range(m)])[:, None]
     region = Region(sp.csr_array(A), sides[:, 0], sides[:, 1], lower, upper, whole)
 
-    kinds = ["positive"] + ["positive", "negative", "touches zero", "any"] * any_denominator
+    kinds = ["positive"] + ["positive", "negative", "touches zero", "any", "any"] * any_denominator
     kind = draw(st.sampled_from(kinds))
     d, beta = np.array(draw(_numbers(n, -6, 6)), dtype=float), float(draw(st.integers(-4, 6)))
     if kind != "any":
@@ -68,7 +68,7 @@ def problems(
         beta=side * beta + 0.0,
         region=region,
         sense=draw(st.sampled_from(SENSES)),
-        denominator_sign=draw(st.sampled_from([*DENOMINATOR_SIGNS, None]))
+        denominator_sign=draw(st.sampled_from([None, *DENOMINATOR_SIGNS]))
         if kind == "any"
         else None,
     )

@@ -72,7 +72,7 @@ def _edges_in_order(problem: Path) -> list[int]:
     for tail, head in zip(tails[usable].tolist(), heads[usable].tolist(), strict=True):
         sorter.add(head, tail)
     position = {node: k for k, node in enumerate(sorter.static_order())}
-    return sorted(edges, key=lambda edge: position[tails[edge]])
+    return sorted(edges, key=lambda edge: position[int(tails[edge])])
 
 
 def why_not_acyclic(problem: Path) -> str | None:

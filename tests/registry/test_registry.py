@@ -73,7 +73,7 @@ def module_with(**functions):
         (Plugin(backends=[honest("x", rejects=lambda self: None)]), r"rejects\(problem\)"),
         (Plugin(strategies=Shifted()), "must return a list"),
         (module_with(), "'broken_plugin' implements no hook"),
-        (module_with(fracopt_backend=list), "'broken_plugin'.*fracopt_backend"),
+        (module_with(fracopt_backend=lambda: [None]), "'broken_plugin'.*fracopt_backend"),
         (module_with(fracopt_backends=lambda extra: []), "'broken_plugin'"),
         (module_with(fracopt_backends=lambda: 1 / 0), "'broken_plugin'.*division"),
     ],

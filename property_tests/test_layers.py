@@ -1,0 +1,90 @@
+"""One model, stated in each layer, against exact arithmetic on its arrays."""
+
+import math
+
+import cvxpy as cp
+import mip
+import numpy as np
+import pulp
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given
+
+import fracopt
+from fracopt.testing import exact_answer, problems
+
+
+def columns(problem):
+    region = problem.region
+    for low, high, whole in zip(region.lower, region.upper, region.integrality, strict=True):
+        yield float(low), float(high), bool(whole)
+
+
+def stated(problem, x, add):
+    """Adds the rows, and returns N and D."""
+
+    def affine(row, constant=0):
+        return sum(float(a) * x[j] for j, a in enumerate(row)) + constant
+
+    region = problem.region
+    for row, low, high in zip(region.A.toarray(), region.row_lower, region.row_upper, strict=True):
+        if low > -math.inf:
+            add(affine(row) == float(low) if low == high else affine(row) >= float(low))
+        if low < high < math.inf:
+            add(affine(row) <= float(high))
+    return affine(problem.c, problem.alpha), affine(problem.d, problem.beta)
+
+
+def in_pulp(problem):
+    model = pulp.LpProblem()
+    x = [
+        pulp.LpVariable(
+            f"x{j}",
+            *(b if math.isfinite(b) else None for b in bounds),
+            "Integer" if whole else "Continuous",
+        )
+        for j, (*bounds, whole) in enumerate(columns(problem))
+    ]
+    return model, stated(problem, x, model.addConstraint), lambda result: [v.value() for v in x]
+
+
+def in_mip(problem):
+    model = mip.Model(solver_name=mip.CBC)
+    x = [
+        model.add_var(lb=a, ub=b, var_type="I" if whole else "C")
+        for a, b, whole in columns(problem)
+    ]
+    return model, stated(problem, x, model.add_constr), lambda result: result.x
+
+
+def in_pyomo(problem):
+    model = pyo.ConcreteModel()
+    model.x, model.rows = pyo.VarList(), pyo.ConstraintList()
+    x = [model.x.add() for _ in problem.c]
+    for variable, (*bounds, whole) in zip(x, columns(problem), strict=True):
+        variable.bounds, variable.domain = bounds, pyo.Integers if whole else pyo.Reals
+    model.rows.add(sum(x) <= 1e30)  # so that each variable occurs
+    return model, stated(problem, x, model.rows.add), lambda result: [v.value for v in x]
+
+
+def in_cvxpy(problem):
+    x, rows = [cp.Variable(bounds=[a, b], integer=whole) for a, b, whole in columns(problem)], []
+    ratio = stated(problem, x, rows.append)
+    return cp.Problem(cp.Minimize(0), rows), ratio, lambda result: [v.value for v in x]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("layer", [in_pulp, in_mip, in_pyomo, in_cvxpy])
+@given(problems().filter(lambda problem: exact_answer(problem).status))
+def test_each_layer_gives_the_exact_answer(layer, problem):
+    (model, ratio, solution), expected = layer(problem), exact_answer(problem)
+    result = fracopt.solve_model(
+        model, *ratio, sense=problem.sense, denominator_sign=problem.denominator_sign
+    )
+    assert (result.status, result.value) == (
+        expected.status,
+        pytest.approx(float(expected.value), nan_ok=True),
+    )
+    if result.success:
+        top, bottom = problem.image(np.array([v or 0 for v in solution(result)]))
+        assert top / bottom == pytest.approx(result.value)
