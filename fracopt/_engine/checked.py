@@ -30,6 +30,7 @@ from fracopt._problems.linear import Problem, on_ranges
 from fracopt._problems.region import Region
 
 _NO_IMAGE = (math.nan, math.nan)
+_BOX = 2.0**12  # around directions; the wider it is, the less a solver's absolute error matters
 _REMEMBERED = 16  # recent points, against which each new bound is tested
 
 
@@ -182,8 +183,8 @@ class CheckedOracle:
                 region.A,
                 at_infinity(region.row_lower),
                 at_infinity(region.row_upper),
-                np.maximum(at_infinity(region.lower), -1.0),
-                np.minimum(at_infinity(region.upper), 1.0),
+                np.maximum(at_infinity(region.lower), -_BOX),
+                np.minimum(at_infinity(region.upper), _BOX),
                 np.zeros_like(region.integrality),
             )
             directions = Problem(scaled.c, scaled.d, region=cone)

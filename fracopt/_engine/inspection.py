@@ -18,8 +18,10 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
 from fracopt._tolerances import (
+    BARELY_FEASIBLE,
     CERTIFICATE_ROUNDING,
     DUAL_FEASIBLE,
+    FEASIBLE,
     INTEGRAL,
     ROUNDING,
 )
@@ -118,13 +120,17 @@ class LinearInspector(Inspector):
         ray = np.clip(given, at_infinity(region.lower), at_infinity(region.upper))
         if np.abs(ray - given).max() > tolerance:
             raise Doubt("its ray leaves a variable's bounds")
-        ray[np.abs(ray) < ROUNDING] = 0.0
-        activity = region.A @ ray
-        excess = np.maximum(
-            at_infinity(region.row_lower) - activity, activity - at_infinity(region.row_upper)
-        )
-        broken = excess > tolerance * (self._magnitudes @ np.abs(ray)) + ROUNDING
-        if broken.any():
+        # Entries that should be zero carry a solver's error, which may be all that breaks a row.
+        for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE):
+            ray[np.abs(ray) < noise] = 0.0
+            activity = region.A @ ray
+            excess = np.maximum(
+                at_infinity(region.row_lower) - activity, activity - at_infinity(region.row_upper)
+            )
+            broken = excess > tolerance * (self._magnitudes @ np.abs(ray)) + ROUNDING
+            if not broken.any():
+                break
+        else:
             raise Doubt(f"its ray leaves row {broken.argmax()}")
         ray *= self.scaling.columns
         c, d = self.problem.c, self.problem.d

@@ -20,6 +20,7 @@ class Question:
         self._inspector = inspector
         self._subproblem = subproblem
         self._weights = subproblem.a, subproblem.b
+        self._tolerance = BARELY_FEASIBLE if subproblem.careful else FEASIBLE
         self.translated, self._factor = inspector.translate(subproblem)
         # A solver's tolerances are absolute, so they apply even where all terms are zero.
         self._unit = 1 / self._factor if isinstance(inspector, LinearInspector) else 0.0
@@ -34,7 +35,7 @@ class Question:
             point, ray = self._point_if_feasible(answer.x), self.ray_if_descending(answer.ray)
             return Observation(answer.outcome, *self._weights, point, ray)
         if answer.outcome is Outcome.SOLVED:
-            point = self._point(answer.x, BARELY_FEASIBLE if self._subproblem.careful else FEASIBLE)
+            point = self._point(answer.x, self._tolerance)
         else:
             point = self._point_if_feasible(answer.x)
         others = tuple(filter(None, map(self._point_if_feasible, answer.others)))
@@ -62,7 +63,7 @@ class Question:
         if direction is None or not isinstance(self._inspector, LinearInspector):
             return None
         try:
-            ray = self._inspector.ray(direction, FEASIBLE)
+            ray = self._inspector.ray(direction, self._tolerance)
         except Doubt:
             return None
         descends = rounded(ray.weighted(*self._weights), ray.size(*self._weights)) < 0

@@ -90,12 +90,18 @@ class _Parser:
                 elif section == "NAME" or (len(words) == 1 and section != "OBJSENSE"):
                     raise ValueError(f"{line.split()[0]!r} is not a section of an MPS file")
                 else:
-                    getattr(self, f"_{section.lower()}")(self._split(line))
+                    getattr(self, f"_{section.lower()}")(self._before_comment(self._split(line)))
             except ValueError as error:
                 raise Fault(str(error), self._line) from None
         if section != "ENDATA":
             raise Fault("the file is cut off: it has no ENDATA", self._line)
         return self._finished()
+
+    def _before_comment(self, fields: list[str]) -> list[str]:
+        for k, field in enumerate(fields[2:], 2):
+            if field[0] in "$*" and field not in self._kinds and field not in self._draft.columns:
+                return fields[:k]
+        return fields
 
     def _finished(self) -> Draft:
         for column in self._binary_by_default:
@@ -150,6 +156,8 @@ class _Parser:
             self._in_integers = fields[-1].upper() == "'INTORG'"
             return
         if fields[0] != self._column:
+            if fields[0].upper() == "OBJSENSE":
+                raise ValueError("readers disagree on a column named OBJSENSE; rename it")
             if fields[0] in draft.columns:
                 raise ValueError(f"the entries of the column {fields[0]!r} are not together")
             self._column, self._given = fields[0], set()

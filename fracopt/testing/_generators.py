@@ -61,6 +61,8 @@ def problems(
         beta = (0 if kind == "touches zero" else abs(beta) + 1) - float(least)
     side = -1 if kind == "negative" else 1
     *c, alpha = draw(_numbers(n + 1, draw(st.sampled_from([0, -8])), 8))
+    if draw(st.sampled_from([False, False, False, True])):  # nearly proportional, so ratios tie
+        *c, alpha = alpha * np.append(d, beta) + np.maximum(draw(_numbers(n + 1, -2, 1)), 0)
     return Problem(
         c,
         side * d + 0.0,

@@ -5,6 +5,7 @@ Charnes and Cooper, "Programming with linear fractional functionals", 1962.
 
 from __future__ import annotations
 
+import contextlib
 import math
 
 import attrs
@@ -34,11 +35,12 @@ class CharnesCooper:
     def run(self, search: Search) -> None:
         assert isinstance(search.problem, Problem)
         transformation = transform(search.problem)
-        reply = search.minimise(transformation.lp)
-        if reply.point is not None:
-            x, is_ray = transformation.invert(reply.point)
-            search.offer(x, is_ray=is_ray, duals=transformation.row_duals(reply.duals))
-        # An LP with no optimum does not say why, and one whose t is tiny may be inexact.
+        with contextlib.suppress(fracopt.BackendError):
+            reply = search.minimise(transformation.lp)
+            if reply.point is not None:
+                x, is_ray = transformation.invert(reply.point)
+                search.offer(x, is_ray=is_ray, duals=transformation.row_duals(reply.duals))
+        # The LP may defeat the solver, have no optimum without saying why, or have a tiny t.
         while not search.finished:
             search.ask(Parametric(search.value if math.isfinite(search.value) else 0.0))
 

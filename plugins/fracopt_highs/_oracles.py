@@ -16,6 +16,8 @@ Callback = highspy.cb.HighsCallbackType
 _DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
 _WORTH_PRESOLVING = 300  # rows
 _WORTH_A_THREAD = 50_000  # entries; a smaller LP ends before Ctrl-C could be missed
+# Presolve, method and feasibility tolerance; the next is tried if HiGHS ends with "Unknown".
+_CAREFUL_WAYS = [("off", _DUAL, 1e-9), ("on", _PRIMAL, 1e-9), ("on", _DUAL, 1e-7)]
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt)
 
 
@@ -30,24 +32,29 @@ class LinearOracle:
         model, highs = self._model, self._model.highs
         A = model.problem.region.A
         model.aim(subproblem)
-        if subproblem.careful:
-            highs.clearSolver()
-        is_cold = subproblem.careful or not self._is_warm
-        presolves = is_cold and not subproblem.careful and A.shape[0] >= _WORTH_PRESOLVING
-        tolerance = 1e-9 if subproblem.careful else 1e-7
         model.set(
-            presolve="on" if presolves else "off",
-            simplex_strategy=_DUAL if is_cold else _PRIMAL,
-            primal_feasibility_tolerance=1e-9,
-            dual_feasibility_tolerance=tolerance,
+            dual_feasibility_tolerance=1e-9 if subproblem.careful else 1e-7,
             time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
         )
+        if subproblem.careful:
+            ways = _CAREFUL_WAYS
+        elif self._is_warm:
+            ways = [("off", _PRIMAL, 1e-9)]
+        else:
+            ways = [("on" if A.shape[0] >= _WORTH_PRESOLVING else "off", _DUAL, 1e-9)]
         self._is_warm = True
-        if A.nnz < _WORTH_A_THREAD:
-            highs.run()
-        elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
-            return Answer.stopped(by_user=True)
-        status = highs.getModelStatus()
+        for presolve, method, tolerance in ways:
+            if subproblem.careful:
+                highs.clearSolver()
+            model.set(
+                presolve=presolve, simplex_strategy=method, primal_feasibility_tolerance=tolerance
+            )
+            if A.nnz < _WORTH_A_THREAD:
+                highs.run()
+            elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
+                return Answer.stopped(by_user=True)
+            if (status := highs.getModelStatus()) != Status.kUnknown:
+                break
         if status == Status.kOptimal:
             solution = highs.getSolution()
             return Answer.solved(solution.col_value, duals=solution.row_dual)

@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from fracopt import Answer, Problem, Subproblem
 
-_SOLVED, _STOPPED, _INFEASIBLE, _UNBOUNDED = range(4)
+_SOLVED, _STOPPED, _INFEASIBLE, _UNBOUNDED, _UNDECIDED = range(5)
 
 
 class LinprogOracle:
@@ -41,6 +41,8 @@ class LinprogOracle:
             "dual_feasibility_tolerance": 1e-9 if subproblem.careful else 1e-7,
         }
         found = linprog(costs, **self._arguments, options=options)
+        if found.status == _UNDECIDED and subproblem.careful:
+            found = linprog(costs, **self._arguments, options={"time_limit": subproblem.time_limit})
         if found.status != _SOLVED:
             return Answer.stopped() if found.status == _STOPPED else _without_a_point(found, costs)
         duals = np.zeros_like(self._problem.region.row_lower)

@@ -207,7 +207,8 @@ def test_public_files_are_read_as_highs_reads_them_or_refused_by_name(reference)
             model, region = reference.models.read_model(path), problem.region
             binding = np.isfinite(region.row_lower) | np.isfinite(region.row_upper)
             kept = np.isfinite(model["row_lower"]) | np.isfinite(model["row_upper"])
-            assert abs(region.A[binding] - model["A"][kept]).sum() <= 1e-8, path
+            differences = abs(region.A[binding] - model["A"][kept]).data
+            assert (differences <= 1e-9).all(), path  # HiGHS drops entries this small
             assert problem.sense == str(highs.getLp().sense_)[10:13].lower(), path
             ours = problem.c, problem.alpha, region.lower, region.upper, region.integrality
             for value, key in zip(
