@@ -2,6 +2,8 @@
 
 from fracopt import models
 from fracopt._batch import solve_many
+from fracopt._dea.api import dea
+from fracopt._dea.record import Efficiency
 from fracopt._engine.observation import Point
 from fracopt._engine.search import Reply, Search
 from fracopt._errors import (
@@ -50,6 +52,7 @@ __all__ = [
     "BackendError",
     "BatchError",
     "DenominatorError",
+    "Efficiency",
     "FracoptError",
     "Frontier",
     "Interrupted",
@@ -83,6 +86,7 @@ __all__ = [
     "VerificationError",
     "WeightedSum",
     "backends",
+    "dea",
     "frontier",
     "hookimpl",
     "missing_extra",

@@ -150,3 +150,16 @@ def plot_experiment(rows: Sequence[dict[str, Any]]) -> Any:
             ax.semilogy(*zip(*line, strict=True), marker=marker, markersize=4, label=method)
         _finish(ax, f"Table {table}", "size", "mean milliseconds")
     return axes[0].figure
+
+
+def plot_scores(names: Sequence[str], scores: Any) -> Any:
+    """A bar for each unit, or a histogram where there are too many to name."""
+    [ax] = panels(1)
+    if len(names) > 2 * _NUMBERED:
+        ax.hist(scores, bins=30, color=_BLUE)
+    else:
+        ax.barh(range(len(names)), scores, color=np.where(scores == 1, _ORANGE, _BLUE))
+        ax.set_yticks(range(len(names)), names, parse_math=False)
+        ax.invert_yaxis()
+    _finish(ax, "Efficiency", "score", "units")
+    return ax.figure

@@ -2,7 +2,7 @@
 
 import typer
 
-from fracopt.cli import _check, _compare, _experiment, _frontier, _plugins, _solve
+from fracopt.cli import _check, _compare, _dea, _experiment, _frontier, _plugins, _solve
 from fracopt.cli._output import without_tracebacks
 
 __all__ = ["main"]
@@ -17,6 +17,7 @@ for command in (
     _solve.solve,
     _compare.compare,
     _frontier.frontier,
+    _dea.dea,
     _experiment.experiment,
     _check.check,
     _plugins.plugins,

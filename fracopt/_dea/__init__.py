@@ -1,0 +1,1 @@
+"""Data envelopment analysis: one ratio problem for each unit."""

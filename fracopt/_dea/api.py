@@ -1,0 +1,131 @@
+"""`dea`."""
+
+from __future__ import annotations
+
+import sys
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from fracopt._batch import map_in_chunks
+from fracopt._dea.envelopment import Envelopment, Solved
+from fracopt._dea.record import Efficiency
+from fracopt._display.progress import counter
+from fracopt._errors import ProblemError, one_of
+from fracopt._plugins.choice import named, require_taken
+from fracopt._plugins.protocols import Backend
+from fracopt._problems import arrays
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem, refuse_unknown
+from fracopt._tolerances import FEASIBLE
+
+_SUM_OF_SHARES: dict[str, list[float]] = {"crs": [], "vrs": [1.0], "drs": [1.0], "irs": [-1.0]}
+_UNITS_A_TASK = 2000  # each task finds the frontier anew
+
+
+def _table(name: str, data: Any) -> tuple[Floats, list[Any], list[Any]]:
+    values = arrays.floats(name, data)
+    values = values[:, None] if values.ndim == 1 else values
+    if values.ndim != 2 or not values.size:
+        raise ProblemError(f"{name} needs a row for each unit, but has shape {values.shape}.")
+    units = list(data.axes[0] if hasattr(data, "axes") else range(len(values)))
+    columns = list(getattr(data, "columns", [f"{name[:-1]} {k}" for k in range(values.shape[1])]))
+    for i, k in np.argwhere(~np.isfinite(values) | (values < 0))[:1]:
+        raise ProblemError(
+            f"{name}, unit {units[i]!r}, column {columns[k]!r}: {values[i, k]} is not a finite "
+            "number of at least zero."
+        )
+    return values, units, columns
+
+
+def dea(
+    inputs: Any,
+    outputs: Any,
+    *,
+    returns: str = "crs",
+    orientation: str = "input",
+    backend: str | Backend | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **unknown: Any,
+) -> Efficiency:
+    """Score each unit, a row of both tables, against the best mixes of all the units.
+
+    `returns` to scale are "crs", "vrs", "drs" or "irs". With `orientation="input"` a score is the
+    share of its inputs that the unit needs; with "output", the factor its outputs could grow by.
+    """
+    refuse_unknown(dea, unknown)
+    extra = _SUM_OF_SHARES[one_of("returns", returns, _SUM_OF_SHARES)]
+    shrinks_inputs = one_of("orientation", orientation, ("input", "output")) == "input"
+    arrays.require_same_order(0, inputs=inputs, outputs=outputs)
+    (X, units, x_names), (Y, _, y_names) = _table("inputs", inputs), _table("outputs", outputs)
+    if len(set(units)) < len(units):
+        raise ProblemError("Two units have the same label, so peers could not be told apart.")
+    if len(X) != len(Y):
+        raise ProblemError(f"inputs has {len(X)} units and outputs has {len(Y)}.")
+    for name, values in [("inputs", X)] + [("outputs", Y)] * (not shrinks_inputs):
+        for i in np.flatnonzero(~values.any(axis=1))[:1]:
+            raise ProblemError(f"All the {name} of unit {units[i]!r} are zero, so it has no score.")
+    chosen = None if backend is None else named("backend", backend)
+    if chosen is not None:
+        require_taken("backend", chosen, Problem([1], [1], bounds=(None, None)))
+
+    data = np.c_[X, -Y]
+    scale = np.where(data.any(axis=0), np.abs(data).mean(axis=0), 1.0)
+    place = np.arange(len(scale) + len(extra))
+    measured, is_input = place < len(scale), place < X.shape[1]
+    model = Envelopment(
+        np.c_[data / scale, np.tile(extra, (len(X), 1))],
+        radial=is_input if shrinks_inputs else measured & ~is_input,
+        measured=measured,
+        is_equation=~measured & (returns == "vrs"),
+        backend=chosen,
+    )
+    solved = _solve(model, executor, progress)
+    steps = np.where(solved.steps > -FEASIBLE, 0.0, solved.steps)
+    radial = (model.Z + steps[:, None] * np.abs(model.Z) * model.radial)[:, measured]
+    slacks = radial - solved.targets[:, measured]
+    slacks[slacks <= FEASIBLE * np.abs(radial)] = 0.0
+    tables = {
+        "scores": np.maximum(1 + steps, 0) if shrinks_inputs else 1 - steps,
+        "intercepts": -solved.weights[:, ~measured] @ np.array(extra) + 0.0,
+        "weights": solved.weights[:, measured] / scale + 0.0,
+        "slacks": slacks * scale,
+        "targets": np.abs(radial - slacks) * scale,
+    }
+    if hasattr(inputs, "axes"):
+        pd = sys.modules["pandas"]
+        tables = {
+            name: pd.Series(v, inputs.index)
+            if v.ndim == 1
+            else pd.DataFrame(v, inputs.index, x_names + y_names)
+            for name, v in tables.items()
+        }
+    peers = [{units[i]: share for i, share in mix.items()} for mix in solved.peers]
+    return Efficiency(
+        **tables,
+        peers=peers,
+        units=units,
+        columns=x_names + y_names,
+        returns=returns,
+        orientation=orientation,
+    )
+
+
+def _solve(model: Envelopment, executor: Executor | None, progress: bool) -> Solved:
+    units = np.arange(len(model.Z))
+    if executor is None:
+        with counter(len(units), shown=progress) as advance:
+            return model.solve(units, advance)
+    parts = []
+    for part in map_in_chunks(
+        model.solve, np.array_split(units, -(-len(units) // _UNITS_A_TASK)), executor, progress
+    ):
+        if isinstance(part, Exception):
+            raise part
+        parts.append(part)
+    steps, weights, targets = (
+        np.concatenate([getattr(p, key) for p in parts]) for key in ("steps", "weights", "targets")
+    )
+    return Solved(steps, weights, [mix for part in parts for mix in part.peers], targets)
