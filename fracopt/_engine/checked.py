@@ -28,9 +28,11 @@ from fracopt._plugins.protocols import (
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges
 from fracopt._problems.region import Region
+from fracopt._tolerances import TIE
 
 _NO_IMAGE = (math.nan, math.nan)
 _BOX = 2.0**12  # around directions; the wider it is, the less a solver's absolute error matters
+_CHANCE_RAYS = 3  # a solver returns the first ray it meets, and following those can take 100 steps
 _REMEMBERED = 16  # recent points, against which each new bound is tested
 
 
@@ -54,6 +56,7 @@ class CheckedOracle:
         self._in_plane = in_plane
         self._oracle: Oracle | None = None
         self._cone: CheckedOracle | None = None
+        self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
         self._known: deque[Point] = deque(maxlen=_REMEMBERED)
         self.inspector = inspector_of(problem)
         run.close_later(self.close)
@@ -78,9 +81,16 @@ class CheckedOracle:
         except Doubt:
             pass
         try:
-            return self._attempt(attrs.evolve(subproblem, careful=True, start=None), purpose)
+            return self._attempt(self._with_more_care(subproblem), purpose)
         except Doubt as doubt:
             raise self._failure(doubt) from doubt.__cause__
+
+    def _with_more_care(self, subproblem: WeightedSum) -> WeightedSum:
+        """Along a ray of the very slope asked, rounding decides whether there is a minimum."""
+        a, b, ray = subproblem.a, subproblem.b, self._rays[-1] if self._rays else None
+        if ray is not None and abs(ray.weighted(a, b)) < TIE / 2 * abs(b * ray.denominator):
+            b += math.copysign(TIE / 2 * b, ray.denominator)
+        return attrs.evolve(subproblem, b=b, careful=True, start=None)
 
     def _failure(self, doubt: Doubt) -> BackendError:
         return BackendError(
@@ -167,9 +177,13 @@ class CheckedOracle:
             if found.point is None:
                 return Observation(found.outcome, a, b)
             point = found.point
-        ray = seen.ray or self._find_ray(question)
+        if seen.ray is None or len(self._rays) == _CHANCE_RAYS:
+            ray = self._find_ray(question) or seen.ray
+        else:
+            ray = seen.ray
         if ray is None:
             raise Doubt(f"it said {seen.outcome}, but there is a point and no ray")
+        self._rays.append(ray)
         return Observation(Outcome.UNBOUNDED, a, b, point, ray)
 
     def _find_ray(self, question: Question) -> Point | None:

@@ -14,7 +14,7 @@ import attrs
 from fracopt._engine.observation import Point
 from fracopt._problems.arrays import Floats
 from fracopt._problems.region import rounded
-from fracopt._tolerances import CONTRADICTION, ROUNDING
+from fracopt._tolerances import CONTRADICTION, TIE
 
 _KEPT = 32  # F is concave, so only the half-planes nearest its root can tighten the bound
 
@@ -96,5 +96,5 @@ class HalfPlanes:
 
     def keep_points_off(self, ratio: float) -> bool:
         """Whether it is proven that every point is strictly worse than this ratio."""
-        reach = ratio - ROUNDING * abs(ratio)
+        reach = ratio - TIE * abs(ratio)
         return any(p.a > 0 and p.level > 0 and p.q >= reach for p in self._planes)

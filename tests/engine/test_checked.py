@@ -142,3 +142,21 @@ def test_the_core_copes_with_an_oracle_that_gives_only_points(name):
     for strategy in strategies_for(problem):
         result = fracopt.solve(problem, strategy, Tampered(bare))
         assert (result.status, result.value) == (status, pytest.approx(value))
+
+
+def test_a_solver_that_sees_descent_along_a_flat_ray_is_asked_just_short_of_it():
+    def exact_in_floats(call, problem, subproblem, answer):
+        return (
+            Answer.unbounded()
+            if problem.objective(subproblem)[0][0] <= 0 and problem.beta
+            else answer
+        )
+
+    problem = Problem([1], [3], alpha=1, beta=1)
+    result = fracopt.solve(problem, "dinkelbach", Tampered(exact_in_floats))
+    assert (result.status, result.value) == ("not_attained", 1 / 3)
+
+
+def test_chance_rays_are_not_followed_for_long():
+    result = fracopt.solve(fracopt.models.random_lp(100, 80, 100, 0), "newton", q0=2)
+    assert (result.status, result.solves < 30) == ("not_attained", True)
