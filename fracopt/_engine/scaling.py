@@ -18,7 +18,7 @@ from fracopt._problems.region import Region
 from fracopt._tolerances import FEASIBLE, LARGEST_COST, TYPICAL_COST
 
 # Data within these magnitudes is what solvers are made for, and is left as it is.
-_ORDINARY_ENTRIES = (2.0**-7, 2.0**14)
+_ORDINARY_ENTRIES = (2.0**-7, 2.0**18)
 _ORDINARY_SIDES = (2.0**-7, 2.0**24)
 _ORDINARY_SPREAD = 2.0**20
 _BOUND_WEIGHT = 0.1  # a bound is often only a stand-in for infinity, so it says little of units

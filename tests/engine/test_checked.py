@@ -159,4 +159,4 @@ def test_a_solver_that_sees_descent_along_a_flat_ray_is_asked_just_short_of_it()
 
 def test_chance_rays_are_not_followed_for_long():
     result = fracopt.solve(fracopt.models.random_lp(100, 80, 100, 0), "newton", q0=2)
-    assert (result.status, result.solves < 30) == ("not_attained", True)
+    assert (result.status, result.solves < 30) == ("optimal", True)
