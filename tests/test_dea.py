@@ -81,6 +81,7 @@ def test_a_workbook(tmp_path):
         ("u,mão,y\na,1,2\nb,-1,2", "row 3, column 'mão': '-1' is not"),
         ("u,mão,y\na,n/a,2", "'n/a' is not"),
         ("u,mão,y\na,1,5,2", "more cells than the header"),
+        ("u,mão,y\na,1,2\nTotal,1,2", "row 3: 'Total' is not a unit"),
         ("u,mao,y\na,1,2", "Did you mean 'mao'"),
     ],
 )

@@ -125,4 +125,6 @@ def _extract(
         f"row {line}" if label is None else str(row[label]).strip()
         for line, row in zip(lines, rows, strict=True)
     ]
+    if names[-1].casefold() in ("total", "totals", "sum", "grand total"):
+        raise ProblemError(f"{path}, row {max(lines)}: {names[-1]!r} is not a unit; remove it.")
     return names, [best[k : k + len(columns)] for k in range(0, len(best), len(columns))]
