@@ -32,8 +32,8 @@ class Argmin:
     name = "argmin"
     problem_types = (fracopt.OracleProblem,)
 
-    def rejects(self, problem: fracopt.OracleProblem) -> str | None:
-        return None
+    def rejects(self, problem: object) -> str | None:
+        return None if isinstance(problem, self.problem_types) else "it needs an OracleProblem"
 
     def open(self, problem: fracopt.OracleProblem) -> fracopt.Oracle:
         return ArgminOracle(problem)

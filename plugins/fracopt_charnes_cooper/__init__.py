@@ -21,7 +21,9 @@ class CharnesCooper:
     name = "charnes-cooper"
     problem_types = (Problem,)
 
-    def rejects(self, problem: Problem) -> str | None:
+    def rejects(self, problem: object) -> str | None:
+        if not isinstance(problem, Problem):
+            return "it needs the matrix of a Problem"
         if problem.region.is_integer:
             return "it has integer variables, and y = t·x does not keep them whole"
         return None

@@ -28,7 +28,12 @@ class Specialist:
     name: str
     problem_types: tuple[type, ...]
     open: Callable[[Any], fracopt.Oracle]
-    rejects: Callable[[Any], str | None] = _no_objection
+    objection: Callable[[Any], str | None] = _no_objection
+
+    def rejects(self, problem: object) -> str | None:
+        if not isinstance(problem, self.problem_types):
+            return f"it takes only a {self.problem_types[0].__name__}"
+        return self.objection(problem)
 
     def priority(self, problem: object) -> float:
         return 50

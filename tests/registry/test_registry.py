@@ -110,3 +110,9 @@ def test_an_installed_plugin_that_fails_to_import_only_warns(tmp_path):
     assert done.stdout == "1.0\n"
     assert "'stranger'" in done.stderr
     assert "a_missing_library" in done.stderr
+
+
+def test_those_that_reject_a_problem_are_those_that_cannot_solve_it():
+    takers = [name for name, b in fracopt.backends().items() if not b.rejects(thesis_example())]
+    assert all(fracopt.solve(thesis_example(), backend=name).success for name in takers)
+    assert "assignment" not in takers
