@@ -45,6 +45,7 @@ def in_pulp(problem):
         )
         for j, (*bounds, whole) in enumerate(columns(problem))
     ]
+    model.addVariables(x)  # PuLP drops a variable whose coefficients are all zero
     return model, stated(problem, x, model.addConstraint), lambda result: [v.value() for v in x]
 
 
