@@ -12,7 +12,7 @@ _SAMPLE = 25  # units that the baseline really solves; its time is scaled up fro
 
 def run(quick: bool) -> None:
     rows = []
-    for n in (1000,) if quick else (3000, 10_000, 100_000):
+    for n in (3000, 10_000) if quick else (3000, 10_000, 100_000):
         X, Y = np.random.default_rng(0).uniform(1, 100, (2, n, 3))
         ours, found = timed(fracopt.dea, X, Y)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10

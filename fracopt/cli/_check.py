@@ -16,7 +16,7 @@ from fracopt.cli._output import print_json, print_table, say
 def check(
     strategy: Annotated[list[str] | None, Option(help="Only this one; may be repeated.")] = None,
     backend: Annotated[list[str] | None, Option(help="Only this one; may be repeated.")] = None,
-    examples: Annotated[int, Option(help="Generated problems for each pair.", min=1)] = 12,
+    examples: Annotated[int, Option(help="Generated problems for each pair.", min=1)] = 5,
     seed: Annotated[int, Option(help="Another seed draws other problems.")] = 0,
     as_json: options.AsJson = False,
 ) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import random
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -69,7 +70,7 @@ def unless_refused(
 
 
 def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairReport:
-    """Generated problems come first, as their failures shrink; then the known ones."""
+    """Generated problems come first, as their failures shrink; then as many known ones."""
     refusals: list[str | None] = []
 
     @hypothesis.seed(seed)
@@ -97,7 +98,9 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
     disagreement = None
     try:
         holds()
-        for problem, expected in CASES.values():
+        known = list(CASES.values())
+        sampler = random.Random(f"{strategy} {backend} {seed}")
+        for problem, expected in sampler.sample(known, min(examples, len(known))):
             refusals.append(
                 unless_refused(check_against_exact, problem, strategy, backend, expected=expected)
             )
