@@ -3,7 +3,7 @@
 import typer
 
 from fracopt.cli import _check, _compare, _dea, _experiment, _frontier, _plugins, _solve
-from fracopt.cli._output import without_tracebacks
+from fracopt.cli._endings import without_tracebacks
 
 __all__ = ["main"]
 

@@ -10,7 +10,8 @@ from typer import Option
 from fracopt._display.progress import counter
 from fracopt._plugins.choice import named
 from fracopt.cli import _options as options
-from fracopt.cli._output import print_json, print_table, say
+from fracopt.cli._json import print_json
+from fracopt.cli._printing import print_table, say
 
 
 def check(

@@ -1,8 +1,6 @@
 """`fracopt compare`."""
 
-import math
 import sys
-from collections.abc import Sequence
 
 import fracopt
 from fracopt._display.figures import save
@@ -11,9 +9,12 @@ from fracopt._display.progress import counter
 from fracopt._display.words import number
 from fracopt._files.text import MAX_BYTES
 from fracopt._plugins.choice import takers
-from fracopt._tolerances import BARELY_FEASIBLE
 from fracopt.cli import _options as options
-from fracopt.cli._output import check_targets, fields, print_json, print_table, say
+from fracopt.cli._agreement import agree
+from fracopt.cli._json import fields, print_json
+from fracopt.cli._loading import load
+from fracopt.cli._printing import print_table, say
+from fracopt.cli._targets import check_targets
 
 
 def compare(
@@ -22,7 +23,7 @@ def compare(
     denominator_sign: options.Sign = None,
     sense: options.Sense = None,
     backend: options.BackendName = None,
-    rtol: options.Rtol = 1e-7,
+    rtol: options.Rtol = options.RTOL,
     time_limit: options.TimeLimit = None,
     max_bytes: options.MaxBytes = MAX_BYTES,
     as_json: options.AsJson = False,
@@ -30,7 +31,7 @@ def compare(
 ) -> bool:
     """Solve a file with every strategy that takes it, and check that they agree."""
     check_targets(file, plot=plot)
-    problem = options.load(file, denominator, denominator_sign, sense, max_bytes)
+    problem = load(file, denominator, denominator_sign, sense, max_bytes)
     strategies, results = takers("strategy", problem), []
     fracopt.solve(problem, backend=backend, time_limit=time_limit, max_solves=1)  # loads the solver
     with counter(len(strategies), shown=sys.stderr.isatty()) as advance:
@@ -54,13 +55,3 @@ def compare(
     if plot is not None:
         save(plot_comparison(results), plot)
     return agreed
-
-
-def agree(results: Sequence[fracopt.Result]) -> bool:
-    """Whether all finished with one status, and none found a value that another's bound denies."""
-    statuses = {result.status for result in results}
-    if len(statuses) > 1 or fracopt.Status.LIMIT in statuses:
-        return False
-    sign = 1 if results[0].sense == "min" else -1
-    value, bound = min(sign * r.value for r in results), max(sign * r.bound for r in results)
-    return not value < bound or math.isclose(value, bound, rel_tol=BARELY_FEASIBLE)

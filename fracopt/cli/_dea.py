@@ -16,7 +16,10 @@ from fracopt._errors import one_of
 from fracopt._files.table import read_table
 from fracopt._files.text import MAX_BYTES
 from fracopt.cli import _options as options
-from fracopt.cli._output import check_targets, fields, print_json, print_table, write_csv
+from fracopt.cli._executors import executor_for
+from fracopt.cli._json import fields, print_json
+from fracopt.cli._printing import print_table
+from fracopt.cli._targets import check_targets, write_csv
 
 
 def dea(
@@ -43,7 +46,7 @@ def dea(
         table, columns, decimal and one_of("--decimal", decimal, ".,"), max_bytes
     )
     X, Y = np.hsplit(np.array(rows), [inputs.count(",") + 1])
-    with options.executor_for(jobs, scheduler) as executor:
+    with executor_for(jobs, scheduler) as executor:
         found = fracopt.dea(
             X,
             Y,

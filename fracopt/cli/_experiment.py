@@ -15,8 +15,11 @@ from fracopt._display.plots import plot_experiment
 from fracopt._errors import one_of
 from fracopt._plugins.choice import named
 from fracopt.cli import _options as options
-from fracopt.cli._compare import agree
-from fracopt.cli._output import check_targets, print_json, print_table, say, write_csv
+from fracopt.cli._agreement import agree
+from fracopt.cli._executors import executor_for
+from fracopt.cli._json import print_json
+from fracopt.cli._printing import print_table, say
+from fracopt.cli._targets import check_targets, write_csv
 
 _NEWTON: dict[str, dict[str, Any]] = {
     f"newton {q0}": {"strategy": "newton", "q0": q0} for q0 in (0.5, 1, 1.5, 2)
@@ -90,7 +93,7 @@ def experiment(
     groups = [(name, shape) for name in names for shape in _sizes(_TABLES[name][0], size)]
     cases = [_Case(*group, seed) for group in groups for seed in range(seeds)]
     measure = functools.partial(_measure, {"backend": backend, "delta": delta})
-    with options.executor_for(jobs, scheduler) as executor:
+    with executor_for(jobs, scheduler) as executor:
         outcomes = map_in_chunks(measure, cases, executor, sys.stderr.isatty())
 
     faults: list[str] = []

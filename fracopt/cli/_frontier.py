@@ -11,8 +11,11 @@ from fracopt._display.report import variable_names
 from fracopt._display.words import number
 from fracopt._files.text import MAX_BYTES
 from fracopt.cli import _options as options
-from fracopt.cli._output import check_targets, fields, print_json, print_table, say, write_csv
-from fracopt.cli._solve import best_so_far
+from fracopt.cli._endings import best_so_far
+from fracopt.cli._json import fields, print_json
+from fracopt.cli._loading import load
+from fracopt.cli._printing import print_table, say
+from fracopt.cli._targets import check_targets, write_csv
 
 
 def frontier(
@@ -32,7 +35,7 @@ def frontier(
 ) -> bool:
     """List the trade-off between the numerator and the denominator."""
     check_targets(file, output=output, plot=plot)
-    problem = options.load(file, denominator, denominator_sign, sense, max_bytes)
+    problem = load(file, denominator, denominator_sign, sense, max_bytes)
     limits = {"time_limit": time_limit, "max_solves": max_solves}
     found = best_so_far(
         fracopt.frontier, problem, complete=complete, step=step, backend=backend, **limits

@@ -2,7 +2,8 @@
 
 from fracopt._plugins.registry import registry
 from fracopt.cli import _options as options
-from fracopt.cli._output import print_json, print_table
+from fracopt.cli._json import print_json
+from fracopt.cli._printing import print_table
 
 _HEADER = ["kind", "name", "distribution", "unavailable"]
 

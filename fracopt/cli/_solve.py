@@ -2,8 +2,6 @@
 
 import contextlib
 import json
-import sys
-from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Option
@@ -13,7 +11,11 @@ from fracopt._display.figures import save
 from fracopt._display.report import tables, variable_names
 from fracopt._files.text import MAX_BYTES
 from fracopt.cli import _options as options
-from fracopt.cli._output import check_targets, fields, print_json, print_table, say, write_csv
+from fracopt.cli._endings import best_so_far
+from fracopt.cli._json import fields, print_json
+from fracopt.cli._loading import load
+from fracopt.cli._printing import print_table, say
+from fracopt.cli._targets import check_targets, write_csv
 
 
 def solve(
@@ -24,7 +26,7 @@ def solve(
     strategy: Annotated[str, Option(help="A strategy from `fracopt plugins`.")] = "auto",
     option: Annotated[list[str] | None, Option(help="The strategy's, as NAME=VALUE.")] = None,
     backend: options.BackendName = None,
-    rtol: options.Rtol = 1e-7,
+    rtol: options.Rtol = options.RTOL,
     time_limit: options.TimeLimit = None,
     max_solves: options.MaxSolves = None,
     delta: Annotated[float | None, Option(help="Stop once |F(q)| is below this.")] = None,
@@ -35,7 +37,7 @@ def solve(
 ) -> bool:
     """Solve the ratio problem in a file."""
     check_targets(file, output=output, plot=plot)
-    problem = options.load(file, denominator, denominator_sign, sense, max_bytes)
+    problem = load(file, denominator, denominator_sign, sense, max_bytes)
     settings = {"rtol": rtol, "time_limit": time_limit, "max_solves": max_solves, "delta": delta}
     chosen = settings | dict(map(_name_and_value, option or ()))
     result = best_so_far(fracopt.solve, problem, strategy=strategy, backend=backend, **chosen)
@@ -56,21 +58,13 @@ def solve(
     return bool(result.success)
 
 
-def best_so_far(run: Callable[..., Any], problem: fracopt.Problem, **arguments: Any) -> Any:
-    """What a run returns, or what it had found when Ctrl-C or a failed solver ended it."""
-    try:
-        return run(problem, **{"progress": sys.stderr.isatty()} | arguments)
-    except fracopt.Interrupted as interrupted:
-        return interrupted.result
-    except fracopt.BackendError as error:
-        say(f"fracopt: {error}", err=True)
-        return error.result
-
-
 def _name_and_value(option: str) -> tuple[str, Any]:
     name, equals, value = option.partition("=")
     if not equals:
         raise fracopt.ProblemError(f"--option takes NAME=VALUE, such as q0=1.5, not {option!r}.")
+    if name in ("problem", "strategy", "backend"):
+        instead = "the file" if name == "problem" else f"--{name}"
+        raise fracopt.ProblemError(f"--option cannot set the {name}; {instead} does.")
     with contextlib.suppress(ValueError):
         return name, json.loads(f"[{value.strip('()[]')}]" if "," in value else value)
     return name, value

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ProcessPoolExecutor
 
 import openpyxl
 import pytest
@@ -53,3 +54,35 @@ def test_a_bad_table_names_the_cell(tmp_path, text, words):
     (tmp_path / "t.csv").write_text(text, "utf-8")
     done = run(tmp_path / "t.csv")
     assert (done.exit_code, words in done.stderr) == (2, True), done.stderr
+
+
+@pytest.fixture
+def three_units(tmp_path):
+    (tmp_path / "t.csv").write_text("u,mão,y\na,2,2\nb,4,2\nc,8,2", "utf-8")
+    return tmp_path / "t.csv"
+
+
+def test_on_processes(three_units, monkeypatch):
+    futures, submit = [], ProcessPoolExecutor.submit
+
+    def recorded(pool, work):
+        futures.append(submit(pool, work))
+        return futures[-1]
+
+    monkeypatch.setattr(ProcessPoolExecutor, "submit", recorded)
+    done = run(three_units, "--jobs", "2")
+    assert json.loads(done.stdout)["scores"] == pytest.approx([1, 0.5, 0.25])
+    assert futures
+
+
+def test_on_a_dask_cluster(three_units):
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        address = ["--scheduler", cluster.scheduler_address]
+        done, both = run(three_units, *address), run(three_units, *address, "--jobs", "2")
+        assert cluster.scheduler.n_tasks > 0
+    assert json.loads(done.stdout)["scores"] == pytest.approx([1, 0.5, 0.25])
+    assert (both.exit_code, "not both" in both.stderr) == (2, True)
