@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from fracopt._engine.checked import CheckedOracle
-from fracopt._engine.lattice import common_step
 from fracopt._engine.observation import Point
-from fracopt._engine.run import Limits, Run, Stop
+from fracopt._engine.run import Limits, Stop
 from fracopt._engine.statement import SIDES, Statement
 from fracopt._errors import BackendError, Interrupted, ProblemError, UnsupportedError
-from fracopt._frontier.cohon import Segment
+from fracopt._frontier.constants import ShiftedRun
 from fracopt._frontier.explorer import Explorer, NoFrontier
 from fracopt._frontier.record import Frontier
+from fracopt._frontier.sweep import Sweep
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Backend
 from fracopt._problems import arrays
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, refuse_unknown
+from fracopt._problems.linear import refuse_unknown
 from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Status, Step
 
@@ -57,8 +56,9 @@ def frontier(
     if step is not None and (not complete or arrays.number("step", step) <= 0):
         raise ProblemError(f"step must be positive and goes with complete=True; it is {step!r}.")
     limits = Limits.checked(time_limit=time_limit, max_solves=max_solves, callback=callback)
-    with Run(limits, None if backend is None else named("backend", backend), progress) as run:
-        job = _FrontierJob(run, problem, complete, step)
+    run = ShiftedRun(limits, None if backend is None else named("backend", backend), progress)
+    with run:
+        job = _FrontierJob(run, problem, complete, None if step is None else float(step))
         try:
             return job.execute()
         except NoFrontier as none:
@@ -75,7 +75,9 @@ def frontier(
 
 
 class _FrontierJob:
-    def __init__(self, run: Run, problem: RatioProblem, complete: bool, step: float | None) -> None:
+    def __init__(
+        self, run: ShiftedRun, problem: RatioProblem, complete: bool, step: float | None
+    ) -> None:
         self._run, self._complete, self._step = run, complete, step
         self._statement = Statement(run, problem)
         self._sign = 1 if problem.sense == "min" else -1
@@ -94,15 +96,16 @@ class _FrontierJob:
         statement.linearise()
         sides = SIDES[statement.problem.denominator_sign or "both"]
         problem = statement.on_side(sides[0]) if len(sides) == 1 else statement.problem
+        problem = self._run.without_constants(problem)
         oracle = CheckedOracle(self._run, problem)
         self._backend = oracle.backend.name
         self._explorer = explorer = Explorer(oracle, self._sign)
-        sweep = self._sweep(explorer, problem) if self._complete else None
+        sweep = Sweep(explorer, problem, self._step) if self._complete else None
         ends = explorer.find_ends()
         if sweep is None:
-            explorer.find_supported(ends, is_smooth=isinstance(problem, OracleProblem))
+            explorer.find_supported(ends)
             return self.result(Status.OPTIMAL, "These are all the supported extreme points.")
-        sweep(ends)
+        sweep.run(ends)
         if explorer.rays:
             return self.stopped("the points that follow the rays have no end")
         what = (
@@ -111,20 +114,6 @@ class _FrontierJob:
             else "nondominated points, a step apart"
         )
         return self.result(Status.OPTIMAL, f"These are {what}.")
-
-    def _sweep(self, explorer: Explorer, problem: RatioProblem) -> Callable[[Segment], None]:
-        if self._step is not None:
-            step = float(self._step)
-            return lambda ends: explorer.sweep_denominator(ends, step, is_exact=False)
-        assert isinstance(problem, Problem)
-        if in_d := _exact_step(problem, problem.d):
-            return lambda ends: explorer.sweep_denominator(ends, in_d, is_exact=True)
-        if in_n := _exact_step(problem, problem.c):
-            return lambda ends: explorer.sweep_numerator(ends, in_n)
-        raise ProblemError(
-            "Neither the numerator nor the denominator takes whole values, so the nondominated "
-            "points cannot all be listed. Give step, the least distance in D between them."
-        )
 
     def stopped(self, reason: str) -> Frontier:
         return self.result(Status.LIMIT, f"Stopped because {reason}; points may be missing.")
@@ -152,9 +141,3 @@ class _FrontierJob:
             backend=self._backend,
             seconds=self._run.seconds,
         )
-
-
-def _exact_step(problem: Problem, coefficients: arrays.Floats) -> float | None:
-    if coefficients[~problem.region.integrality].any():
-        return None
-    return common_step(coefficients) if coefficients.any() else math.inf

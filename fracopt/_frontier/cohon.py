@@ -36,7 +36,11 @@ class Segment:
         return rise / (self.right.denominator - self.left.denominator)
 
     def is_above(self, point: Point | None, tolerance: float = TIE) -> bool:
-        """Whether the point's image lies below the chord, by more than this share of its size."""
+        """Whether this segment is above the point, with D across and N up.
+
+        True means that the point's N − q·D is less than the chord's, by more than `tolerance`
+        times its size. It is False for a ray and for None.
+        """
         if point is None or point.is_ray:
             return False
         level = min(end.weighted(1.0, -self.q) for end in (self.left, self.right))

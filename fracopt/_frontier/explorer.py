@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import math
-
 import attrs
 
 from fracopt._engine.checked import CheckedOracle, raise_if_stopped
 from fracopt._engine.observation import Point
+from fracopt._engine.run import Stop
 from fracopt._engine.search import Reply
 from fracopt._frontier.cohon import Segment, supported_points
 from fracopt._plugins.protocols import Parametric, WeightedSum, with_signs
+from fracopt._problems.linear import Problem
+from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Status
-from fracopt._tolerances import TIE
+from fracopt._tolerances import ROUNDING, TIE
 
-_CURVE = 1e-6  # relative; a smooth frontier has no end of supported points
+_CURVE = 1e-6  # of its extent; a curved frontier has no end of supported points
 
 
 class NoFrontier(Exception):
@@ -28,6 +29,12 @@ class Explorer:
     def __init__(self, oracle: CheckedOracle, sign: int) -> None:
         self._oracle = oracle
         self._sign = sign
+        # Only a continuous variable's value carries a solver's error; the rest is rounding.
+        problem = oracle.problem
+        is_continuous = isinstance(problem, Problem) and any(
+            row[~problem.region.integrality].any() for row in (problem.c, problem.d)
+        )
+        self._tie = TIE if is_continuous else ROUNDING
         self.found: list[Point] = []
         self.rays: list[Point] = []
 
@@ -35,6 +42,8 @@ class Explorer:
         seen = self._oracle.solve(with_signs(subproblem, self._sign, self._sign), "step")
         raise_if_stopped(seen)
         point = seen.ray or seen.point
+        if point is None and self.found:
+            raise Stop("the solver found no point where one is known")
         if point is None:
             raise NoFrontier(Status.INFEASIBLE)
         point = point.with_signs(self._sign, self._sign)
@@ -42,18 +51,18 @@ class Explorer:
             self.found.append(point)
         return Reply(point, point.weighted(subproblem.a, subproblem.b), point.ratio)
 
-    def _point(self, subproblem: WeightedSum) -> Point:
+    def point(self, subproblem: WeightedSum) -> Point:
         point = self._ask(subproblem).point
         assert point is not None
         return point
 
     def _end(self, objective: WeightedSum, heading: int) -> Point:
         """The best point for one objective or, past it, the point that the last ray leaves from."""
-        end, ray = self._point(objective), None
+        end, ray = self.point(objective), None
         while end.is_ray:
             if heading * end.numerator <= 0 or heading * end.denominator <= 0:
                 raise NoFrontier(Status.UNBOUNDED)
-            ray, end = end, self._point(Parametric(end.ratio))
+            ray, end = end, self.point(Parametric(end.ratio))
         if ray is not None:
             self.rays.append(ray)
         return end
@@ -61,42 +70,20 @@ class Explorer:
     def find_ends(self) -> Segment:
         return Segment(self._end(WeightedSum(1.0, 0.0), -1), self._end(WeightedSum(0.0, -1.0), 1))
 
-    def find_supported(self, ends: Segment, *, is_smooth: bool) -> None:
-        for _ in supported_points(self._ask, ends, _CURVE if is_smooth else TIE):
+    def find_supported(self, ends: Segment) -> None:
+        tolerance = self._tie
+        if isinstance(self._oracle.problem, OracleProblem):  # its constants cannot be taken out
+            tolerance = max(tolerance, _CURVE * min(_extent(ends, 1, 0), _extent(ends, 0, 1)))
+        for _ in supported_points(self._ask, ends, tolerance):
             pass
-
-    def sweep_denominator(self, ends: Segment, step: float, *, is_exact: bool) -> None:
-        """The ε-constraint method: the least N for ever higher floors on D.
-
-        If D moves in exact steps, a floor halfway to the next loses nothing to tolerances, and
-        the next solve exposes a point that only ties on N. Otherwise a second solve must.
-        """
-        point = ends.left
-        while True:
-            if not is_exact:
-                ceiling = (-math.inf, point.numerator)
-                point = self._point(WeightedSum(0.0, -1.0, numerator_range=ceiling))
-            floor = point.denominator + (step / 2 if is_exact else step)
-            if floor >= ends.right.denominator:
-                break
-            point = self._point(WeightedSum(1.0, 0.0, denominator_range=(floor, math.inf)))
-        if not is_exact:
-            last = (ends.right.denominator, math.inf)
-            self._point(WeightedSum(1.0, 0.0, denominator_range=last))
-
-    def sweep_numerator(self, ends: Segment, step: float) -> None:
-        """The same where it is N that moves in exact steps."""
-        point = ends.right
-        while (ceiling := point.numerator - step / 2) > ends.left.numerator:
-            point = self._point(WeightedSum(0.0, -1.0, numerator_range=(-math.inf, ceiling)))
 
     def nondominated(self) -> list[Point]:
         """Sorted by D. This is what makes the ends lexicographic, with no solve of their own."""
         kept: list[Point] = []
         for point in sorted(self.found, key=lambda p: (-p.denominator, p.numerator)):
-            if kept and point.numerator >= kept[-1].numerator - TIE * point.size(1, 0):
+            if kept and point.numerator >= kept[-1].numerator - self._tie * point.size(1, 0):
                 continue
-            if kept and point.denominator >= kept[-1].denominator - TIE * point.size(0, 1):
+            if kept and point.denominator >= kept[-1].denominator - self._tie * point.size(0, 1):
                 kept.pop()
             kept.append(point)
         return kept[::-1]
@@ -105,14 +92,20 @@ class Explorer:
         """The corners of the lower hull, without the points that lie on an edge or a ray."""
         hull: list[Point] = []
         for point in self.nondominated():
-            while len(hull) > 1 and not Segment(hull[-2], point).is_above(hull[-1]):
+            while len(hull) > 1 and not Segment(hull[-2], point).is_above(hull[-1], self._tie):
                 hull.pop()
             hull.append(point)
         for ray in self.rays:
             end, inner = (-1, -2) if ray.denominator > 0 else (0, 1)
-            while len(hull) > 1 and not _along(hull[inner], ray).is_above(hull[end]):
+            while len(hull) > 1 and not _along(hull[inner], ray).is_above(hull[end], self._tie):
                 hull.pop(end)
         return hull
+
+
+def _extent(ends: Segment, a: float, b: float) -> float:
+    """How far a·N + b·D moves between the ends, as a share of its size."""
+    size = max(ends.left.size(a, b), ends.right.size(a, b))
+    return abs(ends.right.weighted(a, b) - ends.left.weighted(a, b)) / (size or 1.0)
 
 
 def _along(point: Point, ray: Point) -> Segment:

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 
 import fracopt
 from fracopt import Problem, frontier
-from tests.support import GENERAL_BACKENDS, is_feasible, thesis_example
+from tests.support import GENERAL_BACKENDS, Tampered, is_feasible, thesis_example
 
 
 @pytest.mark.parametrize("backend", GENERAL_BACKENDS)
@@ -83,6 +84,72 @@ def test_stopped_early_it_keeps_what_it_has_and_says_so(complete):
 def test_a_complete_frontier_with_a_ray_is_not_called_whole():
     found = frontier(Problem([2], [1], integrality=1), complete=True)
     assert (found.status, len(found.rays)) == ("limit", 1)
+
+
+def binary(c, d, **rest):
+    return Problem(c, d, bounds=(0, 1), integrality=1, **rest)
+
+
+def enumerated(c, d, alpha=0, beta=0):
+    """The nondominated images of the 0/1 points, in whole numbers."""
+    cube = itertools.product((0, 1), repeat=len(c))
+    images = {(int(np.dot(c, x)) + alpha, int(np.dot(d, x)) + beta) for x in cube}
+    return sorted([n, d] for n, d in images if sum(m <= n and e >= d for m, e in images) == 1)
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+@pytest.mark.parametrize(
+    ("c", "d"),
+    [
+        ([8, 6, 6, 5], [200000003, 300000000, 100000001, 300000004]),
+        ([8, 6, 6, 5], [2000000003, 3000000000, 1000000001, 3000000004]),
+        ([3000000004, 1000000001, 2000000002, 3000000000], [5, 2, 3, 5]),
+    ],
+)
+def test_steps_too_fine_for_the_solver_end_and_are_not_called_whole(c, d, backend):
+    found = frontier(binary(c, d, beta=1), complete=True, backend=backend, max_solves=60)
+    assert found.solves < 60
+    assert found.points.tolist() == enumerated(c, d, beta=1) or "too fine" in found.message
+
+
+def test_a_solver_that_ignores_the_floor_is_not_asked_for_ever():
+    slack = Tampered(lambda call, problem, subproblem, answer: answer if call < 2 else stuck)
+    stuck = fracopt.Answer.solved(np.array([1.0, 0.0]))
+    problem = binary([1, 2], [10**10, 10**10 + 1])
+    found = frontier(problem, complete=True, backend=slack, max_solves=60)
+    assert (found.status, found.solves < 60) == ("limit", True)
+
+
+def test_a_tiny_step_gives_every_whole_point_and_is_refused_on_a_continuum():
+    found = frontier(binary([1, 2], [1, 1], beta=1), complete=True, step=1e-9, max_solves=60)
+    assert (found.status, found.points.tolist()) == ("optimal", [[0, 1], [1, 2], [3, 3]])
+    found = frontier(thesis_example(), complete=True, step=1e-9, max_solves=60)
+    assert (found.status, "step=1e-09 is too small" in found.message) == ("limit", True)
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(0, 10**9), (10**10, 0), (-(10**15), 10**15)])
+def test_constants_only_move_the_frontier(alpha, beta):
+    c, d = [1, 2, 4], [4, 3, 1]
+    supported = [[n + alpha, d + beta] for n, d in [(0, 0), (1, 4), (3, 7), (7, 8)]]
+    found = frontier(binary(c, c, alpha=alpha, beta=beta), complete=True)
+    assert (found.status, found.points.tolist()) == ("optimal", enumerated(c, c, alpha, beta))
+    assert {(s.numerator, s.denominator) for s in found.trace} == set(map(tuple, found.points))
+    for problem in (
+        binary(c, d, alpha=alpha, beta=beta),
+        Problem(c, d, alpha=alpha, beta=beta, bounds=(0, 1)),
+        Problem([*c, alpha], [*d, beta], bounds=[(0, 1)] * 3 + [(1, 1)]),
+    ):
+        assert frontier(problem).points.tolist() == supported
+    edges = fracopt.models.spanning_tree([(0, 1)] * 3, c, [1, 4, 5], alpha=alpha, beta=beta)
+    assert (frontier(edges).points - [alpha, beta]).tolist() == [[1, 1], [2, 4], [4, 5]]
+
+
+def test_an_oracle_problem_far_from_the_origin_keeps_its_corners():
+    images = [[1e10 + n, d] for n, d in [(0, 0), (1, 4), (3, 7), (7, 8)]]
+    problem = fracopt.OracleProblem(
+        lambda a, b: min(images, key=lambda x: a * x[0] + b * x[1]), lambda x: x[0], lambda x: x[1]
+    )
+    assert frontier(problem).points.tolist() == images
 
 
 def corners(points):
