@@ -7,7 +7,7 @@ import fracopt
 from fracopt.testing import in_other_units, problems
 
 awkward = st.text(max_size=5) | st.sampled_from(
-    ["end", "x0", "r0", "free", "inf", "e1", "RHS", "st", "ROWS"]
+    ["end", "x0", "r0", "free", "inf", "e1", "RHS", "st", "ROWS", "x²", "e\u0301", "\u212b"]
 )
 suffixes = st.sampled_from(["lp", "mps", "lp.gz", "MPS.GZ"])
 

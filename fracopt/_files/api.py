@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import gzip
+import math
 import os
+import unicodedata
 from pathlib import Path
+
+import numpy as np
 
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._files.draft import Fault, Unsupported
@@ -24,15 +28,23 @@ def _is_lp(path: Path) -> bool:
 
 
 def read(
-    path: str | os.PathLike[str], *, denominator: str | None = None, max_bytes: int = MAX_BYTES
+    path: str | os.PathLike[str],
+    *,
+    denominator: str | None = None,
+    max_bytes: int | None = MAX_BYTES,
 ) -> Problem:
     """Read an LP or MPS file, which may be gzipped and may hold up to `max_bytes` when expanded.
 
     The ratio is a quotient in an LP file's objective, or an MPS file's two N rows, or the
-    objective over the variable or row that `denominator` names.
+    objective over the variable or row that `denominator` names. `max_bytes=None` sets no limit.
     """
-    path = as_path(path)
-    text = read_text(path, max_bytes)
+    path, limit = as_path(path), math.inf if max_bytes is None else max_bytes
+    if not isinstance(limit, int | float | np.integer) or not limit > 0:
+        raise ProblemError(f"max_bytes must be a positive number or None, not {max_bytes!r}.")
+    if not isinstance(denominator, str | None):
+        raise ProblemError(f"denominator must name a row or variable, not {denominator!r}.")
+    denominator = denominator and unicodedata.normalize("NFC", denominator)
+    text = read_text(path, limit)
     parse = parse_lp if _is_lp(path) else parse_mps
     try:
         return with_notes(parse(text).problem(denominator), text)

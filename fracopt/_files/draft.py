@@ -18,6 +18,8 @@ Terms: TypeAlias = dict[int, float]
 CONSTANT = -1
 """The key of the constant among the terms, whose other keys are columns."""
 
+DEFAULT_BOUNDS = (0.0, math.inf)
+
 _LIKELY = ("denom", "cost", "risk", "time", "budget", "total", "weight", "input", "capital")
 _LISTED = 6
 
@@ -36,7 +38,10 @@ class Unsupported(Fault):
 
 
 class Draft:
-    """`free_rows` are an MPS file's N rows after the first, each with its constant."""
+    """`free_rows` are an MPS file's N rows after the first.
+
+    `constants` are those on rows' left-hand sides; `sides` bound the rest of each row.
+    """
 
     def __init__(self) -> None:
         self.sense = "min"
@@ -47,13 +52,14 @@ class Draft:
         self.integers: set[int] = set()
         self.rows: dict[str, int] = {}
         self.sides: list[list[float]] = []
-        self.free_rows: dict[str, float] = {}
+        self.free_rows: list[str] = []
+        self.constants: dict[str, float] = {}
         self._rows, self._columns, self._values = array("q"), array("q"), array("d")
 
     def column(self, name: str) -> int:
         if name not in self.columns:
             self.columns[name] = len(self.bounds)
-            self.bounds.append([0.0, math.inf])
+            self.bounds.append([*DEFAULT_BOUNDS])
         return self.columns[name]
 
     def add_row(self, name: str, lower: float, upper: float) -> int:
@@ -65,6 +71,9 @@ class Draft:
         self._rows.append(row)
         self._columns.append(column)
         self._values.append(value)
+
+    def columns_in_rows(self) -> set[int]:
+        return set(self._columns)
 
     def problem(self, denominator: str | None) -> Problem:
         if not self.columns:
@@ -106,7 +115,7 @@ class Draft:
         if name in self.rows:
             row = A[[self.rows[name]]]
             terms = dict(zip(row.indices.tolist(), row.data.tolist(), strict=True))
-            return terms | {CONSTANT: self.free_rows.get(name, 0.0)}, name
+            return terms | {CONSTANT: self.constants.get(name, 0.0)}, name
         if name in self.columns:
             return {self.columns[name]: 1.0}, None
         hint = did_you_mean(name, [*self.rows, *self.columns])
@@ -115,7 +124,7 @@ class Draft:
     def _how_to_state_one(self, A: Any) -> str:
         option = 'with --denominator NAME, or denominator="NAME" in Python'
         if self.free_rows:
-            listed = ", ".join(list(self.free_rows)[:_LISTED])
+            listed = ", ".join(self.free_rows[:_LISTED])
             count = len(self.free_rows) + 1
             return f"it has {count} N rows. Say which is the denominator {option}: {listed}"
 

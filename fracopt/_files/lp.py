@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 
 from fracopt._errors import did_you_mean
 from fracopt._files.draft import CONSTANT, Draft, Fault, Terms, Unsupported
-from fracopt._files.lp_tokens import Tokens
+from fracopt._files.lp_names import likely_typos
+from fracopt._files.lp_tokens import COMMENT, Tokens
+from fracopt._files.text import column_at, line_at
 
 _REFUSED = {
     "semi": "semi-continuous variables",
     "sos": "SOS sets",
     "extras": "lazy constraints, user cuts, general constraints and piecewise objectives",
 }
+_BREAK_BETWEEN_TERMS = re.compile(r"[^\s+\-−]\s*\n([^\S\n]*)(?=\S)")
 
 
 def parse_lp(text: str) -> Draft:
@@ -35,6 +39,11 @@ def parse_lp(text: str) -> Draft:
     tokens.take()
     if tokens.word:
         raise tokens.unexpected("nothing after End")
+    for stray, meant in likely_typos(draft):
+        raise Fault(
+            f"{stray!r} is in no row. Did you mean {meant!r}? If not, add + 0 {stray} to a row",
+            line_at(text, tokens.origins[stray]),
+        )
     return draft
 
 
@@ -69,17 +78,18 @@ def _limit(sides: list[float], relation: int, value: float) -> None:
 
 
 def _row(tokens: Tokens, draft: Draft) -> None:
-    name = f"row {len(draft.rows) + 1}"
+    name, indent = f"row {len(draft.rows) + 1}", math.inf
     if tokens.kind == "label":
         if tokens.word in draft.rows:
             raise Fault(f"the row name {tokens.word!r} is used twice", tokens.line)
-        name = tokens.take()
-    sides = [-math.inf, math.inf]
+        indent, name = column_at(tokens.text, tokens.start), tokens.take()
+    first, sides = tokens.start, [-math.inf, math.inf]
     terms, relation = tokens.expression(), tokens.relation()
     if list(terms) == [CONSTANT]:
         _limit(sides, -relation, terms[CONSTANT])
-        terms = tokens.expression()
+        start, terms = tokens.start, tokens.expression()
         if tokens.kind == "relation":
+            _require_one_range(tokens, start, indent)
             if tokens.relation() != relation or not relation:
                 raise Fault("the two relations of a range must point the same way", tokens.line)
             _limit(sides, relation, tokens.number())
@@ -87,10 +97,24 @@ def _row(tokens: Tokens, draft: Draft) -> None:
         _limit(sides, relation, tokens.number())
     if not (tokens.starts_a_line or tokens.at_section or tokens.kind == "label"):
         raise tokens.unexpected("a new line after the number that ends the row")
-    constant = terms.pop(CONSTANT, 0.0)
+    constant = draft.constants[name] = terms.pop(CONSTANT, 0.0)
+    if not math.isfinite(constant):
+        raise Fault("a term is infinite", line_at(tokens.text, first))
     row = draft.add_row(name, sides[0] - constant, sides[1] - constant)
     for column, value in terms.items():
         draft.add_entry(row, column, value)
+
+
+def _require_one_range(tokens: Tokens, start: int, label_column: float) -> None:
+    """`4 >= x` and then the line `-y >= 2` are two rows as much as they are one range."""
+    middle = re.sub(COMMENT, "", tokens.text[start : tokens.start])
+    for found in _BREAK_BETWEEN_TERMS.finditer(middle):
+        if len(found[1]) < label_column:
+            raise Fault(
+                "this could be a new row, or go on with the range above. Give a new row a label; "
+                "give a range a label and indent its further lines",
+                line_at(tokens.text, start) + middle.count("\n", 0, found.end()),
+            )
 
 
 def _bound(tokens: Tokens, draft: Draft) -> None:

@@ -6,52 +6,53 @@ import math
 import re
 
 from fracopt._files.draft import CONSTANT, Draft, Fault, Terms, Unsupported
+from fracopt._files.lp_names import INDEX, stray_mark
+from fracopt._files.lp_sections import SECTIONS, Sections
+from fracopt._files.text import line_at
 
-SECTIONS = {
-    "min": r"min(?:imi[sz]e|imum)?",
-    "max": r"max(?:imi[sz]e|imum)?",
-    "rows": r"subject[ \t]+to|such[ \t]+that|s\.t\.?|st\.?",
-    "bounds": r"bounds?",
-    "general": r"gen(?:erals?)?|integers?",
-    "binary": r"bin(?:ary|aries)?",
-    "semi": r"semi-continuous|semis?",
-    "sos": r"sos",
-    "extras": r"lazy[ \t]+constraints|user[ \t]+cuts|general[ \t]+constraints|pwlobj",
-    "end": r"end",
-}
-_KEYWORD = "|".join(f"(?P<{kind}>{words})" for kind, words in reversed(SECTIONS.items()))
+COMMENT = r"\\\*[^\n]*?\*\\|\\[^\n]*"
 _LETTER = r"[^\s+\-*/^<>=:()\[\]\\−]"
+_DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TOKEN = re.compile(
-    rf"""(?P<comment>\\\*[^\n]*?\*\\|\\[^\n]*)
-    |^[^\S\n]*(?:{_KEYWORD})(?![^\s(\\:])(?![ \t]*[<>=]|[ \t]*:[ \t]*[^\s])(?:[ \t]*:)?
-    |(?P<number>(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?(?!{_LETTER}))
-    |(?P<name>{_LETTER}+(?:(?:\([^\s()]*\)|\[[^\s\[\]]*\]){_LETTER}*)*)(?P<label>[ \t]*:)?
+    rf"""(?P<gap>(?:\s+|{COMMENT})*+)
+    (?:(?P<number>{_DIGITS}|(?i:inf(?:inity)?)(?!{_LETTER}))
+    |(?P<name>{_LETTER}+(?:(?:{INDEX}){_LETTER}*)*)(?P<label>[ \t]*:)?
     |(?P<relation>[<>]=?|=[<>=]?)
     |(?P<sign>->|[+\-−])
-    |(?P<symbol>\S)""",
-    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+    |(?P<symbol>\S)
+    |(?P<eof>))""",
+    re.VERBOSE,
 )
+_PLAIN_TERM = re.compile(rf"\s*+([+-]) *+((?:{_DIGITS})?+) *+([^\s:]++)(?![ \t]*:)")
 
 
 class Tokens:
-    """A cursor: `kind` and `word` are those of the next token, and `kind` is "eof" after all."""
+    """A cursor: `kind`, `word` and `start` are the next token's, and `kind` is "eof" after all.
+
+    `origins` holds the position where each variable first appears.
+    """
 
     def __init__(self, text: str, draft: Draft) -> None:
-        self._text, self._draft = text, draft
-        self._matches = _TOKEN.finditer(text)
+        self.text, self._draft = text, draft
+        self._sections = Sections(text, draft.columns)
+        self.origins: dict[str, int] = {}
         self.kind = self.word = ""
-        self._start = self._end = self._previous_end = 0
+        self.start = self._end = 0
         self.take()
 
     def take(self) -> str:
-        word, self._previous_end = self.word, self._end
-        for match in self._matches:
-            if match.lastgroup != "comment":
-                self.kind = match.lastgroup or ""
-                self.word = match["name"] or match[0].strip()
-                self._start, self._end = match.span()
-                return word
-        self.kind, self.word = "eof", ""
+        word, match = self.word, _TOKEN.match(self.text, self._end)
+        assert match is not None
+        self.starts_a_line = not self._end or "\n" in match["gap"]
+        if match.lastgroup != "eof":
+            self.start = match.end("gap")
+        if self.starts_a_line and (
+            heading := self._sections.heading_at(match.end("gap"), self.kind)
+        ):
+            match, self.word = heading, heading[0]
+        else:
+            self.word = match["name"] or match[match.lastgroup or 0]
+        self.kind, self._end = match.lastgroup or "", match.end()
         return word
 
     def skip(self, symbol: str) -> bool:
@@ -59,15 +60,11 @@ class Tokens:
 
     @property
     def line(self) -> int:
-        return self._text.count("\n", 0, self._start) + 1
+        return line_at(self.text, self.start)
 
     @property
     def at_section(self) -> bool:
         return self.kind in SECTIONS or self.kind == "eof"
-
-    @property
-    def starts_a_line(self) -> bool:
-        return "\n" in self._text[self._previous_end : self._start + 1]
 
     def unexpected(self, wanted: str) -> Fault:
         if self.kind == "eof":
@@ -100,15 +97,22 @@ class Tokens:
     def variable(self) -> int:
         if self.kind != "name":
             raise self.unexpected("a variable")
-        if self.word[0] in ",;%'\"":  # what is left of 1,5 or 5% must not become a variable
-            raise Fault(f"{self.word!r} is no name; numbers take a decimal point", self.line)
-        return self._draft.column(self.take())
+        if self.word not in self.origins:
+            if mark := stray_mark(self.word):
+                hint = "; numbers take a decimal point" if self.word[0] == "," else ""
+                raise Fault(f"{self.word!r} is no name, because of the {mark!r}{hint}", self.line)
+            self.origins[self.word] = self.start
+        column = self._draft.column(self.word)
+        self.take()
+        return column
 
     def expression(self) -> Terms:
         """Terms joined by signs; none if none comes next."""
         terms: Terms = {}
         while self.kind == "sign" or (not terms and self.kind in ("number", "name")):
-            value, column = self.sign(), CONSTANT
+            if self._plain_terms(terms):
+                continue
+            start, value, column = self.start, self.sign(), CONSTANT
             if self.kind == "number":
                 value *= float(self.take())
                 if self.skip("*") or self.kind == "name":
@@ -116,6 +120,20 @@ class Tokens:
             else:
                 column = self.variable()
             if math.isinf(value) and column != CONSTANT:
-                raise Fault("a coefficient is infinite", self.line)
+                raise Fault("a term is infinite", line_at(self.text, start))
             terms[column] = terms.get(column, 0.0) + value
         return terms
+
+    def _plain_terms(self, terms: Terms) -> bool:
+        """For speed, add the terms like `+ 2 x` of known variables without making tokens."""
+        end, columns = self.start, self._draft.columns
+        while (term := _PLAIN_TERM.match(self.text, end)) and term[3] in columns:
+            column, value = columns[term[3]], float(term[1] + (term[2] or "1"))
+            if math.isinf(value):
+                break
+            terms[column], end = terms.get(column, 0.0) + value, term.end()
+        if end == self.start:
+            return False
+        self.kind, self._end = "name", end
+        self.take()
+        return True

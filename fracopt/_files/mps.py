@@ -15,8 +15,8 @@ _REFUSED = dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadra
     "CSECTION": "cones",
 }
 _SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+_READERS = {section: f"_{section.lower()}" for section in _SECTIONS}
 _FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 39), (39, 47), (49, None)]
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
 _ROW_SIDES = {"N": (-math.inf, math.inf), "L": (-math.inf, 0), "G": (0, math.inf), "E": (0, 0)}
 _BOUNDS_WITHOUT_VALUE = {
     "FR": (-math.inf, math.inf),
@@ -44,9 +44,13 @@ def _fixed_fields(line: str) -> list[str]:
 
 
 def _number(word: str) -> float:
-    if not _NUMBER.fullmatch(word):
+    try:
+        number = float(word.lower().replace("d", "e"))
+    except ValueError:
+        number = math.nan
+    if math.isnan(number) or "_" in word:
         raise ValueError(f"{word!r} is not a number")
-    return float(word.lower().replace("d", "e"))
+    return number
 
 
 class _Parser:
@@ -90,7 +94,10 @@ class _Parser:
                 elif section == "NAME" or (len(words) == 1 and section != "OBJSENSE"):
                     raise ValueError(f"{line.split()[0]!r} is not a section of an MPS file")
                 else:
-                    getattr(self, f"_{section.lower()}")(self._before_comment(self._split(line)))
+                    fields = self._split(line)
+                    if "$" in line or "*" in line:
+                        fields = self._before_comment(fields)
+                    getattr(self, _READERS[section])(fields)
             except ValueError as error:
                 raise Fault(str(error), self._line) from None
         if section != "ENDATA":
@@ -130,7 +137,7 @@ class _Parser:
             return
         self._draft.add_row(name, *_ROW_SIDES[kind])
         if kind == "N":
-            self._draft.free_rows[name] = 0.0
+            self._draft.free_rows.append(name)
 
     def _once(self, what: str, name: str) -> None:
         if (what, name) in self._given:
@@ -182,8 +189,8 @@ class _Parser:
         for name, value in self._pairs(fields, "RHS"):
             if name == self._objective:
                 draft.numerator[CONSTANT] = 0.0 - value
-            elif name in draft.free_rows:
-                draft.free_rows[name] = 0.0 - value
+            elif self._kinds[name] == "N":
+                draft.constants[name] = 0.0 - value
             else:
                 sides = draft.sides[draft.rows[name]]
                 sides[:] = (side if math.isinf(side) else value for side in sides)

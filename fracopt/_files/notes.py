@@ -7,12 +7,15 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 import attrs
 
 from fracopt._files.draft import Fault
-from fracopt._files.lp_tokens import SECTIONS
+from fracopt._files.lp_names import stray_mark
+from fracopt._files.lp_sections import SECTIONS
+from fracopt._files.text import line_at
 from fracopt._problems.linear import Problem
 
 _NOTE = re.compile(r"^[\\*] fracopt (denominator_sign|unnamed|variable|row) (.*)$", re.MULTILINE)
@@ -27,7 +30,8 @@ def spellings(names: Sequence[str] | None, size: int, prefix: str) -> list[str]:
     """The names that any reader takes as they are, and fresh ones in place of the rest."""
     taken, spelt = set(names or ()), []
     for k, name in enumerate(names or [""] * size):
-        if not _PLAIN.fullmatch(name) or _RESERVED.fullmatch(name):
+        is_plain = _PLAIN.fullmatch(name) and unicodedata.is_normalized("NFC", name)
+        if not is_plain or stray_mark(name) or _RESERVED.fullmatch(name):
             name = f"{prefix}{k}"
             while name in taken:
                 name += "_"
@@ -58,7 +62,7 @@ def with_notes(problem: Problem, text: str) -> Problem:
             if note[1] in real:
                 real[note[1]].update([value])
         except (TypeError, ValueError):
-            line = text.count("\n", 0, note.start()) + 1
+            line = line_at(text, note.start())
             raise Fault(f"the comment 'fracopt {note[1]}' is damaged", line) from None
         if note[1] == "unnamed":
             unnamed.append(value)

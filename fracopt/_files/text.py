@@ -7,8 +7,10 @@ import contextlib
 import gzip
 import os
 import re
+import reprlib
 import shutil
 import tempfile
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,19 +23,28 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
 def as_path(path: object) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise ProblemError(f"path must be the name of a file, not {type(path).__name__}.")
-    return Path(path)
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else path
+    if not isinstance(name, str) or "\0" in name:
+        raise ProblemError(f"path must be the name of a file, not {reprlib.repr(path)}.")
+    return Path(name)
 
 
-def too_large(path: Path, max_bytes: int) -> ProblemError:
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def column_at(text: str, position: int) -> int:
+    return position - text.rfind("\n", 0, position)
+
+
+def too_large(path: Path, max_bytes: float) -> ProblemError:
     return ProblemError(
         f"{path}: it holds more than the limit of {max_bytes} bytes. "
         "Raise the limit with max_bytes or --max-bytes."
     )
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: float) -> bytes:
     try:
         if path.stat().st_size > max_bytes:
             raise too_large(path, max_bytes)
@@ -51,17 +62,19 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return bytes(data)
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """The text, with every line end as a newline."""
+def read_text(path: Path, max_bytes: float) -> str:
+    """The text, with every line end as a newline and each accent joined to its letter."""
     try:
         text = _decode(read_bytes(path, max_bytes)).lstrip("\ufeff").rstrip("\x1a")
     except UnicodeDecodeError:
         text = "\0"
-    if _CONTROL.search(text):
-        raise ProblemError(f"{path}: it is a binary file, or text that is damaged.")
+    if control := _CONTROL.search(text):
+        line = line_at(text, control.start())
+        where = f"{path}, line {line}" if line > 1 else path
+        raise ProblemError(f"{where}: it is a binary file, or text with a control character.")
     if not text.strip():
         raise ProblemError(f"{path}: the file is empty.")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text)
 
 
 def _decode(data: bytes) -> str:
@@ -72,7 +85,12 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        # Byte by byte, since a file that two editors have saved holds both encodings.
+        return re.sub(
+            "[\udc80-\udcff]+",
+            lambda rest: rest[0].encode("utf-8", "surrogateescape").decode("cp1252"),
+            data.decode("utf-8", "surrogateescape"),
+        )
 
 
 @contextlib.contextmanager

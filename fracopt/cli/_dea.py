@@ -13,8 +13,8 @@ from fracopt._dea.record import as_columns
 from fracopt._display.figures import save
 from fracopt._display.plots import plot_scores
 from fracopt._errors import one_of
-from fracopt._files.table import read_table
 from fracopt._files.text import MAX_BYTES
+from fracopt._files.units import read_units
 from fracopt.cli import _options as options
 from fracopt.cli._executors import executor_for
 from fracopt.cli._json import fields, print_json
@@ -42,10 +42,10 @@ def dea(
     columns = [name.strip() for name in f"{inputs},{outputs}".split(",")]
     if len({name.casefold() for name in columns} - {""}) < len(columns):
         raise fracopt.ProblemError("--inputs and --outputs must name each column once.")
-    names, rows = read_table(
+    names, numbers = read_units(
         table, columns, decimal and one_of("--decimal", decimal, ".,"), max_bytes
     )
-    X, Y = np.hsplit(np.array(rows), [inputs.count(",") + 1])
+    X, Y = np.hsplit(numbers, [inputs.count(",") + 1])
     with executor_for(jobs, scheduler) as executor:
         found = fracopt.dea(
             X,

@@ -47,6 +47,16 @@ def test_a_workbook(tmp_path):
         ("u,mão,y\na,n/a,2", "'n/a' is not"),
         ("u,mão,y\na,1,5,2", "more cells than the header"),
         ("u,mão,y\na,1,2\nTotal,1,2", "row 3: 'Total' is not a unit"),
+        ("u,mão,y\na,2,1\nb,3,3\nTotal:,5,4", "row 4: 'Total:' is not a unit"),
+        ("u,mão,y\na,2,1\nb,3,3\n,5,4", "row 4: it has no name"),
+        ("id,u,mão,y\n1,a,2,1\n2,b,3,3\n3,Total,5,4", "row 4: 'Total' is not a unit"),
+        ("u,mão,y\nTOTAL,5,4\na,2,1\nb,3,3", "row 2: 'TOTAL' is not a unit"),
+        ("u,mão,y\na,2,1\nb,3,3\nNorth total,5,4\nc,1,1", "row 4: 'North total' is not"),
+        ("u,mão,y\na,2,1\nb,3,3\nc,1,1\nd,1,4\nGesamt,7,9", "row 6: it is the total"),
+        ('u,mão,y,note\na,2,1,ok\nb,3,3,"big\nc,1,9,ok', "row 3: a quote opens"),
+        ('u;mão;y;note\nb;3;3;"big\nc;1;9;"ok"\nd;1;1;', "row 2: a quote opens"),
+        ('u,mão,y,note\nb,3,3,"big\nc,1,9,12"\nd,1,1,', "row 2: a quote opens"),
+        ('"Title\nu,mão,y\nb,3,3', "row 1: a quote opens"),
         ("u,mao,y\na,1,2", "Did you mean 'mao'"),
     ],
 )
@@ -54,6 +64,31 @@ def test_a_bad_table_names_the_cell(tmp_path, text, words):
     (tmp_path / "t.csv").write_text(text, "utf-8")
     done = run(tmp_path / "t.csv")
     assert (done.exit_code, words in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "units"),
+    [
+        ("u,mão,y\na,1,1\nb,2,2\nc,3,3", ["a", "b", "c"]),
+        ("u,mão,y\na,1,1\nTotal,2,2\nTotal Care,4,4", ["a", "Total", "Total Care"]),
+        ("u,mão,y\na,1,1\n,2,2\nc,4,4\nd,9,9", ["a", "row 3", "c", "d"]),
+        ("mão,y\n1,1\n2,2", ["row 2", "row 3"]),
+        ('"u";"mão";"y"\n"a\n1";1;1\n"b" ;2;2\n12";4;4', ["a\n1", "b", '12"']),
+    ],
+)
+def test_rows_that_only_look_suspect_are_units(tmp_path, text, units):
+    (tmp_path / "t.csv").write_text(text, "utf-8")
+    assert json.loads(run(tmp_path / "t.csv").stdout)["units"] == units
+
+
+def test_a_damaged_workbook(tmp_path):
+    openpyxl.Workbook().save(tmp_path / "t.xlsx")
+    data = bytearray((tmp_path / "t.xlsx").read_bytes())
+    start = data.index(b"sheet1.xml") + len(b"sheet1.xml")
+    data[start : start + 8] = b"\xff" * 8
+    (tmp_path / "t.xlsx").write_bytes(data)
+    done = run(tmp_path / "t.xlsx")
+    assert (done.exit_code, "damaged" in done.stderr) == (2, True), done.stderr
 
 
 @pytest.fixture

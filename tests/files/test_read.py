@@ -53,6 +53,10 @@ def test_as_people_save_them(read, text, suffix, encoding, newline):
     assert read(gzip.compress(data), f"m.{suffix}.GZ") == EXPECTED
 
 
+def test_one_windows_byte_among_utf_8(read):
+    assert read(MPS.encode().replace("é".encode(), b"\xe9", 1), "m.mps") == EXPECTED
+
+
 @pytest.mark.parametrize(
     "objective",
     [
@@ -87,6 +91,9 @@ def test_ranges_constants_and_bounds(read):
     [
         ("m.lp", "", ProblemError, "empty"),
         ("m.lp", b"\x89PNG\x00\x01", ProblemError, "binary"),
+        ("m.mps", MPS.replace("x c", "x\x1b c"), ProblemError, "line 11: .*control character"),
+        ("m.mps", MPS.replace("x c 1", "x c 1_0"), ProblemError, "line 11: '1_0' is not a number"),
+        ("m.mps", MPS.replace("x c 1", "x c nan"), ProblemError, "line 11: 'nan' is not a number"),
         ("m.lp.gz", gzip.compress(LP.encode())[:-9], ProblemError, "cut off"),
         ("m.txt", LP, ProblemError, "must end in"),
         ("m.lp", MPS, ProblemError, "line 1: expected Minimize"),
@@ -128,9 +135,18 @@ def test_missing_files_and_unknown_denominators(read, tmp_path):
         read(MPS, "m.mps", denominator="botom")
 
 
+@pytest.mark.parametrize(
+    "argument",
+    [{"max_bytes": "9"}, {"max_bytes": math.nan}, {"denominator": ["a"]}, {"path": "\0.lp"}],
+)
+def test_a_bad_argument_is_named(argument):
+    with pytest.raises(ProblemError, match=f"^{next(iter(argument))} must"):
+        fracopt.read(**{"path": "m.lp"} | argument)
+
+
 def test_the_size_limit_holds_for_what_gzip_expands_to(read):
     padded = (LP + " " * 100_000).encode()
-    assert read(padded, max_bytes=len(padded)) == EXPECTED
+    assert read(padded, max_bytes=len(padded)) == read(padded, max_bytes=None) == EXPECTED
     for data in (padded, gzip.compress(padded)):
         with pytest.raises(ProblemError, match="limit of 5000 bytes"):
             read(data, max_bytes=5000)
