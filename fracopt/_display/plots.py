@@ -7,18 +7,22 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from fracopt._display.figures import panels
+from fracopt._engine.run import Limits
 from fracopt._errors import FracoptError, ProblemError, one_of
-from fracopt._frontier.api import frontier
+from fracopt._frontier.constants import ShiftedRun
+from fracopt._frontier.job import FrontierJob
 from fracopt._frontier.record import Frontier
 from fracopt._plugins.protocols import Outcome
+from fracopt._problems.base import RatioProblem
 from fracopt._result import Result, Step
 
 _BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "0.35"  # distinct to colour-blind readers too
 _NUMBERED = 12  # more labels than this hide the points
-_FRONTIER_EFFORT: dict[str, Any] = {"max_solves": 200, "time_limit": 5}
+_FRONTIER_EFFORT = Limits(max_solves=200, time_limit=5)
 
 
 def _finish(ax: Any, title: str, xlabel: str, ylabel: str) -> None:
@@ -68,10 +72,20 @@ def plot_frontier(found: Frontier, ax: Any = None) -> Any:
     return ax.figure
 
 
+def _frontier_through(result: Result) -> Frontier:
+    """The side of the images' hull that holds the optimum, which the signs of D and N/D decide."""
+    problem, side = result.problem, 1 if result.denominator > 0 else -1
+    if problem.denominator_sign == "both":
+        problem = attrs.evolve(problem, denominator_sign="positive" if side > 0 else "negative")
+    top = side if result.sense == "min" else -side
+    with (run := ShiftedRun(_FRONTIER_EFFORT)):
+        return FrontierJob(run, problem, (top, top if result.value >= 0 else -top)).execute()
+
+
 def _plane(ax: Any, result: Result) -> None:
-    if result.problem is not None and result.x is not None:
+    if isinstance(result.problem, RatioProblem) and result.x is not None:
         with contextlib.suppress(FracoptError):  # the picture stands without it
-            _draw_frontier(ax, frontier(result.problem, **_FRONTIER_EFFORT))
+            _draw_frontier(ax, _frontier_through(result))
     steps = _solved(result)
     _mark_steps(ax, steps, [(s.denominator, s.numerator) for s in steps], "visited, by solve")
     if result.x is not None:

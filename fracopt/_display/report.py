@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fracopt._display.words import number
+from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._problems.region import RatioConstraint
 from fracopt._result import Result
 from fracopt._tolerances import BARELY_FEASIBLE
 
@@ -45,22 +48,34 @@ def tables(result: Result) -> Iterator[Table]:
             if row.any()
         ],
     )
-    if not problem.region.ratio_constraints:
-        yield _binding_rows(problem, result)
+    yield _binding_rows(problem, result)
 
 
 def _binding_rows(problem: Problem, result: Result) -> Table:
     region = problem.region
     activity, size = region.A @ result.x, abs(region.A) @ abs(result.x)
     slack = np.minimum(activity - region.row_lower, region.row_upper - activity)
+    binds = slack <= BARELY_FEASIBLE * size
+    for place, ratio in region.ratio_constraints:
+        value, is_tight = _ratio_row(ratio, result.x)
+        activity, binds = np.insert(activity, place, value), np.insert(binds, place, is_tight)
     columns = np.array([activity] if result.duals is None else [activity, result.duals]).T
     return Table(
         ["binding row", "value", "dual"][: 1 + columns.shape[1]],
         [
             [problem.row_names[i] if problem.row_names else f"row {i}", *map(number, columns[i])]
-            for i in np.flatnonzero(slack <= BARELY_FEASIBLE * size)
+            for i in np.flatnonzero(binds)
         ],
     )
+
+
+def _ratio_row(ratio: RatioConstraint, x: Floats) -> tuple[float, bool]:
+    """The constraint's ratio at x, and whether it binds."""
+    top, bottom = float(ratio.c @ x) + ratio.alpha, float(ratio.d @ x) + ratio.beta
+    size = abs(ratio.c) @ abs(x) + abs(ratio.alpha)
+    sides = filter(math.isfinite, (ratio.lb, ratio.ub))
+    binds = any(abs(top - side * bottom) <= BARELY_FEASIBLE * size for side in sides)
+    return top / bottom if bottom else math.nan, binds
 
 
 def result_html(result: Result) -> str:

@@ -26,9 +26,9 @@ class NoFrontier(Exception):
 class Explorer:
     """Keeps all that it finds, so that a run that is stopped still has it."""
 
-    def __init__(self, oracle: CheckedOracle, sign: int) -> None:
+    def __init__(self, oracle: CheckedOracle, signs: tuple[int, int]) -> None:
         self._oracle = oracle
-        self._sign = sign
+        self._signs = signs
         # Only a continuous variable's value carries a solver's error; the rest is rounding.
         problem = oracle.problem
         is_continuous = isinstance(problem, Problem) and any(
@@ -39,14 +39,14 @@ class Explorer:
         self.rays: list[Point] = []
 
     def _ask(self, subproblem: WeightedSum) -> Reply:
-        seen = self._oracle.solve(with_signs(subproblem, self._sign, self._sign), "step")
+        seen = self._oracle.solve(with_signs(subproblem, *self._signs), "step")
         raise_if_stopped(seen)
         point = seen.ray or seen.point
         if point is None and self.found:
             raise Stop("the solver found no point where one is known")
         if point is None:
             raise NoFrontier(Status.INFEASIBLE)
-        point = point.with_signs(self._sign, self._sign)
+        point = point.with_signs(*self._signs)
         if not point.is_ray:
             self.found.append(point)
         return Reply(point, point.weighted(subproblem.a, subproblem.b), point.ratio)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from fracopt._engine.lattice import common_step
 from fracopt._engine.observation import Point
@@ -31,11 +32,11 @@ class Sweep:
 
     def __init__(self, explorer: Explorer, problem: RatioProblem, step: float | None) -> None:
         self._explorer, self._step = explorer, step
-        self._in_n, self._in_d, self._share_of_n, share_of_d = None, None, 1.0, 1.0
+        self._in_n, self._in_d, self._share_of_n, self._share_of_d = None, None, 1.0, 1.0
         if isinstance(problem, Problem):
             self._in_n, self._share_of_n = _exact_step(problem, problem.c)
-            self._in_d, share_of_d = _exact_step(problem, problem.d)
-        self._share = min(self._share_of_n, share_of_d)
+            self._in_d, self._share_of_d = _exact_step(problem, problem.d)
+        self._share = min(self._share_of_n, self._share_of_d)
         if not (step or self._in_n or self._in_d):
             raise ProblemError(
                 "Neither the numerator nor the denominator takes whole values, so the nondominated "
@@ -72,7 +73,7 @@ class Sweep:
 
     def _sample(self, ends: Segment, step: float) -> None:
         if self._in_d:
-            step = (max(math.ceil(step / self._in_d - TIE), 1) - 0.5) * self._in_d
+            step = (max(np.ceil(step / self._in_d - TIE), 1) - 0.5) * self._in_d
         elif step <= TIE * max(ends.left.size(0, 1), ends.right.size(0, 1)):
             raise Stop(f"step={step:g} is too small, beside D, to tell points apart")
         point = ends.left
@@ -85,6 +86,8 @@ class Sweep:
             point = self._next(point, step, 1.0, 0.0)
         last = (ends.right.denominator, math.inf)
         self._explorer.point(WeightedSum(1.0, 0.0, denominator_range=last))
+        if self._in_d and max(step / self._in_d, 1) * self._share_of_d < _FINEST:
+            raise Stop(_TOO_FINE)
 
     def _next(self, last: Point, gap: float, a: float, b: float) -> Point:
         """The best a·N + b·D where the other of the two is `gap` better than at the last point."""
@@ -95,9 +98,9 @@ class Sweep:
         is_fine = self._share < INTEGRAL
         try:
             point = self._explorer.point(attrs.evolve(ask, careful=is_fine))
-        except BackendError:
+        except BackendError as error:
             if is_fine:
-                raise Stop(_TOO_FINE) from None
+                raise Stop(f"{_TOO_FINE} ({error})") from None
             raise
         gain = point.denominator - last.denominator if a else last.numerator - point.numerator
         if gain <= gap / 2:  # a solver's tolerance can let the last point through again

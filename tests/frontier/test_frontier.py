@@ -112,6 +112,12 @@ def test_steps_too_fine_for_the_solver_end_and_are_not_called_whole(c, d, backen
     assert found.points.tolist() == enumerated(c, d, beta=1) or "too fine" in found.message
 
 
+def test_a_step_is_too_fine_only_if_it_is_itself_small():
+    problem = binary([8, 6, 6, 5], [200000003, 300000000, 100000001, 300000004])
+    assert frontier(problem, complete=True, step=1, max_solves=60).status == "limit"
+    assert frontier(problem, complete=True, step=1e6, max_solves=60).status == "optimal"
+
+
 def test_a_solver_that_ignores_the_floor_is_not_asked_for_ever():
     slack = Tampered(lambda call, problem, subproblem, answer: answer if call < 2 else stuck)
     stuck = fracopt.Answer.solved(np.array([1.0, 0.0]))

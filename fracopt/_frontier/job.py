@@ -1,0 +1,114 @@
+"""Takes a request for a frontier from the user's statement to a `Frontier`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fracopt._engine.checked import CheckedOracle
+from fracopt._engine.observation import Point
+from fracopt._engine.run import Stop
+from fracopt._engine.statement import SIDES, Statement
+from fracopt._errors import BackendError, Interrupted, UnsupportedError
+from fracopt._frontier.constants import ShiftedRun
+from fracopt._frontier.explorer import Explorer, NoFrontier
+from fracopt._frontier.record import Frontier
+from fracopt._frontier.sweep import Sweep
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.oracle import OracleProblem
+from fracopt._result import Status
+
+_WITHOUT_POINTS = {
+    Status.INFEASIBLE: "No point meets the constraints.",
+    Status.UNBOUNDED: "Every point is dominated: one objective improves without end at no cost.",
+}
+
+
+class FrontierJob:
+    """Trades low N against high D, once the two are multiplied by `signs`."""
+
+    def __init__(
+        self,
+        run: ShiftedRun,
+        problem: RatioProblem,
+        signs: tuple[int, int],
+        complete: bool = False,
+        step: float | None = None,
+    ) -> None:
+        self._run, self._complete, self._step = run, complete, step
+        self._statement = Statement(run, problem)
+        self._signs = signs
+        self._explorer: Explorer | None = None
+        if not problem.has_easy_weighted_sums:
+            self._statement.use_linear_model()
+        if complete and not self._statement.use_linear_model() and step is None:
+            raise UnsupportedError(
+                f"complete=True needs a linear model, which this {type(problem).__name__} lacks, "
+                "or a step and an oracle that takes ranges on N and D."
+            )
+        self._backend = run.backend_for(self._statement.problem).name
+
+    def execute(self) -> Frontier:
+        try:
+            return self._explore()
+        except NoFrontier as none:
+            return self._result(none.status, _WITHOUT_POINTS[none.status])
+        except Stop as stop:
+            return self._stopped(str(stop))
+        except BackendError as error:
+            error.result = self._stopped("the backend failed")
+            raise
+        except KeyboardInterrupt:
+            interrupted = Interrupted()
+            interrupted.result = self._stopped("it was interrupted")
+            raise interrupted from None
+
+    def _explore(self) -> Frontier:
+        statement = self._statement
+        statement.linearise()
+        sides = SIDES[statement.problem.denominator_sign or "both"]
+        problem = statement.on_side(sides[0]) if len(sides) == 1 else statement.problem
+        problem = self._run.without_constants(problem)
+        oracle = CheckedOracle(self._run, problem)
+        self._backend = oracle.backend.name
+        self._explorer = explorer = Explorer(oracle, self._signs)
+        sweep = Sweep(explorer, problem, self._step) if self._complete else None
+        ends = explorer.find_ends()
+        if sweep is None:
+            explorer.find_supported(ends)
+            return self._result(Status.OPTIMAL, "These are all the supported extreme points.")
+        sweep.run(ends)
+        if explorer.rays:
+            return self._stopped("the points that follow the rays have no end")
+        what = (
+            "all the nondominated points"
+            if self._step is None
+            else "nondominated points, a step apart"
+        )
+        return self._result(Status.OPTIMAL, f"These are {what}.")
+
+    def _stopped(self, reason: str) -> Frontier:
+        return self._result(Status.LIMIT, f"Stopped because {reason}; points may be missing.")
+
+    def _result(self, status: Status, message: str) -> Frontier:
+        self._run.publish()
+        explorer, statement = self._explorer, self._statement
+        points: list[Point] = []
+        rays: list[Point] = []
+        if explorer is not None and status not in _WITHOUT_POINTS:
+            points = explorer.nondominated() if self._complete else explorer.extreme()
+            points, rays = points[:: self._signs[1]], explorer.rays[:: self._signs[1]]
+        solutions = [statement.decode(point.x) for point in points]
+        images = [statement.original.image(x) for x in solutions]
+        slopes = [np.multiply(self._signs, (ray.numerator, ray.denominator)) for ray in rays]
+        return Frontier(
+            status=status,
+            message=message,
+            points=np.array(images, dtype=float).reshape(-1, 2),
+            x=solutions if isinstance(statement.original, OracleProblem) else np.array(solutions),
+            rays=np.array(slopes, dtype=float).reshape(-1, 2),
+            x_rays=np.array([ray.x for ray in rays]),
+            sense=statement.original.sense,
+            trace=tuple(self._run.trace),
+            backend=self._backend,
+            seconds=self._run.seconds,
+        )
