@@ -12,6 +12,7 @@ from fracopt._engine.denominator import derive_sign
 from fracopt._engine.ratio_constraints import linearise
 from fracopt._engine.run import Run, Stop
 from fracopt._engine.verdict import Verdict
+from fracopt._minimax.evidence import MinimaxEvidence
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
 from fracopt._plugins.choice import Auto, best_strategy, require_taken
@@ -26,7 +27,7 @@ class MinimaxJob:
     def __init__(self, run: Run, problem: MinimaxProblem, strategy: Strategy) -> None:
         self._run, self._problem = run, problem
         self._direction = 1 if problem.sense == "min" else -1
-        self._search: MinimaxSearch | None = None
+        self._evidence: MinimaxEvidence | None = None
         # Every subproblem has at least these rows, and one continuous variable more.
         zeros = np.zeros(problem.C.shape[1])
         sample = Problem(
@@ -41,8 +42,9 @@ class MinimaxJob:
         require_taken("strategy", self.strategy, problem)
 
     def execute(self) -> None:
-        self._search = search = MinimaxSearch(self._run, self._turned())
-        search._find_a_point()
+        self._evidence = MinimaxEvidence(self._run, self._turned())
+        self._evidence.find_a_point()
+        search = MinimaxSearch(self._evidence)
         if not search.finished:
             self.strategy.run(search)  # type: ignore[arg-type]
         if not search.finished:
@@ -73,19 +75,19 @@ class MinimaxJob:
         )
 
     def standing(self) -> tuple[float, float]:
-        search = self._search
-        value = math.nan if search is None or search._x is None else search.value
-        return self._direction * value, self._direction * (search.bound if search else -math.inf)
+        known = self._evidence
+        value = math.nan if known is None or known.x is None else known.value
+        return self._direction * value, self._direction * (known.bound if known else -math.inf)
 
     def verdict(self) -> Verdict:
-        problem, search, (value, bound) = self._problem, self._search, self.standing()
-        status = (search._status if search else None) or Status.LIMIT
-        if search is None or search._x is None:
+        problem, known, (value, bound) = self._problem, self._evidence, self.standing()
+        status = (known.status if known else None) or Status.LIMIT
+        if known is None or known.x is None:
             return Verdict(status, bound=bound)
-        top, bottom = problem.C @ search._x + problem.alpha, problem.D @ search._x + problem.beta
+        top, bottom = problem.C @ known.x + problem.alpha, problem.D @ known.x + problem.beta
         worst = np.argmax(self._direction * top / bottom)
-        numerator, denominator, ray = float(top[worst]), float(bottom[worst]), search._ray
+        numerator, denominator, ray = float(top[worst]), float(bottom[worst]), known.ray
         if status in (Status.OPTIMAL, Status.LIMIT):
             is_exact, value, ray = value == bound, numerator / denominator, None
             bound = value if is_exact and status is Status.OPTIMAL else bound
-        return Verdict(status, bound, value, search._x, numerator, denominator, ray)
+        return Verdict(status, bound, value, known.x, numerator, denominator, ray)

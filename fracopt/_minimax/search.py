@@ -1,132 +1,37 @@
-"""The evidence on a minimax problem, turned to minimise the largest ratio with every D ≥ 0."""
+"""The view of a minimax problem that a strategy is given."""
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
-import scipy.sparse as sp
-
-from fracopt._engine.checked import CheckedOracle, raise_if_stopped
-from fracopt._engine.observation import Observation
-from fracopt._engine.run import Run, Stop
-from fracopt._minimax.problem import MinimaxProblem
-from fracopt._plugins.protocols import WeightedSum
-from fracopt._problems.arrays import Floats, Matrix
-from fracopt._problems.linear import Problem
-from fracopt._problems.region import Region, range_within_bounds
-from fracopt._result import Status
-from fracopt._tolerances import ROUNDING, TIE
-
-_MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
-
-
-def _sums(rows: Matrix, x: Floats, constants: Floats | float) -> Floats:
-    totals, sizes = rows @ x + constants, abs(rows) @ abs(x) + abs(constants)
-    return np.where(abs(totals) <= ROUNDING * sizes, 0.0, totals)
+from fracopt._minimax.evidence import MinimaxEvidence
+from fracopt._problems.arrays import Floats
 
 
 class MinimaxSearch:
-    """What a minimax strategy talks to. It starts with a point, whose `denominators` are given.
+    """What a minimax strategy talks to. It minimises the largest ratio, and starts with a point."""
 
-    `value` is the best largest ratio so far, and `bound` the proven lower bound on it.
-    """
-
-    def __init__(self, run: Run, turned: MinimaxProblem) -> None:
-        self._run, self._problem = run, turned
-        self._rtol = max(run.limits.rtol, TIE)
-        self.value, self.bound = math.inf, -math.inf
-        self.denominators = np.ones(len(turned.beta))
-        self._x: Floats | None = None
-        self._ray: Floats | None = None
-        self._status: Status | None = None
-        self._steps = 0
-        rows = (turned.D[[i]].toarray()[0] for i in range(len(turned.beta)))
-        self._least = np.array(
-            [range_within_bounds(turned.region, *r)[0] for r in zip(rows, turned.beta, strict=True)]
-        )
+    def __init__(self, evidence: MinimaxEvidence) -> None:
+        self._evidence = evidence
 
     @property
     def finished(self) -> bool:
         """Whether a status is proven."""
-        return self._status is not None
+        return self._evidence.status is not None
+
+    @property
+    def value(self) -> float:
+        """The best largest ratio so far."""
+        return self._evidence.value
+
+    @property
+    def bound(self) -> float:
+        """The proven lower bound on `value`."""
+        return self._evidence.bound
+
+    @property
+    def denominators(self) -> Floats:
+        """Each ratio's D at the best point."""
+        return self._evidence.denominators
 
     def ask(self, q: float, weights: Floats) -> None:
         """Minimise the largest (N − q·D) / weight. Ends the strategy if it makes no progress."""
-        problem, before = self._problem, (self.value, self.bound)
-        if q == self.value and self._ray is None:
-            q -= self._rtol / 2 * abs(q)  # so that the minimum is positive beyond any tolerance
-        rows = problem.C - q * problem.D
-        rows = rows.multiply(abs(rows) > ROUNDING / 100 * abs(problem.C))
-        sides = q * problem.beta - problem.alpha
-        sides[abs(sides) <= ROUNDING / 100 * abs(problem.alpha)] = 0.0
-        seen = self._least_level(rows, sides, weights, -math.inf, "step")
-        if seen.ray is not None:
-            self._offer_ray(seen.ray.x[:-1])
-        elif seen.bound >= 0:
-            self.bound = max(self.bound, q)
-        elif (self._least > 0).all():
-            self.bound = max(self.bound, q + seen.bound * float((weights / self._least).max()))
-        self.bound = min(self.bound, self.value)
-        if self.value == -math.inf:
-            self._status = Status.UNBOUNDED
-        elif self._ray is not None and q >= self.value and seen.bound > 0:
-            self._status = Status.NOT_ATTAINED
-        elif self._ray is None and self.value - self.bound <= self._rtol * abs(self.value):
-            self._status = Status.OPTIMAL
-        raise_if_stopped(seen)
-        self._steps += 1
-        if not self.finished and ((self.value, self.bound) == before or self._steps > _MOST_STEPS):
-            raise Stop("the best points near a zero denominator or run off to infinity")
-
-    def _find_a_point(self) -> None:
-        """Maximises the least denominator, each in its own unit and up to a typical size."""
-        problem = self._problem
-        units = abs(problem.D).sum(axis=1) + abs(problem.beta)
-        seen = self._least_level(
-            -problem.D, problem.beta, np.where(units, units, 1.0), -1.0, "point"
-        )
-        raise_if_stopped(seen)
-        if self._x is None:
-            self._status, self.bound = Status.INFEASIBLE, math.inf
-
-    def _least_level(
-        self, rows: Matrix, sides: Floats, weights: Floats, floor: float, purpose: str
-    ) -> Observation:
-        """Minimise s ≥ floor with rows·x − weights·s ≤ sides."""
-        region, n = self._problem.region, rows.shape[1]
-        lifted = Region(
-            sp.block_array(
-                [[region.A, None], [rows, sp.csr_array(-weights[:, None])]], format="csr"
-            ),
-            np.r_[region.row_lower, np.full(len(sides), -np.inf)],
-            np.r_[region.row_upper, sides],
-            np.r_[region.lower, floor],
-            np.r_[region.upper, np.inf],
-            np.r_[region.integrality, False],
-        )
-        level = Problem(np.r_[np.zeros(n), 1], np.zeros(n + 1), beta=1.0, region=lifted)
-        oracle = CheckedOracle(self._run, level, in_plane=False)
-        # The margin at the optimum is below an integer solver's usual tolerance.
-        seen = oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
-        oracle.close()
-        for point in seen.points:
-            self._offer_point(point.x[:-1])
-        return seen
-
-    def _offer_point(self, x: Floats) -> None:
-        problem = self._problem
-        top, bottom = _sums(problem.C, x, problem.alpha), _sums(problem.D, x, problem.beta)
-        if (bottom > 0).all():
-            worst = float((top / bottom).max())
-            if worst < self.value or (
-                self._ray is not None and worst <= self.value + TIE * abs(worst)
-            ):
-                self.value, self._x, self._ray, self.denominators = worst, x, None, bottom
-
-    def _offer_ray(self, ray: Floats) -> None:
-        top, bottom = _sums(self._problem.C, ray, 0.0), _sums(self._problem.D, ray, 0.0)
-        if (top[bottom == 0] < 0).all():
-            limit = float((top[bottom > 0] / bottom[bottom > 0]).max(initial=-math.inf))
-            if limit < self.value:
-                self.value, self._ray = limit, ray
+        self._evidence.ask(q, weights)

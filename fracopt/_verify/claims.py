@@ -1,4 +1,4 @@
-"""Checks what a result says of its own point and ray, for a problem with one ratio."""
+"""Checks what a result says of its own status, point and ray, for a problem with one ratio."""
 
 from __future__ import annotations
 
@@ -8,8 +8,29 @@ from fractions import Fraction
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._result import Result, Status
-from fracopt._tolerances import ROUNDING
+from fracopt._tolerances import ROUNDING, TIE
 from fracopt._verify.exact import as_vector, check_in_region, exact_sum, require, require_equal
+
+
+def check_fields(problem: RatioProblem, result: Result) -> None:
+    """Whether the fields agree with the status."""
+    direction = 1 if problem.sense == "min" else -1
+    status, value, bound = result.status, result.value, result.bound
+    require(status in list(Status), f"{status!r} is not a status.")
+    require(not math.isnan(bound), "The bound is NaN.")
+    if result.x is None:
+        require(status in (Status.INFEASIBLE, Status.LIMIT), f"The status {status} needs a point.")
+        require(math.isnan(value), f"There is no point, but the value is {value}.")
+        return
+    require(status != Status.INFEASIBLE, "The status is infeasible, but there is a point.")
+    require(direction * bound <= direction * value, f"The value {value} beats the bound {bound}.")
+    if status == Status.UNBOUNDED:
+        require(value == -direction * math.inf, f"The status is unbounded, but the value {value}.")
+    elif status != Status.LIMIT:
+        require(
+            result.gap <= max(result.rtol, ROUNDING) * (1 + TIE),
+            f"The bound {bound} is not within rtol={result.rtol} of the value {value}.",
+        )
 
 
 def check_claims(problem: RatioProblem, result: Result) -> tuple[Fraction, float]:

@@ -68,12 +68,13 @@ def check_in_region(problem: Problem, x: Floats, *, is_ray: bool = False) -> flo
         name = problem.names[j] if problem.names else j
         require(not where[j], f"In the {what}, variable {name} = {x[j]:.17g} {fault}.")
 
-    worst, A = 0.0, region.A
+    worst, A, ratios = 0.0, region.A, [place for place, _ in region.ratio_constraints]
+    places = np.delete(np.arange(len(row_lower) + len(ratios)), ratios)
     for i, (low, high) in enumerate(zip(row_lower.tolist(), row_upper.tolist(), strict=True)):
         row = slice(A.indptr[i], A.indptr[i + 1])
         activity, size = exact_sum(A.data[row], x[A.indices[row]])
         excess = _excess(activity, low, high) / (size + unit / scaling.rows[i])
-        name = problem.row_names[i] if problem.row_names and not region.ratio_constraints else i
+        name = problem.row_names[places[i]] if problem.row_names else places[i]
         require(
             excess <= BARELY_FEASIBLE,
             f"The {what} breaks row {name}: {float(activity)!r} is not in [{low}, {high}].",

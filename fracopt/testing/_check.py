@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import random
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import attrs
 import hypothesis
@@ -13,7 +12,6 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import takes_kind
 from fracopt._plugins.registry import backends, strategies
 from fracopt._problems.linear import Problem
@@ -24,13 +22,13 @@ from fracopt.testing._properties import (
     Disagreement,
     check_against_charnes_cooper,
     check_against_exact,
-    rejection,
 )
+from fracopt.testing._refusals import Tally, unless_refused
 
 
 @attrs.frozen
 class PairReport:
-    """How many problems a pair solved rightly, why it last refused one, and what it got wrong."""
+    """How many problems a pair solved rightly, why it first refused one, and what it got wrong."""
 
     strategy: str
     backend: str
@@ -57,21 +55,9 @@ def linear_plugins() -> tuple[list[str], list[str]]:
     )
 
 
-def unless_refused(
-    check: Callable[..., object], problem: Problem, strategy: str, backend: str, **options: Any
-) -> str | None:
-    """Run the check, or return why the pair does not take the problem."""
-    try:
-        if (reason := rejection(problem, strategy, backend)) is None:
-            check(problem, strategy, backend, **options)
-    except UnsupportedError as refusal:
-        return str(refusal)
-    return reason
-
-
 def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairReport:
     """Generated problems come first, as their failures shrink; then as many known ones."""
-    refusals: list[str | None] = []
+    tally = Tally(strategy, backend)
 
     @hypothesis.seed(seed)
     @settings(
@@ -87,7 +73,7 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
     @given(problems() | knapsacks(), st.data())
     def holds(problem: Problem, data: st.DataObject) -> None:
         pair, expected = (strategy, backend), exact_answer(problem)
-        refusals.append(unless_refused(check_against_exact, problem, *pair, expected=expected))
+        tally.run(check_against_exact, problem, expected=expected)
         if not data.draw(st.booleans()):
             if not problem.region.is_integer:
                 unless_refused(check_against_charnes_cooper, problem, *pair)
@@ -101,12 +87,9 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
         known = list(CASES.values())
         sampler = random.Random(f"{strategy} {backend} {seed}")
         for problem, expected in sampler.sample(known, min(examples, len(known))):
-            refusals.append(
-                unless_refused(check_against_exact, problem, strategy, backend, expected=expected)
-            )
+            tally.run(check_against_exact, problem, expected=expected)
     except Disagreement as found:
         disagreement = found
     except hypothesis.errors.FlakyFailure as flaky:
         disagreement = next(e for e in flaky.exceptions if isinstance(e, Disagreement))
-    refusal = next(filter(None, refusals), None)
-    return PairReport(strategy, backend, refusals.count(None), refusal, disagreement)
+    return PairReport(strategy, backend, tally.passed, tally.refusal, disagreement)

@@ -16,7 +16,7 @@ from fracopt._problems.linear import Problem, on_ranges
 from fracopt._verify.exact import as_vector, check_in_region
 from fracopt.testing._exact import image
 from fracopt.testing._polyhedra import slices
-from fracopt.testing._properties import blamed_on, require
+from fracopt.testing._properties import blamed_on, expect
 
 _TOLERANCE = 1e-5  # on small whole-number data: ten times the loosest solver's
 
@@ -52,34 +52,32 @@ def _exact_minimum(problem: Problem, a: float, b: float) -> float:
 
 
 def _check_answer(problem: Problem, subproblem: WeightedSum, answer: Answer) -> None:
-    require(isinstance(answer, Answer), f"it returned {answer!r}, not an Answer.")
+    expect(isinstance(answer, Answer), f"it returned {answer!r}, not an Answer.")
     minimum = _exact_minimum(problem, subproblem.a, subproblem.b)
     costs, constant = problem.objective(subproblem)
     fault = f"it answered {answer.outcome}, but the minimum is {minimum}."
     if minimum == math.inf:  # solvers may leave open which of the two it is
         undecided = answer.outcome is Outcome.UNBOUNDED and answer.x is None and costs.any()
-        require(answer.outcome is Outcome.INFEASIBLE or undecided, fault)
+        expect(answer.outcome is Outcome.INFEASIBLE or undecided, fault)
         return
     if minimum == -math.inf:
-        require(answer.outcome is Outcome.UNBOUNDED, fault)
+        expect(answer.outcome is Outcome.UNBOUNDED, fault)
         if answer.ray is not None:
             ray = as_vector("ray", answer.ray, len(costs))
-            require(costs @ ray < 0, "the objective does not fall along its ray.")
+            expect(costs @ ray < 0, "the objective does not fall along its ray.")
             check_in_region(problem, ray, is_ray=True)
         return
-    require(answer.outcome is Outcome.SOLVED, fault)
+    expect(answer.outcome is Outcome.SOLVED, fault)
     x = as_vector("point", answer.x, len(costs))
-    require(_excess(problem, x) <= _TOLERANCE, f"its point {x} breaks a row, bound or integrality.")
+    expect(_excess(problem, x) <= _TOLERANCE, f"its point {x} breaks a row, bound or integrality.")
     value, slack = float(costs @ x) + constant, _TOLERANCE * (1 + float(np.abs(costs).sum()))
-    require(value <= minimum + slack, f"its point has the value {value}, not {minimum}.")
+    expect(value <= minimum + slack, f"its point has the value {value}, not {minimum}.")
     if answer.bound is not None:
-        require(
-            abs(answer.bound - minimum) <= slack, f"its bound is {answer.bound}, not {minimum}."
-        )
+        expect(abs(answer.bound - minimum) <= slack, f"its bound is {answer.bound}, not {minimum}.")
     if answer.duals is not None and not problem.region.is_integer and not has_ranges(subproblem):
         inspector = LinearInspector(problem)
         proven, _ = inspector.certify(subproblem.a, subproblem.b, answer.duals)
-        require(abs(proven - minimum) <= slack, f"its duals prove {proven}, not {minimum}.")
+        expect(abs(proven - minimum) <= slack, f"its duals prove {proven}, not {minimum}.")
 
 
 def _excess(problem: Problem, x: Any) -> float:

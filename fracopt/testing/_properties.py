@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fracopt._errors import DenominatorError, UnsupportedError
-from fracopt._plugins.choice import named, objection, ranked
+from fracopt._plugins.choice import ranked
 from fracopt._problems.linear import Problem
 from fracopt._result import Result, Status
 from fracopt._solve import solve
@@ -33,15 +33,7 @@ def name_of(member: Any) -> str:
     return str(getattr(member, "name", member))
 
 
-def rejection(problem: Problem, strategy: Any, backend: Any) -> str | None:
-    """Why the pair declines the problem, if it does."""
-    for kind, choice in (("backend", backend), ("strategy", strategy)):
-        if choice is not None and (reason := objection(kind, named(kind, choice), problem)):
-            return f"{name_of(choice)}: {reason}"
-    return None
-
-
-def require(holds: object, fault: str) -> None:
+def expect(holds: object, fault: str) -> None:
     if not holds:
         raise AssertionError(fault)
 
@@ -77,12 +69,12 @@ def check_against_exact(
         try:
             result = solve(problem, strategy, backend)
         except DenominatorError as error:
-            require(expected.status is None, f"It raised {error!r}; expected {expected.status}.")
+            expect(expected.status is None, f"It raised {error!r}; expected {expected.status}.")
             signs = problem.image(error.positive)[1] > 0 > problem.image(error.negative)[1]
-            require(signs, "The error's points do not have the two signs.")
+            expect(signs, "The error's points do not have the two signs.")
             return None
-        require(expected.status, f"It gave {result.status}, but D takes both signs.")
-        require(
+        expect(expected.status, f"It gave {result.status}, but D takes both signs.")
+        expect(
             result.status == expected.status and _agree(result.value / factor, expected.value),
             f"It gave {result.status} {result.value!r}; the exact answer is {expected.status} "
             f"{float(expected.value) * factor!r}. {result.message}",
@@ -100,7 +92,7 @@ def check_against_charnes_cooper(
         expected = _outcome(problem, REFERENCE_STRATEGY, general)
     with blamed_on(problem, strategy, backend):
         found = _outcome(problem, strategy, backend)
-        require(
+        expect(
             found[0] == expected[0] and _agree(found[1], expected[1]),
             f"It gave {found[0]} {found[1]!r}; Charnes–Cooper gives {expected[0]} {expected[1]!r}.",
         )
@@ -126,8 +118,8 @@ def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
                 limits[1] = {"callback": lambda step, last=allowed - 1: step.index == last}
             for limit in limits:
                 result = solve(problem, strategy, backend, **limit)
-                require(result.solves <= allowed, f"With {limit} it made {result.solves} calls.")
-                require(
+                expect(result.solves <= allowed, f"With {limit} it made {result.solves} calls.")
+                expect(
                     result.status in (Status.LIMIT, expected.status),
                     f"With {limit} it gave {result.status}, not {expected.status}.",
                 )
@@ -141,16 +133,16 @@ def check_soundness(
     if result.x is not None:
         check_claims(problem, result)
     if expected.status is Status.INFEASIBLE:
-        require(result.x is None, "It gave a point, but there is none.")
+        expect(result.x is None, "It gave a point, but there is none.")
         return
     direction, optimum = (1 if problem.sense == "min" else -1), float(expected.value)
     for value, bound in [(s.value, s.bound) for s in result.trace] + [(result.value, result.bound)]:
         value, bound = value / factor, bound / factor
-        require(
+        expect(
             direction * bound <= direction * optimum or _agree(bound, optimum),
             f"The bound {bound * factor!r} cuts off the optimum {optimum * factor!r}.",
         )
-        require(
+        expect(
             not direction * value < direction * optimum or _agree(value, optimum),
             f"The value {value * factor!r} beats the optimum {optimum * factor!r}.",
         )

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import pytest
@@ -21,8 +20,8 @@ from fracopt.testing._properties import (
     check_against_charnes_cooper,
     check_against_exact,
     check_limits,
-    rejection,
 )
+from fracopt.testing._refusals import Tally, unless_refused
 
 _each_case = pytest.mark.parametrize("case", CASES)
 _weights = st.sampled_from([1.0, -1.0, 0.0, 3.0, -3.0, 0.5, -2.0, 7.0])
@@ -44,40 +43,29 @@ class _Suite:
     problems: st.SearchStrategy[Problem] = _generators.problems() | _generators.knapsacks()
     """What the property tests draw. Override it if the plugin takes only a narrow kind."""
 
-    def _refusal(self, problem: Problem) -> str | None:
-        return rejection(problem, self.strategy, self.backend)
+    def _for_case(self, check: Callable[..., object], case: str, **options: Any) -> None:
+        if refusal := unless_refused(check, CASES[case][0], self.strategy, self.backend, **options):
+            pytest.skip(refusal)
 
-    @contextlib.contextmanager
-    def _unless_refused(self, problem: Problem) -> Iterator[None]:
-        if reason := self._refusal(problem):
-            pytest.skip(reason)
-        try:
-            yield
-        except UnsupportedError as refusal:
-            pytest.skip(str(refusal))
-
-    def _for_all(self, check: Callable[[Problem, st.DataObject], str | None]) -> None:
-        """Run a check on drawn problems. It may return a refusal."""
-        refusals: list[str | None] = []
+    def _for_all(self, check: Callable[[Problem, st.DataObject], object]) -> None:
+        tally = Tally(self.strategy, self.backend)
 
         @settings(
             deadline=None, suppress_health_check=list(HealthCheck), report_multiple_bugs=False
         )
         @given(self.problems, st.data())
         def holds(problem: Problem, data: st.DataObject) -> None:
-            try:
-                refusals.append(self._refusal(problem) or check(problem, data))
-            except UnsupportedError as refusal:
-                refusals.append(str(refusal))
+            tally.run(lambda *_: check(problem, data), problem)
 
         holds()
-        if None not in refusals:
-            pytest.skip(f"every problem drawn was refused; {refusals[0]}")
+        if not tally.passed:
+            pytest.skip(f"every problem drawn was refused; {tally.refusal}")
 
     def test_takes_some_problem(self) -> None:
         for problem, expected in CASES.values():
-            with contextlib.suppress(UnsupportedError):
-                check_against_exact(problem, self.strategy, self.backend, expected=expected)
+            if not unless_refused(
+                check_against_exact, problem, self.strategy, self.backend, expected=expected
+            ):
                 return
         try:
             self.test_agrees_with_exact_arithmetic()
@@ -86,15 +74,11 @@ class _Suite:
 
     @_each_case
     def test_known_answer(self, case: str) -> None:
-        problem, expected = CASES[case]
-        with self._unless_refused(problem):
-            check_against_exact(problem, self.strategy, self.backend, expected=expected)
+        self._for_case(check_against_exact, case, expected=CASES[case][1])
 
     @_each_case
     def test_limits_keep_a_true_result(self, case: str) -> None:
-        problem, _ = CASES[case]
-        with self._unless_refused(problem):
-            check_limits(problem, self.strategy, self.backend)
+        self._for_case(check_limits, case)
 
     def test_agrees_with_exact_arithmetic(self) -> None:
         def check(problem: Problem, data: st.DataObject) -> None:
@@ -103,11 +87,10 @@ class _Suite:
         self._for_all(check)
 
     def test_agrees_with_charnes_cooper(self) -> None:
-        def check(problem: Problem, data: st.DataObject) -> str | None:
+        def check(problem: Problem, data: st.DataObject) -> None:
             if problem.region.is_integer:
-                return "Charnes–Cooper takes no integers"
+                raise UnsupportedError("Charnes–Cooper takes no integers")
             check_against_charnes_cooper(problem, self.strategy, self.backend)
-            return None
 
         self._for_all(check)
 
@@ -141,10 +124,8 @@ class BackendSuite(_Suite):
 
     @_each_case
     def test_oracle_on_known_region(self, case: str) -> None:
-        problem, _ = CASES[case]
         corners = [WeightedSum(a, b) for a in (1.0, -1.0, 0.0) for b in (-2.0, 0.0, 1.0)]
-        with self._unless_refused(problem):
-            check_oracle(problem, self.backend, corners)
+        self._for_case(lambda problem, *_: check_oracle(problem, self.backend, corners), case)
 
     def test_oracle_agrees_with_exact_arithmetic(self) -> None:
         def check(problem: Problem, data: st.DataObject) -> None:

@@ -1,0 +1,125 @@
+"""The evidence on a minimax problem, turned to minimise the largest ratio with every D ≥ 0."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._engine.checked import CheckedOracle, raise_if_stopped
+from fracopt._engine.observation import Observation
+from fracopt._engine.run import Run, Stop
+from fracopt._minimax.problem import MinimaxProblem
+from fracopt._plugins.protocols import WeightedSum
+from fracopt._problems.arrays import Floats, Matrix
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import Region, range_within_bounds
+from fracopt._result import Status
+from fracopt._tolerances import ROUNDING, TIE
+
+_MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
+
+
+def _sums(rows: Matrix, x: Floats, constants: Floats | float) -> Floats:
+    totals, sizes = rows @ x + constants, abs(rows) @ abs(x) + abs(constants)
+    return np.where(abs(totals) <= ROUNDING * sizes, 0.0, totals)
+
+
+class MinimaxEvidence:
+    """The best point or ray, the bound and the status, and the subproblems that improve them."""
+
+    def __init__(self, run: Run, turned: MinimaxProblem) -> None:
+        self._run, self._problem = run, turned
+        self._rtol = max(run.limits.rtol, TIE)
+        self.value, self.bound = math.inf, -math.inf
+        self.denominators = np.ones(len(turned.beta))
+        self.x: Floats | None = None
+        self.ray: Floats | None = None
+        self.status: Status | None = None
+        self._steps = 0
+        rows = (turned.D[[i]].toarray()[0] for i in range(len(turned.beta)))
+        self._least = np.array(
+            [range_within_bounds(turned.region, *r)[0] for r in zip(rows, turned.beta, strict=True)]
+        )
+
+    def ask(self, q: float, weights: Floats) -> None:
+        problem, before = self._problem, (self.value, self.bound)
+        if q == self.value and self.ray is None:
+            q -= self._rtol / 2 * abs(q)  # so that the minimum is positive beyond any tolerance
+        rows = problem.C - q * problem.D
+        rows = rows.multiply(abs(rows) > ROUNDING / 100 * abs(problem.C))
+        sides = q * problem.beta - problem.alpha
+        sides[abs(sides) <= ROUNDING / 100 * abs(problem.alpha)] = 0.0
+        seen = self._least_level(rows, sides, weights, -math.inf, "step")
+        if seen.ray is not None:
+            self._offer_ray(seen.ray.x[:-1])
+        elif seen.bound >= 0:
+            self.bound = max(self.bound, q)
+        elif (self._least > 0).all():
+            self.bound = max(self.bound, q + seen.bound * float((weights / self._least).max()))
+        self.bound = min(self.bound, self.value)
+        if self.value == -math.inf:
+            self.status = Status.UNBOUNDED
+        elif self.ray is not None and q >= self.value and seen.bound > 0:
+            self.status = Status.NOT_ATTAINED
+        elif self.ray is None and self.value - self.bound <= self._rtol * abs(self.value):
+            self.status = Status.OPTIMAL
+        raise_if_stopped(seen)
+        self._steps += 1
+        if self.status is None and (
+            (self.value, self.bound) == before or self._steps > _MOST_STEPS
+        ):
+            raise Stop("the best points near a zero denominator or run off to infinity")
+
+    def find_a_point(self) -> None:
+        """Maximises the least denominator, each in its own unit and up to a typical size."""
+        problem = self._problem
+        units = abs(problem.D).sum(axis=1) + abs(problem.beta)
+        seen = self._least_level(
+            -problem.D, problem.beta, np.where(units, units, 1.0), -1.0, "point"
+        )
+        raise_if_stopped(seen)
+        if self.x is None:
+            self.status, self.bound = Status.INFEASIBLE, math.inf
+
+    def _least_level(
+        self, rows: Matrix, sides: Floats, weights: Floats, floor: float, purpose: str
+    ) -> Observation:
+        """Minimise s ≥ floor with rows·x − weights·s ≤ sides."""
+        region, n = self._problem.region, rows.shape[1]
+        lifted = Region(
+            sp.block_array(
+                [[region.A, None], [rows, sp.csr_array(-weights[:, None])]], format="csr"
+            ),
+            np.r_[region.row_lower, np.full(len(sides), -np.inf)],
+            np.r_[region.row_upper, sides],
+            np.r_[region.lower, floor],
+            np.r_[region.upper, np.inf],
+            np.r_[region.integrality, False],
+        )
+        level = Problem(np.r_[np.zeros(n), 1], np.zeros(n + 1), beta=1.0, region=lifted)
+        oracle = CheckedOracle(self._run, level, in_plane=False)
+        # The margin at the optimum is below an integer solver's usual tolerance.
+        seen = oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
+        oracle.close()
+        for point in seen.points:
+            self._offer_point(point.x[:-1])
+        return seen
+
+    def _offer_point(self, x: Floats) -> None:
+        problem = self._problem
+        top, bottom = _sums(problem.C, x, problem.alpha), _sums(problem.D, x, problem.beta)
+        if (bottom > 0).all():
+            worst = float((top / bottom).max())
+            if worst < self.value or (
+                self.ray is not None and worst <= self.value + TIE * abs(worst)
+            ):
+                self.value, self.x, self.ray, self.denominators = worst, x, None, bottom
+
+    def _offer_ray(self, ray: Floats) -> None:
+        top, bottom = _sums(self._problem.C, ray, 0.0), _sums(self._problem.D, ray, 0.0)
+        if (top[bottom == 0] < 0).all():
+            limit = float((top[bottom > 0] / bottom[bottom > 0]).max(initial=-math.inf))
+            if limit < self.value:
+                self.value, self.ray = limit, ray

@@ -1,0 +1,32 @@
+"""Checks a result's status and bound against a second result."""
+
+from __future__ import annotations
+
+import math
+
+from fracopt._problems.base import RatioProblem
+from fracopt._result import Result, Status
+from fracopt._tolerances import BARELY_FEASIBLE, ROUNDING, TIE
+from fracopt._verify.exact import require
+
+
+def compare(problem: RatioProblem, claimed: Result, found: Result) -> None:
+    direction = 1 if problem.sense == "min" else -1
+    witness = f"The backend {found.backend!r}"
+    if found.x is not None:
+        require(claimed.status != Status.INFEASIBLE, f"{witness} found a point.")
+        size = abs(claimed.bound) if math.isfinite(claimed.bound) else 0.0
+        rounding = ROUNDING * problem.term_sizes(found.x)[0] / abs(found.denominator)
+        slack = BARELY_FEASIBLE * size + rounding
+        require(
+            direction * found.value >= direction * claimed.bound - slack,
+            f"{witness} found the ratio {found.value!r}, which beats the bound {claimed.bound!r}.",
+        )
+    if claimed.status == Status.LIMIT and direction * found.bound >= direction * claimed.bound:
+        return
+    require(found.status != Status.LIMIT, f"The status could not be confirmed. {found.message}")
+    if claimed.status == Status.NOT_ATTAINED and found.status == Status.OPTIMAL:
+        reached = direction * (found.value - claimed.value) <= TIE * abs(claimed.value)
+        require(not reached, f"{witness} found a point that reaches {claimed.value!r}.")
+    if claimed.status == Status.UNBOUNDED or found.status == Status.INFEASIBLE:
+        require(found.status == claimed.status, f"{witness} found the problem {found.status}.")

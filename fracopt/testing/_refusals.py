@@ -1,0 +1,42 @@
+"""A pair may refuse a problem. That fails no check, and passes none either."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from fracopt._errors import UnsupportedError
+from fracopt._plugins.choice import named, objection
+from fracopt._problems.linear import Problem
+from fracopt.testing._properties import name_of
+
+
+def unless_refused(
+    check: Callable[..., object], problem: Problem, strategy: Any, backend: Any, **options: Any
+) -> str | None:
+    """Run the check, or return why the pair does not take the problem."""
+    for kind, choice in (("backend", backend), ("strategy", strategy)):
+        if choice is not None and (reason := objection(kind, named(kind, choice), problem)):
+            return f"{name_of(choice)}: {reason}"
+    try:
+        check(problem, strategy, backend, **options)
+    except UnsupportedError as refusal:
+        return str(refusal)
+    return None
+
+
+@attrs.define
+class Tally:
+    """How many checks a pair has passed, and why it first refused one."""
+
+    strategy: Any
+    backend: Any
+    passed: int = 0
+    refusal: str | None = None
+
+    def run(self, check: Callable[..., object], problem: Problem, **options: Any) -> None:
+        refusal = unless_refused(check, problem, self.strategy, self.backend, **options)
+        self.passed += refusal is None
+        self.refusal = self.refusal or refusal
