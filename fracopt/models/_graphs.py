@@ -128,17 +128,24 @@ def _graph(edges: Any, c: Any, d: Any, *, directed: bool) -> dict[str, Any]:
             raise ProblemError("This needs a directed graph; pass graph.to_directed().")
         edges = list(graph.edges)
         c, d = (_attribute(graph, v) if isinstance(v, str) else v for v in (c, d))
-        pairs = [edge[:2] for edge in edges]
+        width = 2  # a multigraph's edges have a key too
     else:
-        edges = pairs = np.asarray(edges).tolist() if hasattr(edges, "shape") else edges
+        edges, width = np.asarray(edges).tolist() if hasattr(edges, "shape") else edges, None
+    if isinstance(edges, set | frozenset):
+        raise ProblemError("edges is a set, which has no order to match c and d by; pass a list.")
+    arrays.require_same_order(0, c=c, d=d)
     try:
+        edges = tuple(edges)
+        is_unordered = any(isinstance(edge, set | frozenset) for edge in edges)
         edges = tuple(map(tuple, edges))
-        pairs = pairs if isinstance(pairs, list) else edges
+        pairs = [edge[:width] for edge in edges]
         ends = [
             (index.setdefault(u, len(index)), index.setdefault(v, len(index))) for u, v in pairs
         ]
     except (TypeError, ValueError):
         raise ProblemError("edges must be pairs of hashable nodes, or a networkx graph.") from None
+    if directed and is_unordered:
+        raise ProblemError("edges holds a set, which has no direction; pass (tail, head) pairs.")
     if not ends:
         raise ProblemError("edges is empty; a problem needs at least one.")
     weights = {"c": arrays.vector("c", c), "d": arrays.vector("d", d)}
@@ -179,7 +186,7 @@ def path(
     """The best ratio over the simple paths. Edges are directed; x is 0/1 over them."""
     graph = _graph(edges, c, d, directed=True)
     for name, node in (("source", source), ("target", target)):
-        if node not in graph["nodes"]:
+        if not isinstance(node, Hashable) or node not in graph["nodes"]:
             raise ProblemError(f"The {name} {node!r} is not a node of the graph.")
         graph[name] = graph["nodes"].index(node)
     return Path(**graph, alpha=alpha, beta=beta, sense=sense)

@@ -8,6 +8,7 @@ import numpy as np
 
 from fracopt._errors import ProblemError
 from fracopt._problems.linear import Problem
+from fracopt.models._knapsack import knapsack
 
 
 def random_lp(n: int, rows: int, C: int, seed: int) -> Problem:
@@ -36,16 +37,8 @@ def random_knapsack(n: int, C: int, seed: int, *, relaxed: bool = False) -> Prob
     _require_whole(0, seed=seed)
     random = np.random.default_rng(seed)
     c, d, weights = random.integers(1, C + 1, (3, n))
-    return Problem(
-        c,
-        d,
-        beta=float(random.integers(1, C + 1)),
-        A_ub=weights,
-        b_ub=random.integers(1, weights.sum() + 1),
-        bounds=(0, 1),
-        integrality=not relaxed,
-        sense="max",
-    )
+    beta, capacity = float(random.integers(1, C + 1)), float(random.integers(1, weights.sum() + 1))
+    return knapsack(c, d, weights, capacity, beta=beta, relaxed=relaxed)
 
 
 def _require_whole(least: int, **arguments: object) -> None:
