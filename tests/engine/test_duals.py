@@ -54,6 +54,39 @@ def test_duals_are_the_slopes_of_the_value(arguments, backend):
         assert duals * sizes == pytest.approx(expected, rel=1e-4, abs=1e-6), strategy
 
 
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+@pytest.mark.parametrize("sense", ["min", "max"])
+@pytest.mark.parametrize(("side", "own_side"), [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+def test_duals_of_ratio_constraints_are_the_slopes_of_the_value(side, own_side, sense, backend):
+    random = np.random.default_rng(0)
+    (c, d, *rows), x = random.uniform(1, 3, (7, 6)), random.uniform(1, 2, 6)
+
+    def shifted(shifts):
+        def ratio(top, bottom, shift):
+            level = own_side * (top @ x + 1) / (bottom @ x + 2) + shift
+            return fracopt.RatioConstraint(
+                top, own_side * bottom, alpha=1, beta=own_side * 2, lb=level - 0.01, ub=level + 0.01
+            )
+
+        constraints = [
+            ratio(*rows[:2], shifts[0]),
+            LinearConstraint(rows[2], rows[2] @ x + shifts[1], rows[2] @ x + shifts[1]),
+            ratio(*rows[3:], shifts[2]),
+        ]
+        return fracopt.Problem(
+            c, side * d, beta=side, constraints=constraints, bounds=(0, 9), sense=sense
+        )
+
+    expected = [
+        (fracopt.solve(shifted(step)).value - fracopt.solve(shifted(-step)).value) / 2e-6
+        for step in 1e-6 * np.eye(3)
+    ]
+    assert min(map(abs, expected)) > 1e-4
+    for strategy in LINEAR_STRATEGIES:
+        duals = fracopt.solve(shifted(np.zeros(3)), strategy, backend).duals
+        assert duals == pytest.approx(expected, rel=1e-4), strategy
+
+
 def test_the_row_that_the_core_adds_for_a_sign_is_not_listed():
     problem = fracopt.Problem(
         [1], [1], alpha=1, beta=-2, A_ub=[[1]], b_ub=[5], denominator_sign="positive"
