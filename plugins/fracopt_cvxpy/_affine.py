@@ -8,8 +8,9 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt import ProblemError
+from fracopt import ProblemError, UnsupportedError
 
+_POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
 _DENSE_UP_TO = 500  # variables; below this, SciPy's sparse operations cost more than they save
 
 
@@ -38,8 +39,14 @@ class Columns:
         if isinstance(node, cp.Variable):
             return self._identity[self.slices[node.id]], np.zeros(node.size)
         if not node.variables():
-            return None, _dense(value_of(node)).ravel(order="F")
+            return None, entries(node)
         kind, args = type(node).__name__, node.args
+        if kind in ("real", "imag") and args[0].is_complex():
+            raise UnsupportedError(f"The term {node} has complex numbers; write out its real form.")
+        if kind in ("real", "conj") or (kind in _POWERS and node.p.value == 1):
+            return self._walk(args[0])
+        if kind == "imag" or (kind in _POWERS and node.p.value == 0):
+            return 0 * self._walk(args[0])[0], np.full(node.size, float(kind != "imag"))
         if (
             kind == "MulExpression"
             and all(a.ndim for a in args)
@@ -94,6 +101,10 @@ def value_of(constant: Any) -> Any:
     if constant.value is None:
         raise ProblemError(f"A parameter in {constant} has no value.")
     return constant.value
+
+
+def entries(constant: Any) -> Any:
+    return _dense(value_of(constant)).ravel(order="F")
 
 
 def _dense(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,14 +12,13 @@ import scipy.sparse as sp
 
 import fracopt
 from fracopt import UnsupportedError
-from fracopt_cvxpy._affine import Columns, value_of
+from fracopt_cvxpy._affine import Columns, entries, value_of
 from fracopt_cvxpy._convex import oracle_problem
 
 _SIDES = {"Inequality": (-np.inf, 0), "Equality": (0, 0), "Zero": (0, 0), "NonNeg": (0, np.inf)}
 _PLAIN_ATTRIBUTES = ("nonneg", "nonpos", "boolean", "integer")
 _SCALINGS = ("NegExpression", "multiply", "MulExpression", "DivExpression")
 _WORST = {"min": ("maximum", "max"), "max": ("minimum", "min")}
-_STATUSES = {"not_attained": cp.OPTIMAL_INACCURATE, "limit": cp.USER_LIMIT}
 
 
 def _quotient(node: Any) -> tuple[Any, Any]:
@@ -41,6 +41,33 @@ def _quotient(node: Any) -> tuple[Any, Any]:
 def _ratio(node: Any) -> tuple[Any, Any]:
     top, bottom = _quotient(node)
     return top, cp.Constant(np.ones(top.shape)) if bottom is None else bottom
+
+
+def _row(constraint: Any) -> tuple[tuple[Any, Any], tuple[Any, Any]]:
+    """A quotient and its sides. A constant stays a side, as ∞ cannot be multiplied through."""
+    kind = type(constraint).__name__
+    if kind == "Inequality":
+        left, right = constraint.args
+        for sign, body, limit in ((1, left, right), (-1, right, left)):
+            is_side = body.shape == constraint.shape and limit.size in (1, body.size)
+            if is_side and not limit.variables() and np.isinf(side := entries(limit)).any():
+                return _quotient(sign * body), (-np.inf, sign * side)
+    return _quotient(constraint.expr), _SIDES[kind]
+
+
+def _expression(name: str, value: Any, model: Any) -> Any:
+    if isinstance(value, numbers.Real | np.ndarray):
+        value = cp.Constant(value)
+    if not isinstance(value, cp.Expression) or value.is_complex():
+        raise fracopt.ProblemError(f"The {name} must be a real CVXPY expression, not {value!r}.")
+    # CVXPY's variables have no owner, but those of a model's copy keep their names.
+    own, names = set(map(id, model.variables())), {v.name() for v in model.variables()}
+    for variable in value.variables():
+        if id(variable) not in own and variable.name() in names:
+            raise fracopt.ProblemError(
+                f"The {name} has a variable of another model: this one has its own {variable}."
+            )
+    return value
 
 
 def _is_plain(variable: Any) -> bool:
@@ -71,14 +98,18 @@ def _linear_problem(
     columns: Columns, ratios: list[tuple[Any, Any]], rows: list[Any], sense: str
 ) -> Any:
     constraints: list[Any] = []
-    for (top, bottom), (low, high) in rows:
+    for (top, bottom), sides in rows:
         A, offset = columns.affine(top)
+        low, high = (np.full(len(offset), side) for side in sides)
         if bottom is None:
-            constraints.append(SimpleNamespace(A=A, lb=low - offset, ub=high - offset))
+            lb, ub = (side - np.where(np.isinf(side), 0, offset) for side in (low, high))
+            constraints.append(SimpleNamespace(A=A, lb=lb, ub=ub))
             continue
         D, beta = columns.affine(bottom)
         constraints += (
-            fracopt.RatioConstraint(A[[i]], D[[i]], alpha=offset[i], beta=beta[i], lb=low, ub=high)
+            fracopt.RatioConstraint(
+                A[[i]], D[[i]], alpha=offset[i], beta=beta[i], lb=low[i], ub=high[i]
+            )
             for i in range(len(offset))
         )
     lower, upper, whole = np.hstack([_limits(variable) for variable in columns.variables])
@@ -102,20 +133,16 @@ def translate(
     model: Any, numerator: Any, denominator: Any, sense: str | None
 ) -> fracopt.Translation:
     sense = sense or ("max" if isinstance(model.objective, cp.Maximize) else "min")
-    goal = model.objective.expr if numerator is None else cp.Constant(0) + numerator
+    goal = model.objective.expr if numerator is None else _expression("numerator", numerator, model)
     if denominator is not None:
-        ratios = [(goal, cp.Constant(0) + denominator)]
+        ratios = [(goal, _expression("denominator", denominator, model))]
         if not all(part.is_scalar() for part in ratios[0]):
             raise fracopt.ProblemError("The numerator and the denominator must be scalars.")
     elif type(goal).__name__ in _WORST[sense] and not goal.is_dcp():
         ratios = [_ratio(arg) for arg in goal.args]
     else:
         ratios = [_ratio(goal)]
-    rows = [
-        (_quotient(c.expr), _SIDES[kind])
-        for c in model.constraints
-        if (kind := type(c).__name__) in _SIDES
-    ]
+    rows = [_row(c) for c in model.constraints if type(c).__name__ in _SIDES]
     terms = [
         part for pair in [*ratios, *(row[0] for row in rows)] for part in pair if part is not None
     ]
@@ -135,14 +162,16 @@ def translate(
 
     def write_back(result: fracopt.Result) -> None:
         for k, variable in enumerate(variables):
-            if result.x is None or isinstance(problem, fracopt.OracleProblem):
-                variable.save_value(result.x and result.x[2][k])
+            if result.x is None or result.status == "not_attained":  # its x is no optimum
+                variable.save_value(None)
+            elif isinstance(problem, fracopt.OracleProblem):
+                variable.save_value(result.x[2][k])
             else:
                 variable.save_value(
                     result.x[columns.slices[variable.id]].reshape(variable.shape, order="F")
                 )
         # CVXPY has no public way to set these two.
-        model._status = _STATUSES.get(result.status, str(result.status))
+        model._status = cp.USER_LIMIT if result.status == "limit" else str(result.status)
         model._value = result.bound if result.status == "infeasible" else result.value
 
     return fracopt.Translation(problem, write_back)

@@ -44,6 +44,9 @@ def fracopt_translate(
             raise fracopt.ProblemError(f"The {name} has a variable of another model.")
         return [(variables[v.idx], coefficient) for v, coefficient in terms.items()], constant
 
+    for name, value in (("numerator", numerator), ("denominator", denominator)):
+        if isinstance(value, mip.LinExpr) and value.sense:
+            raise fracopt.ProblemError(f"The {name} must be an expression, not a constraint.")
     builder = fracopt.ModelBuilder(lambda v: (v.lb, v.ub, v.var_type != mip.CONTINUOUS), variables)
     for row in model.constrs:
         expression = row.expr

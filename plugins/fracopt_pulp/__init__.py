@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 import sys
 from typing import Any
 
@@ -21,15 +22,24 @@ def fracopt_translate(
         return None
     if model.sos1 or model.sos2:
         raise fracopt.UnsupportedError(f"SOS sets are not supported: {[*model.sos1, *model.sos2]}.")
+    variables = model.variables()
+    own, names = set(map(id, variables)), {variable.name for variable in variables}
 
     def affine(name: str, value: Any) -> tuple[Any, float]:
-        if not isinstance(value, pulp.LpAffineExpression | pulp.LpVariable | int | float):
+        kinds = pulp.LpAffineExpression | pulp.LpVariable | numbers.Real
+        if not isinstance(value, kinds) or isinstance(value, pulp.LpConstraint):
             raise fracopt.ProblemError(f"The {name} must be a PuLP expression, not {value!r}.")
         expression = pulp.lpSum([value])
+        # PuLP's variables have no owner, but those of a model's copy keep their names.
+        for variable in expression:
+            if id(variable) not in own and variable.name in names:
+                raise fracopt.ProblemError(
+                    f"The {name} has a variable of another model: this one has its own {variable}."
+                )
         return expression.items(), expression.constant
 
     builder = fracopt.ModelBuilder(
-        lambda v: (v.lowBound, v.upBound, v.cat == pulp.LpInteger), model.variables()
+        lambda v: (v.lowBound, v.upBound, v.cat == pulp.LpInteger), variables
     )
     rows = model.constraints
     for row in rows() if callable(rows) else rows.values():

@@ -15,6 +15,12 @@ class Solver:
     def __init__(self, options: dict[str, Any] | None = None, **more: Any) -> None:
         self.options = (options or {}) | more
 
+    def __enter__(self) -> Solver:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        """There is nothing to release."""
+
     def available(self, exception_flag: bool = True) -> bool:
         return True
 

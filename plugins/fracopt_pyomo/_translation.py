@@ -11,6 +11,7 @@ from pyomo.repn import generate_standard_repn
 
 import fracopt
 from fracopt import UnsupportedError
+from fracopt_pyomo._checks import require_expression, require_values
 
 _HARMLESS = (
     pyo.Block,
@@ -66,6 +67,7 @@ def _is_zero(expression: Any) -> bool:
 def _describe(variable: Any) -> tuple[Any, Any, bool]:
     if not variable.is_integer() and not variable.is_continuous():
         raise UnsupportedError(f"The domain of {variable.name} is not an interval.")
+    require_values(variable.lower, variable.upper)
     return variable.lb, variable.ub, variable.is_integer()
 
 
@@ -82,11 +84,9 @@ def translate(
     goals = list(model.component_data_objects(pyo.Objective, active=True))
     if len(goals) > 1 or (numerator is None and not goals):
         raise fracopt.ProblemError(f"The model has {len(goals)} active objectives; it needs one.")
-    numerator = goals[0].expr if numerator is None else numerator
-    if denominator is None:
-        numerator, denominator = _quotient(numerator)
     builder = fracopt.ModelBuilder(_describe)
     for row in model.component_data_objects(pyo.Constraint, active=True):
+        require_values(row.expr)
         low, body, high = row.to_bounded_expression(evaluate_bounds=True)
         low, high = -math.inf if low is None else low, math.inf if high is None else high
         top, bottom = _quotient(body)
@@ -94,6 +94,13 @@ def translate(
             builder.add_row(_affine(top), low, high)
         else:
             builder.add_ratio_constraint(_affine(top), _affine(bottom), low, high)
+    for name, given in (("numerator", numerator), ("denominator", denominator)):
+        if given is not None:
+            require_expression(name, given, model, builder.variables)
+    numerator = goals[0] if numerator is None else numerator
+    require_values(numerator, denominator)
+    if denominator is None:
+        numerator, denominator = _quotient(numerator)
     sense = sense or ("max" if goals and goals[0].sense == pyo.maximize else "min")
     problem = builder.problem(
         _affine(numerator), _affine(1 if denominator is None else denominator), sense

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import cvxpy as cp
 import mip
 import numpy as np
@@ -6,7 +9,8 @@ import pyomo.environ as pyo
 import pytest
 from scipy.optimize import nnls
 
-from fracopt import DenominatorError, UnsupportedError, solve_model
+import fracopt_pyomo
+from fracopt import DenominatorError, ProblemError, UnsupportedError, solve_model
 from fracopt_cvxpy._affine import Columns
 
 
@@ -73,6 +77,9 @@ def test_cvxpy_affine_expressions_have_the_values_that_cvxpy_gives_them(n):
         cp.trace(X[:3]),
         v @ M[0],
         cp.cumsum(v),
+        X**1,
+        v**0 + v,
+        cp.real(v) + 2 * cp.imag(v) + cp.conj(v),
     ):
         matrix, offset = Columns([X, v]).affine(expression)
         assert matrix @ x + offset == pytest.approx(np.ravel(expression.value, order="F"))
@@ -103,3 +110,130 @@ def test_cvxpy_quotients_in_constraints_and_the_worst_of_several():
         solve_model(cp.Problem(cp.Minimize(x / (x + 1) + 1 / (x + 2))))
     with pytest.raises(DenominatorError):
         solve_model(cp.Problem(cp.Maximize(cp.sqrt(x) / (x - 1))))
+
+
+def plan_in_pyomo():
+    model = pyo.ConcreteModel()
+    model.x, model.y, model.spare = (pyo.Var(bounds=(1, 10)) for _ in range(3))
+    model.row = pyo.Constraint(expr=model.y >= model.x + 1)
+    model.goal = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    return model, model.y, model.spare
+
+
+def plan_in_pulp():
+    model = pulp.LpProblem("plan", pulp.LpMaximize)
+    x, y, spare = (pulp.LpVariable(name, 1, 10) for name in "xyz")
+    model += x
+    model += y >= x + 1
+    return model, y, spare
+
+
+def plan_in_cvxpy():
+    x, y, spare = (cp.Variable(bounds=[1, 10]) for _ in range(3))
+    return cp.Problem(cp.Maximize(x), [y >= x + 1]), y, spare
+
+
+def plan_in_mip():
+    model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
+    x, y, spare = (model.add_var(lb=1, ub=10) for _ in range(3))
+    model.objective = x + 0
+    model += y >= x + 1
+    return model, y, spare
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(
+    ("plan", "copied"),
+    [
+        (plan_in_pyomo, lambda model: model.clone()),
+        (plan_in_pulp, copy.deepcopy),
+        (plan_in_pulp, lambda model: pulp.LpProblem.from_dict(model.to_dict())[1]),
+        (plan_in_cvxpy, copy.deepcopy),
+        (plan_in_cvxpy, lambda model: pickle.loads(pickle.dumps(model))),
+        (plan_in_mip, lambda model: plan_in_mip()[0]),
+    ],
+)
+def test_a_copy_s_variables_are_refused_and_those_in_no_row_are_not(plan, copied):
+    model, y, spare = plan()
+    for name, ratio in (("numerator", (y, 1)), ("denominator", (None, y + 1))):
+        with pytest.raises(ProblemError, match=f"{name} has a variable of another model"):
+            solve_model(copied(model), *ratio)
+    assert solve_model(model, denominator=y + spare).value == pytest.approx(9 / 11)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("plan", [plan_in_pyomo, plan_in_pulp, plan_in_cvxpy, plan_in_mip])
+def test_what_is_no_expression_is_named(plan):
+    model, y, _ = plan()
+    for value in ("y", y >= 1, [y], 1j, model):
+        for name, ratio in (("numerator", (value, y)), ("denominator", (y, value))):
+            with pytest.raises(ProblemError, match=f"The {name} must be"):
+                solve_model(model, *ratio)
+    assert solve_model(model, denominator=np.int64(2)).value == pytest.approx(4.5)
+
+
+def test_pyomo_components_that_are_no_expression_are_named():
+    model, *_ = plan_in_pyomo()
+    model.many = pyo.Var([1, 2])
+    for value in (model.many, model.row):
+        with pytest.raises(ProblemError, match="denominator must be one Pyomo expression"):
+            solve_model(model, denominator=value)
+
+
+@pytest.mark.parametrize("kind", [lambda: pyo.Param(mutable=True), pyo.Var, pyo.Expression])
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda m: m.goal.set_value(m.x / (m.y + m.unset)),
+        lambda m: m.row.set_value(m.unset * m.x <= 3),
+        lambda m: m.row.set_value(m.x <= m.unset),
+    ],
+)
+def test_pyomo_constants_without_a_value_are_named_if_used(kind, use, caplog):
+    model, *_ = plan_in_pyomo()
+    model.unset = kind()
+    if kind is pyo.Var:
+        model.unset.fix()
+    assert solve_model(model).value == pytest.approx(9)
+    use(model)
+    with pytest.raises(ProblemError, match=r"unset .* has no value"):
+        solve_model(model)
+    assert not caplog.records
+
+
+def test_a_pyomo_bound_without_a_value_is_named():
+    model, y, _ = plan_in_pyomo()
+    model.unset = pyo.Param(mutable=True)
+    y.setub(model.unset)
+    with pytest.raises(ProblemError, match=r"unset .* has no value"):
+        solve_model(model)
+
+
+def test_pyomo_s_solver_is_a_context_manager():
+    model, y, _ = plan_in_pyomo()
+    fracopt_pyomo.register()
+    with pyo.SolverFactory("fracopt") as solver:
+        solver.solve(model, denominator=y)
+    assert (model.x.value, y.value) == pytest.approx((9, 10))
+
+
+def test_cvxpy_first_powers_infinite_sides_and_complex_numbers():
+    x, y, limits = cp.Variable(2, nonneg=True), cp.Variable(bounds=[0, 3]), np.array([3, np.inf])
+    assert solve_model(cp.Problem(cp.Maximize(y**1 / (y + 1)))).value == pytest.approx(3 / 4)
+    for row, best in (
+        (x <= limits, 3),
+        (-x >= -limits, 3),
+        (x - limits <= 0, 3),
+        (x / (x[::-1] + 2) <= limits, 6),
+    ):
+        model = cp.Problem(cp.Maximize(x[0] / (x[1] ** 1 * 9 + 1)), [row, y <= np.inf])
+        assert solve_model(model).value == pytest.approx(best)
+    with pytest.raises(UnsupportedError, match="complex numbers"):
+        solve_model(cp.Problem(cp.Maximize(cp.real((1 + 2j) * y) / (y + 1))))
+
+
+def test_cvxpy_is_given_no_point_for_a_limit_that_none_reaches():
+    y = cp.Variable(nonneg=True)
+    y.value, model = 5, cp.Problem(cp.Maximize(y / (y + 1)))
+    solve_model(model)
+    assert (model.status, model.value, y.value) == ("not_attained", 1, None)
