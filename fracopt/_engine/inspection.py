@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
 import attrs
 import numpy as np
-import scipy.sparse as sp
 
 from fracopt._engine.observation import Doubt, Point
 from fracopt._engine.run import Stop
 from fracopt._engine.scaling import scale
 from fracopt._plugins.protocols import Range, WeightedSum
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
@@ -61,10 +61,11 @@ class LinearInspector(Inspector):
         self.scaling = scale(problem)
         self.for_backend = self.scaling.problem
         self.region = self.for_backend.region
-        A = self.region.A
-        self._magnitudes = sp.csr_array((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
-        self._needs_care = self.region.is_integer and _has_big_m(self._magnitudes, self.region)
-        self._transposes: tuple[Any, Any] | None = None
+        self._needs_care = self.region.is_integer and _has_big_m(self.region)
+
+    @functools.cached_property
+    def _magnitudes(self) -> Matrix:
+        return abs(self.region.A)
 
     def translate(self, subproblem: WeightedSum) -> tuple[WeightedSum, float]:
         scaling = self.scaling
@@ -97,9 +98,10 @@ class LinearInspector(Inspector):
         x[np.abs(x) < ROUNDING] = 0.0
         activity = region.A @ x
         excess = np.maximum(region.row_lower - activity, activity - region.row_upper)
-        broken = excess > tolerance * (1 + self._magnitudes @ np.abs(x))
-        if broken.any():
-            raise Doubt(f"its point breaks row {broken.argmax()}")
+        if excess.max(initial=0.0) > tolerance:
+            broken = excess > tolerance * (1 + self._magnitudes @ np.abs(x))
+            if broken.any():
+                raise Doubt(f"its point breaks row {broken.argmax()}")
         point = self._imaged(x * self.scaling.columns)
         if point.denominator == 0 and self._is_exactly_nonzero(point):
             raise Stop("floating point cannot tell a denominator from zero beside its own terms")
@@ -158,12 +160,12 @@ class LinearInspector(Inspector):
         side = np.where(y > 0, region.row_lower, region.row_upper)
         unbacked = np.isinf(side)
         y[unbacked] = side[unbacked] = 0.0
-        if self._transposes is None:
-            self._transposes = region.A.T, self._magnitudes.T
         costs, constant = problem.objective(translated)
-        reduced = costs - self._transposes[0] @ y
+        # Summed by hand, as SciPy takes longer to transpose a small matrix than this takes.
+        priced, columns = region.A.data * y.repeat(np.diff(region.A.indptr)), region.A.indices
+        reduced = costs - np.bincount(columns, priced, len(costs))
         own = np.abs(translated.a * problem.c) + np.abs(translated.b * problem.d)
-        terms = own + self._transposes[1] @ np.abs(y)
+        terms = own + np.bincount(columns, np.abs(priced), len(costs))
         least_cost = own.min(where=own > 0, initial=math.inf) if own.any() else 1.0
         negligible = np.abs(reduced) <= DUAL_FEASIBLE * (terms + least_cost)
         nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
@@ -175,14 +177,12 @@ class LinearInspector(Inspector):
         return rounded(float(y @ side + reduced @ at) + constant, size, CERTIFICATE_ROUNDING)
 
 
-def _has_big_m(magnitudes: Any, region: Region) -> bool:
+def _has_big_m(region: Region) -> bool:
     """Whether a solver's slack on an integer variable can outweigh another entry of its row."""
-    starts = magnitudes.indptr[:-1][np.diff(magnitudes.indptr) > 0]
-    on_integers = magnitudes.data * region.integrality[magnitudes.indices]
-    largest, least = (
-        np.maximum.reduceat(on_integers, starts),
-        np.minimum.reduceat(magnitudes.data, starts),
-    )
+    A, sizes = region.A, np.abs(region.A.data)
+    starts = A.indptr[:-1][np.diff(A.indptr) > 0]
+    largest = np.maximum.reduceat(sizes * region.integrality[A.indices], starts)
+    least = np.minimum.reduceat(sizes, starts)
     return bool((largest * INTEGRAL > least).any())
 
 

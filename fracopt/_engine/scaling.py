@@ -99,33 +99,33 @@ def _in_own_unit(coefficients: Floats, constant: float) -> tuple[Floats, float, 
     return coefficients / unit, unit, float(sizes.max()) / unit
 
 
-def _magnitudes(values: Floats) -> tuple[float, float]:
-    sizes = np.abs(values)
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
-
-
 def _is_ordinary(problem: Problem) -> bool:
     region = problem.region
-    sides = [region.row_lower, region.row_upper, region.lower, region.upper]
-    for coefficients, constant in ((problem.c, problem.alpha), (problem.d, problem.beta)):
-        least, greatest = _magnitudes(coefficients)
-        if greatest > _ORDINARY_SPREAD * least:
-            return False
-        if (
-            not least / _ORDINARY_SPREAD
-            <= (abs(constant) or least)
-            <= greatest * _ORDINARY_SIDES[1]
-        ):
-            return False
-    for values, (low, high) in (
-        (region.A.data, _ORDINARY_ENTRIES),
-        (np.concatenate(sides), _ORDINARY_SIDES),
-    ):
-        least, greatest = _magnitudes(values)
-        if least < low or greatest > high:
-            return False
-    return True
+    sides = np.concatenate([region.row_lower, region.row_upper, region.lower, region.upper])
+    return (
+        _is_even(problem.c, problem.alpha)
+        and _is_even(problem.d, problem.beta)
+        and _is_within(region.A.data, *_ORDINARY_ENTRIES)
+        and _is_within(sides[np.isfinite(sides)], *_ORDINARY_SIDES)
+    )
+
+
+def _is_even(coefficients: Floats, constant: float) -> bool:
+    least, greatest = _magnitudes(coefficients)
+    return greatest <= _ORDINARY_SPREAD * least and (
+        least / _ORDINARY_SPREAD <= (abs(constant) or least) <= greatest * _ORDINARY_SIDES[1]
+    )
+
+
+def _is_within(values: Floats, low: float, high: float) -> bool:
+    least, greatest = _magnitudes(values)
+    return low <= least and greatest <= high
+
+
+def _magnitudes(values: Floats) -> tuple[float, float]:
+    """The least and the greatest that are not zero."""
+    sizes = np.abs(values if values.all() else values[values != 0])
+    return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
 
 
 def _balance(problem: Problem) -> tuple[Floats, Floats]:
@@ -153,13 +153,12 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
     i, j, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
     kept = (values != 0) & np.isfinite(values)
     i, j, logs = i[kept], j[kept], np.log2(np.abs(values[kept]))
-    links = sp.coo_array((np.ones(len(i)), (i, j)), shape=(m + 2, n + 1)).tocsr()
     row_sums, column_sums = np.bincount(i, logs, m + 2), np.bincount(j, logs, n + 1)
-    row_counts = np.maximum(np.bincount(i, minlength=m + 2), 1)
+    row_counts = np.bincount(i, minlength=m + 2)
+    is_used, row_counts = row_counts > 0, np.maximum(row_counts, 1)
 
-    reach = np.maximum(
-        *(np.abs(np.nan_to_num(side, posinf=0, neginf=0)) for side in (region.lower, region.upper))
-    )
+    bounds = np.abs([region.lower, region.upper])
+    reach = bounds.max(axis=0, where=bounds < np.inf, initial=0.0)
     pull = _BOUND_WEIGHT * ((reach > 0) & ~region.integrality)
     bound_logs = np.log2(np.where(pull > 0, reach, 1.0))
     column_counts = np.bincount(j, minlength=n + 1) + np.append(pull, pull.sum())
@@ -168,17 +167,19 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
     # Start from the bounds, as nothing else may tie the variables' size to the sides'.
     start = float(pull @ bound_logs / pull.sum()) if pull.any() else 0.0
     columns = np.append(np.full(n, start), 0.0)
-    transposed = links.T
+
+    def best_rows() -> Floats:
+        return -(row_sums + np.bincount(i, columns[j], m + 2)) / row_counts
+
     for _ in range(_PASSES):
-        rows = -(row_sums + links @ columns) / row_counts
-        wanted = -(column_sums + transposed @ rows)
-        updated = (wanted[:n] + pull * (bound_logs + columns[n])) / column_counts[:n]
-        updated = np.append(updated, (wanted[n] + pull @ (updated - bound_logs)) / column_counts[n])
+        wanted = -(column_sums + np.bincount(j, best_rows()[i], n + 1))
+        wanted[:n] += pull * (bound_logs + columns[n])
+        updated = wanted / column_counts
+        updated[n] += pull @ (updated[:n] - bound_logs) / column_counts[n]
         change, columns = np.abs(updated - columns).max(), updated
         if change < 0.1:
             break
-    rows = -(row_sums + links @ columns) / row_counts
     return (
-        np.exp2(np.round(np.where(np.diff(links.indptr) > 0, rows + columns[n], 0.0)[:m])),
+        np.exp2(np.round(np.where(is_used, best_rows() + columns[n], 0.0)[:m])),
         np.exp2(np.round(columns[column_of] - columns[n])),
     )

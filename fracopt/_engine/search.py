@@ -171,6 +171,9 @@ class Search:
                 )
         except Doubt:
             return
+        if evidence.point is None and evidence.ray is not None:
+            # One solve finds a point and shows whether any ties with the ray.
+            self._absorb(Parametric(evidence.ray.ratio), "proof")
         self._complete_evidence()
         if self._is_as_good_as_proven(self.rtol):
             self._prove()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -88,7 +89,7 @@ class Region:
     integrality: Flags = attrs.field(eq=same_array)
     ratio_constraints: tuple[tuple[int, RatioConstraint], ...] = ()
 
-    @property
+    @functools.cached_property
     def is_integer(self) -> bool:
         """Whether any variable must be whole."""
         return bool(self.integrality.any())

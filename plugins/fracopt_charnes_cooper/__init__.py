@@ -15,6 +15,8 @@ import fracopt
 from fracopt import Parametric, Problem, Search
 from fracopt_charnes_cooper._transformation import bounds_that_become_rows, transform
 
+_FEW_ROWS = 200
+
 
 @attrs.frozen
 class CharnesCooper:
@@ -30,9 +32,10 @@ class CharnesCooper:
 
     def priority(self, problem: Problem, backend: fracopt.Backend) -> float:
         A = problem.region.A
-        is_dense = A.nnz > 0.2 * math.prod(A.shape)
+        takes_a_dense_row = A.shape[0] < _FEW_ROWS or A.nnz > math.prod(A.shape) / 5
         keeps_its_size = np.count_nonzero(bounds_that_become_rows(problem)) <= A.shape[0] / 4
-        return 20 if getattr(backend, "general", False) and is_dense and keeps_its_size else 0
+        suits = getattr(backend, "general", False) and takes_a_dense_row and keeps_its_size
+        return 25 if suits else 0
 
     def run(self, search: Search) -> None:
         assert isinstance(search.problem, Problem)

@@ -91,9 +91,10 @@ def _with_last_column(
 ) -> sp.csr_array:
     """Rows given in CSR parts, with a column n. SciPy's stacking takes longer than a small LP."""
     stored = last != 0
-    ends = np.cumsum(counts)[stored]
-    starts = np.concatenate([[0], np.cumsum(counts + stored)])
-    return sp.csr_array(
-        (np.insert(entries, ends, last[stored]), np.insert(columns, ends, n), starts),
-        shape=(len(counts), n + 1),
-    )
+    starts = np.zeros(len(counts) + 1, dtype=np.int32)
+    np.cumsum(counts + stored, out=starts[1:])
+    is_last = np.zeros(starts[-1], dtype=bool)
+    is_last[starts[1:][stored] - 1] = True
+    data, indices = np.empty(starts[-1]), np.full(starts[-1], n, dtype=np.int32)
+    data[is_last], data[~is_last], indices[~is_last] = last[stored], entries, columns
+    return sp.csr_array((data, indices, starts), shape=(len(counts), n + 1))

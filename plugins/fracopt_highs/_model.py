@@ -11,14 +11,25 @@ import numpy as np
 from fracopt import Problem, Subproblem
 
 _WAIT_AFTER_CTRL_C = 0.5  # seconds; HiGHS does not look up from some of its work
+_SMALL = 50_000  # entries
+
+# Making and freeing an instance takes a tenth of a small solve, so emptied ones are used again.
+_spare: list[highspy.Highs] = []
 
 
 class Model:
-    """One HiGHS instance. Its objective is the only thing that changes between runs."""
+    """One HiGHS instance. Its objective is the only thing that changes between runs.
+
+    A small LP ends before Ctrl-C could be missed, so it needs no thread.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.highs = highspy.Highs()
+        self.is_small = problem.region.A.nnz < _SMALL and not problem.region.is_integer
+        try:
+            self.highs = _spare.pop()
+        except IndexError:
+            self.highs = highspy.Highs()
         self.set(output_flag=False, small_matrix_value=1e-12)
         self.columns = np.arange(len(problem.c), dtype=np.int32)
         region = problem.region
@@ -31,6 +42,12 @@ class Model:
         )
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the model; its entries span too many magnitudes")
+
+    def close(self) -> None:
+        if self.is_small and hasattr(self, "highs"):
+            self.highs.clear()
+            _spare.append(self.highs)
+            del self.highs
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():

@@ -14,8 +14,9 @@ Status = highspy.HighsModelStatus
 Callback = highspy.cb.HighsCallbackType
 
 _DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
-_WORTH_PRESOLVING = 300  # rows
-_WORTH_A_THREAD = 50_000  # entries; a smaller LP ends before Ctrl-C could be missed
+_UNSCALED, _EQUILIBRATED = 0, 2  # of simplex_scale_strategy
+_LIGHT = 2  # of presolve_mode
+_WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
 # Presolve, method and feasibility tolerance; the next is tried if HiGHS ends with "Unknown".
 _CAREFUL_WAYS = [("off", _DUAL, 1e-9), ("on", _PRIMAL, 1e-9), ("on", _DUAL, 1e-7)]
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt)
@@ -27,29 +28,38 @@ class LinearOracle:
     def __init__(self, problem: Problem) -> None:
         self._model = Model(problem)
         self._is_warm = False
+        (rows, columns), lengths = problem.region.A.shape, np.diff(problem.region.A.indptr)
+        self._presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
+        # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
+        if self._presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2):
+            self._model.set(presolve_mode=_LIGHT)
+
+    def close(self) -> None:
+        self._model.close()
 
     def solve(self, subproblem: Subproblem) -> Answer:
-        model, highs = self._model, self._model.highs
-        A = model.problem.region.A
+        model, highs, careful = self._model, self._model.highs, subproblem.careful
         model.aim(subproblem)
         model.set(
-            dual_feasibility_tolerance=1e-9 if subproblem.careful else 1e-7,
+            simplex_scale_strategy=_EQUILIBRATED if careful else _UNSCALED,  # it comes scaled
+            primal_simplex_bound_perturbation_multiplier=float(careful),
+            dual_feasibility_tolerance=1e-9 if careful else 1e-7,
             time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
         )
-        if subproblem.careful:
+        if careful:
             ways = _CAREFUL_WAYS
         elif self._is_warm:
             ways = [("off", _PRIMAL, 1e-9)]
         else:
-            ways = [("on" if A.shape[0] >= _WORTH_PRESOLVING else "off", _DUAL, 1e-9)]
+            ways = [("on" if self._presolves else "off", _DUAL, 1e-9)]
         self._is_warm = True
         for presolve, method, tolerance in ways:
-            if subproblem.careful:
+            if careful:
                 highs.clearSolver()
             model.set(
                 presolve=presolve, simplex_strategy=method, primal_feasibility_tolerance=tolerance
             )
-            if A.nnz < _WORTH_A_THREAD:
+            if model.is_small:
                 highs.run()
             elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
                 return Answer.stopped(by_user=True)
