@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fracopt
+from fracopt._dea import faces, passes
 from tests.support import GENERAL_BACKENDS
 
 row = st.lists(st.integers(0, 9), min_size=4, max_size=4).filter(
@@ -13,16 +16,27 @@ row = st.lists(st.integers(0, 9), min_size=4, max_size=4).filter(
 INTERCEPT = {"crs": (0, 0), "vrs": (None, None), "drs": (None, 0), "irs": (0, None)}
 
 
+def dea_in_small_parts(*tables, **options):
+    """With these sizes a dozen units share faces and take all the passes of a large table."""
+    with (
+        mock.patch.object(faces, "TOGETHER", 2),
+        mock.patch.multiple(passes, _SAMPLE=2, _UNITS_A_TASK=6),
+    ):
+        return fracopt.dea(*tables, **options)
+
+
+@pytest.mark.parametrize(("dea", "most"), [(fracopt.dea, 6), (dea_in_small_parts, 14)])
 @given(
-    st.lists(row, min_size=1, max_size=6),
+    st.data(),
     st.sampled_from(list(INTERCEPT)),
     st.booleans(),
     st.sampled_from(GENERAL_BACKENDS),
 )
-def test_each_score_solves_the_units_own_ratio_problem(rows, returns, on_inputs, backend):
+def test_each_score_solves_the_units_own_ratio_problem(dea, most, data, returns, on_inputs, backend):
+    rows = data.draw(st.lists(row, min_size=most - 5, max_size=most))
     data, units = np.array(rows, dtype=float), np.array([1e-6, 1, 1e9, 3])
     X, Y = np.hsplit(data * units, 2)
-    found = fracopt.dea(
+    found = dea(
         X, Y, returns=returns, orientation="input" if on_inputs else "output", backend=backend
     )
     Z = np.c_[data * [-1, -1, 1, 1], np.ones(len(data))]

@@ -8,14 +8,26 @@ from scipy.optimize import linprog
 import fracopt
 
 
-def test_many_units_agree_with_one_full_lp_each_and_on_an_executor():
-    X, Y = np.random.default_rng(0).uniform(1, 9, (2, 2100, 2))
-    scores = fracopt.dea(X, Y).scores
-    for j in range(0, 2100, 150):
-        full = linprog(np.r_[-Y[j], 0, 0], np.c_[Y, -X], np.zeros(len(X)), [np.r_[0, 0, X[j]]], [1])
-        assert scores[j] == pytest.approx(-full.fun)
+def full_lp(X, Y, j, convex):
+    rows = np.c_[np.r_[X.T, -Y.T], -np.r_[X[j], 0 * Y[j]]]
+    shares = ([np.r_[np.ones(len(X)), 0]], [1]) if convex else ()
+    return linprog(np.r_[np.zeros(len(X)), 1], rows, np.r_[0 * X[j], -Y[j]], *shares).fun
+
+
+@pytest.mark.parametrize("returns", ["crs", "vrs"])
+def test_many_units_agree_with_one_full_lp_each_and_on_an_executor(returns):
+    X, Y = np.random.default_rng(0).uniform(1, 9, (2, 5200, 2))
+    found = fracopt.dea(X, Y, returns=returns)
+    for j in [*range(0, 5200, 400), *np.argsort(found.scores)[-90::9]]:
+        assert found.scores[j] == pytest.approx(full_lp(X, Y, j, returns == "vrs"))
+    assert (found.weights @ np.c_[X, -Y][::7].T >= found.intercepts[:, None] - 1e-8).all()
     with ThreadPoolExecutor(2) as pool:
-        assert fracopt.dea(X, Y, executor=pool).scores == pytest.approx(scores)
+        on_pool = fracopt.dea(X, Y, returns=returns, executor=pool)
+    assert on_pool.scores == pytest.approx(found.scores)
+
+
+def test_units_without_outputs_score_zero():
+    assert not fracopt.dea(np.arange(1, 301), np.zeros(300)).scores.any()
 
 
 def test_data_frames_keep_their_labels():
@@ -37,3 +49,15 @@ def test_published_scores(reference):
             returns, orientation = key.split("_")
             scores = fracopt.dea(X, Y, returns=returns, orientation=orientation).scores
             assert scores == pytest.approx(expected, abs=1e-5, rel=1e-5), (path.name, key)
+
+
+def test_slacks_are_the_largest_where_zeros_make_ties():
+    random = np.random.default_rng(0)
+    for _ in range(12):
+        data = random.integers(0, 5, (130, 6)) * 1.0
+        data = data[data[:, :3].any(axis=1)]
+        Z = data * [1, 1, 1, -1, -1, -1] / data.mean(axis=0)
+        found = fracopt.dea(data[:, :3], data[:, 3:], returns="vrs")
+        for target in found.targets[::3] * [1, 1, 1, -1, -1, -1] / data.mean(axis=0):
+            best = linprog(Z.sum(axis=1), Z.T, target + 1e-9, [np.ones(len(Z))], [1])
+            assert best.fun == pytest.approx(target.sum(), abs=1e-6)

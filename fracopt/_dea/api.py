@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 
-from fracopt._batch import map_in_chunks
-from fracopt._dea.envelopment import Envelopment, Solved
+from fracopt._dea.envelopment import Envelopment
+from fracopt._dea.passes import score_all
 from fracopt._dea.record import Efficiency
-from fracopt._display.progress import counter
 from fracopt._errors import ProblemError, one_of
 from fracopt._plugins.choice import named, require_taken
 from fracopt._plugins.protocols import Backend
 from fracopt._problems import arrays
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.linear import Problem, refuse_unknown
 from fracopt._tolerances import FEASIBLE
 
 _SUM_OF_SHARES: dict[str, list[float]] = {"crs": [], "vrs": [1.0], "drs": [1.0], "irs": [-1.0]}
-_UNITS_A_TASK = 2000  # each task finds the frontier anew
 
 
 def _table(name: str, data: Any) -> tuple[Floats, list[Any], list[Any]]:
@@ -82,10 +81,10 @@ def dea(
         is_equation=~measured & (returns == "vrs"),
         backend=chosen,
     )
-    solved = _solve(model, executor, progress)
+    solved = score_all(model, executor, progress)
     steps = np.where(solved.steps > -FEASIBLE, 0.0, solved.steps)
     radial = (model.Z + steps[:, None] * np.abs(model.Z) * model.radial)[:, measured]
-    slacks = radial - solved.targets[:, measured]
+    slacks = radial - solved.mixes @ model.Z[:, measured]
     slacks[slacks <= FEASIBLE * np.abs(radial)] = 0.0
     tables = {
         "scores": np.maximum(1 + steps, 0) if shrinks_inputs else 1 - steps,
@@ -102,10 +101,9 @@ def dea(
             else pd.DataFrame(v, inputs.index, x_names + y_names)
             for name, v in tables.items()
         }
-    peers = [{units[i]: share for i, share in mix.items()} for mix in solved.peers]
     return Efficiency(
         **tables,
-        peers=peers,
+        peers=_peers(solved.mixes, units),
         units=units,
         columns=x_names + y_names,
         returns=returns,
@@ -113,19 +111,6 @@ def dea(
     )
 
 
-def _solve(model: Envelopment, executor: Executor | None, progress: bool) -> Solved:
-    units = np.arange(len(model.Z))
-    if executor is None:
-        with counter(len(units), shown=progress) as advance:
-            return model.solve(units, advance)
-    parts = []
-    for part in map_in_chunks(
-        model.solve, np.array_split(units, -(-len(units) // _UNITS_A_TASK)), executor, progress
-    ):
-        if isinstance(part, Exception):
-            raise part
-        parts.append(part)
-    steps, weights, targets = (
-        np.concatenate([getattr(p, key) for p in parts]) for key in ("steps", "weights", "targets")
-    )
-    return Solved(steps, weights, [mix for part in parts for mix in part.peers], targets)
+def _peers(mixes: Matrix, units: list[Any]) -> list[dict[Any, float]]:
+    shares = list(zip([units[i] for i in mixes.indices.tolist()], mixes.data.tolist(), strict=True))
+    return [dict(shares[start:end]) for start, end in itertools.pairwise(mixes.indptr.tolist())]

@@ -7,7 +7,7 @@ its duals have asked for. Many such LPs go to the backend as one, so that a call
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -18,30 +18,56 @@ from fracopt._engine.checked import CheckedOracle, require_point
 from fracopt._engine.run import Limits, Run
 from fracopt._errors import BackendError, UnsupportedError
 from fracopt._plugins.protocols import Backend, WeightedSum
-from fracopt._problems.arrays import Flags, Floats
+from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
-from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE
+from fracopt._tolerances import FEASIBLE
 
-Indices = NDArray[np.intp]
+Indices: TypeAlias = NDArray[np.intp]
 
-_TOGETHER = 100  # units in one LP
-_FIRST_COLUMNS = 12
-_REMEMBERED = 2000  # solved units, whose weights suggest the first columns of later ones
+_NEW_COLUMNS = 8  # for each LP in each round
 _MOST_ROUNDS = 200
 
 
 @attrs.frozen
 class Solved:
-    """A row for each unit: s, the weights, its peers with their shares, and the mix's own z."""
+    """A row for each unit: its s, its weights, and its λ in a sparse matrix."""
 
     steps: Floats
     weights: Floats
-    peers: list[dict[int, float]]
-    targets: Floats
+    mixes: Matrix
+
+    def take(self, rows: Indices) -> Solved:
+        return Solved(self.steps[rows], self.weights[rows], self.mixes[rows])
+
+    def peers(self) -> tuple[Indices, Flags]:
+        """Each unit's peers, in rows padded to one length, and which entries are no padding."""
+        counts = np.diff(self.mixes.indptr)
+        is_peer = np.arange(counts.max(initial=1)) < counts[:, None]
+        peers = np.zeros(is_peer.shape, dtype=np.intp)
+        peers[is_peer] = self.mixes.indices
+        return peers, is_peer
 
 
-@attrs.define
+def gathered(parts: list[tuple[Indices, Solved]]) -> Solved:
+    """The rows of all parts, sorted by the places given with them. Of two, the later counts."""
+    places = np.concatenate([places for places, _ in parts])
+    last = len(places) - 1 - np.unique(places[::-1], return_index=True)[1]
+    return Solved(
+        np.concatenate([part.steps for _, part in parts]),
+        np.concatenate([part.weights for _, part in parts]),
+        sp.vstack([part.mixes for _, part in parts], format="csr"),
+    ).take(last)
+
+
+def relative_prices(weights: Floats, columns: Floats) -> Floats:
+    """For each row of weights, each column's price as a share of its terms. Below 0, it gains."""
+    prices: Floats = weights @ columns.T
+    prices /= np.abs(weights) @ np.abs(columns).T + np.finfo(float).tiny
+    return prices
+
+
+@attrs.frozen
 class Envelopment:
     """`radial` marks the columns of Z that g is made of, and `measured` those that are data."""
 
@@ -51,96 +77,57 @@ class Envelopment:
     is_equation: Flags
     backend: Backend | None
 
-    def solve(self, units: Indices, advance: Callable[[int], None] = lambda count: None) -> Solved:
-        Z = self.Z
-        alive, is_peer = np.ones(len(Z), dtype=bool), np.zeros(len(Z), dtype=bool)
-        steps, weights, targets = np.zeros(len(units)), np.zeros_like(Z[units]), Z[units]
-        peers: list[dict[int, float]] = []
-        for start in range(0, len(units), _TOGETHER):
-            part = slice(start, start + _TOGETHER)
-            own, rivals = units[part], np.flatnonzero(alive)
-            g = np.abs(Z[own]) * self.radial
-            first = self._first_columns(
-                own, g, weights[max(start - _REMEMBERED, 0) : start], is_peer
-            )
-            steps[part], weights[part], mix = self._generate(
-                first, rivals, Z[own], g, np.zeros(len(Z))
-            )
-            # Only a row without weight can have slack; a second LP makes it as large as it can be.
-            loose = np.flatnonzero(
-                (weights[part] * np.abs(Z[own]) <= FEASIBLE)[:, self.measured].any(axis=1)
-            )
-            if len(loose):
-                sides = np.maximum(Z[own] + steps[part, None] * g, mix @ Z)[loose]
-                costs = Z[:, self.measured].sum(axis=1)
-                better = self._generate(mix[loose] > 0, rivals, sides, 0 * sides, costs)[2]
-                order = np.arange(len(own))
-                order[loose] = len(own) + np.arange(len(loose))
-                mix = sp.vstack([mix, better], format="csr")[order]
-            targets[part], is_peer[mix.indices] = mix @ Z, True
-            rows = (np.split(values, mix.indptr[1:-1]) for values in (mix.indices, mix.data))
-            peers += (
-                dict(zip(i.tolist(), v.tolist(), strict=True)) for i, v in zip(*rows, strict=True)
-            )
-            alive[own[steps[part] < -BARELY_FEASIBLE]] = False
-            advance(len(own))
-        return Solved(steps, weights, peers, targets)
+    def directions(self, units: Indices) -> Floats:
+        return np.abs(self.Z[units]) * self.radial
 
-    def _first_columns(
-        self, own: Indices, g: Floats, known: Floats, is_peer: Flags
-    ) -> sp.csr_array:
-        """The unit itself, and the best peers under the known weights that suit it best."""
-        pool, columns = np.flatnonzero(is_peer), own[:, None]
-        if len(pool) > _FIRST_COLUMNS:
-            suited = known[
-                ((self.Z[own] @ known.T) / np.maximum(g @ known.T, FEASIBLE**2)).argmin(axis=1)
-            ]
-            nearest = np.argpartition(suited @ self.Z[pool].T, _FIRST_COLUMNS)[:, :_FIRST_COLUMNS]
-            columns = np.c_[own, pool[nearest]]
-        rows = np.repeat(np.arange(len(own)), columns.shape[1])
-        return self._marked(rows, columns.ravel(), len(own))
+    def binding_rows(self, weights: Floats) -> Flags:
+        sizes = np.abs(weights)
+        binds: Flags = (sizes > FEASIBLE * sizes.max(axis=1, keepdims=True)) | self.is_equation
+        return binds
 
-    def _marked(self, rows: Indices, columns: Indices, height: int) -> sp.csr_array:
-        return sp.csr_array(
-            (np.ones(len(rows), bool), (rows, columns)), shape=(height, len(self.Z))
-        )
+    def least_steps(self, units: Indices, rivals: Indices, first: Indices) -> Solved:
+        """Each unit against the rivals and itself, starting from its row of `first` columns."""
+        columns = self._marked(np.arange(len(units))[:, None], np.c_[units, first], len(units))
+        no_costs = np.zeros(len(self.Z))
+        return self._generate(columns, rivals, self.Z[units], self.directions(units), no_costs)
+
+    def with_most_slack(self, units: Indices, rivals: Indices, solved: Solved) -> Solved:
+        """The same steps and weights, with the mixes that leave the largest sum of slacks."""
+        radial = self.Z[units] + solved.steps[:, None] * self.directions(units)
+        sides = np.maximum(radial, solved.mixes @ self.Z)
+        costs = self.Z[:, self.measured].sum(axis=1)
+        best = self._generate(solved.mixes > 0, rivals, sides, 0 * sides, costs)
+        return attrs.evolve(solved, mixes=best.mixes)
+
+    def _marked(self, rows: Indices, columns: Indices, height: int) -> Matrix:
+        places = tuple(index.ravel() for index in np.broadcast_arrays(rows, columns))
+        return sp.csr_array((np.ones(len(places[0]), bool), places), shape=(height, len(self.Z)))
 
     def _generate(
-        self, columns: sp.csr_array, rivals: Indices, sides: Floats, g: Floats, costs: Floats
-    ) -> tuple[Floats, Floats, sp.csr_array]:
-        """Solve, and add each LP's most promising column, until no unit has a negative price."""
-        count, priced = len(sides), np.c_[self.Z[rivals], costs[rivals]]
-        priced /= np.abs(priced).sum(axis=1, keepdims=True)
-        steps, weights, found = np.zeros(count), np.zeros_like(sides), []
-        open_ = np.arange(count)
+        self, columns: Matrix, rivals: Indices, sides: Floats, g: Floats, costs: Floats
+    ) -> Solved:
+        """Solve, and give each LP its most promising columns, until none has a negative price."""
+        priced, open_ = np.c_[self.Z[rivals], costs[rivals]], np.arange(len(sides))
+        place = np.full(len(self.Z), -1)
+        place[rivals] = np.arange(len(rivals))
+        most, rounds = min(_NEW_COLUMNS, len(rivals)), []
         for _ in range(_MOST_ROUNDS):
-            part = columns[open_].tocoo()
-            steps[open_], weights[open_], shares = self._together(
-                part, sides[open_], g[open_], costs
-            )
-            prices = np.c_[weights[open_], np.ones(len(open_))]
-            best = (prices @ priced.T).argmin(axis=1)
-            terms = prices * priced[best]
-            is_new = (
-                self._marked(np.arange(len(open_)), rivals[best], len(open_))
-                .multiply(part)
-                .sum(axis=1)
-                == 0
-            )
-            wanted = is_new & (terms.sum(axis=1) < -FEASIBLE * np.abs(terms).sum(axis=1))
-            kept = ~wanted[part.row] & (shares > 0)
-            found.append((shares[kept], open_[part.row[kept]], part.col[kept]))
-            if not wanted.any():
-                values, rows, peers = map(np.concatenate, zip(*found, strict=True))
-                return steps, weights, sp.csr_array((values, (rows, peers)), shape=columns.shape)
-            open_ = open_[wanted]
-            columns = columns + self._marked(open_, rivals[best[wanted]], count)
+            held = columns.tocoo()
+            solved = self._together(held, sides[open_], g[open_], costs)
+            rounds.append((open_, solved))
+            prices = relative_prices(np.c_[solved.weights, np.ones(len(open_))], priced)
+            is_rival = place[held.col] >= 0
+            prices[held.row[is_rival], place[held.col[is_rival]]] = 0.0
+            gains = np.flatnonzero(prices.min(axis=1) < -FEASIBLE)
+            if not len(gains):
+                return gathered(rounds)
+            best = rivals[np.argpartition(prices[gains], most - 1)[:, :most]]
+            columns = columns[gains] + self._marked(np.arange(len(gains))[:, None], best, len(gains))
+            open_ = open_[gains]
         raise BackendError("The envelopment LPs did not converge.")
 
-    def _together(
-        self, columns: sp.coo_array, sides: Floats, g: Floats, costs: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """One LP of independent blocks. Returns each s, each block's weights, and each share."""
+    def _together(self, columns: Matrix, sides: Floats, g: Floats, costs: Floats) -> Solved:
+        """One LP of independent blocks."""
         (count, width), size = sides.shape, columns.nnz
         blocks = np.r_[columns.row, np.arange(count)]
         entries = np.r_[self.Z[columns.col], -g]
@@ -170,4 +157,6 @@ class Envelopment:
         x = require_point(seen).x
         if seen.duals is None:
             raise UnsupportedError("DEA needs a backend that gives duals.")
-        return x[size:], -seen.duals.reshape(count, width), x[:size]
+        mixes = sp.csr_array((x[:size], (columns.row, columns.col)), shape=columns.shape)
+        mixes.eliminate_zeros()
+        return Solved(x[size:], -seen.duals.reshape(count, width), mixes)

@@ -19,6 +19,15 @@ _LIGHT = 2  # of presolve_mode
 _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
 # Presolve, method and feasibility tolerance; the next is tried if HiGHS ends with "Unknown".
 _CAREFUL_WAYS = [("off", _DUAL, 1e-9), ("on", _PRIMAL, 1e-9), ("on", _DUAL, 1e-7)]
+# Most solves start from a good point and only prove a bound, so hunting for points is wasted.
+_LEAN = {
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 10,
+}
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt)
 
 
@@ -82,7 +91,7 @@ class IntegerOracle:
 
     def __init__(self, problem: Problem) -> None:
         self._model = Model(problem)
-        self._model.set(mip_rel_gap=0.0, mip_improving_solution_save=True)
+        self._model.set(mip_rel_gap=0.0, mip_improving_solution_save=True, **_LEAN)
 
     def solve(self, subproblem: Subproblem) -> Answer:
         model, highs = self._model, self._model.highs
@@ -91,10 +100,6 @@ class IntegerOracle:
         model.set(
             mip_abs_gap=subproblem.gap,
             mip_feasibility_tolerance=1e-9 if subproblem.careful else 1e-6,
-            mip_heuristic_run_feasibility_jump=False,
-            mip_heuristic_run_rens=False,
-            mip_heuristic_run_rins=False,
-            mip_heuristic_run_root_reduced_cost=False,
             time_limit=subproblem.time_limit,
         )
         if subproblem.start is not None:

@@ -1,0 +1,79 @@
+"""Scores units on the faces of the frontier that other units' LPs have found.
+
+A solved unit's weights bound the step of every other. Where a mix of the same peers reaches that
+bound, the other unit is solved too, and most are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
+from fracopt._problems.arrays import Floats
+from fracopt._tolerances import BARELY_FEASIBLE, CERTIFICATE_ROUNDING
+
+TOGETHER = 100  # units in one LP
+_FIRST_COLUMNS = 20
+
+
+def least_steps(
+    model: Envelopment, units: Indices, rivals: Indices, advance: Callable[[int], None]
+) -> Solved:
+    """Each unit against the rivals and itself."""
+    Z, g = model.Z[units], model.directions(units)
+    bounds, suited = np.full(len(units), -np.inf), np.zeros_like(Z)
+    open_, parts = np.arange(len(units)), []
+    while count := len(open_):
+        batch = open_[:: -(-count // TOGETHER)]
+        first = _cheapest(model, rivals, suited[batch]) if parts else np.empty((len(batch), 0), int)
+        solved = model.least_steps(units[batch], rivals, first)
+        open_ = np.setdiff1d(open_, batch, assume_unique=True)
+
+        rates = g[open_] @ solved.weights.T
+        steps = np.full(rates.shape, -np.inf)
+        np.divide(-Z[open_] @ solved.weights.T, rates, out=steps, where=rates > 0)
+        tighter = np.flatnonzero(steps.max(axis=1) > bounds[open_])
+        tried, faces = open_[tighter], steps[tighter].argmax(axis=1)
+        bounds[tried] = steps[tighter, faces]
+        suited[tried] = solved.weights[faces] / rates[tighter, faces, None]
+        lands, mixes = _mixes(model, solved, faces, Z[tried] + bounds[tried, None] * g[tried])
+        # A unit on or beyond the rivals' frontier is its own peer, which takes its own LP.
+        lands = lands[bounds[tried[lands]] < -BARELY_FEASIBLE]
+        done = tried[lands]
+        parts += [(batch, solved), (done, Solved(bounds[done], suited[done], mixes[lands]))]
+        open_ = np.setdiff1d(open_, done, assume_unique=True)
+        rivals = without_beaten(rivals, units[np.r_[batch, done]], np.r_[solved.steps, bounds[done]])
+        advance(count - len(open_))
+    return gathered(parts)
+
+
+def without_beaten(rivals: Indices, units: Indices, steps: Floats) -> Indices:
+    """A unit that a mix of others beats is nobody's peer. One rival stays in any case."""
+    left = np.setdiff1d(rivals, units[steps < -BARELY_FEASIBLE], assume_unique=True)
+    return left if len(left) else rivals[:1]
+
+
+def _cheapest(model: Envelopment, rivals: Indices, weights: Floats) -> Indices:
+    most = min(_FIRST_COLUMNS, len(rivals))
+    return rivals[np.argpartition(weights @ model.Z[rivals].T, most - 1)[:, :most]]
+
+
+def _mixes(
+    model: Envelopment, solved: Solved, faces: Indices, sides: Floats
+) -> tuple[Indices, sp.csr_array]:
+    """Which of the sides a mix of its face's peers keeps within, and the mixes."""
+    binds, (peers, is_peer) = model.binding_rows(solved.weights), solved.peers()
+    corners = model.Z[peers] * is_peer[..., None]
+    inverses = np.linalg.pinv(corners * binds[:, None]) * binds[..., None]
+    shares = np.einsum("uw,uwp->up", sides, inverses[faces]).clip(min=0) * is_peer[faces]
+    excess = np.einsum("up,upw->uw", shares, corners[faces]) - sides
+    excess = np.where(model.is_equation, np.abs(excess), excess)
+    lands = (excess <= CERTIFICATE_ROUNDING * np.abs(sides)).all(axis=1)
+    units, k = np.nonzero(shares)
+    mixes = sp.csr_array(
+        (shares[units, k], (units, peers[faces[units], k])), shape=(len(faces), len(model.Z))
+    )
+    return np.flatnonzero(lands), mixes
