@@ -32,7 +32,9 @@ def dea_in_small_parts(*tables, **options):
     st.booleans(),
     st.sampled_from(GENERAL_BACKENDS),
 )
-def test_each_score_solves_the_units_own_ratio_problem(dea, most, data, returns, on_inputs, backend):
+def test_each_score_solves_the_units_own_ratio_problem(
+    dea, most, data, returns, on_inputs, backend
+):
     rows = data.draw(st.lists(row, min_size=most - 5, max_size=most))
     data, units = np.array(rows, dtype=float), np.array([1e-6, 1, 1e9, 3])
     X, Y = np.hsplit(data * units, 2)

@@ -122,7 +122,9 @@ class Envelopment:
             if not len(gains):
                 return gathered(rounds)
             best = rivals[np.argpartition(prices[gains], most - 1)[:, :most]]
-            columns = columns[gains] + self._marked(np.arange(len(gains))[:, None], best, len(gains))
+            columns = columns[gains] + self._marked(
+                np.arange(len(gains))[:, None], best, len(gains)
+            )
             open_ = open_[gains]
         raise BackendError("The envelopment LPs did not converge.")
 

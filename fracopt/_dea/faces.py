@@ -25,7 +25,8 @@ def least_steps(
     """Each unit against the rivals and itself."""
     Z, g = model.Z[units], model.directions(units)
     bounds, suited = np.full(len(units), -np.inf), np.zeros_like(Z)
-    open_, parts = np.arange(len(units)), []
+    open_ = np.arange(len(units))
+    parts: list[tuple[Indices, Solved]] = []
     while count := len(open_):
         batch = open_[:: -(-count // TOGETHER)]
         first = _cheapest(model, rivals, suited[batch]) if parts else np.empty((len(batch), 0), int)
@@ -45,7 +46,9 @@ def least_steps(
         done = tried[lands]
         parts += [(batch, solved), (done, Solved(bounds[done], suited[done], mixes[lands]))]
         open_ = np.setdiff1d(open_, done, assume_unique=True)
-        rivals = without_beaten(rivals, units[np.r_[batch, done]], np.r_[solved.steps, bounds[done]])
+        rivals = without_beaten(
+            rivals, units[np.r_[batch, done]], np.r_[solved.steps, bounds[done]]
+        )
         advance(count - len(open_))
     return gathered(parts)
 

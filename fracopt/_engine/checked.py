@@ -6,6 +6,7 @@ minimal oracle lacks: ranges on N and D, rays, and the difference between unboun
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections import deque
 
@@ -13,7 +14,7 @@ import attrs
 import numpy as np
 
 from fracopt._engine.inspection import LinearInspector, at_infinity, inspector_of
-from fracopt._engine.observation import Doubt, Observation, Point
+from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._engine.question import Question
 from fracopt._engine.run import Run, Stop
 from fracopt._errors import BackendError, FracoptError, UnsupportedError
@@ -26,7 +27,7 @@ from fracopt._plugins.protocols import (
     has_ranges,
 )
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_ranges
+from fracopt._problems.linear import Problem, on_ranges, on_region
 from fracopt._problems.region import Region
 from fracopt._tolerances import TIE
 
@@ -116,7 +117,10 @@ class CheckedOracle:
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
         subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
         question = Question(self.inspector, subproblem)
-        seen = self._call(question, subproblem, purpose)
+        try:
+            seen = self._call(question, subproblem, purpose)
+        except NearMiss as miss:
+            seen = question.read_mended(miss, self._mended(miss, subproblem), self._known)
         if seen.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
             seen = self._explain(question, subproblem, seen)
         elif seen.duals is not None and seen.bound == -math.inf:  # it may have missed a ray
@@ -150,6 +154,20 @@ class CheckedOracle:
         except Exception as error:
             self.close()
             raise Doubt(f"it raised {error!r}") from error
+
+    def _mended(self, miss: NearMiss, subproblem: WeightedSum) -> Point:
+        """The best point with the same integers, from an LP."""
+        assert isinstance(self.problem, Problem)
+        region = self.problem.region
+        lower, upper = (
+            np.where(region.integrality, miss.x, b) for b in (region.lower, region.upper)
+        )
+        fixed = on_region(self.problem, attrs.evolve(region.relaxed(), lower=lower, upper=upper))
+        seen = self._solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
+        raise_if_stopped(seen)
+        if seen.outcome is not Outcome.SOLVED or seen.point is None:
+            raise miss
+        return seen.point
 
     def _explain(
         self, question: Question, subproblem: WeightedSum, seen: Observation
@@ -217,14 +235,16 @@ class CheckedOracle:
                 f"This needs a range on N or D, which the backend {self.backend.name!r} cannot "
                 "take: its oracle has no `takes_ranges`."
             )
-        ranged = CheckedOracle(self.run, on_ranges(problem, subproblem), in_plane=self._in_plane)
         plain = WeightedSum(
             subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
         )
-        try:
-            return attrs.evolve(ranged.solve(plain, purpose), duals=None)
-        finally:
-            ranged.close()
+        seen = self._solve_once(on_ranges(problem, subproblem), plain, purpose)
+        return attrs.evolve(seen, duals=None)
+
+    def _solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> Observation:
+        oracle = CheckedOracle(self.run, problem, in_plane=self._in_plane)
+        with contextlib.closing(oracle):
+            return oracle.solve(subproblem, purpose)
 
 
 def raise_if_stopped(seen: Observation) -> None:

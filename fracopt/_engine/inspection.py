@@ -61,6 +61,7 @@ class LinearInspector(Inspector):
         self.scaling = scale(problem)
         self.for_backend = self.scaling.problem
         self.region = self.for_backend.region
+        self._is_mixed = self.region.is_integer and not self.region.integrality.all()
         self._needs_care = self.region.is_integer and _has_big_m(self.region)
 
     @functools.cached_property
@@ -96,16 +97,30 @@ class LinearInspector(Inspector):
         if moved.any():
             raise Doubt(f"its variable {moved.argmax()} is out of bounds or not whole")
         x[np.abs(x) < ROUNDING] = 0.0
-        activity = region.A @ x
-        excess = np.maximum(region.row_lower - activity, activity - region.row_upper)
-        if excess.max(initial=0.0) > tolerance:
-            broken = excess > tolerance * (1 + self._magnitudes @ np.abs(x))
-            if broken.any():
-                raise Doubt(f"its point breaks row {broken.argmax()}")
+        excess = _excess(region.A @ x, region.row_lower, region.row_upper)
+        if excess.max(initial=0.0) > ROUNDING:
+            slack = tolerance * (1 + self._magnitudes @ np.abs(x))
+            if self._is_mixed and tolerance <= FEASIBLE:
+                # A solver's own slack is tolerated, but not what leaked through a rounded integer.
+                own = _excess(
+                    region.A @ np.where(region.integrality, given, x),
+                    region.row_lower,
+                    region.row_upper,
+                )
+                slack = np.minimum(slack, slack - tolerance + own.clip(min=0) + ROUNDING)
+            if (excess > slack).any():
+                raise Doubt(f"its point breaks row {(excess > slack).argmax()}")
         point = self._imaged(x * self.scaling.columns)
         if point.denominator == 0 and self._is_exactly_nonzero(point):
             raise Stop("floating point cannot tell a denominator from zero beside its own terms")
         return point
+
+    def with_whole_integers(self, x: Any) -> Floats | None:
+        """x rounded, if its integers are sound and there are other variables to mend it with."""
+        region, whole = self.region, self.region.integrality
+        given = _vector("point", x, len(whole))
+        x = np.clip(np.round(given), region.lower, region.upper)
+        return x if self._is_mixed and (np.abs(x - given)[whole] <= INTEGRAL).all() else None
 
     def _is_exactly_nonzero(self, point: Point) -> bool:
         """Whole numbers add up exactly, so what is left of them is not rounding."""
@@ -125,9 +140,8 @@ class LinearInspector(Inspector):
         # Entries that should be zero carry a solver's error, which may be all that breaks a row.
         for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE):
             ray[np.abs(ray) < noise] = 0.0
-            activity = region.A @ ray
-            excess = np.maximum(
-                at_infinity(region.row_lower) - activity, activity - at_infinity(region.row_upper)
+            excess = _excess(
+                region.A @ ray, *map(at_infinity, (region.row_lower, region.row_upper))
             )
             broken = excess > tolerance * (self._magnitudes @ np.abs(ray)) + ROUNDING
             if not broken.any():
@@ -193,6 +207,10 @@ def inspector_of(problem: RatioProblem) -> Inspector:
 def at_infinity(sides: Floats) -> Floats:
     """The sides of the recession cone: zero where the region has one."""
     return np.where(np.isfinite(sides), 0.0, sides)
+
+
+def _excess(activity: Floats, lower: Floats, upper: Floats) -> Floats:
+    return np.maximum(lower - activity, activity - upper)
 
 
 def _divided(limits: Range, unit: float) -> Range:

@@ -15,6 +15,17 @@ class Doubt(Exception):
     """An answer that cannot be true, or a solver that failed."""
 
 
+class NearMiss(Doubt):
+    """A point of a mixed problem whose integers are whole, but whose other variables are off.
+
+    Solvers let an integer stray a little, and a large coefficient carries that into its row.
+    """
+
+    def __init__(self, flaw: Doubt, x: Floats, bound: float) -> None:
+        super().__init__(*flaw.args)
+        self.x, self.bound = x, bound
+
+
 @attrs.frozen(eq=False)
 class Point:
     """A feasible x and its image (N, D); or, with `is_ray`, a direction and the image's."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from fracopt._engine.inspection import Inspector, LinearInspector
-from fracopt._engine.observation import Doubt, Observation, Point
+from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
 from fracopt._problems.region import rounded
 from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, ROUNDING
@@ -35,7 +35,7 @@ class Question:
             point, ray = self._point_if_feasible(answer.x), self.ray_if_descending(answer.ray)
             return Observation(answer.outcome, *self._weights, point, ray)
         if answer.outcome is Outcome.SOLVED:
-            point = self._point(answer.x, self._tolerance)
+            point = self._claimed_point(answer)
         else:
             point = self._point_if_feasible(answer.x)
         others = tuple(filter(None, map(self._point_if_feasible, answer.others)))
@@ -74,6 +74,26 @@ class Question:
         if not self.admits(point):
             raise Doubt("its point is outside the range asked for")
         return point
+
+    def _claimed_point(self, answer: Answer) -> Point:
+        try:
+            return self._point(answer.x, self._tolerance)
+        except Doubt as flaw:
+            inspector = self._inspector
+            if answer.bound is None or not isinstance(inspector, LinearInspector):
+                raise
+            x = inspector.with_whole_integers(answer.x)
+            raise flaw if x is None else NearMiss(flaw, x, answer.bound) from None
+
+    def read_mended(self, miss: NearMiss, point: Point, known: Iterable[Point]) -> Observation:
+        """The answer with this point for its own, if that is as near the bound as was asked."""
+        assert isinstance(self._inspector, LinearInspector)
+        x = point.x / self._inspector.scaling.columns
+        seen = self.read(Answer.solved(x, miss.bound), known)
+        slack = self._subproblem.gap + CONTRADICTION * point.size(*self._weights)
+        if point.weighted(*self._weights) > seen.bound + slack:
+            raise miss
+        return seen
 
     def _point_if_feasible(self, x: Any) -> Point | None:
         """A point that the answer does not rest on is dropped if it fails."""

@@ -1,5 +1,6 @@
 """A backend that fails, lies or times out on its n-th call, for every n."""
 
+import functools
 import math
 
 import attrs
@@ -160,3 +161,22 @@ def test_a_solver_that_sees_descent_along_a_flat_ray_is_asked_just_short_of_it()
 def test_chance_rays_are_not_followed_for_long():
     result = fracopt.solve(fracopt.models.random_lp(100, 80, 100, 0), "newton", q0=2)
     assert (result.status, result.solves < 30) == ("optimal", True)
+
+
+def test_what_leaks_through_a_switch_that_is_almost_off_is_mended_if_it_gains_nothing():
+    """The flow y ≤ 10⁶·z is worth less than switching z on, so the optimum is at the origin."""
+
+    def leaky(leak, call, problem, subproblem, answer):
+        if not problem.region.is_integer:
+            return answer
+        y = leak * problem.region.upper[1]
+        x = np.array([y / -problem.region.A[0, 0] * problem.region.A[0, 1], y])
+        costs, constant = problem.objective(subproblem)
+        return Answer.solved(x, min(costs @ x + constant, answer.bound))
+
+    rows = {"A_ub": [[-1e6, 1]], "b_ub": [0], "bounds": (0, 1), "integrality": [1, 0]}
+    problem = Problem([9, -1e-3], [0, 0], alpha=1, beta=1, **rows)
+    result = fracopt.solve(problem, "dinkelbach", Tampered(functools.partial(leaky, 1e-5)))
+    assert (result.status, result.value, result.x.tolist()) == ("optimal", 1, [0, 0])
+    with pytest.raises(fracopt.BackendError, match="breaks row 0"):
+        fracopt.solve(problem, "dinkelbach", Tampered(functools.partial(leaky, 1)))

@@ -11,3 +11,9 @@ def test_one_lp_is_enough_in_any_units(backend, unit):
     result = fracopt.solve(problem, "charnes-cooper", backend)
     assert (result.status, result.solves) == ("optimal", 1)
     assert result.x / unit == pytest.approx([0, 2])
+
+
+def test_a_ray_takes_one_more_solve():
+    problem = fracopt.Problem([1, 2], [3, 1], alpha=2, beta=1, A_ub=[[-1, 1]], b_ub=[1])
+    result = fracopt.solve(problem, "charnes-cooper")
+    assert (result.status, result.value, result.solves) == ("not_attained", 1 / 3, 2)

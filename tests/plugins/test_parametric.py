@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint
 
 import fracopt
 from fracopt.models import random_lp
@@ -62,6 +63,15 @@ def test_modified_bisection_splits_at_one_over_d_of_k(growth, d):
             assert step.q == pytest.approx(last.value - (last.value - last.bound) / d(k), rel=1e-12)
             k += step.outcome == "solved" and step.numerator >= step.q * step.denominator
     assert k > 3
+
+
+@pytest.mark.parametrize(
+    ("bounds", "q"),
+    [([(0, 1), (0, 4)], 5 / 17), ([(1, 2), (0, None)], 1 / 4), ([(None, None), (0, 1)], 0)],
+)
+def test_warm_dinkelbach_starts_at_the_best_ratio_without_the_rows(bounds, q):
+    problem = thesis_example(bounds=bounds, constraints=LinearConstraint([[1, 0]], 0))
+    assert steps(fracopt.solve(problem, "warm-dinkelbach"))[0].q == pytest.approx(q)
 
 
 def test_warm_dinkelbach_starts_at_the_relaxation_and_passes_incumbents_on():
