@@ -2,4 +2,39 @@ site_name: fracopt
 theme:
   name: mkdocs
   highlightjs: false
-nav: [index.md, methods.md, modelling-layers.md, combinatorial.md, dea.md, experiment.md, files.md, plugins.md, reference.md, benchmarks.md]
+  navigation_depth: 3
+nav:
+  - index.md
+  - Guide:
+      - problems.md
+      - methods.md
+      - files.md
+      - modelling-layers.md
+      - combinatorial.md
+      - dea.md
+      - experiment.md
+  - Development:
+      - plugins.md
+      - architecture.md
+      - benchmarks.md
+  - reference.md
+validation:
+  omitted_files: warn
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            filters: ["!^_", "!^test_"]
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_attribute_values: false
+            show_if_no_docstring: true
+            show_labels: false
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false

@@ -3,6 +3,8 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -37,11 +39,42 @@ def test_the_tutorial_holds_the_example_plugin():
         assert (ROOT / "examples/plugin" / name).read_text("utf-8") in PAGES["plugins.md"]
 
 
-def test_the_reference_covers_every_hook_and_protocol_member():
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", folder]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.fixture(scope="module")
+def reference(site):
+    """The dotted names that have a heading in the built API reference."""
+    page = (site / "reference/index.html").read_text("utf-8")
+    return set(re.findall(r'<h\d id="(fracopt[\w.]*)"', page))
+
+
+@pytest.mark.parametrize("module", [fracopt, fracopt.models, fracopt.testing])
+def test_the_reference_covers_every_public_name(module, reference):
+    assert {f"{module.__name__}.{name}" for name in module.__all__} - reference == set()
+
+
+def test_the_reference_covers_every_hook_and_protocol_member(reference):
     kinds = (fracopt.Subproblem, fracopt.Oracle, fracopt.Backend, fracopt.Strategy, fracopt.Search)
-    names = [name for kind in kinds for name in vars(kind) if not name.startswith("_")]
-    names += [name for name in vars(hooks) if name.startswith("fracopt_")] + fracopt.testing.__all__
-    assert [name for name in names if not re.search(rf"`{name}\b", PAGES["reference.md"])] == []
+    members = {
+        f"fracopt.{kind.__name__}.{name}": member
+        for kind in kinds
+        for name, member in vars(kind).items()
+        if not name.startswith("_")
+    }
+    members |= {
+        f"{hooks.__name__}.{name}": hook
+        for name, hook in vars(hooks).items()
+        if name.startswith("fracopt_")
+    }
+    assert members.keys() - reference == set()
+    assert [name for name, member in members.items() if not member.__doc__] == []
 
 
 def test_the_oracle_examples():
