@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 
 from fracopt._engine.job import Job
-from fracopt._engine.run import Limits, Run, Stop
-from fracopt._errors import BackendError, Interrupted, ProblemError
+from fracopt._engine.run import Limits, Run, until_stopped
+from fracopt._errors import ProblemError
 from fracopt._minimax.job import MinimaxJob
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.choice import named, with_options
@@ -47,19 +47,15 @@ def solve(
     with Run(limits, chosen, progress) as run:
         job = _job_for(run, problem, method)
         run.standing = job.standing
-        reason = ""
-        try:
+
+        def result(reason_to_stop: str) -> Result:
+            return _result(run, job, problem, reason_to_stop)
+
+        def to_the_end() -> Result:
             job.execute()
-        except Stop as stop:
-            reason = str(stop)
-        except BackendError as error:
-            error.result = _result(run, job, problem, "the backend failed")
-            raise
-        except KeyboardInterrupt:
-            interrupted = Interrupted()
-            interrupted.result = _result(run, job, problem, "it was interrupted")
-            raise interrupted from None
-        return _result(run, job, problem, reason)
+            return result("")
+
+        return until_stopped(to_the_end, result)
 
 
 _OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]

@@ -10,8 +10,11 @@ INFINITE = 1e20
 ROUNDING = 1e-12
 """Relative. A sum this small is zero: it is what rounding leaves when the terms cancel."""
 
+CANCELLED = 1e-14
+"""Relative. The same for the difference of just two terms, or a quotient of two."""
+
 CERTIFICATE_ROUNDING = 1e-11
-"""The same for a bound summed from dual values, which carry the error of a linear solve."""
+"""Relative. The same for a sum of values that carry the error of a linear solve."""
 
 FEASIBLE = 1e-9
 """Relative plus scaled. A point that breaks a row by more is solved for again."""

@@ -17,7 +17,7 @@ from fracopt._frontier.constants import ShiftedRun
 from fracopt._frontier.job import FrontierJob
 from fracopt._frontier.record import Frontier
 from fracopt._plugins.protocols import Outcome
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._result import Result, Step
 
 _BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "0.35"  # distinct to colour-blind readers too
@@ -77,7 +77,7 @@ def _frontier_through(result: Result) -> Frontier:
     problem, side = result.problem, 1 if result.denominator > 0 else -1
     if problem.denominator_sign == "both":
         problem = attrs.evolve(problem, denominator_sign="positive" if side > 0 else "negative")
-    top = side if result.sense == "min" else -side
+    top = side * direction_of(result.sense)
     with (run := ShiftedRun(_FRONTIER_EFFORT)):
         return FrontierJob(run, problem, (top, top if result.value >= 0 else -top)).execute()
 

@@ -9,7 +9,7 @@ import numpy as np
 from fracopt._engine.halfplanes import HalfPlane, HalfPlanes
 from fracopt._engine.observation import Observation, Point
 from fracopt._plugins.protocols import Outcome
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Status
 from fracopt._tolerances import DENOMINATOR_SPREAD, ROUNDING, TIE
@@ -22,7 +22,7 @@ class Evidence:
     """
 
     def __init__(self, problem: RatioProblem, side: int, rtol: float) -> None:
-        self.signs = (side if problem.sense == "min" else -side), side
+        self.signs = side * direction_of(problem.sense), side
         self.rtol = max(rtol, ROUNDING)
         self.point: Point | None = None
         self.ray: Point | None = None  # with D growing, so that the ratio has a limit along it

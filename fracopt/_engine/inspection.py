@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import functools
-import math
 from typing import Any
 
 import attrs
 import numpy as np
 
+from fracopt._engine.duality import dual_bound
 from fracopt._engine.observation import Doubt, Point
 from fracopt._engine.run import Stop
 from fracopt._engine.scaling import scale
@@ -19,8 +19,6 @@ from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
 from fracopt._tolerances import (
     BARELY_FEASIBLE,
-    CERTIFICATE_ROUNDING,
-    DUAL_FEASIBLE,
     FEASIBLE,
     INTEGRAL,
     ROUNDING,
@@ -158,37 +156,13 @@ class LinearInspector(Inspector):
         """The bound on a·N + b·D that the duals prove by weak duality, and the duals that do.
 
         With a `gain`, they come in the backend's units, for the objective times that factor.
-        The bound is exact for costs perturbed by at most `DUAL_FEASIBLE`. It is −∞ if a larger
-        reduced cost points along a direction in which its variable has no bound.
         """
         y = _vector("duals", duals, len(self.region.row_lower))
         scaling, factor = self.scaling, gain or self.scaling.objective_factor(a, b)
         if not gain:
             y *= factor / scaling.rows
         weights = WeightedSum(a * scaling.numerator * factor, b * scaling.denominator * factor)
-        return self._dual_bound(weights, y) / factor, y * scaling.rows / factor
-
-    def _dual_bound(self, translated: WeightedSum, y: Floats) -> float:
-        """Zeroes, in place, each dual whose sign has no side of its row behind it."""
-        region, problem = self.region, self.for_backend
-        side = np.where(y > 0, region.row_lower, region.row_upper)
-        unbacked = np.isinf(side)
-        y[unbacked] = side[unbacked] = 0.0
-        costs, constant = problem.objective(translated)
-        # Summed by hand, as SciPy takes longer to transpose a small matrix than this takes.
-        priced, columns = region.A.data * y.repeat(np.diff(region.A.indptr)), region.A.indices
-        reduced = costs - np.bincount(columns, priced, len(costs))
-        own = np.abs(translated.a * problem.c) + np.abs(translated.b * problem.d)
-        terms = own + np.bincount(columns, np.abs(priced), len(costs))
-        least_cost = own.min(where=own > 0, initial=math.inf) if own.any() else 1.0
-        negligible = np.abs(reduced) <= DUAL_FEASIBLE * (terms + least_cost)
-        nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
-        at = np.where(negligible, nearest_zero, np.where(reduced > 0, region.lower, region.upper))
-        if np.isinf(at).any():
-            return -math.inf
-        size = float(np.abs(y) @ np.abs(side) + terms @ np.abs(at))
-        size += abs(translated.a * problem.alpha) + abs(translated.b * problem.beta)
-        return rounded(float(y @ side + reduced @ at) + constant, size, CERTIFICATE_ROUNDING)
+        return dual_bound(self.for_backend, weights, y) / factor, y * scaling.rows / factor
 
 
 def _has_big_m(region: Region) -> bool:

@@ -14,19 +14,20 @@ from fracopt._engine.checked import CheckedOracle
 from fracopt._engine.denominator import NeedsFloor, Sign, derive_sign
 from fracopt._engine.evidence import Evidence
 from fracopt._engine.halfplanes import HalfPlane
+from fracopt._engine.inquiry import Inquiry
 from fracopt._engine.lattice import common_step
 from fracopt._engine.run import Run, Stop
-from fracopt._engine.search import Search, conclude
+from fracopt._engine.search import Search
 from fracopt._engine.statement import SIDES, Statement
 from fracopt._engine.verdict import Verdict
 from fracopt._errors import BackendError, DenominatorError, UnsupportedError
 from fracopt._plugins.choice import Auto, best_strategy, require_taken
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.arrays import Floats
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Status
-from fracopt._tolerances import TIE
+from fracopt._tolerances import ALMOST_PROVEN, TIE
 
 
 class Job:
@@ -35,7 +36,7 @@ class Job:
     def __init__(self, run: Run, problem: RatioProblem, strategy: Strategy) -> None:
         self._run = run
         self._statement = Statement(run, problem, strategy)
-        self._direction = 1 if problem.sense == "min" else -1
+        self._direction = direction_of(problem.sense)
         self._parts: list[Evidence] = []
         self._parts_to_come = 1
         self.backend: Backend = run.backend_for(self._statement.problem)
@@ -100,10 +101,11 @@ class Job:
         return self._search(oracle, earlier)
 
     def _search(self, oracle: CheckedOracle, evidence: Evidence) -> None:
-        search = Search(oracle, evidence)
+        inquiry = Inquiry(oracle, evidence)
+        search = Search(oracle, evidence, inquiry)
         try:
             self.strategy.run(search)
-            conclude(search)
+            inquiry.prove_if_within(max(ALMOST_PROVEN, search.rtol))
         except Stop:
             if not search.finished:
                 raise

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from fracopt._problems.arrays import Floats
-from fracopt._tolerances import ROUNDING
+from fracopt._tolerances import CANCELLED
 
 _FINEST = 10**6  # a finer step than this share of the largest value is lost in solver tolerance
 
@@ -24,6 +24,6 @@ def common_step(values: Floats) -> float | None:
     for share in sizes / sizes[-1]:
         fraction = Fraction(share).limit_denominator(_FINEST)
         parts = math.lcm(parts, fraction.denominator)
-        if parts > _FINEST or abs(fraction - share) > ROUNDING / 100 * share:
+        if parts > _FINEST or abs(fraction - share) > CANCELLED * share:
             return None
     return float(sizes[-1]) / parts

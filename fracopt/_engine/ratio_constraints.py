@@ -14,7 +14,7 @@ from fracopt._errors import DenominatorError
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import RatioConstraint, Region
-from fracopt._tolerances import ROUNDING
+from fracopt._tolerances import CANCELLED
 
 
 @attrs.frozen
@@ -87,4 +87,4 @@ def _with_rows_for(
 
 def _difference(first: Floats | float, second: Floats | float) -> Floats:
     difference = np.subtract(first, second)
-    return np.where(np.abs(difference) <= ROUNDING / 100 * np.abs(first), 0.0, difference)
+    return np.where(np.abs(difference) <= CANCELLED * np.abs(first), 0.0, difference)

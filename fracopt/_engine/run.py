@@ -7,19 +7,36 @@ import math
 import numbers
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
-from fracopt._errors import ProblemError
+from fracopt._errors import BackendError, Interrupted, ProblemError
 from fracopt._plugins.choice import default_backend, objection
 from fracopt._plugins.protocols import Backend, Outcome
 from fracopt._problems import arrays
 from fracopt._result import Step
 
+T = TypeVar("T")
+
 
 class Stop(BaseException):
     """Unwinds a strategy that may not go on. Not an Exception, so no handler of its swallows it."""
+
+
+def until_stopped(work: Callable[[], T], best_so_far: Callable[[str], T]) -> T:
+    """What the work returns or, given the reason, the best so far. An error carries that too."""
+    try:
+        return work()
+    except Stop as stop:
+        return best_so_far(str(stop))
+    except BackendError as error:
+        error.result = best_so_far("the backend failed")
+        raise
+    except KeyboardInterrupt:
+        interrupted = Interrupted()
+        interrupted.result = best_so_far("it was interrupted")
+        raise interrupted from None
 
 
 @attrs.frozen

@@ -13,7 +13,7 @@ from fracopt._frontier.record import Frontier
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Backend
 from fracopt._problems import arrays
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import refuse_unknown
 from fracopt._result import Step
 
@@ -46,6 +46,6 @@ def frontier(
     limits = Limits.checked(time_limit=time_limit, max_solves=max_solves, callback=callback)
     run = ShiftedRun(limits, None if backend is None else named("backend", backend), progress)
     with run:
-        sign = 1 if problem.sense == "min" else -1
+        sign = direction_of(problem.sense)
         step = None if step is None else float(step)
         return FrontierJob(run, problem, (sign, sign), complete, step).execute()

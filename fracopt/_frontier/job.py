@@ -6,9 +6,9 @@ import numpy as np
 
 from fracopt._engine.checked import CheckedOracle
 from fracopt._engine.observation import Point
-from fracopt._engine.run import Stop
+from fracopt._engine.run import until_stopped
 from fracopt._engine.statement import SIDES, Statement
-from fracopt._errors import BackendError, Interrupted, UnsupportedError
+from fracopt._errors import UnsupportedError
 from fracopt._frontier.constants import ShiftedRun
 from fracopt._frontier.explorer import Explorer, NoFrontier
 from fracopt._frontier.record import Frontier
@@ -49,18 +49,9 @@ class FrontierJob:
 
     def execute(self) -> Frontier:
         try:
-            return self._explore()
+            return until_stopped(self._explore, self._stopped)
         except NoFrontier as none:
             return self._result(none.status, _WITHOUT_POINTS[none.status])
-        except Stop as stop:
-            return self._stopped(str(stop))
-        except BackendError as error:
-            error.result = self._stopped("the backend failed")
-            raise
-        except KeyboardInterrupt:
-            interrupted = Interrupted()
-            interrupted.result = self._stopped("it was interrupted")
-            raise interrupted from None
 
     def _explore(self) -> Frontier:
         statement = self._statement

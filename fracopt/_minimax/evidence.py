@@ -16,7 +16,7 @@ from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, range_within_bounds
 from fracopt._result import Status
-from fracopt._tolerances import ROUNDING, TIE
+from fracopt._tolerances import CANCELLED, ROUNDING, TIE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
 
@@ -48,9 +48,9 @@ class MinimaxEvidence:
         if q == self.value and self.ray is None:
             q -= self._rtol / 2 * abs(q)  # so that the minimum is positive beyond any tolerance
         rows = problem.C - q * problem.D
-        rows = rows.multiply(abs(rows) > ROUNDING / 100 * abs(problem.C))
+        rows = rows.multiply(abs(rows) > CANCELLED * abs(problem.C))
         sides = q * problem.beta - problem.alpha
-        sides[abs(sides) <= ROUNDING / 100 * abs(problem.alpha)] = 0.0
+        sides[abs(sides) <= CANCELLED * abs(problem.alpha)] = 0.0
         seen = self._least_level(rows, sides, weights, -math.inf, "step")
         if seen.ray is not None:
             self._offer_ray(seen.ray.x[:-1])

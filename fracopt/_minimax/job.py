@@ -17,6 +17,7 @@ from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
 from fracopt._plugins.choice import Auto, best_strategy, require_taken
 from fracopt._plugins.protocols import Strategy
+from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Status
 
@@ -26,7 +27,7 @@ class MinimaxJob:
 
     def __init__(self, run: Run, problem: MinimaxProblem, strategy: Strategy) -> None:
         self._run, self._problem = run, problem
-        self._direction = 1 if problem.sense == "min" else -1
+        self._direction = direction_of(problem.sense)
         self._evidence: MinimaxEvidence | None = None
         # Every subproblem has at least these rows, and one continuous variable more.
         zeros = np.zeros(problem.C.shape[1])

@@ -118,8 +118,8 @@ def _compress(dense: Floats) -> Matrix:
 def labels(name: str, value: Iterable[object] | None, size: int) -> tuple[str, ...] | None:
     if value is None:
         return None
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        raise ProblemError(f"{name} must be a list of {size} names, not {value!r}.")
+    if isinstance(value, str | set | frozenset) or not isinstance(value, Iterable):
+        raise ProblemError(f"{name} must be a list of {size} names in order, not {value!r}.")
     names = tuple(map(str, value))
     if len(names) != size:
         raise ProblemError(f"{name} has {len(names)} entries, but {size} are needed.")

@@ -16,6 +16,11 @@ SENSES = ("min", "max")
 DENOMINATOR_SIGNS = ("positive", "negative", "both")
 
 
+def direction_of(sense: str) -> int:
+    """What to multiply a ratio by, so that less is better."""
+    return 1 if sense == "min" else -1
+
+
 @attrs.frozen
 class LinearModel:
     """A `Problem` with the same optimum as another problem, and the way back to that one's x."""

@@ -20,7 +20,7 @@ from fracopt._problems.region import (
     coefficients,
     range_within_bounds,
 )
-from fracopt._tolerances import ROUNDING
+from fracopt._tolerances import CANCELLED
 
 if TYPE_CHECKING:
     from fracopt._plugins.protocols import Subproblem
@@ -120,7 +120,7 @@ class Problem(RatioProblem):
         top = subproblem.a * self.c
         costs = top + subproblem.b * self.d
         # What rounding leaves of a cost that cancels could make a flat direction look like a ray.
-        costs[np.abs(costs) <= ROUNDING / 100 * np.abs(top)] = 0.0
+        costs[np.abs(costs) <= CANCELLED * np.abs(top)] = 0.0
         return costs, subproblem.a * self.alpha + subproblem.b * self.beta
 
 

@@ -10,7 +10,7 @@ from fracopt._engine.search import Search
 from fracopt._errors import DenominatorError, VerificationError
 from fracopt._plugins.choice import ranked
 from fracopt._plugins.protocols import Backend, Parametric
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._result import Result, Status
 from fracopt._solve import solve
 
@@ -34,7 +34,7 @@ class _Challenge:
 def solve_again(
     problem: RatioProblem, result: Result, backend: str | Backend | None, time_limit: float | None
 ) -> Result:
-    direction = 1 if problem.sense == "min" else -1
+    direction = direction_of(problem.sense)
     try:
         return solve(
             problem,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result, Status
 from fracopt._tolerances import ROUNDING, TIE
@@ -14,7 +14,7 @@ from fracopt._verify.exact import as_vector, check_in_region, exact_sum, require
 
 def check_fields(problem: RatioProblem, result: Result) -> None:
     """Whether the fields agree with the status."""
-    direction = 1 if problem.sense == "min" else -1
+    direction = direction_of(problem.sense)
     status, value, bound = result.status, result.value, result.bound
     require(status in list(Status), f"{status!r} is not a status.")
     require(not math.isnan(bound), "The bound is NaN.")

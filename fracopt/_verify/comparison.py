@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._result import Result, Status
 from fracopt._tolerances import BARELY_FEASIBLE, ROUNDING, TIE
 from fracopt._verify.exact import require
 
 
 def compare(problem: RatioProblem, claimed: Result, found: Result) -> None:
-    direction = 1 if problem.sense == "min" else -1
+    direction = direction_of(problem.sense)
     witness = f"The backend {found.backend!r}"
     if found.x is not None:
         require(claimed.status != Status.INFEASIBLE, f"{witness} found a point.")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import fracopt
+from fracopt._problems.base import direction_of
 from fracopt._tolerances import BARELY_FEASIBLE
 
 
@@ -12,6 +13,6 @@ def agree(results: Sequence[fracopt.Result]) -> bool:
     statuses = {result.status for result in results}
     if len(statuses) > 1 or fracopt.Status.LIMIT in statuses:
         return False
-    sign = 1 if results[0].sense == "min" else -1
+    sign = direction_of(results[0].sense)
     value, bound = min(sign * r.value for r in results), max(sign * r.bound for r in results)
     return not value < bound or math.isclose(value, bound, rel_tol=BARELY_FEASIBLE)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import attrs
 
+from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Status
 from fracopt.testing._polyhedra import Generator, slices, whole
@@ -38,7 +39,7 @@ def image(problem: Problem, generator: Generator) -> Image:
 
 def exact_answer(problem: Problem) -> ExactAnswer:
     """Solve a problem of a few variables, the integer ones bounded, by listing all it holds."""
-    direction = 1 if problem.sense == "min" else -1
+    direction = direction_of(problem.sense)
     sides = {"positive": [1], "negative": [-1]}.get(problem.denominator_sign or "", [1, -1])
     outcomes: list[tuple[Fraction | float, bool]] = []
     sides_met = set()

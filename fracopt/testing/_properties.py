@@ -9,6 +9,7 @@ from typing import Any
 
 from fracopt._errors import DenominatorError, UnsupportedError
 from fracopt._plugins.choice import ranked
+from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result, Status
 from fracopt._solve import solve
@@ -135,7 +136,7 @@ def check_soundness(
     if expected.status is Status.INFEASIBLE:
         expect(result.x is None, "It gave a point, but there is none.")
         return
-    direction, optimum = (1 if problem.sense == "min" else -1), float(expected.value)
+    direction, optimum = (direction_of(problem.sense)), float(expected.value)
     for value, bound in [(s.value, s.bound) for s in result.trace] + [(result.value, result.bound)]:
         value, bound = value / factor, bound / factor
         expect(

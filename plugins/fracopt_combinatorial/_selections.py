@@ -58,15 +58,20 @@ class TreeOracle:
         return Answer.solved(picking(problem, order[tree.data.astype(int) - 1]))
 
 
-def _edges_in_order(problem: Path) -> list[int]:
-    """Those that a path can use, each after all that enter its tail. Raises on a cycle."""
+def _usable(problem: Path) -> Any:
+    """Which edges lie on some walk from the source to the target."""
     from scipy.sparse.csgraph import breadth_first_order
 
     tails, heads = problem.tails, problem.heads
     usable = (tails != heads) & (heads != problem.source) & (tails != problem.target)
     graph = adjacency(problem, usable)
     usable &= np.isin(tails, breadth_first_order(graph, problem.source)[0])
-    usable &= np.isin(heads, breadth_first_order(graph.T, problem.target)[0])
+    return usable & np.isin(heads, breadth_first_order(graph.T, problem.target)[0])
+
+
+def _edges_in_order(problem: Path) -> list[int]:
+    """The usable edges, each after all that enter its tail."""
+    tails, heads, usable = problem.tails, problem.heads, _usable(problem)
     edges = np.flatnonzero(usable).tolist()
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
     for tail, head in zip(tails[usable].tolist(), heads[usable].tolist(), strict=True):
@@ -76,11 +81,11 @@ def _edges_in_order(problem: Path) -> list[int]:
 
 
 def why_not_acyclic(problem: Path) -> str | None:
-    try:
-        _edges_in_order(problem)
-    except graphlib.CycleError:
-        return "there are cycles between the source and the target"
-    return None
+    from scipy.sparse.csgraph import connected_components
+
+    parts = connected_components(adjacency(problem, _usable(problem)), connection="strong")[0]
+    is_acyclic = parts == len(problem.nodes)
+    return None if is_acyclic else "there are cycles between the source and the target"
 
 
 class PathOracle:

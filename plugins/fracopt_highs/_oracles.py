@@ -26,7 +26,7 @@ _LEAN = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pool_soft_limit": 10,
+    "mip_pool_soft_limit": 1,
 }
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt)
 

@@ -151,3 +151,8 @@ def test_problems_and_results_survive_pickling_and_evolve():
     assert attrs.evolve(problem, sense="max") == thesis_example(names=["x", "y"], sense="max")
     result = pickle.loads(pickle.dumps(fracopt.solve(problem)))
     assert (result.status, result.chosen) == ("optimal", ["y"])
+
+
+def test_names_without_an_order_are_refused():
+    with pytest.raises(fracopt.ProblemError, match="2 names in order"):
+        thesis_example(names={"x", "y"})
