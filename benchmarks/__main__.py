@@ -1,14 +1,13 @@
 import argparse
 import importlib
-import pkgutil
 
-import benchmarks.harness
+from benchmarks.harness import NoReference, Options
 
-modules = pkgutil.iter_modules(benchmarks.__path__)
-names = [module.name for module in modules if module.name[0] != "_" and module.name != "harness"]
+names = ["speed", "rivals", "growth", "combinatorial", "dea", "layers", "files"]
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
 parser.add_argument("names", nargs="*", default=["speed"], help=f"of {', '.join(names)}, or all")
 parser.add_argument("--quick", action="store_true", help="a few small cases only")
+parser.add_argument("--seed", type=int, help="draw other denominators for speed and rivals")
 
 if __name__ == "__main__":
     arguments = parser.parse_args()
@@ -16,6 +15,8 @@ if __name__ == "__main__":
         if name not in names:
             parser.error(f"no benchmark is named {name!r}")
         try:
-            importlib.import_module(f"benchmarks.{name}").run(arguments.quick)
-        except benchmarks.harness.NoReference as missing:
+            importlib.import_module(f"benchmarks.{name}").run(
+                Options(arguments.quick, arguments.seed)
+            )
+        except NoReference as missing:
             print(f"Skipped {name}: {missing}.")

@@ -7,11 +7,11 @@ import numpy as np
 import scipy.sparse as sp
 
 import fracopt
-from benchmarks.harness import print_table, require, timed
+from benchmarks.harness import Options, print_table, require, timed
 
 
-def run(quick: bool) -> None:
-    rows, sizes = [], [10**4, 10**5] if quick else [10**4, 10**5, 10**6]
+def run(options: Options) -> None:
+    rows, sizes = [], [10**4, 10**5] if options.quick else [10**4, 10**5, 10**6]
     for suffix in ("lp", "mps"):
         costs = []
         for entries in sizes:

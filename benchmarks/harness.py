@@ -2,18 +2,28 @@
 
 import importlib
 import math
+import multiprocessing
 import os
-import statistics
+import resource
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
+import attrs
+
 T = TypeVar("T")
 
 _ENOUGH_SECONDS = 0.2
+
+
+@attrs.frozen
+class Options:
+    quick: bool
+    seed: int | None
 
 
 class NoReference(Exception):
@@ -42,12 +52,18 @@ def timed(work: Callable[..., T], *arguments: Any, repeats: int = 5) -> tuple[fl
             return min(times), result
 
 
-def geometric_mean(values: Iterable[float]) -> float:
-    return statistics.geometric_mean(values)
+def with_peak_memory(work: Callable[..., T], *arguments: Any) -> tuple[int, T]:
+    """The most MiB that a new process holds while it does the work, and what that returned."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as child:
+        result = child.submit(work, *arguments).result()
+        return child.submit(
+            resource.getrusage, resource.RUSAGE_SELF
+        ).result().ru_maxrss >> 10, result
 
 
-def agrees(value: float, expected: float, rtol: float = 1e-6) -> bool:
-    return math.isclose(value, expected, rel_tol=rtol)
+def agrees(value: float, expected: float, rtol: float = 1e-6, zero: float = 0.0) -> bool:
+    """`zero` is the distance that is allowed from an expected 0."""
+    return math.isclose(value, expected, rel_tol=rtol, abs_tol=0.0 if expected else zero)
 
 
 def require(holds: bool, what: str) -> None:

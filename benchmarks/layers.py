@@ -2,12 +2,13 @@
 
 import contextlib
 import math
+from statistics import geometric_mean
 from typing import Any
 
 import cvxpy as cp
 
 import fracopt
-from benchmarks.harness import agrees, geometric_mean, print_table, require, timed
+from benchmarks.harness import Options, agrees, print_table, require, timed
 
 
 def _model(problem: fracopt.Problem) -> Any:
@@ -24,9 +25,11 @@ def _by_bisection(problem: fracopt.Problem) -> float:
     return math.nan
 
 
-def run(quick: bool) -> None:
+def run(options: Options) -> None:
     ratios, right = [], 0
-    for n, more in [(n, more) for n in ((60,) if quick else (60, 80, 100)) for more in (-20, 20)]:
+    for n, more in [
+        (n, more) for n in ((60,) if options.quick else (60, 80, 100)) for more in (-20, 20)
+    ]:
         problem = fracopt.models.random_lp(n, n + more, 100, seed=0)
         ours, result = timed(lambda p: fracopt.solve_model(_model(p)), problem)
         theirs, value = timed(_by_bisection, problem)

@@ -1,0 +1,98 @@
+"""The same work on two tools that take a ratio: CVXPY's bisection, and SCIP."""
+
+import contextlib
+import math
+import signal
+import warnings
+from collections.abc import Callable
+from statistics import geometric_mean
+
+import cvxpy as cp
+import numpy as np
+import pyscipopt
+import scipy.sparse as sp
+
+from benchmarks.cases import Case, Model, families
+from benchmarks.harness import Options, agrees, print_table, timed
+
+_CAP = 5  # seconds for one problem
+
+
+class _OutOfTime(BaseException):
+    pass
+
+
+def _time_is_up(*_: object) -> None:
+    raise _OutOfTime
+
+
+def cvxpy_qcp(m: Model) -> float:
+    whole, A = np.flatnonzero(m["integrality"]), sp.csr_array(m["A"])
+    x = cp.Variable(len(m["c"]), integer=(whole,) if len(whole) else False)
+    denominator = cp.Variable(nonneg=True)
+    rows = [denominator == m["d"] @ x + m["beta"]]
+    for values, lower, upper in (
+        (A @ x, m["row_lower"], m["row_upper"]),
+        (x, m["lower"], m["upper"]),
+    ):
+        for side, sign in ((lower, -1), (upper, 1)):
+            if len(finite := np.flatnonzero(np.isfinite(side))):
+                rows.append(sign * values[finite] <= sign * side[finite])
+    problem = cp.Problem(cp.Minimize((m["c"] @ x + m["alpha"]) / denominator), rows)
+    signal.signal(signal.SIGALRM, _time_is_up)
+    signal.alarm(_CAP)
+    try:
+        with (
+            contextlib.suppress(_OutOfTime, cp.SolverError, ValueError),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            return float(problem.solve(qcp=True, solver=cp.HIGHS))
+    finally:
+        signal.alarm(0)
+    return math.nan
+
+
+def scip(m: Model) -> float:
+    model, A = pyscipopt.Model(), sp.csr_array(m["A"])
+    model.hideOutput()
+    model.setParams({"limits/time": _CAP, "limits/gap": 1e-7})
+    x = [
+        model.addVar(lb=lower, ub=upper, vtype="I" if whole else "C")
+        for lower, upper, whole in zip(m["lower"], m["upper"], m["integrality"], strict=True)
+    ]
+
+    def dot(entries: np.ndarray, columns: np.ndarray) -> pyscipopt.Expr:
+        return pyscipopt.quicksum(
+            float(v) * x[j] for v, j in zip(entries, columns, strict=True) if v
+        )
+
+    for i, sides in enumerate(zip(m["row_lower"], m["row_upper"], strict=True)):
+        row = slice(A.indptr[i], A.indptr[i + 1])
+        model.addCons(pyscipopt.ExprCons(dot(A.data[row], A.indices[row]), *map(float, sides)))
+    top, bottom, ratio = model.addVar(lb=None), model.addVar(), model.addVar(lb=None)
+    model.addCons(top == dot(m["c"], np.arange(len(x))) + m["alpha"])
+    model.addCons(bottom == dot(m["d"], np.arange(len(x))) + m["beta"])
+    model.addCons(top <= ratio * bottom)
+    model.setObjective(ratio)
+    with contextlib.suppress(Exception):  # SCIP reports numerical trouble as a bare Exception
+        model.optimize()
+    return model.getObjVal() if model.getStatus() in ("optimal", "gaplimit") else math.nan
+
+
+def _compare(work: str, cases: list[Case], rival: Callable[[Model], float]) -> list[object]:
+    ratios, unanswered = [], 0
+    for case in cases:
+        seconds, value = timed(rival, case.model)
+        unanswered += math.isnan(value)
+        if agrees(value, case.value, 1e-4, zero=1e-6):
+            ratios.append(seconds / case.seconds_for_fracopt())
+    counts = len(ratios), len(cases) - len(ratios) - unanswered, unanswered
+    return [work, rival.__name__, *counts, geometric_mean(ratios) if ratios else ""]
+
+
+def run(options: Options) -> None:
+    print_table(
+        f"Other tools, with {_CAP} s for a problem",
+        ["work", "tool", "right to 1e-4", "wrong", "no answer", "speed-up where it is right"],
+        (_compare(*family, rival) for family in families(options) for rival in (cvxpy_qcp, scip)),
+    )
