@@ -46,7 +46,7 @@ def cvxpy_qcp(m: Model) -> float:
             contextlib.suppress(_OutOfTime, cp.SolverError, ValueError),
             warnings.catch_warnings(action="ignore"),
         ):
-            return float(problem.solve(qcp=True, solver=cp.HIGHS))
+            return float(problem.solve(qcp=True, solver=cp.HIGHS if len(whole) else None))
     finally:
         signal.alarm(0)
     return math.nan

@@ -41,7 +41,7 @@ DENOMINATOR_SPREAD = 1e3
 """Beyond this ratio between denominators, slack at the large one can hide a better small one."""
 
 DENOMINATOR_RESOLUTION = 1e-5
-"""Scaled. An integer solver, whose tolerance is 1e-6, cannot tell a smaller D from zero."""
+"""Of a scaled coefficient of D. An integer solver, at 1e-6, cannot keep D above less."""
 
 TYPICAL_COST = 2.0**7
 """Scaled. Costs of this size make a solver's absolute 1e-7 a relative 1e-9."""

@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import linprog
 
 import fracopt
+from tests.support import Tampered
 
 
 def full_lp(X, Y, j, convex):
@@ -61,3 +62,16 @@ def test_slacks_are_the_largest_where_zeros_make_ties():
         for target in found.targets[::3] * [1, 1, 1, -1, -1, -1] / data.mean(axis=0):
             best = linprog(Z.sum(axis=1), Z.T, target + 1e-9, [np.ones(len(Z))], [1])
             assert best.fun == pytest.approx(target.sum(), abs=1e-6)
+
+
+def test_a_batch_that_defeats_the_solver_is_split():
+    def fail_on_many(call, problem, subproblem, answer):
+        return None if len(problem.region.row_lower) > 4 else answer
+
+    found = fracopt.dea([1, 2, 4, 5, 8], [1] * 5, backend=Tampered(fail_on_many))
+    assert found.scores == pytest.approx([1, 1 / 2, 1 / 4, 1 / 5, 1 / 8])
+
+
+def test_columns_that_span_many_magnitudes():
+    X, Y = np.array([3, 4380610, 4533009]), np.array([548129636, 8, 1])
+    assert fracopt.dea(X, Y, orientation="output").scores == pytest.approx(max(Y / X) * X / Y)

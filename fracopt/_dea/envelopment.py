@@ -85,7 +85,7 @@ class Envelopment:
         binds: Flags = (sizes > FEASIBLE * sizes.max(axis=1, keepdims=True)) | self.is_equation
         return binds
 
-    def least_steps(self, units: Indices, rivals: Indices, first: Indices) -> Solved:
+    def solve(self, units: Indices, rivals: Indices, first: Indices) -> Solved:
         """Each unit against the rivals and itself, starting from its row of `first` columns."""
         columns = self._marked(np.arange(len(units))[:, None], np.c_[units, first], len(units))
         no_costs = np.zeros(len(self.Z))
@@ -129,7 +129,20 @@ class Envelopment:
         raise BackendError("The envelopment LPs did not converge.")
 
     def _together(self, columns: Matrix, sides: Floats, g: Floats, costs: Floats) -> Solved:
-        """One LP of independent blocks."""
+        """Where the solver fails on many blocks at once, each half gets a scaling of its own."""
+        try:
+            return self._as_one_lp(columns, sides, g, costs)
+        except BackendError:
+            if len(sides) == 1:
+                raise
+        return gathered(
+            [
+                (half, self._together(columns.tocsr()[half].tocoo(), sides[half], g[half], costs))
+                for half in np.array_split(np.arange(len(sides)), 2)
+            ]
+        )
+
+    def _as_one_lp(self, columns: Matrix, sides: Floats, g: Floats, costs: Floats) -> Solved:
         (count, width), size = sides.shape, columns.nnz
         blocks = np.r_[columns.row, np.arange(count)]
         entries = np.r_[self.Z[columns.col], -g]

@@ -30,7 +30,7 @@ def least_steps(
     while count := len(open_):
         batch = open_[:: -(-count // TOGETHER)]
         first = _cheapest(model, rivals, suited[batch]) if parts else np.empty((len(batch), 0), int)
-        solved = model.least_steps(units[batch], rivals, first)
+        solved = model.solve(units[batch], rivals, first)
         open_ = np.setdiff1d(open_, batch, assume_unique=True)
 
         rates = g[open_] @ solved.weights.T

@@ -27,7 +27,7 @@ from fracopt._plugins.protocols import (
     has_ranges,
 )
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_ranges, on_region
+from fracopt._problems.linear import Problem, on_ranges, on_slice
 from fracopt._problems.region import Region
 from fracopt._tolerances import TIE
 
@@ -67,15 +67,10 @@ class CheckedOracle:
         if oracle is not None and hasattr(oracle, "close"):
             oracle.close()
 
-    @property
-    def takes_ranges(self) -> bool:
-        """Whether ranges can be asked for, of the oracle itself or as rows."""
-        return isinstance(self.problem, Problem) or self._oracle_takes_ranges()
-
     def solve(self, subproblem: WeightedSum, purpose: str) -> Observation:
         if isinstance(self.inspector, LinearInspector) and _is_plainly_empty(self.inspector.region):
             return Observation(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
-        if has_ranges(subproblem) and not self._oracle_takes_ranges():
+        if has_ranges(subproblem) and not self._takes_ranges():
             return self._solve_with_rows(subproblem, purpose)
         try:
             return self._attempt(subproblem, purpose)
@@ -111,7 +106,7 @@ class CheckedOracle:
                 ) from error
         return self._oracle
 
-    def _oracle_takes_ranges(self) -> bool:
+    def _takes_ranges(self) -> bool:
         return bool(getattr(self._opened(), "takes_ranges", False))
 
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
@@ -158,12 +153,8 @@ class CheckedOracle:
     def _mended(self, miss: NearMiss, subproblem: WeightedSum) -> Point:
         """The best point with the same integers, from an LP."""
         assert isinstance(self.problem, Problem)
-        region = self.problem.region
-        lower, upper = (
-            np.where(region.integrality, miss.x, b) for b in (region.lower, region.upper)
-        )
-        fixed = on_region(self.problem, attrs.evolve(region.relaxed(), lower=lower, upper=upper))
-        seen = self._solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
+        fixed = on_slice(self.problem, miss.x)
+        seen = self.solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
         raise_if_stopped(seen)
         if seen.outcome is not Outcome.SOLVED or seen.point is None:
             raise miss
@@ -238,10 +229,11 @@ class CheckedOracle:
         plain = WeightedSum(
             subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
         )
-        seen = self._solve_once(on_ranges(problem, subproblem), plain, purpose)
+        seen = self.solve_once(on_ranges(problem, subproblem), plain, purpose)
         return attrs.evolve(seen, duals=None)
 
-    def _solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> Observation:
+    def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> Observation:
+        """Ask about a variant of the problem, with the same N and D."""
         oracle = CheckedOracle(self.run, problem, in_plane=self._in_plane)
         with contextlib.closing(oracle):
             return oracle.solve(subproblem, purpose)

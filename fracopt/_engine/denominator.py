@@ -1,4 +1,4 @@
-"""Finds out which signs a denominator takes, and what it means where it is zero."""
+"""Finds out which signs a denominator takes."""
 
 from __future__ import annotations
 
@@ -7,18 +7,13 @@ from collections.abc import Iterator
 
 import attrs
 import numpy as np
-import scipy.sparse as sp
 
 from fracopt._engine.checked import CheckedOracle, raise_if_stopped, require_point
-from fracopt._engine.evidence import Evidence
-from fracopt._engine.inspection import LinearInspector
-from fracopt._engine.lattice import common_step
 from fracopt._engine.observation import Observation, Point
 from fracopt._errors import DenominatorError
-from fracopt._plugins.protocols import Outcome, WeightedSum
+from fracopt._plugins.protocols import WeightedSum
+from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
-from fracopt._problems.region import Region
-from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
 _CHOICE = 'Say which points count with denominator_sign="positive", "negative" or "both".'
 
@@ -32,11 +27,10 @@ class Sign:
     on_relaxation: bool = False
 
 
-class NeedsFloor(BaseException):
-    """Points with D = 0 mislead the subproblems: search again with |D| at least `floor`."""
-
-    def __init__(self, floor: float | None) -> None:
-        self.floor = floor
+def side_from_bounds(problem: RatioProblem) -> int:
+    """The sign of D where no solve is needed to tell it, and else 0."""
+    low, high = problem.denominator_range()
+    return 1 if low >= 0 else -1 if high <= 0 else 0
 
 
 def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
@@ -45,9 +39,8 @@ def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
     `what` names the denominator in the error, if it is not the objective's.
     """
     problem = oracle.problem
-    low, high = problem.denominator_range()
-    if low >= 0 or high <= 0:
-        return Sign(1 if low >= 0 else -1)
+    if side := side_from_bounds(problem):
+        return Sign(side)
     extremes: dict[int, Observation] = {}
     for asked in _from_cheapest(oracle):
         for side in (1, -1):
@@ -88,62 +81,3 @@ def both_signs(
             f"x = {negative.x}. {_CHOICE if choice else 'Restrict the set to one sign.'}"
         )
     return DenominatorError(message, positive.x, negative.x)
-
-
-def restricted(problem: Problem, side: int, floor: float) -> Problem:
-    """The problem with one more row, side·D ≥ floor."""
-    row = side * problem.d
-    return on_region(problem, problem.region.with_rows(row, floor - side * problem.beta, np.inf))
-
-
-def settle_pole(oracle: CheckedOracle, evidence: Evidence) -> None:
-    """A point with D = 0 and N < 0 was met: can the points that count approach one?"""
-    problem, inspector = oracle.problem, oracle.inspector
-    if not isinstance(inspector, LinearInspector):
-        raise NeedsFloor(None)
-    assert isinstance(problem, Problem)
-    whole = problem.region.integrality
-    varies_continuously = problem.d[~whole].any()
-    if not whole.any() or (varies_continuously and _pole_shares_a_slice(oracle, evidence.signs)):
-        evidence.reaches_pole = True
-        return
-    step = None if varies_continuously else common_step(problem.d)
-    raise NeedsFloor(step / 2 if step else DENOMINATOR_RESOLUTION * inspector.scaling.denominator)
-
-
-def _pole_shares_a_slice(oracle: CheckedOracle, signs: tuple[int, int]) -> bool:
-    """Whether one choice of the integers allows both a pole x and a point y with D > 0.
-
-    It maximises s ≤ min(1, −N(x), D(y)) over two copies of the region that share the integers.
-    """
-    assert isinstance(oracle.inspector, LinearInspector)
-    problem = oracle.inspector.for_backend
-    region, n = problem.region, len(problem.c)
-    c, alpha = signs[0] * problem.c, signs[0] * problem.alpha
-    d, beta = signs[1] * problem.d, signs[1] * problem.beta
-    shared = sp.eye_array(n, format="csr")[np.flatnonzero(region.integrality)]
-    zeros, one = np.zeros(shared.shape[0]), np.ones((1, 1))
-    A = sp.block_array(
-        [
-            [region.A, None, None],
-            [None, region.A, None],
-            [shared, -shared, None],
-            [sp.csr_array(d[None]), None, None],
-            [sp.csr_array(c[None]), None, one],
-            [None, sp.csr_array(-d[None]), one],
-        ],
-        format="csr",
-    )
-    doubled = Region(
-        A,
-        np.r_[region.row_lower, region.row_lower, zeros, -beta, -np.inf, -np.inf],
-        np.r_[region.row_upper, region.row_upper, zeros, -beta, -alpha, beta],
-        np.r_[region.lower, region.lower, 0.0],
-        np.r_[region.upper, region.upper, 1.0],
-        np.r_[region.integrality, region.integrality, False],
-    )
-    margin = Problem(np.r_[np.zeros(2 * n), 1.0], np.zeros(2 * n + 1), beta=1.0, region=doubled)
-    seen = CheckedOracle(oracle.run, margin, in_plane=False).solve(WeightedSum(-1.0, 0.0), "sign")
-    return seen.outcome is not Outcome.INFEASIBLE and (
-        require_point(seen).numerator > DENOMINATOR_RESOLUTION
-    )

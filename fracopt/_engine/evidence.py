@@ -22,6 +22,7 @@ class Evidence:
     """
 
     def __init__(self, problem: RatioProblem, side: int, rtol: float) -> None:
+        self._problem = problem
         self.signs = side * direction_of(problem.sense), side
         self.rtol = max(rtol, ROUNDING)
         self.point: Point | None = None
@@ -39,6 +40,13 @@ class Evidence:
             rows = problem.region.row_lower if isinstance(problem, Problem) else None
             no_duals = None if rows is None else np.zeros_like(rows)
             self.planes.add(HalfPlane(0.0, 1.0, self.least_denominator, no_duals))
+
+    def above(self, floor: float) -> Evidence:
+        """A new start with the same best point and ray, where D is at least the floor."""
+        evidence = Evidence(self._problem, self.signs[1], self.rtol)
+        evidence.point, evidence.ray = self.point, self.ray
+        evidence.planes.add(HalfPlane(0.0, 1.0, floor))
+        return evidence
 
     def turned(self, point: Point) -> Point:
         """From the problem's own signs to these, or back."""

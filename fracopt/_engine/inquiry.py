@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import attrs
 
 from fracopt._engine.checked import CheckedOracle, raise_if_stopped
-from fracopt._engine.denominator import both_signs, settle_pole
+from fracopt._engine.denominator import both_signs
 from fracopt._engine.evidence import Evidence
 from fracopt._engine.observation import Observation
+from fracopt._engine.poles import settle_pole
 from fracopt._engine.run import Stop
 from fracopt._plugins.protocols import (
     Parametric,

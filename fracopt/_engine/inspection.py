@@ -97,21 +97,31 @@ class LinearInspector(Inspector):
         x[np.abs(x) < ROUNDING] = 0.0
         excess = _excess(region.A @ x, region.row_lower, region.row_upper)
         if excess.max(initial=0.0) > ROUNDING:
-            slack = tolerance * (1 + self._magnitudes @ np.abs(x))
-            if self._is_mixed and tolerance <= FEASIBLE:
-                # A solver's own slack is tolerated, but not what leaked through a rounded integer.
-                own = _excess(
-                    region.A @ np.where(region.integrality, given, x),
-                    region.row_lower,
-                    region.row_upper,
-                )
-                slack = np.minimum(slack, slack - tolerance + own.clip(min=0) + ROUNDING)
-            if (excess > slack).any():
-                raise Doubt(f"its point breaks row {(excess > slack).argmax()}")
+            broken = excess > self._row_slack(x, given, tolerance)
+            if broken.any():
+                raise Doubt(f"its point breaks row {broken.argmax()}")
         point = self._imaged(x * self.scaling.columns)
         if point.denominator == 0 and self._is_exactly_nonzero(point):
             raise Stop("floating point cannot tell a denominator from zero beside its own terms")
         return point
+
+    def _row_slack(self, x: Floats, given: Floats, tolerance: float) -> Floats:
+        """By how much each row may be broken at x, which is the given point rounded."""
+        region, rows = self.region, self.scaling.rows
+        sizes = self._magnitudes @ np.abs(x)
+        slack: Floats = tolerance * (1 + sizes)
+        if self._is_mixed and tolerance <= FEASIBLE:
+            # A solver's own slack is tolerated, but not what leaked through a rounded integer.
+            unrounded = region.A @ np.where(region.integrality, given, x)
+            own = _excess(unrounded, region.row_lower, region.row_upper).clip(min=0)
+            slack = np.minimum(slack, tolerance * sizes + own + ROUNDING)
+        if region.is_integer and (slack > rows / 2).any():
+            # Whole numbers add up exactly, however large they are.
+            inexact = self.problem.region.A.copy()
+            inexact.data = 1.0 * ((inexact.data % 1 != 0) | ~region.integrality[inexact.indices])
+            is_exact = (inexact.sum(axis=1) == 0) & (sizes < 2**53 * rows)
+            slack = np.where(is_exact, np.minimum(slack, rows / 2), slack)
+        return slack
 
     def with_whole_integers(self, x: Any) -> Floats | None:
         """x rounded, if its integers are sound and there are other variables to mend it with."""

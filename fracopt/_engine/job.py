@@ -11,11 +11,11 @@ import math
 import numpy as np
 
 from fracopt._engine.checked import CheckedOracle
-from fracopt._engine.denominator import NeedsFloor, Sign, derive_sign
+from fracopt._engine.denominator import Sign, derive_sign
 from fracopt._engine.evidence import Evidence
-from fracopt._engine.halfplanes import HalfPlane
 from fracopt._engine.inquiry import Inquiry
 from fracopt._engine.lattice import common_step
+from fracopt._engine.poles import NeedsFloor, lower_floor
 from fracopt._engine.run import Run, Stop
 from fracopt._engine.search import Search
 from fracopt._engine.statement import SIDES, Statement
@@ -28,6 +28,8 @@ from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Status
 from fracopt._tolerances import ALMOST_PROVEN, TIE
+
+_FLOORS = 4  # guesses, each lower than the last
 
 
 class Job:
@@ -83,22 +85,38 @@ class Job:
         try:
             self._search(oracle, evidence)
         except NeedsFloor as need:
-            self._search_above_floor(evidence, sign.side, need.floor)
+            if need.floor is None:
+                self._search_linear_model(sign.side)
+            else:
+                self._search_above_floor(oracle, sign.side, need.floor, need.is_guess)
 
-    def _search_above_floor(self, earlier: Evidence, side: int, floor: float | None) -> None:
-        if floor is None:
-            if not self._statement.use_linear_model():
-                raise UnsupportedError(
-                    "The denominator is zero at a point whose numerator is not, and the oracle "
-                    "keeps returning it. Leave that point out of the set."
-                )
-            self._parts.pop()
-            self._parts_to_come += 1
-            return self._search_part(self._open(self._statement.on_side(side)), Sign(side))
-        oracle = self._open(self._statement.on_side(side, floor))
-        earlier.pole = None
-        earlier.planes.add(HalfPlane(0.0, 1.0, floor))
-        return self._search(oracle, earlier)
+    def _search_linear_model(self, side: int) -> None:
+        if not self._statement.use_linear_model():
+            raise UnsupportedError(
+                "The denominator is zero at a point whose numerator is not, and the oracle "
+                "keeps returning it. Leave that point out of the set."
+            )
+        self._parts.pop()
+        self._parts_to_come += 1
+        self._search_part(self._open(self._statement.on_side(side)), Sign(side))
+
+    def _search_above_floor(
+        self, whole: CheckedOracle, side: int, floor: float, is_guess: bool
+    ) -> None:
+        """What is proven above a guessed floor counts only once nothing better is found below."""
+        self._parts_to_come += is_guess
+        for _ in range(_FLOORS):
+            self._parts[-1] = evidence = self._parts[-1].above(floor)
+            try:
+                self._search(self._open(self._statement.on_side(side, floor)), evidence)
+            except NeedsFloor:
+                break
+            is_settled = not is_guess or evidence.is_unbounded
+            if is_settled or (lower := lower_floor(whole, evidence, floor)) is None:
+                self._parts_to_come -= is_guess
+                return
+            floor = lower
+        raise Stop("the solver cannot tell the smallest denominators from zero")
 
     def _search(self, oracle: CheckedOracle, evidence: Evidence) -> None:
         inquiry = Inquiry(oracle, evidence)

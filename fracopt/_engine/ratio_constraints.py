@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fracopt._engine.checked import CheckedOracle
-from fracopt._engine.denominator import derive_sign
+from fracopt._engine.denominator import derive_sign, side_from_bounds
 from fracopt._engine.run import Run
 from fracopt._errors import DenominatorError
 from fracopt._problems.arrays import Floats
@@ -51,11 +51,8 @@ def linearise(run: Run, original: Region) -> Linearised:
         refused, errors, signed = [], [], []
         for place, constraint in waiting:
             ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
-            low, high = ratio.denominator_range()
             try:
-                if low >= 0 or high <= 0:  # the usual case needs no oracle
-                    side = 1 if low >= 0 else -1
-                else:
+                if not (side := side_from_bounds(ratio)):  # an oracle costs a scaling
                     oracle = CheckedOracle(run, ratio, in_plane=False)
                     side = derive_sign(oracle, f"the ratio constraint at row {place}").side
                 signed.append((place, constraint, side))

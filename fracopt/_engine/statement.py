@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from fracopt._engine.denominator import restricted
+from fracopt._engine.poles import above_floor
 from fracopt._engine.ratio_constraints import Linearised, linearise
 from fracopt._engine.run import Run
 from fracopt._errors import UnsupportedError
@@ -61,4 +61,4 @@ class Statement:
                 f"which is missing for this {type(self.problem).__name__}."
             )
         assert isinstance(self.problem, Problem)
-        return restricted(self.problem, side, floor)
+        return above_floor(self.problem, side, floor)

@@ -56,6 +56,7 @@ class ModelBuilder:
     def add_row(
         self, expression: Affine, lower: float = -math.inf, upper: float = math.inf
     ) -> None:
+        """Add a linear constraint."""
         (terms, constant), (values, columns, starts) = expression, self._entries
         for column, coefficient in self._indexed(terms):
             values.append(coefficient)
@@ -64,6 +65,7 @@ class ModelBuilder:
         self._sides.append((lower - constant, upper - constant))
 
     def add_ratio_constraint(self, top: Affine, bottom: Affine, lower: float, upper: float) -> None:
+        """Add a constraint on a quotient."""
         self._ratios.append(
             ((self._indexed(top[0]), top[1]), (self._indexed(bottom[0]), bottom[1]), lower, upper)
         )
@@ -75,6 +77,7 @@ class ModelBuilder:
         return row
 
     def problem(self, numerator: Affine, denominator: Affine, sense: str) -> Problem:
+        """The problem with this ratio and the constraints added so far."""
         c, d = self._indexed(numerator[0]), self._indexed(denominator[0])
         A = sp.csr_array(self._entries, shape=(len(self._sides), len(self.variables)))
         ratios = [

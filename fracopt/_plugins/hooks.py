@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 PROJECT = "fracopt"
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
+"""Marks a function as a plugin's implementation of a hook."""
 
 
 @hookspec

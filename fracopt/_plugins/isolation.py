@@ -37,6 +37,7 @@ class IsolatedOracle:
     problem: Any
 
     def solve(self, subproblem: Subproblem) -> Answer:
+        """Solve the subproblem in the child process."""
         request = pickle.dumps((self.function, self.problem, subproblem))
         worker = _idle_worker()
         try:

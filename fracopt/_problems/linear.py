@@ -129,6 +129,13 @@ def on_region(problem: Problem, region: Region) -> Problem:
     return attrs.evolve(problem, region=region, names=None, row_names=None)
 
 
+def on_slice(problem: Problem, x: Floats) -> Problem:
+    """The continuous problem that is left once the integers are fixed at those of x."""
+    region = problem.region
+    lower, upper = (np.where(region.integrality, x, b) for b in (region.lower, region.upper))
+    return on_region(problem, attrs.evolve(region.relaxed(), lower=lower, upper=upper))
+
+
 def on_ranges(problem: Problem, subproblem: Subproblem) -> Problem:
     """The problem with the subproblem's ranges on N and D as rows."""
     region = problem.region

@@ -45,6 +45,8 @@ class RatioConstraint:
         ub = math.inf if ub is None else arrays.number("ub", ub, infinite_too=True)
         if lb == math.inf or ub == -math.inf:
             raise ProblemError(f"No ratio lies between lb={lb} and ub={ub}.")
+        if lb != ub:
+            lb, ub = -math.inf if lb <= -INFINITE else lb, math.inf if ub >= INFINITE else ub
         alpha, beta = arrays.number("alpha", alpha), arrays.number("beta", beta)
         self.__attrs_init__(c, d, alpha, beta, lb, ub)
 
@@ -215,6 +217,10 @@ def _bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
         lower, upper = bounds.lb, bounds.ub
     else:
         pairs = np.array(bounds, dtype=None if isinstance(bounds, np.ndarray) else object)
+        if n == 2 and pairs.shape == (2,) and any(map(np.ndim, pairs)):
+            raise ProblemError(
+                f"bounds is {bounds!r}; give each of the 2 variables a (lower, upper) pair."
+            )
         if pairs.shape not in ((2,), (1, 2), (n, 2)):
             raise ProblemError(
                 f"bounds has shape {pairs.shape}; give one (lower, upper) pair, "

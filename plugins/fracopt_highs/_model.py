@@ -25,7 +25,7 @@ class Model:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.is_small = problem.region.A.nnz < _SMALL and not problem.region.is_integer
+        self.is_small_lp = problem.region.A.nnz < _SMALL and not problem.region.is_integer
         try:
             self.highs = _spare.pop()
         except IndexError:
@@ -44,7 +44,7 @@ class Model:
             raise RuntimeError("HiGHS refused the model; its entries span too many magnitudes")
 
     def close(self) -> None:
-        if self.is_small and hasattr(self, "highs"):
+        if self.is_small_lp and hasattr(self, "highs"):
             self.highs.clear()
             _spare.append(self.highs)
             del self.highs

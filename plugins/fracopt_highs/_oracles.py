@@ -17,7 +17,7 @@ _DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
 _UNSCALED, _EQUILIBRATED = 0, 2  # of simplex_scale_strategy
 _LIGHT = 2  # of presolve_mode
 _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
-# Presolve, method and feasibility tolerance; the next is tried if HiGHS ends with "Unknown".
+# Presolve, method and feasibility tolerance; the next is tried if HiGHS gives up.
 _CAREFUL_WAYS = [("off", _DUAL, 1e-9), ("on", _PRIMAL, 1e-9), ("on", _DUAL, 1e-7)]
 # Most solves start from a good point and only prove a bound, so hunting for points is wasted.
 _LEAN = {
@@ -29,6 +29,8 @@ _LEAN = {
     "mip_pool_soft_limit": 1,
 }
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt)
+_NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
+_SETTLED = (Status.kOptimal, Status.kInfeasible, *_NO_MINIMUM, *_STOPPED)
 
 
 class LinearOracle:
@@ -68,11 +70,11 @@ class LinearOracle:
             model.set(
                 presolve=presolve, simplex_strategy=method, primal_feasibility_tolerance=tolerance
             )
-            if model.is_small:
+            if model.is_small_lp:
                 highs.run()
             elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
                 return Answer.stopped(by_user=True)
-            if (status := highs.getModelStatus()) != Status.kUnknown:
+            if (status := highs.getModelStatus()) in _SETTLED:
                 break
         if status == Status.kOptimal:
             solution = highs.getSolution()
@@ -120,6 +122,6 @@ def _without_a_point(highs: highspy.Highs) -> Answer:
     status = highs.getModelStatus()
     if status == Status.kInfeasible:
         return Answer.infeasible()
-    if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+    if status in _NO_MINIMUM:
         return Answer.unbounded()
     raise RuntimeError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")

@@ -34,6 +34,10 @@ def test_both_signs_come_with_a_feasible_point_of_each(problem):
     assert is_feasible(problem, error.negative)
 
 
+def largest_reciprocal(d, **options):
+    return Problem([0] * len(d), d, alpha=1, bounds=(0, 1), sense="max", **options)
+
+
 SQRT2 = math.sqrt(2)
 ANSWERS = {
     "negative side": (crossing(denominator_sign="negative"), "unbounded", -math.inf),
@@ -76,6 +80,34 @@ ANSWERS = {
         "optimal",
         0.5,
     ),
+    "a pole whose numerator is tiny beside the costs": (
+        Problem([2e5, 3e5], [1, 1], alpha=-1, bounds=(0, 1), integrality=[0, 1]),
+        "unbounded",
+        -math.inf,
+    ),
+    "a pole approached by the smallest term of D": (
+        largest_reciprocal([1, 1e7, 2e7, 3e7], integrality=[0, 1, 1, 1]),
+        "unbounded",
+        math.inf,
+    ),
+    "a step far below the others": (
+        largest_reciprocal([1.5, 1e7, 2e7, 3e7], integrality=1),
+        "optimal",
+        1 / 1.5,
+    ),
+    "a pole met after the relaxation has given duals": (
+        Problem(
+            [25, 23],
+            [18, 18],
+            alpha=-3,
+            A_ub=[[5, 2], [4, 0]],
+            b_ub=[3, 8],
+            bounds=(0, 1),
+            integrality=1,
+        ),
+        "optimal",
+        10 / 9,
+    ),
     "a ray from 0/0": (Problem([1, 3], [1, 1]), "optimal", 1),
     "a ray from 0/0 in integers": (Problem([1, 3], [1, 1], integrality=1), "optimal", 1),
     "a ray from 1/0": (Problem([2], [1], alpha=1), "not_attained", 2),
@@ -90,6 +122,22 @@ def test_points_that_do_not_count(name, backend):
         result = fracopt.solve(problem, strategy, backend)
         assert (result.status, result.value) == (status, pytest.approx(value, nan_ok=True))
         assert result.x is None or result.denominator != 0
+
+
+def test_the_best_point_may_lie_below_the_first_floor():
+    problem = largest_reciprocal(
+        [1 + 2**-20, -1, SQRT2], integrality=1, denominator_sign="positive"
+    )
+    result = fracopt.solve(problem)
+    assert (result.status, result.value) == ("optimal", 2**20)
+    for most in range(result.solves):
+        assert fracopt.solve(problem, max_solves=most).bound >= 2**20
+
+
+def test_a_point_that_only_rests_on_the_floor_is_not_the_best():
+    rows = {"A_ub": [[-3, -1, 2], [-4, -1, -3]], "b_ub": [0, 2], "bounds": (0, 1)}
+    problem = Problem([-6, -3, -1], [6e6, 2, 4e6], alpha=-2, integrality=[1, 1, 0], **rows)
+    assert fracopt.solve(problem).value == pytest.approx(-5 / 2)
 
 
 def test_whole_steps_along_the_ray_stay_feasible():

@@ -85,3 +85,16 @@ def test_a_denominator_lost_in_rounding_is_not_called_optimal():
     result = fracopt.solve(problem)
     assert result.status == "limit"
     assert "floating point" in result.message
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+def test_a_row_of_large_whole_numbers_is_not_broken_by_one(backend):
+    rows = {"A_ub": [[1e9, 1e9 + 1]], "b_ub": [2e9], "bounds": (0, 1), "integrality": 1}
+    try:
+        result = fracopt.solve(
+            Problem([1, 1], [0, 0], beta=1, sense="max", **rows), backend=backend
+        )
+    except fracopt.BackendError as error:
+        result = error.result
+    assert not result.value > 1
+    assert result.bound >= 1

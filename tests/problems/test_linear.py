@@ -156,3 +156,13 @@ def test_problems_and_results_survive_pickling_and_evolve():
 def test_names_without_an_order_are_refused():
     with pytest.raises(fracopt.ProblemError, match="2 names in order"):
         thesis_example(names={"x", "y"})
+
+
+@pytest.mark.parametrize("bounds", [[(0, 1), None], [(0, 1), (0,)]])
+def test_ragged_bounds_are_not_read_as_lowers_and_uppers(bounds):
+    with pytest.raises(fracopt.ProblemError, match="each of the 2 variables"):
+        thesis_example(bounds=bounds)
+
+
+def test_a_huge_side_of_a_ratio_constraint_means_none():
+    assert fracopt.RatioConstraint([1], [1], lb=-1e30, ub=1e20) == fracopt.RatioConstraint([1], [1])

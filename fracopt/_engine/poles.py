@@ -1,0 +1,158 @@
+"""What a pole, a point with D = 0 and N < 0, means for the points that count.
+
+If they come arbitrarily near one, the ratio is unbounded. If not, as integers allow, poles only
+mislead the subproblems and are cut off by a floor under D.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._engine.checked import CheckedOracle, raise_if_stopped
+from fracopt._engine.evidence import Evidence
+from fracopt._engine.inspection import LinearInspector
+from fracopt._engine.lattice import common_step
+from fracopt._plugins.protocols import WeightedSum, with_signs
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem, on_region, on_slice
+from fracopt._problems.region import Region
+from fracopt._tolerances import DENOMINATOR_RESOLUTION
+
+_LOWERING = 16
+
+
+class NeedsFloor(BaseException):
+    """Search again with |D| at least `floor`. If it `is_guess`, points that count may lie below."""
+
+    def __init__(self, floor: float | None, is_guess: bool = False) -> None:
+        self.floor, self.is_guess = floor, is_guess
+
+
+def settle_pole(oracle: CheckedOracle, evidence: Evidence) -> None:
+    """Note that the pole is approached, or raise `NeedsFloor`."""
+    problem, inspector = oracle.problem, oracle.inspector
+    if not isinstance(inspector, LinearInspector):
+        raise NeedsFloor(None)
+    assert isinstance(problem, Problem)
+    assert evidence.pole is not None
+    assert evidence.point is not None
+    whole, signs = problem.region.integrality, evidence.signs
+    varies_continuously = problem.d[~whole].any()
+    if not whole.any() or (
+        varies_continuously
+        and (
+            _is_approached_in_slice(oracle, signs, evidence.pole.x)
+            or _is_approached_in_slice(oracle, signs, _likeliest_slice(oracle, signs))
+        )
+    ):
+        evidence.reaches_pole = True
+        return
+    if _counts_whole_steps(problem, signs[1]):
+        raise NeedsFloor(_least(problem.d))
+    if not varies_continuously and (step := common_step(problem.d)):
+        raise NeedsFloor(step / 2)
+    sizes = np.abs(problem.d) * inspector.scaling.columns
+    guess = DENOMINATOR_RESOLUTION * float(sizes[~whole].max(initial=_least(sizes)))
+    raise NeedsFloor(min(guess, evidence.point.denominator / 2), is_guess=True)
+
+
+def above_floor(problem: Problem, side: int, floor: float) -> Problem:
+    """The problem with one more row, which keeps side·D ≥ floor."""
+    region, row, level = problem.region, side * problem.d, floor - side * problem.beta
+    if floor > 0 and _counts_whole_steps(problem, side):
+        # The same points, by a row that no spread in d can blur.
+        row = np.sign(row)
+        level = float(region.lower[row > 0].sum() - region.upper[row < 0].sum()) + 1
+    return on_region(problem, region.with_rows(row, level, np.inf))
+
+
+def lower_floor(oracle: CheckedOracle, evidence: Evidence, floor: float) -> float | None:
+    """A new floor, if this one holds the best point up or has cut off a better one."""
+    problem, (top, side) = oracle.problem, evidence.signs
+    assert isinstance(problem, Problem)
+    assert evidence.point is not None
+    if evidence.point.denominator < 2 * floor:
+        return floor / _LOWERING
+    q, tolerance = evidence.value, evidence.rtol * abs(evidence.value)
+    costs, constant = problem.objective(WeightedSum(top, (2 * tolerance - q) * side))
+    region = problem.region.with_rows(costs, -np.inf, -constant)
+    widest = WeightedSum(0.0, -1.0, denominator_range=(0.0, floor), careful=True)
+    seen = oracle.solve_once(on_region(problem, region), with_signs(widest, top, side), "sign")
+    raise_if_stopped(seen)
+    point = seen.point and evidence.turned(seen.point)
+    if point is None or point.denominator <= 0 or point.ratio >= q - tolerance:
+        return None
+    return point.denominator / _LOWERING
+
+
+def _least(coefficients: Floats) -> float:
+    return float(np.abs(coefficients[coefficients != 0]).min(initial=math.inf))
+
+
+def _counts_whole_steps(problem: Problem, side: int) -> bool:
+    """Whether D is zero only where each of its variables, all whole, is at one of its bounds."""
+    region, used = problem.region, problem.d != 0
+    at_zero = np.where(side * problem.d > 0, region.lower, region.upper)[used]
+    return bool(
+        region.integrality[used].all()
+        and (at_zero == np.round(at_zero)).all()
+        and min(side * end for end in problem.denominator_range()) == 0
+    )
+
+
+def _is_approached_in_slice(
+    oracle: CheckedOracle, signs: tuple[int, int], x: Floats | None
+) -> bool:
+    """Whether the integers of x allow both a pole and a point with D > 0."""
+    if x is None:
+        return False
+    assert isinstance(oracle.problem, Problem)
+    fixed = on_slice(oracle.problem, x)
+    for asked in (WeightedSum(0.0, -1.0), WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0))):
+        turned = with_signs(asked, *signs)
+        seen = oracle.solve_once(fixed, turned, "sign")
+        raise_if_stopped(seen)
+        if seen.point is None or (seen.ray or seen.point).weighted(turned.a, turned.b) >= 0:
+            return False
+    return True
+
+
+def _likeliest_slice(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | None:
+    """A point whose integers allow both a pole x and a point y with D > 0, if any do.
+
+    It maximises s ≤ min(1, −N(x), D(y)) over two copies of the region that share the integers,
+    with N and D each in units of its smallest term.
+    """
+    assert isinstance(oracle.inspector, LinearInspector)
+    problem = oracle.inspector.for_backend
+    region, n = problem.region, len(problem.c)
+    c, alpha = signs[0] * problem.c, signs[0] * problem.alpha
+    d, beta = signs[1] * problem.d, signs[1] * problem.beta
+    shared = sp.eye_array(n, format="csr")[np.flatnonzero(region.integrality)]
+    zeros = np.zeros(shared.shape[0])
+    A = sp.block_array(
+        [
+            [region.A, None, None],
+            [None, region.A, None],
+            [shared, -shared, None],
+            [sp.csr_array(d[None]), None, None],
+            [sp.csr_array(c[None]), None, [[_least(np.append(c, alpha))]]],
+            [None, sp.csr_array(-d[None]), [[_least(d)]]],
+        ],
+        format="csr",
+    )
+    doubled = Region(
+        A,
+        np.r_[region.row_lower, region.row_lower, zeros, -beta, -np.inf, -np.inf],
+        np.r_[region.row_upper, region.row_upper, zeros, -beta, -alpha, beta],
+        np.r_[region.lower, region.lower, 0.0],
+        np.r_[region.upper, region.upper, 1.0],
+        np.r_[region.integrality, region.integrality, False],
+    )
+    margin = Problem(np.r_[np.zeros(2 * n), 1.0], np.zeros(2 * n + 1), beta=1.0, region=doubled)
+    seen = CheckedOracle(oracle.run, margin, in_plane=False).solve(WeightedSum(-1.0, 0.0), "sign")
+    raise_if_stopped(seen)
+    return seen.point.x[:n] if seen.point and seen.point.numerator > 0 else None
