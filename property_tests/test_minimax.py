@@ -73,3 +73,12 @@ def test_an_irrational_optimum_where_two_ratios_cross(backend):
     result = fracopt.solve(problem, backend=backend)
     assert (result.status, result.value) == ("optimal", pytest.approx((5**0.5 - 1) / 2, rel=1e-7))
     assert result.solves <= 10
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+def test_an_optimum_of_exactly_zero(backend):
+    rows = {"A_ub": [[0, -1, -2], [3, -2, 3]], "b_ub": [4, 11], "bounds": (0, 4), "integrality": 1}
+    C, D = [[4, -8, 0], [2, 6, -2]], [[6, 6, 0], [2, 7, 6]]
+    problem = fracopt.MinimaxProblem(C, D, alpha=[8, -3], beta=5, **rows)
+    result = fracopt.solve(problem, backend=backend)
+    assert (result.status, result.value) == ("optimal", 0)

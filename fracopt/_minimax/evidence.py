@@ -16,7 +16,7 @@ from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, range_within_bounds
 from fracopt._result import Status
-from fracopt._tolerances import CANCELLED, ROUNDING, TIE
+from fracopt._tolerances import CANCELLED, FEASIBLE, ROUNDING, TIE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
 
@@ -54,7 +54,7 @@ class MinimaxEvidence:
         seen = self._least_level(rows, sides, weights, -math.inf, "step")
         if seen.ray is not None:
             self._offer_ray(seen.ray.x[:-1])
-        elif seen.bound >= 0:
+        elif seen.bound >= (-self._noise_at_zero(weights) if q == self.value == 0 else 0.0):
             self.bound = max(self.bound, q)
         elif (self._least > 0).all():
             self.bound = max(self.bound, q + seen.bound * float((weights / self._least).max()))
@@ -70,7 +70,15 @@ class MinimaxEvidence:
         if self.status is None and (
             (self.value, self.bound) == before or self._steps > _MOST_STEPS
         ):
-            raise Stop("the best points near a zero denominator or run off to infinity")
+            raise Stop("progress ended, as it does near a zero denominator or far along a ray")
+
+    def _noise_at_zero(self, weights: Floats) -> float:
+        """A value of 0 leaves no margin, so the rows that reach it hold only to a tolerance."""
+        problem = self._problem
+        assert self.x is not None
+        reach = np.maximum(abs(self.x), problem.region.integrality)
+        sizes = (abs(problem.C) @ reach + abs(problem.alpha)) / weights
+        return FEASIBLE * float(sizes[_sums(problem.C, self.x, problem.alpha) == 0].max(initial=0))
 
     def find_a_point(self) -> None:
         """Maximises the least denominator, each in its own unit and up to a typical size."""
