@@ -75,3 +75,9 @@ def test_a_batch_that_defeats_the_solver_is_split():
 def test_columns_that_span_many_magnitudes():
     X, Y = np.array([3, 4380610, 4533009]), np.array([548129636, 8, 1])
     assert fracopt.dea(X, Y, orientation="output").scores == pytest.approx(max(Y / X) * X / Y)
+
+
+def test_a_series_keeps_its_name():
+    staff, visits = pd.Series([1, 2], name="staff"), pd.Series([1, 1], name="visits")
+    assert "target visits" in fracopt.dea(staff, visits).to_frame()
+    assert list(fracopt.dea(staff, staff**2).columns) == ["input staff", "output staff"]

@@ -30,6 +30,8 @@ def _table(name: str, data: Any) -> tuple[Floats, list[Any], list[Any]]:
         raise ProblemError(f"{name} needs a row for each unit, but has shape {values.shape}.")
     units = list(data.axes[0] if hasattr(data, "axes") else range(len(values)))
     columns = list(getattr(data, "columns", [f"{name[:-1]} {k}" for k in range(values.shape[1])]))
+    if len(getattr(data, "axes", ())) == 1 and data.name is not None:
+        columns = [data.name]
     for i, k in np.argwhere(~np.isfinite(values) | (values < 0))[:1]:
         raise ProblemError(
             f"{name}, unit {units[i]!r}, column {columns[k]!r}: {values[i, k]} is not a finite "
@@ -59,6 +61,9 @@ def dea(
     shrinks_inputs = one_of("orientation", orientation, ("input", "output")) == "input"
     arrays.require_same_order(0, inputs=inputs, outputs=outputs)
     (X, units, x_names), (Y, _, y_names) = _table("inputs", inputs), _table("outputs", outputs)
+    shared = set(x_names) & set(y_names)  # one would hide the other in `to_frame`
+    x_names = [f"input {name}" if name in shared else name for name in x_names]
+    y_names = [f"output {name}" if name in shared else name for name in y_names]
     if len(set(units)) < len(units):
         raise ProblemError("Two units have the same label, so peers could not be told apart.")
     if len(X) != len(Y):

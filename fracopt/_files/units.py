@@ -27,11 +27,18 @@ _NO_COINCIDENCE = 4  # in small examples, one unit can well be the sum of two or
 
 
 def read_units(
-    path: Path, columns: Sequence[str], decimal: str | None, max_bytes: int
+    path: Path,
+    columns: Sequence[str],
+    decimal: str | None,
+    max_bytes: int,
+    label: str | None = None,
 ) -> tuple[list[str], Floats]:
-    """The units' names, from a column that is not asked for, and these columns' numbers."""
-    header, rows, delimiter = _below_header(path, columns, max_bytes)
-    for name in (name for name in columns if header.count(_plain(name)) > 1):
+    """The units' names, from `label` or a column not asked for, and these columns' numbers."""
+    if label is not None and _plain(label) in map(_plain, columns):
+        raise ProblemError(f"--names {label!r} is also an input or an output.")
+    wanted = columns if label is None else [*columns, label]
+    header, rows, delimiter = _below_header(path, wanted, max_bytes)
+    for name in (name for name in wanted if header.count(_plain(name)) > 1):
         raise ProblemError(f"{path}: two columns are named {name!r}.")
     for line in (line for line, row in rows.items() if any(map(_plain, row[len(header) :]))):
         raise ProblemError(f"{path}, row {line}: it has more cells than the header.")
@@ -46,7 +53,8 @@ def read_units(
     numbers = np.reshape(_numbers(path, cells, marks), (len(rows), len(columns)))
     others = [k for k in range(len(header)) if k not in places.values()]
     texts = {line: [_text(row[k]) for k in others] for line, row in rows.items()}
-    return _names(path, texts, numbers), numbers
+    place = _fullest(texts) if label is None else others.index(header.index(_plain(label)))
+    return _names(path, texts, place, numbers), numbers
 
 
 def _text(cell: Any) -> str:
@@ -110,11 +118,17 @@ def _numbers(path: Path, cells: list[tuple[int, str, Any]], marks: str) -> list[
     return best
 
 
-def _names(path: Path, texts: dict[int, list[str]], numbers: Floats) -> list[str]:
-    """From the first of the fullest columns. A row that sums up others is refused."""
+def _fullest(texts: dict[int, list[str]]) -> int | None:
+    """The first of the fullest columns, unless it is mostly empty."""
     above_last = list(texts.values())[:-1] or list(texts.values())
     filled = [sum(map(bool, column)) for column in zip(*above_last, strict=True)]
-    label = filled.index(max(filled)) if 2 * max(filled, default=0) > len(above_last) else None
+    return filled.index(max(filled)) if 2 * max(filled, default=0) > len(above_last) else None
+
+
+def _names(
+    path: Path, texts: dict[int, list[str]], label: int | None, numbers: Floats
+) -> list[str]:
+    """A row that sums up others is refused."""
     sums = np.cumsum(numbers, axis=0)
     sums_all, sums_above = (
         np.isclose(numbers, total - numbers, _ROUNDED, 0).min(axis=1) for total in (sums[-1], sums)

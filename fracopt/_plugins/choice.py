@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
+_PROBLEM_ARGUMENTS = inspect.signature(Problem).parameters.keys() - {"unknown"}
 
 
 class Auto:
@@ -114,6 +116,11 @@ def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[st
     for word in options:
         if word not in own:
             owners = [n for n, s in available("strategy").items() if word in _options_of(s)]
+            if not owners and word in _PROBLEM_ARGUMENTS:
+                raise ProblemError(
+                    f"{word!r} belongs to the problem, not to solve. "
+                    f"Give it where the problem is made, as in Problem(..., {word}=...)."
+                )
             hint = (
                 f" It is an option of {', '.join(owners)}."
                 if owners

@@ -44,6 +44,8 @@ def compare(
             results.append(result)
             advance(1)
     agreed = agree(results)
+    if plot is not None:
+        save(plot_comparison(results), plot)
     if as_json:
         print_json({"agree": agreed, "results": [fields(r, "gap", "solves") for r in results]})
     else:
@@ -52,6 +54,4 @@ def compare(
         ]
         print_table(["strategy", "status", "value", "solves", "seconds"], rows)
         say("They agree." if agreed else "They do not agree.")
-    if plot is not None:
-        save(plot_comparison(results), plot)
     return agreed

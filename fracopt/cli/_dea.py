@@ -21,11 +21,14 @@ from fracopt.cli._json import fields, print_json
 from fracopt.cli._printing import print_table
 from fracopt.cli._targets import check_targets, write_csv
 
+_Columns = Annotated[list[str], Option(help="Column names, with commas between; may be repeated.")]
+
 
 def dea(
     table: Annotated[Path, Argument(help="A CSV or xlsx file with a row for each unit.")],
-    inputs: Annotated[str, Option(help="Column names, with commas between.")],
-    outputs: Annotated[str, Option(help="Column names, with commas between.")],
+    inputs: _Columns,
+    outputs: _Columns,
+    label: Annotated[str | None, Option("--names", help="The column that names the units.")] = None,
     returns: Annotated[str, Option(help="crs, vrs, drs or irs.")] = "crs",
     orientation: Annotated[str, Option(help="input or output.")] = "input",
     decimal: Annotated[str | None, Option(help="The decimal mark, if it is in doubt.")] = None,
@@ -39,13 +42,13 @@ def dea(
 ) -> bool:
     """Score the units of a table by data envelopment analysis."""
     check_targets(table, output=output, plot=plot)
-    columns = [name.strip() for name in f"{inputs},{outputs}".split(",")]
+    columns = [name.strip() for name in ",".join(inputs + outputs).split(",")]
     if len({name.casefold() for name in columns} - {""}) < len(columns):
         raise fracopt.ProblemError("--inputs and --outputs must name each column once.")
     names, numbers = read_units(
-        table, columns, decimal and one_of("--decimal", decimal, ".,"), max_bytes
+        table, columns, decimal and one_of("--decimal", decimal, ".,"), max_bytes, label
     )
-    X, Y = np.hsplit(numbers, [inputs.count(",") + 1])
+    X, Y = np.hsplit(numbers, [",".join(inputs).count(",") + 1])
     with executor_for(jobs, scheduler) as executor:
         found = fracopt.dea(
             X,
@@ -61,6 +64,11 @@ def dea(
         ", ".join(f"{names[i]} ({share:.3g})" for i, share in mix.items()) for mix in found.peers
     ]
     ranked = np.argsort(np.abs(found.scores - 1), kind="stable")
+    if output is not None:
+        saved = {"unit": names} | as_columns(found) | {"peers": peers}
+        write_csv(output, list(saved), zip(*saved.values(), strict=True))
+    if plot is not None:
+        save(plot_scores([names[i] for i in ranked], found.scores[ranked]), plot)
     if as_json:
         shares = [
             [{"index": i, "unit": names[i], "share": s} for i, s in mix.items()]
@@ -72,9 +80,4 @@ def dea(
             ["unit", "score", "peers"],
             ([names[i], f"{found.scores[i]:.6f}", peers[i]] for i in ranked),
         )
-    if output is not None:
-        saved = {"unit": names} | as_columns(found) | {"peers": peers}
-        write_csv(output, list(saved), zip(*saved.values(), strict=True))
-    if plot is not None:
-        save(plot_scores([names[i] for i in ranked], found.scores[ranked]), plot)
     return True

@@ -109,15 +109,15 @@ def experiment(
         for method, sample in zip(_TABLES[case.table][1], outcome[1], strict=True):
             samples.setdefault((case.table, shape, method), []).append(sample)
     rows = [_summary(key, found) for key, found in samples.items()]
+    if rows and output is not None:
+        write_csv(output, list(rows[0]), (list(row.values()) for row in rows))
+    if rows and plot is not None:
+        save(plot_experiment(rows), plot)
     if as_json:
         print_json({"agree": not faults, "faults": faults, "rows": rows})
     else:
         _print_tables(names, rows)
         say("\n".join(faults) or f"The methods agree on all {len(cases)} problems.")
-    if rows and output is not None:
-        write_csv(output, list(rows[0]), (list(row.values()) for row in rows))
-    if rows and plot is not None:
-        save(plot_experiment(rows), plot)
     return not faults
 
 

@@ -49,13 +49,13 @@ def frontier(
         )
         for (n, d), x in zip(images.tolist(), xs.tolist(), strict=True)
     ]
+    if output is not None:
+        write_csv(output, header + names, rows)
+    if plot is not None:
+        save(found.plot(), plot)
     if as_json:
         print_json(fields(found, "success", "solves") | {"names": names})
     else:
         print_table(header, ([row[0], *map(number, row[1:4])] for row in rows))
         say(found.message)
-    if output is not None:
-        write_csv(output, header + names, rows)
-    if plot is not None:
-        save(found.plot(), plot)
     return bool(found.success)

@@ -42,6 +42,10 @@ def solve(
     chosen = settings | dict(map(_name_and_value, option or ()))
     result = best_so_far(fracopt.solve, problem, strategy=strategy, backend=backend, **chosen)
     names = variable_names(problem)
+    if output is not None and result.x is not None:
+        write_csv(output, ["variable", "value"], zip(names, result.x.tolist(), strict=True))
+    if plot is not None:
+        save(result.plot(), plot)
     if as_json:
         labels = {"names": names, "row_names": problem.row_names}
         print_json(fields(result, "success", "gap", "solves") | labels)
@@ -51,10 +55,6 @@ def solve(
             print_table(*table)
     if output is not None and result.x is None:
         say(f"There is no point, so {output} was not written.", err=True)
-    elif output is not None:
-        write_csv(output, ["variable", "value"], zip(names, result.x.tolist(), strict=True))
-    if plot is not None:
-        save(result.plot(), plot)
     return bool(result.success)
 
 

@@ -1,12 +1,21 @@
-"""The files that `--output` and `--plot` name."""
+"""The files that `--output` and `--plot` name.
+
+Commands save them before they print, as a reader such as `head` ends a command by leaving.
+"""
 
 import csv
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fracopt._display.figures import require_format
 from fracopt._errors import ProblemError
 from fracopt._files.text import replacing
+
+_NOT_CSV = re.compile(
+    r"\.(xls[xmb]?|ods|numbers|tsv|jsonl?|ya?ml|toml|xml|html?|md|tex|docx?|pdf|png|jpe?g|svg"
+    r"|parquet|feather|arrow|h5|hdf5?|mat|np[yz]|pkl|pickle|db|sqlite3?|lp|mps|gz|bz2|xz|zst|zip)"
+)
 
 
 def check_targets(source: Path | None, **targets: Path | None) -> None:
@@ -22,6 +31,8 @@ def check_targets(source: Path | None, **targets: Path | None) -> None:
         taken.append(path.resolve())
         if option == "plot":
             require_format(path)
+        elif _NOT_CSV.fullmatch(path.suffix.lower()):
+            raise ProblemError(f"--{option} writes CSV, not {path.suffix}; end the name in .csv.")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

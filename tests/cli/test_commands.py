@@ -72,6 +72,10 @@ def test_other_outcomes_exit_with_1_in_strict_json_and_still_plot(run, problem, 
         ("solve m.lp --strategy newton --option q0=abc", "q0"),
         ("solve m.lp --output m.lp", "would overwrite"),
         ("solve m.lp --output no/x.csv", "folder that exists"),
+        ("solve m.lp --output x.XLSX", "writes CSV"),
+        ("frontier m.lp --output x.csv.gz", "writes CSV"),
+        ("solve m.lp --option sense=max", "'sense' belongs to the problem"),
+        ("solve m.lp --option A_ub=1", "'A_ub' belongs to the problem"),
         ("solve m.lp --plot p.doc", "such as .png"),
         ("solve m.lp --max-bytes 9", "limit of 9 bytes"),
         ("frontier m.lp --complete", "Give step"),
@@ -148,3 +152,25 @@ def test_help_imports_no_solver():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "compare" in done.stdout
     assert not any(name in done.stderr for name in ("highspy", "scipy.optimize", "matplotlib"))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve m.lp --output o.csv",
+        "frontier m.lp --output o.csv",
+        "compare m.lp",
+        "dea t.csv --inputs x --outputs y --output o.csv",
+        "experiment --table 2.3 --size 3 --seeds 1 --output o.csv",
+    ],
+)
+def test_files_are_saved_though_the_reader_has_left(run, command, tmp_path, monkeypatch):
+    def closed(*_, **__):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("fracopt.cli._printing.print", closed, raising=False)
+    (tmp_path / "t.csv").write_text("x,y\n1,1\n2,1", "utf-8")
+    with pytest.raises(BrokenPipeError):
+        run(f"{command} --plot p.svg")
+    assert (tmp_path / "p.svg").exists()
+    assert (tmp_path / "o.csv").exists() == ("--output" in command)

@@ -121,3 +121,13 @@ def test_on_a_dask_cluster(three_units):
         assert cluster.scheduler.n_tasks > 0
     assert json.loads(done.stdout)["scores"] == pytest.approx([1, 0.5, 0.25])
     assert (both.exit_code, "not both" in both.stderr) == (2, True)
+
+
+def test_repeated_columns_add_up_and_names_choose_the_label(tmp_path):
+    (tmp_path / "t.csv").write_text("id,u,mão,x,y,z\n1,a,1,2,3,4\n2,b,4,3,2,1", "utf-8")
+    done = run(tmp_path / "t.csv", "--inputs", "x", "--outputs", "z", "--names", "U")
+    found = json.loads(done.stdout)
+    assert (found["columns"], found["units"]) == (["mão", "x", "y", "z"], ["a", "b"])
+    assert found["scores"] == pytest.approx([1, 4 / 9])
+    for label, words in (("uu", "Did you mean 'u'"), ("y", "also an input")):
+        assert words in run(tmp_path / "t.csv", "--names", label).stderr
