@@ -21,7 +21,16 @@ class ArgminOracle:
                 f"The next step needs argmin({a:g}, {b:g}), which weight_signs={signs} rules out. "
                 "Those signs suit neither this sense nor the sign of this problem's best ratio."
             )
-        x = self.problem.argmin(a, b)
+        try:
+            x = self.problem.argmin(a, b)
+        except Exception as error:
+            # The core asks once more, with `careful` set, after an error that is not its own.
+            if isinstance(error, fracopt.FracoptError) or not subproblem.careful:
+                raise
+            raise fracopt.BackendError(
+                f"The fault is in your function: argmin({a:g}, {b:g}) raised {error!r}. "
+                "It must take the weights a and b, and return an x that minimises a·N + b·D."
+            ) from error
         if x is None:
             return fracopt.Answer.infeasible()
         # A function may fill and return the same array or list every time.

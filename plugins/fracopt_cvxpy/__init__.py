@@ -3,30 +3,41 @@
 from __future__ import annotations
 
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import fracopt
+
+
+class _WithSolver(NamedTuple):
+    """Carries the solver through `solve_model`, which gives its options only to `solve`."""
+
+    model: Any
+    solver: Any
+
+
+def _solve(model: Any, solver: Any = None, verbose: bool = False, **options: Any) -> float:
+    options.setdefault("progress", verbose)
+    return fracopt.solve_model(_WithSolver(model, solver), **options).value
 
 
 def register() -> None:
     """Make `problem.solve(method="fracopt")` work."""
     import cvxpy
 
-    cvxpy.Problem.register_solve(
-        "fracopt", lambda model, **options: fracopt.solve_model(model, **options).value
-    )
+    cvxpy.Problem.register_solve("fracopt", _solve)
 
 
 @fracopt.hookimpl
 def fracopt_translate(
     model: Any, numerator: Any, denominator: Any, sense: str | None
 ) -> fracopt.Translation | None:
+    model, solver = model if isinstance(model, _WithSolver) else (model, None)
     cvxpy = sys.modules.get("cvxpy")
     if cvxpy is None or not isinstance(model, cvxpy.Problem):
         return None
     from fracopt_cvxpy._translation import translate
 
-    return translate(model, numerator, denominator, sense)
+    return translate(model, numerator, denominator, sense, solver)
 
 
 if "cvxpy" in sys.modules:

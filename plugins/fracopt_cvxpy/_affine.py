@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from fracopt import ProblemError, UnsupportedError
 
-_POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
+POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
 _DENSE_UP_TO = 500  # variables; below this, SciPy's sparse operations cost more than they save
 
 
@@ -43,9 +43,9 @@ class Columns:
         kind, args = type(node).__name__, node.args
         if kind in ("real", "imag") and args[0].is_complex():
             raise UnsupportedError(f"The term {node} has complex numbers; write out its real form.")
-        if kind in ("real", "conj") or (kind in _POWERS and node.p.value == 1):
+        if kind in ("real", "conj") or (kind in POWERS and node.p.value == 1):
             return self._walk(args[0])
-        if kind == "imag" or (kind in _POWERS and node.p.value == 0):
+        if kind == "imag" or (kind in POWERS and node.p.value == 0):
             return 0 * self._walk(args[0])[0], np.full(node.size, float(kind != "imag"))
         if (
             kind == "MulExpression"

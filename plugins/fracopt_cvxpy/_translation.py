@@ -130,7 +130,7 @@ def _linear_problem(
 
 
 def translate(
-    model: Any, numerator: Any, denominator: Any, sense: str | None
+    model: Any, numerator: Any, denominator: Any, sense: str | None, solver: Any
 ) -> fracopt.Translation:
     sense = sense or ("max" if isinstance(model.objective, cp.Maximize) else "min")
     goal = model.objective.expr if numerator is None else _expression("numerator", numerator, model)
@@ -154,11 +154,16 @@ def translate(
     columns = Columns(variables)
     is_linear = len(rows) == len(model.constraints) and all(map(_is_plain, variables))
     if is_linear and all(term.is_affine() and term.is_real() for term in terms):
+        if solver is not None:
+            raise UnsupportedError(
+                f"solver={solver!r} chooses a conic solver, but this model is linear. "
+                "Leave it out, or give backend= a name from fracopt.backends()."
+            )
         problem = _linear_problem(columns, ratios, rows, sense)
     elif len(ratios) > 1 or not ratios[0][0].is_scalar():
         raise UnsupportedError(f"The worst of several ratios needs a linear model: {goal}.")
     else:
-        problem = oracle_problem(*ratios[0], model.constraints, sense, variables)
+        problem = oracle_problem(*ratios[0], model.constraints, sense, variables, solver)
 
     def write_back(result: fracopt.Result) -> None:
         for k, variable in enumerate(variables):

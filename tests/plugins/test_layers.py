@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 import pytest
 from scipy.optimize import nnls
 
+import fracopt_cvxpy
 import fracopt_pyomo
-from fracopt import DenominatorError, ProblemError, UnsupportedError, solve_model
+from fracopt import BackendError, DenominatorError, ProblemError, UnsupportedError, solve_model
 from fracopt_cvxpy._affine import Columns
 
 
@@ -237,3 +238,30 @@ def test_cvxpy_is_given_no_point_for_a_limit_that_none_reaches():
     y.value, model = 5, cp.Problem(cp.Maximize(y / (y + 1)))
     solve_model(model)
     assert (model.status, model.value, y.value) == ("not_attained", 1, None)
+
+
+def test_cvxpy_ratios_that_cannot_be_solved_say_why():
+    w = cp.Variable(2)
+    risk = cp.sqrt(cp.quad_form(w, np.eye(2)))
+    for goal, rows, error, words in (
+        (cp.Maximize([-3, -4] @ w / cp.norm(w)), [w >= 0], UnsupportedError, "negative.*not a con"),
+        (cp.Minimize(-w[0] / cp.sqrt(w[1] + 1)), [w >= 0], UnsupportedError, "ratio is negative"),
+        (cp.Maximize(cp.norm(w) / (w[0] + 1)), [w >= 0], UnsupportedError, "concave over convex"),
+        (cp.Maximize([3, 4] @ w / cp.norm(w)), [], BackendError, "^The set must be bounded"),
+        (cp.Maximize([3, 4] @ w / risk), [w >= 0], UnsupportedError, "Cholesky"),
+        (cp.Maximize(w[0]), [risk <= 1], UnsupportedError, "Cholesky"),
+    ):
+        with pytest.raises(error, match=words):
+            solve_model(cp.Problem(goal, [cp.sum(w) == 1, *rows]))
+
+
+def test_cvxpy_solver_and_verbose(capsys):
+    fracopt_cvxpy.register()
+    w = cp.Variable(2, nonneg=True)
+    model = cp.Problem(cp.Maximize([3, 4] @ w / cp.norm(w)), [cp.sum(w) == 1])
+    assert model.solve(method="fracopt", solver="CLARABEL", verbose=True) == pytest.approx(5)
+    assert capsys.readouterr().err
+    with pytest.raises(BackendError, match="NOPE is not installed"):
+        model.solve(method="fracopt", solver="NOPE")
+    with pytest.raises(UnsupportedError, match="backend="):
+        cp.Problem(cp.Minimize(w[0])).solve(method="fracopt", solver="CLARABEL")

@@ -111,3 +111,10 @@ def test_what_cannot_work_is_named():
         fracopt.solve(over([(1, 1)]), backend="highs")
     with pytest.raises(fracopt.UnsupportedError, match="range on N or D"):
         fracopt.frontier(over([(1, 1), (5, 4)]), complete=True, step=1)
+
+
+@pytest.mark.parametrize("argmin", [lambda q: 1, lambda a, b: 1 / 0])
+def test_a_failing_function_is_blamed_rather_than_the_backend(argmin):
+    with pytest.raises(fracopt.BackendError, match=r"^The fault is in your function") as error:
+        fracopt.solve(OracleProblem(argmin, float, float))
+    assert error.value.result.x is None
