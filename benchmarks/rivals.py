@@ -1,10 +1,10 @@
 """The same work on two tools that take a ratio: CVXPY's bisection, and SCIP."""
 
-import contextlib
 import math
-import signal
+import multiprocessing
 import warnings
 from collections.abc import Callable
+from multiprocessing.connection import Connection
 from statistics import geometric_mean
 
 import cvxpy as cp
@@ -16,14 +16,6 @@ from benchmarks.cases import Case, Model, families
 from benchmarks.harness import Options, agrees, print_table, timed
 
 _CAP = 5  # seconds for one problem
-
-
-class _OutOfTime(BaseException):
-    pass
-
-
-def _time_is_up(*_: object) -> None:
-    raise _OutOfTime
 
 
 def cvxpy_qcp(m: Model) -> float:
@@ -39,23 +31,13 @@ def cvxpy_qcp(m: Model) -> float:
             if len(finite := np.flatnonzero(np.isfinite(side))):
                 rows.append(sign * values[finite] <= sign * side[finite])
     problem = cp.Problem(cp.Minimize((m["c"] @ x + m["alpha"]) / denominator), rows)
-    signal.signal(signal.SIGALRM, _time_is_up)
-    signal.alarm(_CAP)
-    try:
-        with (
-            contextlib.suppress(_OutOfTime, cp.SolverError, ValueError),
-            warnings.catch_warnings(action="ignore"),
-        ):
-            return float(problem.solve(qcp=True, solver=cp.HIGHS if len(whole) else None))
-    finally:
-        signal.alarm(0)
-    return math.nan
+    return float(problem.solve(qcp=True, solver=cp.HIGHS if len(whole) else None))
 
 
 def scip(m: Model) -> float:
     model, A = pyscipopt.Model(), sp.csr_array(m["A"])
     model.hideOutput()
-    model.setParams({"limits/time": _CAP, "limits/gap": 1e-7})
+    model.setParams({"limits/gap": 1e-7})
     x = [
         model.addVar(lb=lower, ub=upper, vtype="I" if whole else "C")
         for lower, upper, whole in zip(m["lower"], m["upper"], m["integrality"], strict=True)
@@ -74,15 +56,39 @@ def scip(m: Model) -> float:
     model.addCons(bottom == dot(m["d"], np.arange(len(x))) + m["beta"])
     model.addCons(top <= ratio * bottom)
     model.setObjective(ratio)
-    with contextlib.suppress(Exception):  # SCIP reports numerical trouble as a bare Exception
-        model.optimize()
+    model.optimize()
     return model.getObjVal() if model.getStatus() in ("optimal", "gaplimit") else math.nan
+
+
+def _answer(rival: Callable[[Model], float], model: Model, pipe: Connection) -> None:
+    warnings.simplefilter("ignore")
+    try:
+        pipe.send(timed(rival, model))
+    except Exception:  # SCIP reports numerical trouble as a bare Exception
+        pipe.close()
+
+
+def _within_cap(rival: Callable[[Model], float], model: Model) -> tuple[float, float]:
+    """Its seconds and its value, from a process of its own, as it may overrun or crash."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__])
+    ours, theirs = context.Pipe()
+    child = context.Process(target=_answer, args=(rival, model, theirs))
+    child.start()
+    theirs.close()
+    try:
+        return ours.recv() if ours.poll(_CAP) else (_CAP, math.nan)
+    except EOFError:
+        return _CAP, math.nan
+    finally:
+        child.kill()
+        child.join()
 
 
 def _compare(work: str, cases: list[Case], rival: Callable[[Model], float]) -> list[object]:
     ratios, unanswered = [], 0
     for case in cases:
-        seconds, value = timed(rival, case.model)
+        seconds, value = _within_cap(rival, case.model)
         unanswered += math.isnan(value)
         if agrees(value, case.value, 1e-4, zero=1e-6):
             ratios.append(seconds / case.seconds_for_fracopt())

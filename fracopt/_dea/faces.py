@@ -13,10 +13,11 @@ import scipy.sparse as sp
 
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
 from fracopt._problems.arrays import Floats
-from fracopt._tolerances import BARELY_FEASIBLE, CERTIFICATE_ROUNDING
+from fracopt._tolerances import BARELY_FEASIBLE, CERTIFICATE_ROUNDING, FEASIBLE
 
 TOGETHER = 100  # units in one LP
 _FIRST_COLUMNS = 20
+_TELLING = 1e-3  # weights that give g a smaller share of a unit's terms magnify their own error
 
 
 def least_steps(
@@ -33,13 +34,12 @@ def least_steps(
         solved = model.solve(units[batch], rivals, first)
         open_ = np.setdiff1d(open_, batch, assume_unique=True)
 
-        rates = g[open_] @ solved.weights.T
-        steps = np.full(rates.shape, -np.inf)
-        np.divide(-Z[open_] @ solved.weights.T, rates, out=steps, where=rates > 0)
+        steps = _bounds_on_steps(Z[open_], g[open_], solved.weights)
         tighter = np.flatnonzero(steps.max(axis=1) > bounds[open_])
         tried, faces = open_[tighter], steps[tighter].argmax(axis=1)
         bounds[tried] = steps[tighter, faces]
-        suited[tried] = solved.weights[faces] / rates[tighter, faces, None]
+        weights = solved.weights[faces]
+        suited[tried] = weights / (g[tried] * weights).sum(axis=1, keepdims=True)
         lands, mixes = _mixes(model, solved, faces, Z[tried] + bounds[tried, None] * g[tried])
         # A unit on or beyond the rivals' frontier is its own peer, which takes its own LP.
         lands = lands[bounds[tried[lands]] < -BARELY_FEASIBLE]
@@ -57,6 +57,15 @@ def without_beaten(rivals: Indices, units: Indices, steps: Floats) -> Indices:
     """A unit that a mix of others beats is nobody's peer. One rival stays in any case."""
     left = np.setdiff1d(rivals, units[steps < -BARELY_FEASIBLE], assume_unique=True)
     return left if len(left) else rivals[:1]
+
+
+def _bounds_on_steps(Z: Floats, g: Floats, weights: Floats) -> Floats:
+    """For each unit, the least step that each row of weights allows; −∞ where that tells little."""
+    rates, sizes = g @ weights.T, np.abs(weights)
+    sizes += FEASIBLE * sizes.max(axis=1, keepdims=True)  # a zero may come as rounding
+    steps = np.full(rates.shape, -np.inf)
+    np.divide(-Z @ weights.T, rates, out=steps, where=rates > _TELLING * (np.abs(Z) @ sizes.T))
+    return steps
 
 
 def _cheapest(model: Envelopment, rivals: Indices, weights: Floats) -> Indices:

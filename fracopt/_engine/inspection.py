@@ -96,7 +96,7 @@ class LinearInspector(Inspector):
             raise Doubt(f"its variable {moved.argmax()} is out of bounds or not whole")
         x[np.abs(x) < ROUNDING] = 0.0
         excess = _excess(region.A @ x, region.row_lower, region.row_upper)
-        if excess.max(initial=0.0) > ROUNDING:
+        if excess.max(initial=0.0) > (ROUNDING if region.is_integer else tolerance):
             broken = excess > self._row_slack(x, given, tolerance)
             if broken.any():
                 raise Doubt(f"its point breaks row {broken.argmax()}")

@@ -124,8 +124,10 @@ def _is_within(values: Floats, low: float, high: float) -> bool:
 
 def _magnitudes(values: Floats) -> tuple[float, float]:
     """The least and the greatest that are not zero."""
-    sizes = np.abs(values if values.all() else values[values != 0])
-    return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
+    sizes = np.abs(values)
+    if not (greatest := float(sizes.max(initial=0.0))):
+        return 1.0, 1.0
+    return float(sizes.min() or sizes[sizes > 0].min()), greatest
 
 
 def _balance(problem: Problem) -> tuple[Floats, Floats]:

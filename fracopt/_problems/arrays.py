@@ -83,9 +83,9 @@ def matrix(name: str, value: Any, columns: int) -> Matrix:
     if sp.issparse(value):
         if value.dtype.kind not in "biuf":
             raise ProblemError(f"{name} must hold real numbers, not {value.dtype.name}.")
-        rows = sp.csr_array(
-            value.reshape(1, -1) if value.ndim == 1 else value, dtype=float, copy=True
-        )
+        rows = (value.reshape(1, -1) if value.ndim == 1 else value).tocsr(copy=True)
+        if not isinstance(rows, sp.csr_array) or rows.dtype != float:
+            rows = sp.csr_array(rows, dtype=float)
         rows.sum_duplicates()
         rows.eliminate_zeros()
         if not np.isfinite(rows.data).all():

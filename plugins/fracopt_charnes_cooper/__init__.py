@@ -38,8 +38,9 @@ class CharnesCooper:
         return 25 if suits else 0
 
     def run(self, search: Search) -> None:
-        assert isinstance(search.problem, Problem)
-        transformation = transform(search.problem)
+        problem = search.problem
+        assert isinstance(problem, Problem)
+        transformation = transform(problem)
         with contextlib.suppress(fracopt.BackendError):
             reply = search.minimise(transformation.lp)
             if reply.point is not None:

@@ -17,6 +17,13 @@ _SMALL = 50_000  # entries
 _spare: list[highspy.Highs] = []
 
 
+def _used_or_new() -> highspy.Highs:
+    try:
+        return _spare.pop()
+    except IndexError:
+        return highspy.Highs()
+
+
 class Model:
     """One HiGHS instance. Its objective is the only thing that changes between runs.
 
@@ -26,10 +33,7 @@ class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.is_small_lp = problem.region.A.nnz < _SMALL and not problem.region.is_integer
-        try:
-            self.highs = _spare.pop()
-        except IndexError:
-            self.highs = highspy.Highs()
+        self.highs = _used_or_new() if self.is_small_lp else highspy.Highs()
         self.set(output_flag=False, small_matrix_value=1e-12)
         self.columns = np.arange(len(problem.c), dtype=np.int32)
         region = problem.region
