@@ -4,7 +4,6 @@ import importlib
 import math
 import multiprocessing
 import os
-import resource
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -54,11 +53,11 @@ def timed(work: Callable[..., T], *arguments: Any, repeats: int = 5) -> tuple[fl
 
 def with_peak_memory(work: Callable[..., T], *arguments: Any) -> tuple[int, T]:
     """The most MiB that a new process holds while it does the work, and what that returned."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as child:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
         result = child.submit(work, *arguments).result()
-        return child.submit(
-            resource.getrusage, resource.RUSAGE_SELF
-        ).result().ru_maxrss >> 10, result
+        # Not getrusage, whose peak starts at the parent's.
+        status = child.submit(Path("/proc/self/status").read_text).result()
+    return int(status.split("VmHWM:")[1].split()[0]) >> 10, result
 
 
 def agrees(value: float, expected: float, rtol: float = 1e-6, zero: float = 0.0) -> bool:
