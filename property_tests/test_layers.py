@@ -38,14 +38,15 @@ def stated(problem, x, add):
 def in_pulp(problem):
     model = pulp.LpProblem()
     x = [
-        pulp.LpVariable(
+        model.add_variable(
             f"x{j}",
             *(b if math.isfinite(b) else None for b in bounds),
             "Integer" if whole else "Continuous",
         )
         for j, (*bounds, whole) in enumerate(columns(problem))
     ]
-    model.addVariables(x)  # PuLP drops a variable whose coefficients are all zero
+    if hasattr(model, "addVariables"):
+        model.addVariables(x)  # PuLP 3 drops a variable whose coefficients are all zero
     return model, stated(problem, x, model.addConstraint), lambda result: [v.value() for v in x]
 
 

@@ -17,6 +17,9 @@ _REFUSED = dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadra
 _SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 _READERS = {section: f"_{section.lower()}" for section in _SECTIONS}
 _FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 39), (39, 47), (49, None)]
+# PuLP 3 states "maximise" only in a comment. PuLP 4 writes the same comment over an objective that
+# it has negated, and only its one-digit exponents tell its files apart.
+_BY_PULP_4 = re.compile(r"\d\.\d{12}e-?\d\b")
 _ROW_SIDES = {"N": (-math.inf, math.inf), "L": (-math.inf, 0), "G": (0, math.inf), "E": (0, 0)}
 _BOUNDS_WITHOUT_VALUE = {
     "FR": (-math.inf, math.inf),
@@ -74,7 +77,7 @@ class _Parser:
         for self._line, line in enumerate(text.rstrip().split("\n"), 1):
             words = line.upper().split()
             if not words or line[0] == "*" or words[0] == "*":
-                if line.upper().startswith("*SENSE:MAX"):  # PuLP states it nowhere else
+                if line.upper().startswith("*SENSE:MAX") and not _BY_PULP_4.search(text):
                     self._draft.sense = "max"
                 continue
             is_heading = len(words) == 1 or (not line[0].isspace() and section != "COLUMNS")

@@ -1,16 +1,21 @@
-"""PuLP models."""
+"""PuLP models, of version 3 or 4. In 4, variables are short-lived handles on a model's columns."""
 
 from __future__ import annotations
 
 import math
 import numbers
 import sys
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import fracopt
 
 _SIDES = {-1: (-math.inf, 0), 0: (0, 0), 1: (0, math.inf)}
 _STATUSES = {"optimal": 1, "infeasible": -1, "unbounded": -2, "not_attained": -3, "limit": 0}
+
+
+def _handle_key(variable: Any) -> tuple[int, int]:
+    return variable._var.model_identity(), variable.id  # PuLP has no public way to tell the owner
 
 
 @fracopt.hookimpl
@@ -20,30 +25,37 @@ def fracopt_translate(
     pulp = sys.modules.get("pulp")
     if pulp is None or not isinstance(model, pulp.LpProblem):
         return None
-    if model.sos1 or model.sos2:
-        raise fracopt.UnsupportedError(f"SOS sets are not supported: {[*model.sos1, *model.sos2]}.")
+    has_handles = hasattr(model, "has_sos") and not hasattr(model, "sos1")
+    if model.has_sos() if has_handles else model.sos1 or model.sos2:
+        raise fracopt.UnsupportedError(f"SOS sets are not supported, and {model.name} has some.")
     variables = model.variables()
-    own, names = set(map(id, variables)), {variable.name for variable in variables}
+    key: Callable[[Any], Hashable] = _handle_key if has_handles else id
+    own, names = {key(v): v for v in variables}, {v.name for v in variables}
+
+    def terms(expression: Any) -> list[tuple[Any, float]]:
+        return [(own.get(key(v), v), coefficient) for v, coefficient in expression.items()]
 
     def affine(name: str, value: Any) -> tuple[Any, float]:
         kinds = pulp.LpAffineExpression | pulp.LpVariable | numbers.Real
-        if not isinstance(value, kinds) or isinstance(value, pulp.LpConstraint):
+        if not isinstance(value, kinds) or getattr(value, "sense", None) is not None:
             raise fracopt.ProblemError(f"The {name} must be a PuLP expression, not {value!r}.")
-        expression = pulp.lpSum([value])
-        # PuLP's variables have no owner, but those of a model's copy keep their names.
-        for variable in expression:
-            if id(variable) not in own and variable.name in names:
+        if isinstance(value, numbers.Real):
+            return [], float(value)
+        expression = value if isinstance(value, pulp.LpAffineExpression) else pulp.lpSum([value])
+        # PuLP 3's variables have no owner, but those of a model's copy keep their names.
+        for variable, _ in expression.items():
+            if key(variable) not in own and (has_handles or variable.name in names):
                 raise fracopt.ProblemError(
-                    f"The {name} has a variable of another model: this one has its own {variable}."
+                    f"The {name} has a variable of another model: {variable}."
                 )
-        return expression.items(), expression.constant
+        return terms(expression), expression.constant
 
     builder = fracopt.ModelBuilder(
         lambda v: (v.lowBound, v.upBound, v.cat == pulp.LpInteger), variables
     )
     rows = model.constraints
     for row in rows() if callable(rows) else rows.values():
-        builder.add_row((row.items(), row.constant), *_SIDES[row.sense])
+        builder.add_row((terms(row), row.constant), *_SIDES[row.sense])
     problem = builder.problem(
         affine("numerator", model.objective if numerator is None else numerator),
         affine("denominator", denominator),
@@ -53,6 +65,7 @@ def fracopt_translate(
     def write_back(result: fracopt.Result) -> None:
         for j, variable in enumerate(builder.variables):
             variable.varValue = None if result.x is None else float(result.x[j])
-        model.assignStatus(_STATUSES[result.status])
+        if not has_handles:  # PuLP 4 keeps no status on a model
+            model.assignStatus(_STATUSES[result.status])
 
     return fracopt.Translation(problem, write_back)

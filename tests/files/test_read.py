@@ -156,7 +156,7 @@ def by_pulp(path):
     import pulp
 
     model = pulp.LpProblem("m", pulp.LpMaximize)
-    x, y = pulp.LpVariable("x", 0, 4, "Integer"), pulp.LpVariable("y", 2, None)
+    x, y = model.add_variable("x", 0, 4, "Integer"), model.add_variable("y", 2, None)
     model += 3 * x + y
     model += x - y <= 1.5
     (model.writeLP if path.endswith("lp") else model.writeMPS)(path)
@@ -238,3 +238,14 @@ def test_public_files_are_read_as_highs_reads_them_or_refused_by_name(reference)
         refused
     )
     assert len(refused) <= 6, refused
+
+
+@pytest.mark.parametrize(
+    ("cost", "value"), [("3.000000000000e+00", 12), ("-3.000000000000e0", -12)]
+)
+def test_both_meanings_of_pulp_s_sense_comment_find_the_maximiser(tmp_path, cost, value):
+    lines = ["*SENSE:Maximize", "NAME m", "ROWS", " N OBJ", " N D", "COLUMNS", f" x OBJ {cost}"]
+    lines += ["RHS", " RHS D -1", "BOUNDS", " UP BND x 4", "ENDATA"]
+    (tmp_path / "m.mps").write_text("\n".join(lines))
+    result = fracopt.solve(fracopt.read(tmp_path / "m.mps"))
+    assert (result.x.tolist(), result.value) == ([4], value)

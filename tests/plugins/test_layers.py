@@ -55,7 +55,10 @@ def test_sos_sets_and_unknown_models_are_refused():
     )
     in_pyomo.v = pyo.Var([1, 2])
     in_pyomo.s = pyo.SOSConstraint(var=in_pyomo.v, sos=1)
-    in_pulp.sos1["s"] = {pulp.LpVariable("x"): 1}
+    if hasattr(in_pulp, "sos1"):
+        in_pulp.sos1["s"] = {in_pulp.add_variable("x"): 1}
+    else:
+        in_pulp.add_sos_group(pulp._rustcore.SosKind.Sos1, "s", {in_pulp.add_variable("x"): 1})
     in_mip.add_sos([(in_mip.add_var(), 1), (in_mip.add_var(), 2)], 1)
     for model, words in ((in_pyomo, "SOS"), (in_pulp, "SOS"), (in_mip, "SOS"), ({}, "dict")):
         with pytest.raises(UnsupportedError, match=words):
@@ -123,7 +126,7 @@ def plan_in_pyomo():
 
 def plan_in_pulp():
     model = pulp.LpProblem("plan", pulp.LpMaximize)
-    x, y, spare = (pulp.LpVariable(name, 1, 10) for name in "xyz")
+    x, y, spare = (model.add_variable(name, 1, 10) for name in "xyz")
     model += x
     model += y >= x + 1
     return model, y, spare
@@ -147,7 +150,7 @@ def plan_in_mip():
     ("plan", "copied"),
     [
         (plan_in_pyomo, lambda model: model.clone()),
-        (plan_in_pulp, copy.deepcopy),
+        (plan_in_pulp, lambda model: plan_in_pulp()[0]),
         (plan_in_pulp, lambda model: pulp.LpProblem.from_dict(model.to_dict())[1]),
         (plan_in_cvxpy, copy.deepcopy),
         (plan_in_cvxpy, lambda model: pickle.loads(pickle.dumps(model))),
