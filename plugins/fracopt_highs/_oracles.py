@@ -17,8 +17,8 @@ _DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
 _UNSCALED, _EQUILIBRATED = 0, 2  # of simplex_scale_strategy
 _LIGHT = 2  # of presolve_mode
 _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
-# Presolve, method and feasibility tolerance; the next is tried if HiGHS gives up.
-_CAREFUL_WAYS = [("off", _DUAL, 1e-9), ("on", _PRIMAL, 1e-9), ("on", _DUAL, 1e-7)]
+_STALLED = 2  # times the pivots of a cold solve, after which a warm one starts again cold
+_FEW_PIVOTS = 100
 # Most solves start from a good point and only prove a bound, so hunting for points is wasted.
 _LEAN = {
     "mip_find_analytic_centre": False,
@@ -33,16 +33,31 @@ _NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 _SETTLED = (Status.kOptimal, Status.kInfeasible, *_NO_MINIMUM, *_STOPPED)
 
 
+def _way(
+    presolve: str, method: int, tolerance: float = 1e-9, pivots: int = highspy.kHighsIInf
+) -> dict[str, object]:
+    """Options for one try at an LP. The next way is tried if HiGHS gives up."""
+    return {
+        "presolve": presolve,
+        "simplex_strategy": method,
+        "primal_feasibility_tolerance": tolerance,
+        "simplex_iteration_limit": pivots,
+    }
+
+
+_CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _way("on", _DUAL, 1e-7)]
+
+
 class LinearOracle:
     """Simplex. A new objective leaves the last basis feasible, so later solves are primal."""
 
     def __init__(self, problem: Problem) -> None:
         self._model = Model(problem)
-        self._is_warm = False
         (rows, columns), lengths = problem.region.A.shape, np.diff(problem.region.A.indptr)
-        self._presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
+        presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
+        self._ways = [_way("on" if presolves else "off", _DUAL)]
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
-        if self._presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2):
+        if presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2):
             self._model.set(presolve_mode=_LIGHT)
 
     def close(self) -> None:
@@ -57,25 +72,19 @@ class LinearOracle:
             dual_feasibility_tolerance=1e-9 if careful else 1e-7,
             time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
         )
-        if careful:
-            ways = _CAREFUL_WAYS
-        elif self._is_warm:
-            ways = [("off", _PRIMAL, 1e-9)]
-        else:
-            ways = [("on" if self._presolves else "off", _DUAL, 1e-9)]
-        self._is_warm = True
-        for presolve, method, tolerance in ways:
-            if careful:
+        for attempt, way in enumerate(_CAREFUL_WAYS if careful else self._ways):
+            if careful or attempt:
                 highs.clearSolver()
-            model.set(
-                presolve=presolve, simplex_strategy=method, primal_feasibility_tolerance=tolerance
-            )
+            model.set(**way)
             if model.is_small_lp:
                 highs.run()
             elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
                 return Answer.stopped(by_user=True)
             if (status := highs.getModelStatus()) in _SETTLED:
                 break
+        if len(self._ways) == 1:
+            cold = max(highs.getInfo().simplex_iteration_count, highs.getNumRow(), _FEW_PIVOTS)
+            self._ways.insert(0, _way("off", _PRIMAL, pivots=_STALLED * cold))
         if status == Status.kOptimal:
             solution = highs.getSolution()
             return Answer.solved(solution.col_value, duals=solution.row_dual)
