@@ -25,6 +25,7 @@ from fracopt._layers.api import solve_model
 from fracopt._layers.builder import ModelBuilder, Translation
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
+from fracopt._plugins.choice import backends, strategies
 from fracopt._plugins.hooks import hookimpl
 from fracopt._plugins.isolation import IsolatedOracle
 from fracopt._plugins.protocols import (
@@ -37,7 +38,7 @@ from fracopt._plugins.protocols import (
     Subproblem,
     WeightedSum,
 )
-from fracopt._plugins.registry import backends, missing_extra, register, strategies, unregister
+from fracopt._plugins.registry import missing_extra, register, unregister
 from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import inspect
 from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -82,7 +83,7 @@ def require_taken(kind: str, member: Any, problem: Any) -> None:
         )
 
 
-def ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
+def _ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
     """Those that take the problem, the highest priority first."""
     return sorted(
         takers(kind, problem),
@@ -92,8 +93,19 @@ def ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
     )
 
 
+def backends(problem: RatioProblem | None = None) -> Mapping[str, Backend]:
+    """The backends that can be used, by name; or those that take `problem`, the preferred first."""
+    members = available("backend").values() if problem is None else _ranked("backend", problem)
+    return MappingProxyType({backend.name: backend for backend in members})
+
+
+def strategies() -> Mapping[str, Strategy]:
+    """The strategies that can be used, by name."""
+    return MappingProxyType({Auto.name: Auto(), **available("strategy")})
+
+
 def _highest(kind: str, problem: Any, *context: Any) -> Any:
-    for member in ranked(kind, problem, *context):
+    for member in _ranked(kind, problem, *context):
         return member
     raise UnsupportedError(f"No installed {kind} takes this {type(problem).__name__}.")
 

@@ -8,8 +8,7 @@ import importlib.util
 import inspect
 import threading
 import warnings
-from collections.abc import Iterable, Mapping
-from types import MappingProxyType
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -17,7 +16,6 @@ import pluggy
 
 from fracopt._errors import PluginError
 from fracopt._plugins import hooks
-from fracopt._plugins.protocols import Backend, Strategy
 
 _REQUIRED = {
     "backend": {"rejects": "problem", "open": "problem"},
@@ -179,15 +177,3 @@ def available(kind: str) -> dict[str, Any]:
         for entry in registry().entries.values()
         if entry.kind == kind and entry.missing is None
     }
-
-
-def backends() -> Mapping[str, Backend]:
-    """The backends that can be used, by name."""
-    return MappingProxyType(available("backend"))
-
-
-def strategies() -> Mapping[str, Strategy]:
-    """The strategies that can be used, by name."""
-    from fracopt._plugins.choice import Auto
-
-    return MappingProxyType({Auto.name: Auto(), **available("strategy")})

@@ -8,7 +8,7 @@ import attrs
 
 from fracopt._engine.search import Search
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._plugins.choice import ranked
+from fracopt._plugins.choice import backends
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._result import Result, Status
@@ -50,7 +50,7 @@ def solve_again(
 
 
 def _another_backend(problem: RatioProblem, used: str) -> Backend | None:
-    others = [backend for backend in ranked("backend", problem) if backend.name != used]
+    others = [backend for name, backend in backends(problem).items() if name != used]
     if not others and (model := problem.linear_model()) is not None:
         return _another_backend(model.problem, used)
     return others[0] if others else None

@@ -12,8 +12,7 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from fracopt._plugins.choice import takes_kind
-from fracopt._plugins.registry import backends, strategies
+from fracopt._plugins.choice import backends, strategies, takes_kind
 from fracopt._problems.linear import Problem
 from fracopt.testing._cases import CASES
 from fracopt.testing._exact import exact_answer

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from typing import Any
 
 import attrs
 import numpy as np
@@ -60,16 +59,28 @@ class KnapsackOracle:
                 profits[items], weights[items], packed, left, slack, gap, deadline
             )
         except TooManyStates:
-            return self._general_oracle().solve(subproblem)
+            return self._by_branch_and_bound(_until(deadline, subproblem))
         bound = constant - profits @ x - reach
         x[items[changes]] = 1 - x[items[changes]]
         return (Answer.stopped if time.perf_counter() > deadline else Answer.solved)(x, bound)
 
-    def _general_oracle(self) -> fracopt.Oracle:
-        """Branch and bound takes longer, but needs little memory."""
-        general: list[Any] = [
-            b for b in fracopt.backends().values() if getattr(b, "general", False)
-        ]
-        best = max(general, key=lambda b: b.priority(self.problem) if hasattr(b, "priority") else 0)
-        oracle: fracopt.Oracle = best.open(self.problem)
-        return oracle
+    def _by_branch_and_bound(self, subproblem: Subproblem) -> Answer:
+        """It takes longer, but needs little memory."""
+        takers = fracopt.backends(self.problem).values()
+        oracle = next(b for b in takers if getattr(b, "general", False)).open(self.problem)
+        try:
+            return oracle.solve(subproblem)
+        finally:
+            if hasattr(oracle, "close"):
+                oracle.close()
+
+
+def _until(deadline: float, subproblem: Subproblem) -> Subproblem:
+    return fracopt.WeightedSum(
+        subproblem.a,
+        subproblem.b,
+        gap=subproblem.gap,
+        time_limit=max(deadline - time.perf_counter(), 0.0),
+        start=subproblem.start,
+        careful=subproblem.careful,
+    )

@@ -5,6 +5,7 @@ import pytest
 import fracopt
 from fracopt import models, solve
 from fracopt_combinatorial import _core_program
+from tests.support import Tampered, registered
 
 
 def correlated_knapsack(seed, n=300):
@@ -34,6 +35,15 @@ def test_a_wide_core_agrees_with_the_textbook_table(seed):
 def test_too_many_states_cost_time_and_not_the_answer(monkeypatch):
     monkeypatch.setattr(_core_program, "MOST_STATES", 3)
     assert plain(*correlated_knapsack(0, 25)).value == best_profit(*correlated_knapsack(0, 25))
+
+
+def test_the_fallback_passes_over_a_backend_that_rejects_the_knapsack(monkeypatch):
+    monkeypatch.setattr(_core_program, "MOST_STATES", 3)
+    members = {"general": True, "priority": lambda *_: 99, "rejects": lambda *_: "no licence"}
+    refusing = type("Refusing", (Tampered,), members)(lambda *_: 1 / 0, "refusing")
+    with registered(backends=[refusing]):
+        result = plain(*correlated_knapsack(0, 25))
+    assert result.value == best_profit(*correlated_knapsack(0, 25))
 
 
 def test_a_knapsack_that_runs_out_of_time_keeps_a_valid_bound():

@@ -116,3 +116,10 @@ def test_those_that_reject_a_problem_are_those_that_cannot_solve_it():
     takers = [name for name, b in fracopt.backends().items() if not b.rejects(thesis_example())]
     assert all(fracopt.solve(thesis_example(), backend=name).success for name in takers)
     assert "assignment" not in takers
+    assert set(fracopt.backends(thesis_example())) == set(takers)
+
+
+def test_the_backends_for_a_problem_come_in_order_of_priority():
+    knapsack = fracopt.models.knapsack([1], [1], [1], 1, beta=1)
+    with registered(backends=[honest("mine", priority=lambda *_: 40)]):
+        assert list(fracopt.backends(knapsack))[:3] == ["knapsack", "mine", "highs"]
