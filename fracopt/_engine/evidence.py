@@ -8,6 +8,7 @@ import numpy as np
 
 from fracopt._engine.halfplanes import HalfPlane, HalfPlanes
 from fracopt._engine.observation import Observation, Point
+from fracopt._errors import ProblemError
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
@@ -80,9 +81,9 @@ class Evidence:
                 self.pole = point
         elif point.is_ray:
             if self.ray is None or point.ratio < self.ray.ratio:
-                self.ray = point
+                self.ray = _within_floats(point)
         elif self.point is None or point.ratio < self.point.ratio:
-            self.point = point
+            self.point = _within_floats(point)
 
     @property
     def is_unbounded(self) -> bool:
@@ -135,3 +136,13 @@ class Evidence:
             return False
         rivals = self.planes.least_denominator_below(point.ratio)
         return point.denominator > DENOMINATOR_SPREAD * rivals
+
+
+def _within_floats(point: Point) -> Point:
+    """Ratios that overflow or underflow all look equal, so the best cannot be told."""
+    if point.numerator and not 0 < abs(point.ratio) < math.inf:
+        raise ProblemError(
+            f"A ratio of size {abs(point.numerator):g} / {point.denominator:g} is beyond floating "
+            "point. State the numerator or the denominator in other units."
+        )
+    return point

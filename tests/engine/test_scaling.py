@@ -98,3 +98,11 @@ def test_a_row_of_large_whole_numbers_is_not_broken_by_one(backend):
         result = error.result
     assert not result.value > 1
     assert result.bound >= 1
+
+
+@pytest.mark.parametrize("strategy", ["auto", "dinkelbach", "bisection", "weighted-sum"])
+@pytest.mark.parametrize("unit", [1e200, 1e-200])
+def test_a_ratio_that_no_float_holds_is_refused(strategy, unit):
+    problem = fracopt.Problem([unit], [1 / unit], alpha=3 * unit, beta=1 / unit, bounds=(0, 1))
+    with pytest.raises(fracopt.ProblemError, match="beyond floating point"):
+        fracopt.solve(problem, strategy)
