@@ -16,12 +16,18 @@ from fracopt._problems.region import RatioConstraint
 from fracopt._result import Result
 from fracopt._tolerances import BARELY_FEASIBLE
 
-_ROWS_IN_A_NOTEBOOK = 30
+_ROWS_ON_A_SCREEN = 30
 
 
 class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
+
+    def for_a_screen(self) -> Table:
+        """Its first rows, and a count of the rest."""
+        shown, rest = self.rows[:_ROWS_ON_A_SCREEN], self.rows[_ROWS_ON_A_SCREEN:]
+        count = [f"and {len(rest)} more"] + [""] * (len(self.header) - 1)
+        return Table(self.header, [*shown, count]) if rest else self
 
 
 def variable_names(problem: Problem) -> list[str]:
@@ -83,9 +89,7 @@ def result_html(result: Result) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
     parts = [f"<p>{html.escape(result.message)}</p>"]
-    for header, rows in tables(result):
-        if len(rows) > _ROWS_IN_A_NOTEBOOK:
-            rows = [*rows[:_ROWS_IN_A_NOTEBOOK], [f"and {len(rows) - _ROWS_IN_A_NOTEBOOK} more"]]
+    for header, rows in map(Table.for_a_screen, tables(result)):
         if rows:
             parts.append(
                 f"<table>{line('th', header)}{''.join(line('td', r) for r in rows)}</table>"

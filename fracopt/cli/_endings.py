@@ -21,7 +21,10 @@ def without_tracebacks(command: Callable[..., bool]) -> Callable[..., None]:
             status = 0 if command(**arguments) else 1
         except BrokenPipeError:
             raise  # the reader has left, and typer ends quietly
-        except (Exception, KeyboardInterrupt) as error:
+        except KeyboardInterrupt:
+            say("fracopt: interrupted.", err=True)
+            status = 1
+        except Exception as error:
             say(f"fracopt: {error if isinstance(error, FracoptError) else repr(error)}", err=True)
             status = 2 if isinstance(error, ProblemError | UnsupportedError) else 1
         raise typer.Exit(status)

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import sys
 from typing import Annotated, Any
 
 from typer import Option
@@ -35,7 +36,7 @@ def solve(
     output: options.Output = None,
     plot: options.Plot = None,
 ) -> bool:
-    """Solve the ratio problem in a file."""
+    """Solve the ratio problem in a file. On a terminal, long tables are cut; a pipe gets all."""
     check_targets(file, output=output, plot=plot)
     problem = load(file, denominator, denominator_sign, sense, max_bytes)
     settings = {"rtol": rtol, "time_limit": time_limit, "max_solves": max_solves, "delta": delta}
@@ -52,7 +53,7 @@ def solve(
     else:
         say(result.message + "\n")
         for table in tables(result):
-            print_table(*table)
+            print_table(*(table.for_a_screen() if sys.stdout.isatty() else table))
     if output is not None and result.x is None:
         say(f"There is no point, so {output} was not written.", err=True)
     return bool(result.success)

@@ -1,7 +1,9 @@
 import csv
 import json
+import os
 import subprocess
 import sys
+from unittest import mock
 
 import attrs
 import pytest
@@ -104,6 +106,26 @@ def test_ctrl_c_prints_the_best_so_far(run):
     with registered(backends=[Tampered(interrupt)]):
         status, result = run("solve m.lp --strategy dinkelbach --backend tampered --json")
     assert (status, result["status"], result["value"]) == (1, "limit", 1)
+
+
+def test_ctrl_c_before_there_is_a_result_says_so(run, monkeypatch):
+    monkeypatch.setattr(fracopt, "solve", mock.Mock(side_effect=KeyboardInterrupt))
+    assert run("solve m.lp") == (1, "fracopt: interrupted.\n")
+
+
+def test_a_terminal_gets_the_start_of_a_long_table_and_a_pipe_all(run):
+    pty = pytest.importorskip("pty")
+    _, piped = run("solve m.lp", fracopt.Problem([1] * 33, [2] * 33, bounds=(1, 1)))
+    screen, terminal = pty.openpty()
+    subprocess.run([sys.executable, "-m", "fracopt", "solve", "m.lp"], stdout=terminal, check=True)
+    os.write(terminal, b"the end")
+    shown = ""
+    while not shown.endswith("the end"):
+        shown += os.read(screen, 4096).decode()
+    os.close(screen)
+    os.close(terminal)
+    assert ("x32" in piped, "x29" in shown, "x30" in shown) == (True, True, False)
+    assert "and 3 more" in shown
 
 
 def test_compare_exits_with_1_unless_they_agree(run):
