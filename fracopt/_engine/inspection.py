@@ -60,6 +60,7 @@ class LinearInspector(Inspector):
         self.for_backend = self.scaling.problem
         self.region = self.for_backend.region
         self._is_mixed = self.region.is_integer and not self.region.integrality.all()
+        self._may_be_zero = (self.region.lower <= 0) & (self.region.upper >= 0)
         self._needs_care = self.region.is_integer and _has_big_m(self.region)
 
     @functools.cached_property
@@ -94,7 +95,7 @@ class LinearInspector(Inspector):
         moved = np.abs(x - given) > slack
         if moved.any():
             raise Doubt(f"its variable {moved.argmax()} is out of bounds or not whole")
-        x[np.abs(x) < ROUNDING] = 0.0
+        x = self._without_noise(x)
         excess = _excess(region.A @ x, region.row_lower, region.row_upper)
         if excess.max(initial=0.0) > (ROUNDING if region.is_integer else tolerance):
             broken = excess > self._row_slack(x, given, tolerance)
@@ -104,6 +105,21 @@ class LinearInspector(Inspector):
         if point.denominator == 0 and self._is_exactly_nonzero(point):
             raise Stop("floating point cannot tell a denominator from zero beside its own terms")
         return point
+
+    def _without_noise(self, x: Floats) -> Floats:
+        """x with zeros for the tiny entries that a solver's error leaves at a degenerate vertex.
+
+        Such entries break a row by as much as its own terms, and would beat an optimum of zero.
+        """
+        x[np.abs(x) < ROUNDING] = 0.0
+        cleaned = np.where((np.abs(x) < FEASIBLE) & self._may_be_zero, 0.0, x)
+        is_noisy = (cleaned != x).any() and not self._holds_beside_its_terms(x)
+        return cleaned if is_noisy and self._holds_beside_its_terms(cleaned) else x
+
+    def _holds_beside_its_terms(self, x: Floats) -> bool:
+        region = self.region
+        excess = _excess(region.A @ x, region.row_lower, region.row_upper)
+        return bool((excess <= FEASIBLE * (self._magnitudes @ np.abs(x))).all())
 
     def _row_slack(self, x: Floats, given: Floats, tolerance: float) -> Floats:
         """By how much each row may be broken at x, which is the given point rounded."""

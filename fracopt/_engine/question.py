@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from fracopt._engine.inspection import Inspector, LinearInspector
 from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
@@ -66,7 +68,9 @@ class Question:
             ray = self._inspector.ray(direction, self._tolerance)
         except Doubt:
             return None
-        descends = rounded(ray.weighted(*self._weights), ray.size(*self._weights)) < 0
+        a, b = self._weights
+        # An N that was rounded to zero has no error left to drown a small b.
+        descends = rounded(ray.weighted(a, b), ray.size(a if ray.numerator else 0.0, b)) < 0
         return ray if descends and self.admits(ray) else None
 
     def _point(self, x: Any, tolerance: float) -> Point:
@@ -117,12 +121,17 @@ class Question:
                 bound = value
         return bound if point is None else rounded(bound, point.size(*self._weights))
 
-    def _certified(self, claimed: float, point: Point, duals: Any) -> tuple[float, Any]:
+    def _certified(self, claimed: float, point: Point, given: Any) -> tuple[float, Any]:
         """Where there are duals, the bound is what they prove and no more."""
         inspector = self._inspector
         if not isinstance(inspector, LinearInspector) or inspector.region.is_integer:
             return claimed, None
-        proven, duals = inspector.certify(*self._weights, duals, self._factor)
+        proven, duals = inspector.certify(*self._weights, given, self._factor)
+        if proven < claimed == 0:  # noise in duals that should be zero may be all that is missing
+            sizes = np.abs(given)
+            cleaned = np.where(sizes < ROUNDING * sizes.max(initial=0.0), 0.0, given)
+            second = inspector.certify(*self._weights, cleaned, self._factor)
+            proven, duals = second if second[0] > proven else (proven, duals)
         slack = CONTRADICTION * point.size(*self._weights) + ROUNDING * self._unit
         if proven < claimed - slack and not self._subproblem.careful:
             raise Doubt("its duals do not prove its point optimal")

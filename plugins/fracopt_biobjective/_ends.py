@@ -20,6 +20,12 @@ def find_ends(search: Search) -> Segment:
     return Segment(first, _last_point(search, search.ask(WeightedSum(0.0, -1.0), setup=True).point))
 
 
+def confirm(search: Search) -> None:
+    """Ask once at the best ratio, if a chord's bound drowned in the rounding of a far point."""
+    if not search.finished:
+        search.ask(Parametric(search.value), setup=True)
+
+
 def _last_point(search: Search, end: Point | None) -> Point:
     """The end itself or, if it is a ray, the point from which the chain's last ray leaves."""
     assert end is not None

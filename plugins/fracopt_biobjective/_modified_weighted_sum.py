@@ -8,7 +8,7 @@ from __future__ import annotations
 import attrs
 
 from fracopt import Parametric, RatioProblem, Search, Segment
-from fracopt_biobjective._ends import find_ends, why_no_frontier
+from fracopt_biobjective._ends import confirm, find_ends, why_no_frontier
 
 
 @attrs.frozen
@@ -23,8 +23,9 @@ class ModifiedWeightedSum:
         while not search.finished and segment.is_open:
             reply = search.ask(Parametric(segment.q))
             if reply.point is None or not segment.is_above(reply.point):
-                return
+                break
             if reply.value < 0:
                 segment = Segment(segment.left, reply.point)
             else:
                 segment = Segment(reply.point, segment.right)
+        confirm(search)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from fracopt import RatioProblem, Search, supported_points
-from fracopt_biobjective._ends import find_ends, why_no_frontier
+from fracopt_biobjective._ends import confirm, find_ends, why_no_frontier
 
 
 @attrs.frozen
@@ -18,3 +18,4 @@ class FullWeightedSum:
     def run(self, search: Search) -> None:
         for _ in supported_points(search.ask, find_ends(search), search.rtol):
             pass  # the search keeps the best of all that it is shown
+        confirm(search)

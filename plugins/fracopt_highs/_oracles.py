@@ -42,6 +42,8 @@ def _way(
         "simplex_strategy": method,
         "primal_feasibility_tolerance": tolerance,
         "simplex_iteration_limit": pivots,
+        # Without perturbation it is faster but can cycle, which only a limit on pivots ends.
+        "primal_simplex_bound_perturbation_multiplier": float(pivots == highspy.kHighsIInf),
     }
 
 
@@ -68,7 +70,6 @@ class LinearOracle:
         model.aim(subproblem)
         model.set(
             simplex_scale_strategy=_EQUILIBRATED if careful else _UNSCALED,  # it comes scaled
-            primal_simplex_bound_perturbation_multiplier=float(careful),
             dual_feasibility_tolerance=1e-9 if careful else 1e-7,
             time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
         )
