@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -53,6 +54,8 @@ class SpanningTree(_Graph):
     def linear_model(self) -> LinearModel:
         """The first node sends a unit to each other one, either way along the chosen edges."""
         n, m, (out, into) = len(self.nodes), len(self.c), self._incidence()
+        if not m:  # a problem needs a variable, so it gets an idle one
+            return self._model([([sp.csr_array((1, 1))], n - 1, n - 1)], [0.0])
         supply, each = np.r_[n - 1, -np.ones(n - 1)], sp.eye_array(m)
         blocks = [
             ([sp.csr_array(np.ones((1, m))), None, None], n - 1, n - 1),
@@ -98,7 +101,8 @@ class Cycle(_Graph):
 
     def denominator_range(self) -> tuple[float, float]:
         low, high = super().denominator_range()
-        return low + float(self.d.min()), high + float(self.d.max())
+        d = self.d if len(self.d) else np.zeros(1)
+        return low + float(d.min()), high + float(d.max())
 
     def _holds(self, picked: Flags) -> bool:
         out, into = (
@@ -121,6 +125,7 @@ class Cycle(_Graph):
 
 
 def _graph(edges: Any, c: Any, d: Any, *, directed: bool) -> dict[str, Any]:
+    arrays.require_same_order(0, c=c, d=d, edges=edges)
     index: dict[Hashable, int] = {}
     if hasattr(edges, "is_multigraph"):
         graph, index = edges, {node: k for k, node in enumerate(edges)}
@@ -133,7 +138,6 @@ def _graph(edges: Any, c: Any, d: Any, *, directed: bool) -> dict[str, Any]:
         edges, width = np.asarray(edges).tolist() if hasattr(edges, "shape") else edges, None
     if isinstance(edges, set | frozenset):
         raise ProblemError("edges is a set, which has no order to match c and d by; pass a list.")
-    arrays.require_same_order(0, c=c, d=d)
     try:
         edges = tuple(edges)
         is_unordered = any(isinstance(edge, set | frozenset) for edge in edges)
@@ -146,15 +150,17 @@ def _graph(edges: Any, c: Any, d: Any, *, directed: bool) -> dict[str, Any]:
         raise ProblemError("edges must be pairs of hashable nodes, or a networkx graph.") from None
     if directed and is_unordered:
         raise ProblemError("edges holds a set, which has no direction; pass (tail, head) pairs.")
-    if not ends:
-        raise ProblemError("edges is empty; a problem needs at least one.")
+    if not index:
+        raise ProblemError("edges is empty; a problem needs at least one node.")
+    if any(isinstance(node, float) and math.isnan(node) for node in index):
+        raise ProblemError("edges holds NaN, which names no node.")
     weights = {"c": arrays.vector("c", c), "d": arrays.vector("d", d)}
     for name, values in weights.items():
         if len(values) != len(ends):
             raise ProblemError(
                 f"{name} has {len(values)} entries, but there are {len(ends)} edges."
             )
-    tails, heads = np.array(ends).T
+    tails, heads = np.array(ends, dtype=np.intp).reshape(-1, 2).T
     return weights | {"nodes": tuple(index), "edges": edges, "tails": tails, "heads": heads}
 
 
@@ -185,10 +191,13 @@ def path(
 ) -> Path:
     """The best ratio over the simple paths. Edges are directed; x is 0/1 over them."""
     graph = _graph(edges, c, d, directed=True)
+    # By hash, as == between a NumPy number and a tuple compares their entries.
+    index = {node: k for k, node in enumerate(graph["nodes"])}
     for name, node in (("source", source), ("target", target)):
-        if not isinstance(node, Hashable) or node not in graph["nodes"]:
-            raise ProblemError(f"The {name} {node!r} is not a node of the graph.")
-        graph[name] = graph["nodes"].index(node)
+        try:
+            graph[name] = index[node]
+        except (KeyError, TypeError):
+            raise ProblemError(f"The {name} {node!r} is not a node of the graph.") from None
     return Path(**graph, alpha=alpha, beta=beta, sense=sense)
 
 

@@ -6,26 +6,45 @@ import math
 import time
 
 import numpy as np
+import scipy.sparse as sp
 
 from fracopt import Answer, Subproblem
 from fracopt.models import Cycle
 from fracopt_combinatorial._selections import adjacency, picking
 
-_ROUNDING = 1e-13  # relative to the terms of a potential
+_ROUNDING = 1e-13  # relative to the terms of a potential, or of a cycle
+_ZERO = 1e-12  # relative to its terms, the core takes a numerator this small for zero
+_PLAIN_ROUNDS = 16  # most graphs need no more, and a search costs several of them
+
+
+def _on_cycles(problem: Cycle, edges: np.ndarray) -> np.ndarray:
+    """Those of the edges that lie on a cycle of them."""
+    from scipy.sparse.csgraph import connected_components
+
+    component = connected_components(adjacency(problem, edges), connection="strong")[1]
+    on_cycles: np.ndarray = edges[
+        component[problem.tails[edges]] == component[problem.heads[edges]]
+    ]
+    return on_cycles
 
 
 def why_not_howard(problem: Cycle) -> str | None:
-    return None if (problem.d > 0).all() else "Howard's method needs d positive on every edge"
+    if (problem.d > 0).all():
+        return None
+    edges = _on_cycles(problem, np.arange(len(problem.d)))
+    d = problem.d[edges]
+    if ((d > 0).any() and (d < 0).any()) or len(_on_cycles(problem, edges[d == 0])):
+        return (
+            "Howard's method needs d of one sign on the cycles, and no cycle where it is all zero"
+        )
+    return None
 
 
 class CycleOracle:
     """The cheapest cycle is NP-hard to find, but the best ratio shows whether any is negative."""
 
     def __init__(self, problem: Cycle) -> None:
-        from scipy.sparse.csgraph import connected_components
-
-        component = connected_components(adjacency(problem), connection="strong")[1]
-        edges = np.flatnonzero(component[problem.tails] == component[problem.heads])
+        edges = _on_cycles(problem, np.arange(len(problem.d)))
         self._edges = edges[np.argsort(problem.tails[edges], kind="stable")]
         nodes, self._tails = np.unique(problem.tails[self._edges], return_inverse=True)
         self._heads = np.searchsorted(nodes, problem.heads[self._edges])
@@ -37,7 +56,7 @@ class CycleOracle:
             return Answer.infeasible()
         problem, sign = self._problem, math.copysign(1, subproblem.a)
         if sign not in self._best:
-            c, d = sign * problem.c[self._edges], problem.d[self._edges]
+            c, d = sign * problem.c[self._edges], np.abs(problem.d[self._edges])
             cycle, is_best = least_ratio(self._tails, self._heads, c, d, subproblem.time_limit)
             x = picking(problem, self._edges[cycle])
             if not is_best:
@@ -45,7 +64,7 @@ class CycleOracle:
             self._best[sign] = x
         top, bottom = problem.image(self._best[sign])
         value = subproblem.a * top + subproblem.b * bottom
-        is_negative = value < -_ROUNDING * abs(subproblem.b * bottom)
+        is_negative = value < -_ZERO * abs(subproblem.a) * problem.term_sizes(self._best[sign])[0]
         return Answer.solved(self._best[sign], -math.inf if is_negative else 0.0)
 
 
@@ -55,7 +74,9 @@ def least_ratio(
     """The edges of the best cycle found, and whether it is the best. Edges are sorted by tail.
 
     Each node follows one edge or stops. Its potential is the sum of c − q·d on its way, where q is
-    the best ratio so far. A cycle that improving choices close beats q, and is then cut open.
+    the best ratio so far. A cycle that improving choices close beats q, and is cut open by a stop.
+    When no choice improves, the potentials go into the costs, which changes no cycle's sum. That
+    is a proof if no cost is left negative, and else it uncovers what their rounding has hidden.
     """
     deadline, n, stop = time.perf_counter() + seconds, int(tails[-1]) + 1, len(tails)
     starts, every = np.searchsorted(tails, np.arange(n)), np.arange(n + 1)
@@ -67,7 +88,8 @@ def least_ratio(
             np.where(values == least[tails], np.arange(stop), stop), starts
         )
 
-    policy, q, best = np.append(cheapest(c / d)[1], stop), math.inf, starts[:0]
+    first = cheapest(c / np.maximum(d, d[d > 0].min()))[1]
+    policy, q, best, rounds = np.append(first, stop), math.inf, starts[:0], 0
     while True:
         jump, label = next_of[policy], every
         for _ in range(n.bit_length()):
@@ -79,16 +101,61 @@ def least_ratio(
             roots, which = np.unique(label[on_cycle], return_inverse=True)
             edges = policy[on_cycle]
             ratios = np.bincount(which, c[edges]) / np.bincount(which, d[edges])
-            if ratios.min() < q:
-                q, best = ratios.min(), edges[which == ratios.argmin()]
-                costs, sizes = np.append(c - q * d, 0.0), np.append(np.abs(c) + abs(q) * d, 0.0)
+            cycle = edges[which == ratios.argmin()]
+            # A running sum's error could make a long cycle seem to beat itself for ever.
+            if (ratio := math.fsum(c[cycle].tolist()) / math.fsum(d[cycle].tolist())) < q:
+                q, best = ratio, cycle
+                margin = np.append(_ROUNDING * (np.abs(c) + abs(q) * d), 0.0)
+                costs = np.append(c - q * d, 0.0) + margin
             policy[roots] = stop
-        jump, potential, size = next_of[policy], costs[policy], sizes[policy]
+        jump, potential, size = next_of[policy], costs[policy], np.abs(costs[policy])
         while (jump < n).any():
             potential, size, jump = potential + potential[jump], size + size[jump], jump[jump]
-        least, choice = cheapest(costs[:-1] + potential[heads])
-        noise = _ROUNDING * (size[:-1] + sizes[choice] + size[heads[choice]])
-        better = np.minimum(least, 0) < potential[:-1] - noise
-        if not better.any() or time.perf_counter() > deadline:
-            return best, not better.any()
-        policy[:-1][better] = np.where(least < 0, choice, stop)[better]
+        noise = _ROUNDING * size
+        through = costs[:-1] + _ROUNDING * np.abs(costs[:-1]) + (potential + noise)[heads]
+        least, choice = cheapest(through)
+        gain = (potential - noise)[:-1] - least
+        better, rounds = gain > 0, rounds + 1
+        policy[:-1][better] = choice[better]
+        if not better.any():
+            costs[:-1] = _exactly_plus(costs[:-1], potential[heads], -potential[tails])
+            costs += margin
+            if not (costs < 0).any():
+                return best, True
+            policy[:] = stop  # so that the next potentials are only as large as what was hidden
+        elif rounds > _PLAIN_ROUNDS:
+            lengths = np.maximum(through - (potential - noise)[tails], 0)
+            towards = _spread(tails, heads, lengths, gain)
+            choice = cheapest(np.where(heads == towards[tails], lengths, np.inf))[1]
+            policy[:-1][towards >= 0] = choice[towards >= 0]
+        if time.perf_counter() > deadline:
+            return best, False
+
+
+def _exactly_plus(costs: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """costs + u + v, with an error that is small beside the result: Knuth's two-sum."""
+    total = u + v
+    part = total - u
+    result: np.ndarray = (costs + total) + ((u - (total - part)) + (v - part))
+    return result
+
+
+def _spread(
+    tails: np.ndarray, heads: np.ndarray, lengths: np.ndarray, gain: np.ndarray
+) -> np.ndarray:
+    """For each node, the next one on the way to a gain that beats its own; negative if none does.
+
+    Policy iteration alone carries a gain one edge a round, which on a long chain never ends.
+    """
+    from scipy.sparse.csgraph import dijkstra
+
+    n, gainers, most = len(gain), np.flatnonzero(gain > 0), gain.max()
+    rows = np.append(heads, np.full(len(gainers), n))
+    order = np.argsort(rows, kind="stable")
+    values, columns = np.append(lengths, most - gain[gainers]), np.append(tails, gainers)
+    # Built from its parts, it keeps parallel edges apart and zeros stored.
+    starts = np.searchsorted(rows[order], np.arange(n + 2))
+    graph = sp.csr_array((values[order], columns[order], starts), shape=(n + 1, n + 1))
+    reach = most * (1 - 1e-6)  # beyond it, what is left of a gain may be rounding
+    towards = dijkstra(graph, indices=n, return_predecessors=True, limit=reach)[1][:n]
+    return np.where(towards == n, -1, towards)

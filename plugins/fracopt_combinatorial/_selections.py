@@ -12,6 +12,7 @@ import scipy.sparse as sp
 
 from fracopt import Answer, Subproblem
 from fracopt.models import Assignment, Path, SpanningTree
+from fracopt_combinatorial._dominators import returning_edges
 
 
 def costs_of(problem: Any, subproblem: Subproblem) -> Any:
@@ -58,15 +59,33 @@ class TreeOracle:
         return Answer.solved(picking(problem, order[tree.data.astype(int) - 1]))
 
 
-def _usable(problem: Path) -> Any:
-    """Which edges lie on some walk from the source to the target."""
+def _on_walks(problem: Path, usable: Any) -> Any:
+    """Which of the usable edges lie on some walk along them from the source to the target."""
     from scipy.sparse.csgraph import breadth_first_order
 
-    tails, heads = problem.tails, problem.heads
-    usable = (tails != heads) & (heads != problem.source) & (tails != problem.target)
     graph = adjacency(problem, usable)
-    usable &= np.isin(tails, breadth_first_order(graph, problem.source)[0])
-    return usable & np.isin(heads, breadth_first_order(graph.T, problem.target)[0])
+    usable = usable & np.isin(problem.tails, breadth_first_order(graph, problem.source)[0])
+    return usable & np.isin(problem.heads, breadth_first_order(graph.T, problem.target)[0])
+
+
+def _is_acyclic(problem: Path, usable: Any) -> bool:
+    from scipy.sparse.csgraph import connected_components
+
+    parts = connected_components(adjacency(problem, usable), connection="strong")[0]
+    return bool(parts == len(problem.nodes))
+
+
+def _usable(problem: Path) -> Any:
+    """Which edges are left without those that a simple path plainly cannot take."""
+    tails, heads, source, target = problem.tails, problem.heads, problem.source, problem.target
+    usable = _on_walks(problem, (tails != heads) & (heads != source) & (tails != target))
+    for one, other, root in ((tails, heads, source), (heads, tails, target)):
+        if _is_acyclic(problem, usable):
+            break
+        edges = np.flatnonzero(usable)
+        usable[edges[returning_edges(one[edges], other[edges], root, len(problem.nodes))]] = False
+        usable = _on_walks(problem, usable)
+    return usable
 
 
 def _edges_in_order(problem: Path) -> list[int]:
@@ -81,10 +100,7 @@ def _edges_in_order(problem: Path) -> list[int]:
 
 
 def why_not_acyclic(problem: Path) -> str | None:
-    from scipy.sparse.csgraph import connected_components
-
-    parts = connected_components(adjacency(problem, _usable(problem)), connection="strong")[0]
-    is_acyclic = parts == len(problem.nodes)
+    is_acyclic = _is_acyclic(problem, _usable(problem))
     return None if is_acyclic else "there are cycles between the source and the target"
 
 

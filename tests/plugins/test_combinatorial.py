@@ -1,3 +1,6 @@
+import itertools
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -54,6 +57,98 @@ def test_a_knapsack_that_runs_out_of_time_keeps_a_valid_bound():
     )
     assert answer.outcome == "stopped"
     assert profits @ answer.x <= best_profit(profits, weights, capacity) <= -answer.bound
+
+
+def best_by_enumeration(c, d, weights, capacity, alpha, beta):
+    sets = map(np.array, itertools.product((0, 1), repeat=len(c)))
+    return max(
+        Fraction(int(c @ x + alpha), int(d @ x + beta))
+        for x in sets
+        if weights @ x <= capacity and d @ x + beta
+    )
+
+
+@pytest.mark.parametrize("most_states", [0, _core_program.MOST_STATES])
+@pytest.mark.parametrize(("alpha", "beta"), [(0, 40), (30, 0)])
+@pytest.mark.parametrize("size", [10**9, 10**13, 10**15])
+def test_one_unit_over_a_large_capacity_is_too_much(monkeypatch, most_states, alpha, beta, size):
+    monkeypatch.setattr(_core_program, "MOST_STATES", most_states)
+    random = np.random.default_rng(size)
+    for items in (1, 2, 3):
+        offsets = random.permutation(7)
+        data = 20 + 3 * offsets, offsets % 3, size + offsets, items * (size + 3) - 1
+        result = solve(models.knapsack(*data, alpha=alpha, beta=beta))
+        assert result.backend == "knapsack"
+        assert result.value == float(best_by_enumeration(*data, alpha, beta))
+
+
+def test_decimal_weights_that_just_fit_are_taken():
+    for tenths in itertools.combinations_with_replacement(range(1, 10), 3):
+        assert plain(np.ones(3), np.array(tenths) / 10, sum(tenths) / 10).value == 3, tenths
+
+
+def test_a_knapsack_whose_denominator_needs_an_item_that_does_not_fit_is_infeasible():
+    assert solve(models.knapsack([1, 1], [0, 1], [1, 3], 2, alpha=1)).status == "infeasible"
+
+
+@pytest.mark.parametrize("large", [1e9, 1e12, 1e15])
+def test_large_weights_nearby_do_not_hide_the_best_cycle(large):
+    edges = [(0, 1), (1, 0), (0, 2), (1, 2), (2, 0), (2, 2)]
+    result = solve(models.cycle(edges, [1, 0.9999, -large, -large, 2 * large, 1], np.ones(6)))
+    assert (result.status, result.chosen) == ("optimal", edges[:2])
+
+
+def test_a_cycle_whose_numerator_cancels_is_proven():
+    result = solve(models.cycle([(0, 1), (1, 2), (2, 0)], [-0.1, -0.2, 0.3], [1, 1, 1]))
+    assert (result.status, result.value) == ("optimal", pytest.approx(0))
+
+
+def ring(n, step=1):
+    return np.c_[np.arange(n), (np.arange(n) + step) % n]
+
+
+@pytest.mark.parametrize("c", [np.full(100_000, 0.1), np.arange(100_000.0)])
+def test_a_long_ring_has_its_mean(c):
+    result = solve(models.cycle(ring(len(c)), c, np.ones(len(c))))
+    assert result.value == pytest.approx(c.mean(), rel=1e-12)
+
+
+def test_a_gain_travels_round_a_long_ring_of_loops():
+    n = 50_000
+    c = np.r_[np.full(n - 1, 2), 2 - 2 * n, np.ones(n)]
+    assert solve(models.cycle(np.r_[ring(n), ring(n, 0)], c, np.ones(2 * n))).value == 0
+
+
+def test_a_long_ring_of_parallel_edges_of_all_sizes():
+    n = 20_000
+    c = 10 ** np.random.default_rng(0).uniform(-8, 8, (2, n))
+    result = solve(models.cycle(np.r_[ring(n), ring(n)], c.ravel(), np.ones(2 * n)))
+    assert result.value == pytest.approx(c.min(axis=0).mean(), rel=1e-12)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("sense", "ratios"), [("min", {1: 2, -1: -3}), ("max", {1: 3, -1: -2})])
+def test_howard_takes_any_d_that_gives_all_cycles_one_sign(side, sense, ratios):
+    edges, d = [(0, 1), (1, 0), (1, 1), (1, 2)], side * np.array([0, 2, 1, -5])
+    result = solve(models.cycle(edges, [1, 3, 3, 1], d, sense=sense))
+    assert (result.backend, result.value) == ("howard", ratios[side])
+
+
+def test_cycles_that_no_path_can_follow_leave_it_to_the_dynamic_program():
+    chain = ring(6)[:-1].tolist()
+    dead_end, shortcut = [(2, "a"), ("a", "b"), ("b", "a"), ("b", 2)], [(4, 1)]
+    edges = [*chain, *(edge[::-1] for edge in chain), *dead_end, *shortcut]
+    result = solve(models.path(edges, [3] * 5 + [-9] * 10, np.ones(15), 0, 5))
+    assert (result.backend, result.value) == ("acyclic-path", 3)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_edge_of_a_simple_path_is_ruled_out(seed):
+    graph = nx.gnm_random_graph(9, 15, seed, directed=True)
+    nx.add_path(graph, [0, 3, 5, 8])
+    longest = max(map(len, nx.all_simple_edge_paths(graph, 0, 8)))
+    ones = np.ones(len(graph.edges))
+    assert solve(models.path(graph, ones, 0 * ones, 0, 8, beta=1, sense="max")).value == longest
 
 
 def test_networkx_graphs_with_parallel_edges_and_lone_nodes():
