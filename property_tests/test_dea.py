@@ -8,12 +8,13 @@ from scipy.optimize import linprog
 
 import fracopt
 from fracopt._dea import faces, passes
-from tests.support import GENERAL_BACKENDS
+from tests.support import GENERAL_BACKENDS, Tampered
 
 row = st.lists(st.integers(0, 9), min_size=4, max_size=4).filter(
     lambda r: any(r[:2]) and any(r[2:])
 )
 INTERCEPT = {"crs": (0, 0), "vrs": (None, None), "drs": (None, 0), "irs": (0, None)}
+ALWAYS_FAILS = Tampered(lambda *_: None)  # so that every LP is solved exactly
 
 
 def dea_in_small_parts(*tables, **options):
@@ -30,7 +31,7 @@ def dea_in_small_parts(*tables, **options):
     st.data(),
     st.sampled_from(list(INTERCEPT)),
     st.booleans(),
-    st.sampled_from(GENERAL_BACKENDS),
+    st.sampled_from([*GENERAL_BACKENDS, ALWAYS_FAILS]),
 )
 def test_each_score_solves_the_units_own_ratio_problem(
     dea, most, data, returns, on_inputs, backend

@@ -81,3 +81,54 @@ def test_a_series_keeps_its_name():
     staff, visits = pd.Series([1, 2], name="staff"), pd.Series([1, 1], name="visits")
     assert "target visits" in fracopt.dea(staff, visits).to_frame()
     assert list(fracopt.dea(staff, staff**2).columns) == ["input staff", "output staff"]
+
+
+def test_tiny_scores_keep_their_digits():
+    X, Y = np.array([1, 2628422, 911766287]), np.array([39195633314, 1, 83])
+    assert fracopt.dea(X, Y).scores == pytest.approx(Y / X / Y[0], rel=1e-9, abs=0)
+
+
+def banks(random):
+    sizes = 10 ** random.uniform(0, 8, (120, 1))
+    return np.round(sizes * random.lognormal(0, 1, (120, 5))) * (random.random((120, 5)) > 0.25)
+
+
+def unrelated_sizes(random):
+    return np.round(10 ** random.uniform(0, 9, (60, 5)))
+
+
+def near_twins(random):
+    return np.tile(random.integers(1, 20, (10, 5)), (4, 1)) * random.normal(1, 1e-9, (40, 5))
+
+
+@pytest.mark.parametrize("table", [banks, unrelated_sizes, near_twins])
+@pytest.mark.parametrize("orientation", ["input", "output"])
+@pytest.mark.parametrize("returns", ["crs", "vrs", "drs", "irs"])
+def test_peers_and_weights_prove_each_score_at_the_units_own_size(table, orientation, returns):
+    data = table(np.random.default_rng(1))
+    data = data[data[:, :2].any(axis=1) & data[:, 2:].any(axis=1)]
+    found = fracopt.dea(data[:, :2], data[:, 2:], returns=returns, orientation=orientation)
+    Z = data * [1, 1, -1, -1, -1]
+    is_radial = (np.arange(5) < 2) == (orientation == "input")
+    moved = Z * np.where(is_radial, found.scores[:, None], 1)
+    shares = np.array([[peers.get(i, 0) for i in range(len(Z))] for peers in found.peers])
+    assert min(shares.min(), found.weights.min()) >= 0
+    assert (shares @ Z <= moved + 1e-9 * abs(moved)).all()
+    assert returns in ("crs", "irs") or shares.sum(axis=1).max() <= 1 + 1e-9
+    assert returns in ("crs", "drs") or shares.sum(axis=1).min() >= 1 - 1e-9
+    weights, intercepts = found.weights, found.intercepts
+    assert (weights @ Z.T - intercepts[:, None] >= -1e-9 * (weights @ data.T)).all()
+    gaps = (weights * moved).sum(axis=1) - intercepts
+    assert (abs(gaps) <= 1e-9 * (weights * abs(moved)).sum(axis=1)).all()
+
+
+def test_a_near_twin_does_not_hide_a_better_unit():
+    found = fracopt.dea([1, 10, 13], [10**10, 10**10 + 1, 10**10 + 1], returns="vrs")
+    assert found.scores == pytest.approx([1, 1, 10 / 13])
+
+
+@pytest.mark.parametrize("returns", ["crs", "vrs"])
+def test_lps_that_defeat_the_solver_are_solved_exactly(returns):
+    X, Y = np.random.default_rng(0).integers(1, 4, (2, 15, 2))
+    found = fracopt.dea(X, Y, returns=returns, backend=Tampered(lambda *_: None))
+    assert found.scores == pytest.approx([full_lp(X, Y, j, returns == "vrs") for j in range(15)])

@@ -87,16 +87,17 @@ def dea(
         backend=chosen,
     )
     solved = score_all(model, executor, progress)
-    steps = np.where(solved.steps > -FEASIBLE, 0.0, solved.steps)
-    radial = (model.Z + steps[:, None] * np.abs(model.Z) * model.radial)[:, measured]
-    slacks = radial - solved.mixes @ model.Z[:, measured]
+    steps = np.where(solved.steps > model.own_step - FEASIBLE, model.own_step, solved.steps)
+    radial = model.moved(np.arange(len(X)), steps)[:, measured]
+    reached = solved.mixes @ model.Z[:, measured]
+    slacks = radial - reached
     slacks[slacks <= FEASIBLE * np.abs(radial)] = 0.0
     tables = {
-        "scores": np.maximum(1 + steps, 0) if shrinks_inputs else 1 - steps,
+        "scores": np.abs(steps),
         "intercepts": -solved.weights[:, ~measured] @ np.array(extra) + 0.0,
         "weights": solved.weights[:, measured] / scale + 0.0,
         "slacks": slacks * scale,
-        "targets": np.abs(radial - slacks) * scale,
+        "targets": np.abs(np.where(slacks > 0, reached, radial)) * scale,
     }
     if hasattr(inputs, "axes"):
         pd = sys.modules["pandas"]

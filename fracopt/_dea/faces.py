@@ -13,18 +13,18 @@ import scipy.sparse as sp
 
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
 from fracopt._problems.arrays import Floats
-from fracopt._tolerances import BARELY_FEASIBLE, CERTIFICATE_ROUNDING, FEASIBLE
+from fracopt._tolerances import CERTIFICATE_ROUNDING, FEASIBLE
 
 TOGETHER = 100  # units in one LP
 _FIRST_COLUMNS = 20
-_TELLING = 1e-3  # weights that give g a smaller share of a unit's terms magnify their own error
+_TELLING = 1e-3  # a step made of a smaller share of a unit's terms magnifies the weights' error
 
 
 def least_steps(
     model: Envelopment, units: Indices, rivals: Indices, advance: Callable[[int], None]
 ) -> Solved:
     """Each unit against the rivals and itself."""
-    Z, g = model.Z[units], model.directions(units)
+    Z, g = model.fixed(units), model.directions(units)
     bounds, suited = np.full(len(units), -np.inf), np.zeros_like(Z)
     open_ = np.arange(len(units))
     parts: list[tuple[Indices, Solved]] = []
@@ -42,29 +42,28 @@ def least_steps(
         suited[tried] = weights / (g[tried] * weights).sum(axis=1, keepdims=True)
         lands, mixes = _mixes(model, solved, faces, Z[tried] + bounds[tried, None] * g[tried])
         # A unit on or beyond the rivals' frontier is its own peer, which takes its own LP.
-        lands = lands[bounds[tried[lands]] < -BARELY_FEASIBLE]
+        lands = lands[model.is_beaten(bounds[tried[lands]])]
         done = tried[lands]
         parts += [(batch, solved), (done, Solved(bounds[done], suited[done], mixes[lands]))]
         open_ = np.setdiff1d(open_, done, assume_unique=True)
-        rivals = without_beaten(
-            rivals, units[np.r_[batch, done]], np.r_[solved.steps, bounds[done]]
-        )
+        rivals = without(rivals, units[np.r_[batch[model.is_beaten(solved.steps)], done]])
         advance(count - len(open_))
     return gathered(parts)
 
 
-def without_beaten(rivals: Indices, units: Indices, steps: Floats) -> Indices:
+def without(rivals: Indices, beaten: Indices) -> Indices:
     """A unit that a mix of others beats is nobody's peer. One rival stays in any case."""
-    left = np.setdiff1d(rivals, units[steps < -BARELY_FEASIBLE], assume_unique=True)
+    left = np.setdiff1d(rivals, beaten, assume_unique=True)
     return left if len(left) else rivals[:1]
 
 
 def _bounds_on_steps(Z: Floats, g: Floats, weights: Floats) -> Floats:
     """For each unit, the least step that each row of weights allows; −∞ where that tells little."""
-    rates, sizes = g @ weights.T, np.abs(weights)
+    rates, values, sizes = g @ weights.T, -Z @ weights.T, np.abs(weights)
     sizes += FEASIBLE * sizes.max(axis=1, keepdims=True)  # a zero may come as rounding
     steps = np.full(rates.shape, -np.inf)
-    np.divide(-Z @ weights.T, rates, out=steps, where=rates > _TELLING * (np.abs(Z) @ sizes.T))
+    least = np.abs(Z) @ (_TELLING * sizes.T)
+    np.divide(values, rates, out=steps, where=(rates > least) & (np.abs(values) >= least))
     return steps
 
 

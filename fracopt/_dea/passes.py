@@ -18,10 +18,10 @@ import scipy.sparse as sp
 
 from fracopt._batch import map_in_chunks
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered, relative_prices
-from fracopt._dea.faces import TOGETHER, least_steps, without_beaten
+from fracopt._dea.faces import TOGETHER, least_steps, without
 from fracopt._display.progress import counter
 from fracopt._problems.arrays import Flags
-from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE
+from fracopt._tolerances import FEASIBLE
 
 _SAMPLE = 500
 _UNITS_A_TASK = 5000  # each task finds the faces anew
@@ -38,8 +38,8 @@ def score_all(model: Envelopment, executor: Executor | None, progress: bool) -> 
     sample = units[:: len(units) // _SAMPLE]
     rivals = np.union1d(least_steps(model, sample, units, _silent).mixes.indices, sample[:1])
     solved = run(least_steps, units, rivals)
-    rivals = without_beaten(units, units, solved.steps)
-    again = units[~_is_final(model, solved, rivals)]
+    rivals = without(units, units[model.is_beaten(solved.steps)])
+    again = units[~_is_final(model, units, solved, rivals)]
     if not len(again):
         return solved
     return gathered([(units, solved), (again, run(_with_slacks, again, rivals))])
@@ -47,33 +47,37 @@ def score_all(model: Envelopment, executor: Executor | None, progress: bool) -> 
 
 def _with_slacks(model: Envelopment, units: Indices, rivals: Indices, advance: Advance) -> Solved:
     solved = least_steps(model, units, rivals, advance)
-    parts, rivals = [(np.arange(len(units)), solved)], without_beaten(rivals, units, solved.steps)
-    for batch in _split(np.flatnonzero(~_is_final(model, solved, rivals)), TOGETHER):
+    parts = [(np.arange(len(units)), solved)]
+    rivals = without(rivals, units[model.is_beaten(solved.steps)])
+    for batch in _split(np.flatnonzero(~_is_final(model, units, solved, rivals)), TOGETHER):
         parts.append((batch, model.with_most_slack(units[batch], rivals, solved.take(batch))))
     return gathered(parts)
 
 
-def _is_final(model: Envelopment, solved: Solved, rivals: Indices) -> Flags:
+def _is_final(model: Envelopment, units: Indices, solved: Solved, rivals: Indices) -> Flags:
     """Whether no rival gains under the unit's weights, and no other mix can leave more slack.
 
     Only a row without weight has slack. Its size is settled if the peers are the only rivals that
     break even, and the other rows fix their shares.
     """
-    is_rival = np.zeros(len(model.Z), dtype=bool)
-    is_rival[rivals] = True
+    place = np.full(len(model.Z), -1)
+    place[rivals] = np.arange(len(rivals))
     final = []
     for batch in _split(np.arange(len(solved.steps)), TOGETHER):
-        part = solved.take(batch)
+        own, part = units[batch], solved.take(batch)
         prices = relative_prices(part.weights, model.Z[rivals])
         binds, (peers, is_peer) = model.binding_rows(part.weights), part.peers()
         corners = model.Z[peers] * is_peer[..., None] * binds[:, None]
+        others = model.ties(own, rivals, part.weights)
+        others[is_peer.nonzero()[0], place[peers[is_peer]]] = False
         is_settled = (
-            (is_rival[peers] | ~is_peer).all(axis=1)
-            & ((prices <= BARELY_FEASIBLE).sum(axis=1) == is_peer.sum(axis=1))
+            ((place[peers] >= 0) | ~is_peer).all(axis=1)
+            & ~others.any(axis=1)
             & (np.linalg.matrix_rank(corners, rtol=FEASIBLE) == is_peer.sum(axis=1))
         )
         has_no_slack = binds[:, model.measured].all(axis=1)
-        final.append((prices.min(axis=1) >= -FEASIBLE) & (is_settled | has_no_slack))
+        tolerances = model.tolerances(part, model.fixed(own), model.directions(own))
+        final.append((prices.min(axis=1) >= -tolerances) & (is_settled | has_no_slack))
     return np.concatenate(final)
 
 
