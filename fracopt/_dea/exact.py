@@ -9,7 +9,7 @@ import numpy as np
 from fracopt._problems.arrays import Flags, Floats
 
 
-def minimize(A: Floats, b: Floats, c: Floats, is_equation: Flags) -> tuple[list[Fraction], Floats]:
+def minimise(A: Floats, b: Floats, c: Floats, is_equation: Flags) -> tuple[list[Fraction], Floats]:
     """The x ≥ 0 with A·x ≤ b and the least c·x, and the rows' weights.
 
     There must be a minimum, of at most Σ|b|, and at most one equation, whose side is positive.

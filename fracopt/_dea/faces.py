@@ -12,6 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
+from fracopt._dea.generation import by_generation
 from fracopt._problems.arrays import Floats
 from fracopt._tolerances import CERTIFICATE_ROUNDING, FEASIBLE
 
@@ -31,7 +32,7 @@ def least_steps(
     while count := len(open_):
         batch = open_[:: -(-count // TOGETHER)]
         first = _cheapest(model, rivals, suited[batch]) if parts else np.empty((len(batch), 0), int)
-        solved = model.solve(units[batch], rivals, first)
+        solved = by_generation(model, units[batch], rivals, first)
         open_ = np.setdiff1d(open_, batch, assume_unique=True)
 
         steps = _bounds_on_steps(Z[open_], g[open_], solved.weights)

@@ -19,6 +19,7 @@ import scipy.sparse as sp
 from fracopt._batch import map_in_chunks
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered, relative_prices
 from fracopt._dea.faces import TOGETHER, least_steps, without
+from fracopt._dea.generation import with_most_slack
 from fracopt._display.progress import counter
 from fracopt._problems.arrays import Flags
 from fracopt._tolerances import FEASIBLE
@@ -50,7 +51,7 @@ def _with_slacks(model: Envelopment, units: Indices, rivals: Indices, advance: A
     parts = [(np.arange(len(units)), solved)]
     rivals = without(rivals, units[model.is_beaten(solved.steps)])
     for batch in _split(np.flatnonzero(~_is_final(model, units, solved, rivals)), TOGETHER):
-        parts.append((batch, model.with_most_slack(units[batch], rivals, solved.take(batch))))
+        parts.append((batch, with_most_slack(model, units[batch], rivals, solved.take(batch))))
     return gathered(parts)
 
 
