@@ -13,7 +13,8 @@ from collections import deque
 import attrs
 import numpy as np
 
-from fracopt._engine.inspection import LinearInspector, at_infinity, inspector_of
+from fracopt._engine.gauge import at_infinity
+from fracopt._engine.inspection import LinearInspector, inspector_of
 from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._engine.question import Question
 from fracopt._engine.run import Run, Stop
@@ -111,7 +112,7 @@ class CheckedOracle:
 
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
         subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
-        question = Question(self.inspector, subproblem)
+        question = Question(self.inspector, subproblem, getattr(self.backend, "general", False))
         try:
             seen = self._call(question, subproblem, purpose)
         except NearMiss as miss:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import functools
 from typing import Any
 
 import attrs
 import numpy as np
 
 from fracopt._engine.duality import dual_bound
+from fracopt._engine.gauge import Gauge, at_infinity
+from fracopt._engine.noise import clean_point, clean_ray
 from fracopt._engine.observation import Doubt, Point
 from fracopt._engine.run import Stop
 from fracopt._engine.scaling import scale
 from fracopt._plugins.protocols import Range, WeightedSum
-from fracopt._problems.arrays import Floats, Matrix
+from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
@@ -21,6 +22,8 @@ from fracopt._tolerances import (
     BARELY_FEASIBLE,
     FEASIBLE,
     INTEGRAL,
+    LARGEST_COST,
+    LARGEST_INTEGER_COST,
     ROUNDING,
 )
 
@@ -59,17 +62,15 @@ class LinearInspector(Inspector):
         self.scaling = scale(problem)
         self.for_backend = self.scaling.problem
         self.region = self.for_backend.region
+        self._gauge = Gauge(self.region)
         self._is_mixed = self.region.is_integer and not self.region.integrality.all()
-        self._may_be_zero = (self.region.lower <= 0) & (self.region.upper >= 0)
         self._needs_care = self.region.is_integer and _has_big_m(self.region)
-
-    @functools.cached_property
-    def _magnitudes(self) -> Matrix:
-        return abs(self.region.A)
 
     def translate(self, subproblem: WeightedSum) -> tuple[WeightedSum, float]:
         scaling = self.scaling
-        factor = scaling.objective_factor(subproblem.a, subproblem.b)
+        may_stretch = subproblem.careful and self.region.is_integer
+        ceiling = LARGEST_INTEGER_COST if may_stretch else LARGEST_COST
+        factor = scaling.objective_factor(subproblem.a, subproblem.b, ceiling)
         start = subproblem.start
         translated = attrs.evolve(
             subproblem,
@@ -95,41 +96,37 @@ class LinearInspector(Inspector):
         moved = np.abs(x - given) > slack
         if moved.any():
             raise Doubt(f"its variable {moved.argmax()} is out of bounds or not whole")
-        x = self._without_noise(x)
-        excess = _excess(region.A @ x, region.row_lower, region.row_upper)
-        if excess.max(initial=0.0) > (ROUNDING if region.is_integer else tolerance):
+        x = clean_point(self.for_backend, self._gauge, x)
+        excess = self._gauge.excess(x)
+        if excess.max(initial=0.0) > (0.0 if region.is_integer else tolerance):
             broken = excess > self._row_slack(x, given, tolerance)
             if broken.any():
                 raise Doubt(f"its point breaks row {broken.argmax()}")
         point = self._imaged(x * self.scaling.columns)
-        if point.denominator == 0 and self._is_exactly_nonzero(point):
-            raise Stop("floating point cannot tell a denominator from zero beside its own terms")
+        self._require_true_zeros(point)
         return point
 
-    def _without_noise(self, x: Floats) -> Floats:
-        """x with zeros for the tiny entries that a solver's error leaves at a degenerate vertex.
+    def offered_point(self, x: Any) -> Point:
+        """A point that no solver has vouched for.
 
-        Such entries break a row by as much as its own terms, and would beat an optimum of zero.
+        Far enough along a ray, the rounding of a row's terms outweighs its side, and any point
+        seems to hold it, even in an empty region.
         """
-        x[np.abs(x) < ROUNDING] = 0.0
-        cleaned = np.where((np.abs(x) < FEASIBLE) & self._may_be_zero, 0.0, x)
-        is_noisy = (cleaned != x).any() and not self._holds_beside_its_terms(x)
-        return cleaned if is_noisy and self._holds_beside_its_terms(cleaned) else x
-
-    def _holds_beside_its_terms(self, x: Floats) -> bool:
-        region = self.region
-        excess = _excess(region.A @ x, region.row_lower, region.row_upper)
-        return bool((excess <= FEASIBLE * (self._magnitudes @ np.abs(x))).all())
+        point = self.point(x, FEASIBLE)
+        x = point.x / self.scaling.columns
+        worst = self._gauge.excess(x) + np.finfo(float).eps * self._gauge.sizes(x)
+        if (worst > BARELY_FEASIBLE * (1 + np.abs(self.region.A @ x))).any():
+            raise Doubt("its point is too far out to be checked")
+        return point
 
     def _row_slack(self, x: Floats, given: Floats, tolerance: float) -> Floats:
         """By how much each row may be broken at x, which is the given point rounded."""
         region, rows = self.region, self.scaling.rows
-        sizes = self._magnitudes @ np.abs(x)
+        sizes = self._gauge.sizes(x)
         slack: Floats = tolerance * (1 + sizes)
         if self._is_mixed and tolerance <= FEASIBLE:
             # A solver's own slack is tolerated, but not what leaked through a rounded integer.
-            unrounded = region.A @ np.where(region.integrality, given, x)
-            own = _excess(unrounded, region.row_lower, region.row_upper).clip(min=0)
+            own = self._gauge.excess(np.where(region.integrality, given, x)).clip(min=0)
             slack = np.minimum(slack, tolerance * sizes + own + ROUNDING)
         if region.is_integer and (slack > rows / 2).any():
             # Whole numbers add up exactly, however large they are.
@@ -146,10 +143,17 @@ class LinearInspector(Inspector):
         x = np.clip(np.round(given), region.lower, region.upper)
         return x if self._is_mixed and (np.abs(x - given)[whole] <= INTEGRAL).all() else None
 
-    def _is_exactly_nonzero(self, point: Point) -> bool:
+    def _require_true_zeros(self, point: Point) -> None:
         """Whole numbers add up exactly, so what is left of them is not rounding."""
-        terms = np.append(self.problem.d * point.x, self.problem.beta)
-        return bool(point.sizes[1] < 2**53 and (terms == np.round(terms)).all() and terms.sum())
+        problem = self.problem
+        for name, total, size, row, constant in (
+            ("numerator", point.numerator, point.sizes[0], problem.c, problem.alpha),
+            ("denominator", point.denominator, point.sizes[1], problem.d, problem.beta),
+        ):
+            if total == 0 and size < 2**53:
+                terms = np.append(row * point.x, constant)
+                if (terms == np.round(terms)).all() and terms.sum():
+                    raise Stop(f"floating point cannot tell a {name} from zero beside its terms")
 
     def ray(self, direction: Any, tolerance: float) -> Point:
         """The direction, if the region holds it to infinity."""
@@ -161,19 +165,10 @@ class LinearInspector(Inspector):
         ray = np.clip(given, at_infinity(region.lower), at_infinity(region.upper))
         if np.abs(ray - given).max() > tolerance:
             raise Doubt("its ray leaves a variable's bounds")
-        # Entries that should be zero carry a solver's error, which may be all that breaks a row.
-        for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE):
-            ray[np.abs(ray) < noise] = 0.0
-            excess = _excess(
-                region.A @ ray, *map(at_infinity, (region.row_lower, region.row_upper))
-            )
-            broken = excess > tolerance * (self._magnitudes @ np.abs(ray)) + ROUNDING
-            if not broken.any():
-                break
-        else:
-            raise Doubt(f"its ray leaves row {broken.argmax()}")
-        ray *= self.scaling.columns
-        c, d = self.problem.c, self.problem.d
+        cleaned = clean_ray(self.for_backend, self._gauge, ray, tolerance)
+        if cleaned is None:
+            raise Doubt("its ray leaves a row")
+        ray, c, d = cleaned * self.scaling.columns, self.problem.c, self.problem.d
         sizes = float(np.abs(c) @ np.abs(ray)), float(np.abs(d) @ np.abs(ray))
         top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
         return Point(top, bottom, ray, True, sizes)
@@ -202,15 +197,6 @@ def _has_big_m(region: Region) -> bool:
 
 def inspector_of(problem: RatioProblem) -> Inspector:
     return LinearInspector(problem) if isinstance(problem, Problem) else Inspector(problem)
-
-
-def at_infinity(sides: Floats) -> Floats:
-    """The sides of the recession cone: zero where the region has one."""
-    return np.where(np.isfinite(sides), 0.0, sides)
-
-
-def _excess(activity: Floats, lower: Floats, upper: Floats) -> Floats:
-    return np.maximum(lower - activity, activity - upper)
 
 
 def _divided(limits: Range, unit: float) -> Range:

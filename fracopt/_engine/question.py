@@ -12,15 +12,16 @@ from fracopt._engine.inspection import Inspector, LinearInspector
 from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
 from fracopt._problems.region import rounded
-from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, ROUNDING
+from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, LEAST_COST, ROUNDING
 
 
 class Question:
     """`translated` is what the backend is asked; everything else is in the problem's own units."""
 
-    def __init__(self, inspector: Inspector, subproblem: WeightedSum) -> None:
+    def __init__(self, inspector: Inspector, subproblem: WeightedSum, is_general: bool) -> None:
         self._inspector = inspector
         self._subproblem = subproblem
+        self._is_general = is_general  # whether the backend is a solver with tolerances
         self._weights = subproblem.a, subproblem.b
         self._tolerance = BARELY_FEASIBLE if subproblem.careful else FEASIBLE
         self.translated, self._factor = inspector.translate(subproblem)
@@ -41,7 +42,7 @@ class Question:
         else:
             point = self._point_if_feasible(answer.x)
         others = tuple(filter(None, map(self._point_if_feasible, answer.others)))
-        bound = self._bound(answer, point, (*others, *known))
+        bound = self._bound(answer, point, (*others, *known)) - self._overlooked()
         duals = None
         if point is not None and answer.duals is not None and not has_ranges(self._subproblem):
             bound, duals = self._certified(bound, point, answer.duals)
@@ -120,6 +121,17 @@ class Question:
                     raise Doubt("its bound cuts off a feasible point")
                 bound = value
         return bound if point is None else rounded(bound, point.size(*self._weights))
+
+    def _overlooked(self) -> float:
+        """The costs that a far greater one has pushed below an integer solver's tolerance."""
+        inspector, asked = self._inspector, self.translated
+        if not (self._is_general and isinstance(inspector, LinearInspector)):
+            return 0.0
+        if not inspector.region.is_integer:  # there the duals prove the bound
+            return 0.0
+        problem = inspector.for_backend
+        costs = np.abs(asked.a * problem.c) + np.abs(asked.b * problem.d)
+        return float(costs[costs < LEAST_COST].sum()) / self._factor
 
     def _certified(self, claimed: float, point: Point, given: Any) -> tuple[float, Any]:
         """Where there are duals, the bound is what they prove and no more."""

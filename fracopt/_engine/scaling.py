@@ -37,7 +37,7 @@ class Scaling:
     largest_c: float
     largest_d: float
 
-    def objective_factor(self, a: float, b: float) -> float:
+    def objective_factor(self, a: float, b: float, ceiling: float = LARGEST_COST) -> float:
         """What to multiply a·N + b·D by, so that the solver resolves both of its parts."""
         parts = [
             (abs(weight) * unit, largest)
@@ -51,7 +51,7 @@ class Scaling:
             return _power_of_two(1 / ((abs(a) * self.numerator + abs(b) * self.denominator) or 1))
         smallest = min(typical for typical, _ in parts)
         greatest = max(typical * largest for typical, largest in parts)
-        return _power_of_two(min(TYPICAL_COST / smallest, LARGEST_COST / greatest))
+        return _power_of_two(min(TYPICAL_COST / smallest, ceiling / greatest))
 
 
 def scale(problem: Problem) -> Scaling:

@@ -154,7 +154,9 @@ class Search:
         try:
             if isinstance(inspector, LinearInspector):
                 scaled = np.asarray(x, dtype=float) / inspector.scaling.columns
-                point = (inspector.ray if is_ray else inspector.point)(scaled, FEASIBLE)
+                point = (
+                    inspector.ray(scaled, FEASIBLE) if is_ray else inspector.offered_point(scaled)
+                )
             else:
                 point = inspector.point(x, FEASIBLE)
             evidence.add_point(point)

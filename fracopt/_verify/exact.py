@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fracopt._engine.inspection import at_infinity
+from fracopt._engine.gauge import at_infinity
 from fracopt._engine.scaling import scale
 from fracopt._errors import VerificationError
 from fracopt._problems.arrays import Floats

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import highspy
 import numpy as np
@@ -13,11 +14,14 @@ from fracopt_highs._model import Model
 Status = highspy.HighsModelStatus
 Callback = highspy.cb.HighsCallbackType
 
+_PIVOTS, _PERTURBATION = "simplex_iteration_limit", "primal_simplex_bound_perturbation_multiplier"
+_LP_MOMENTS = Callback.kCallbackSimplexInterrupt, Callback.kCallbackIpmInterrupt
 _DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
 _UNSCALED, _EQUILIBRATED = 0, 2  # of simplex_scale_strategy
 _LIGHT = 2  # of presolve_mode
 _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
 _STALLED = 2  # times the pivots of a cold solve, after which a warm one starts again cold
+_CYCLING = 20  # pivots for each row and column, after which any solve is given up
 _FEW_PIVOTS = 100
 # Most solves start from a good point and only prove a bound, so hunting for points is wasted.
 _LEAN = {
@@ -34,20 +38,19 @@ _SETTLED = (Status.kOptimal, Status.kInfeasible, *_NO_MINIMUM, *_STOPPED)
 
 
 def _way(
-    presolve: str, method: int, tolerance: float = 1e-9, pivots: int = highspy.kHighsIInf
+    presolve: str, method: int, tolerance: float = 1e-9, solver: str = "simplex"
 ) -> dict[str, object]:
-    """Options for one try at an LP. The next way is tried if HiGHS gives up."""
+    """Options for one try at an LP. The next way is tried if HiGHS gives up or stalls."""
     return {
+        "solver": solver,
         "presolve": presolve,
         "simplex_strategy": method,
         "primal_feasibility_tolerance": tolerance,
-        "simplex_iteration_limit": pivots,
-        # Without perturbation it is faster but can cycle, which only a limit on pivots ends.
-        "primal_simplex_bound_perturbation_multiplier": float(pivots == highspy.kHighsIInf),
     }
 
 
-_CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _way("on", _DUAL, 1e-7)]
+_INTERIOR = _way("off", _DUAL, solver="ipm")
+_CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _INTERIOR, _way("on", _DUAL, 1e-7)]
 
 
 class LinearOracle:
@@ -57,7 +60,9 @@ class LinearOracle:
         self._model = Model(problem)
         (rows, columns), lengths = problem.region.A.shape, np.diff(problem.region.A.indptr)
         presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
-        self._ways = [_way("on" if presolves else "off", _DUAL)]
+        self._cold_ways = [_way("on" if presolves else "off", _DUAL), _INTERIOR]
+        self._most_pivots = _CYCLING * max(rows + columns, _FEW_PIVOTS)
+        self._warm_pivots = 0
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
         if presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2):
             self._model.set(presolve_mode=_LIGHT)
@@ -73,19 +78,17 @@ class LinearOracle:
             dual_feasibility_tolerance=1e-9 if careful else 1e-7,
             time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
         )
-        for attempt, way in enumerate(_CAREFUL_WAYS if careful else self._ways):
-            if careful or attempt:
-                highs.clearSolver()
+        for way in self._ways(careful):
             model.set(**way)
             if model.is_small_lp:
                 highs.run()
-            elif model.run_interruptibly(Callback.kCallbackSimplexInterrupt):
+            elif model.run_interruptibly(*_LP_MOMENTS):
                 return Answer.stopped(by_user=True)
             if (status := highs.getModelStatus()) in _SETTLED:
                 break
-        if len(self._ways) == 1:
+        if not self._warm_pivots:
             cold = max(highs.getInfo().simplex_iteration_count, highs.getNumRow(), _FEW_PIVOTS)
-            self._ways.insert(0, _way("off", _PRIMAL, pivots=_STALLED * cold))
+            self._warm_pivots = _STALLED * cold
         if status == Status.kOptimal:
             solution = highs.getSolution()
             return Answer.solved(solution.col_value, duals=solution.row_dual)
@@ -96,6 +99,14 @@ class LinearOracle:
                 ray if has_ray else None, solution.col_value if solution.value_valid else None
             )
         return Answer.stopped() if status in _STOPPED else _without_a_point(highs)
+
+    def _ways(self, careful: bool) -> Iterator[dict[str, object]]:
+        """Without perturbation the warm way is faster but can cycle, so it gets few pivots."""
+        if self._warm_pivots and not careful:
+            yield _way("off", _PRIMAL) | {_PIVOTS: self._warm_pivots, _PERTURBATION: 0.0}
+        for way in _CAREFUL_WAYS if careful else self._cold_ways:
+            self._model.highs.clearSolver()
+            yield way | {_PIVOTS: self._most_pivots, _PERTURBATION: 1.0}
 
 
 class IntegerOracle:

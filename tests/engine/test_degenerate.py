@@ -5,7 +5,8 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint
 
 import fracopt
-from tests.support import is_feasible
+from fracopt import Answer
+from tests.support import Tampered, is_feasible
 
 
 def planted(seed):
@@ -67,3 +68,74 @@ def test_noise_at_the_tip_of_a_cone_does_not_beat_an_optimum_of_zero(seed):
     rows = {"A_ub": [*A, [1] * 40], "b_ub": [0] * 40 + [1e5]}
     result = fracopt.solve(fracopt.Problem(c, draw.integers(1, 11, 40), beta=17000, **rows))
     assert (result.status, result.value) == ("optimal", 0)
+
+
+def planted_ending(seed):
+    """An unbounded region with a ray, and the status that its problem was built to have."""
+    draw = np.random.default_rng(seed)
+    m, n = draw.choice([10, 40, 120]), draw.choice([10, 40, 120])
+    status = ["not_attained", "infeasible", "a ray", "a pole"][seed % 4]
+    A = np.round(draw.uniform(-100, 100, (m, n))) * (draw.random((m, n)) < draw.choice([0.4, 1]))
+    x, ray = draw.integers(0, [[20], [4]], (2, n)) * (draw.random((2, n)) < 0.5)
+    x[0], ray[0] = 0, 1
+    A[:, 0] -= A @ ray
+    b, d = A @ x, draw.integers(1, 11, n)
+    d[(status == "a ray") & (ray > 0) | (status == "a pole") & (x > 0)] = 0
+    beta = 0 if status == "a pole" else 17000
+    c = -A.T @ draw.integers(0, 4, m) + draw.integers(0, 3, n) * (x + ray == 0) - 2 * d
+    alpha = -2 * (d @ x + beta) - c @ x + (-1 if status == "a pole" else 1)  # F(−2) = ∓1
+    c[0] -= status == "a ray"
+    if status == "infeasible":
+        mix = draw.integers(0, 3, m)
+        A, b = [*A, -mix @ A], [*b, -mix @ b - 1]
+    problem = fracopt.Problem(c, d, alpha=alpha, beta=beta, A_ub=A, b_ub=b)
+    return problem, "unbounded" if status.startswith("a ") else status
+
+
+@pytest.mark.parametrize("strategy", ["charnes-cooper", "dinkelbach"])
+@pytest.mark.parametrize("seed", range(60))
+def test_a_planted_status_is_found(seed, strategy):
+    problem, status = planted_ending(seed)
+    result = fracopt.solve(problem, strategy)
+    assert result.status == status
+    assert status != "not_attained" or result.value == pytest.approx(-2)
+
+
+def tampered_once(answer):
+    return Tampered(lambda call, problem, subproblem, real: real if call else answer)
+
+
+def test_a_ray_whose_tiny_entries_break_a_row_is_not_believed():
+    rows = {"A_ub": [[0.01, 0, 0], [-2500, 1, 0], [0, -2e5, 0.01]], "b_ub": [1, 0, 0]}
+    problem = fracopt.Problem([0, 0, -1], [0, 0, 0], beta=1, **rows)
+    backend = tampered_once(Answer.unbounded([2e-11, 5e-8, 1], [0, 0, 0]))
+    assert fracopt.solve(problem, "dinkelbach", backend).value == pytest.approx(-5e12)
+
+
+@pytest.mark.parametrize(
+    ("beta", "noisy"),
+    [(0, Answer.solved([1, 1e-11])), (1, Answer.unbounded([1, 1e-11], [0, 1]))],
+    ids=["at a pole", "along a ray"],
+)
+def test_noise_in_the_denominator_does_not_make_the_ratio_finite(beta, noisy):
+    bounds = [(0, None if beta else 1), (0, None)]
+    problem = fracopt.Problem([-1, 0], [0, 1], beta=beta, bounds=bounds)
+    result = fracopt.solve(problem, "dinkelbach", tampered_once(noisy))
+    assert (result.status, result.trace[0].denominator) == ("unbounded", 0)
+
+
+class OffersAFarPoint:
+    name = "far"
+
+    def rejects(self, problem):
+        return None
+
+    def run(self, search):
+        search.offer([1e17, 1e17])
+        search.ask(fracopt.Parametric(0))
+
+
+def test_a_point_so_far_out_that_the_sides_are_lost_does_not_fill_an_empty_region():
+    rows = {"A_ub": [[1, -1], [-1, 1]], "b_ub": [1, -2]}
+    problem = fracopt.Problem([1, 1], [1, 1], beta=1, **rows)
+    assert fracopt.solve(problem, OffersAFarPoint()).status == "infeasible"

@@ -1,5 +1,8 @@
 """Data whose magnitudes differ in ways that no choice of units removes."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 import fracopt
@@ -87,9 +90,29 @@ def test_a_denominator_lost_in_rounding_is_not_called_optimal():
     assert "floating point" in result.message
 
 
+def test_a_numerator_lost_in_rounding_is_not_taken_for_zero():
+    result = fracopt.solve(Problem([1e13, -1e13], [0, 0], alpha=3, beta=1, bounds=(1, 1)))
+    assert (result.status, "numerator" in result.message) == ("limit", True)
+
+
+@pytest.mark.parametrize("penalty", [10**12, 10**15, 10**18])
+def test_a_huge_penalty_does_not_hide_the_other_costs_from_an_integer_solver(penalty):
+    draw, points = np.random.default_rng(0), np.array(list(itertools.product((0, 1), repeat=8)))
+    for _ in range(20):
+        c, d = np.r_[penalty, draw.integers(-9, 30, 7)], draw.integers(1, 20, 8)
+        A, b = draw.integers(-5, 10, (3, 8)), draw.integers(5, 15, 3)
+        feasible = points[(points @ A.T <= b).all(axis=1)]
+        best = ((feasible @ c + 70) / (feasible @ d + 5)).min()
+        rows = {"A_ub": A, "b_ub": b, "bounds": (0, 1), "integrality": 1}
+        result = fracopt.solve(Problem(c, d, alpha=70, beta=5, **rows))
+        assert result.bound <= best * (1 + 1e-7)
+        assert result.success or penalty > 10**15
+
+
+@pytest.mark.parametrize("size", [1e9, 1e15])
 @pytest.mark.parametrize("backend", GENERAL_BACKENDS)
-def test_a_row_of_large_whole_numbers_is_not_broken_by_one(backend):
-    rows = {"A_ub": [[1e9, 1e9 + 1]], "b_ub": [2e9], "bounds": (0, 1), "integrality": 1}
+def test_a_row_of_large_whole_numbers_is_not_broken_by_one(backend, size):
+    rows = {"A_ub": [[size, size + 1]], "b_ub": [2 * size], "bounds": (0, 1), "integrality": 1}
     try:
         result = fracopt.solve(
             Problem([1, 1], [0, 0], beta=1, sense="max", **rows), backend=backend

@@ -4,7 +4,6 @@ import pytest
 
 import fracopt
 from fracopt import WeightedSum
-from fracopt_highs import _oracles
 from tests.support import thesis_example
 
 
@@ -28,7 +27,7 @@ def test_an_oracle_closed_twice_is_not_handed_to_two_others():
 
 
 def test_a_warm_solve_that_stalls_starts_again_within_the_same_call(monkeypatch):
-    monkeypatch.setattr(_oracles, "_STALLED", 0)
     oracle = fracopt.backends()["highs"].open(thesis_example())
     assert oracle.solve(WeightedSum(1, 0)).x == pytest.approx([0, 0])
+    monkeypatch.setattr(oracle, "_warm_pivots", 1)
     assert oracle.solve(WeightedSum(0, -1)).x == pytest.approx([2, 4])

@@ -1,0 +1,49 @@
+"""Clears the tiny entries that a solver's error leaves where zeros belong. Units are scaled."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fracopt._engine.gauge import Gauge
+from fracopt._problems.arrays import Flags, Floats
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import rounded
+from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
+
+
+def clean_point(problem: Problem, gauge: Gauge, x: Floats) -> Floats:
+    """Noise would beat an optimum of zero by breaking a row of tiny terms, or hide a pole.
+
+    An entry stays if a bound or a binding row holds it where it is.
+    """
+    lower, upper = problem.region.lower, problem.region.upper
+    x = _zeroed(x, ROUNDING)
+    is_tiny = (x != 0) & (np.abs(x) < FEASIBLE)
+    if not is_tiny.any():
+        return x
+    cleaned = np.where(is_tiny & (lower <= 0) & (upper >= 0) & (lower < x) & (x < upper), 0.0, x)
+    (holds, binds), (still_holds, still_binds) = _rows_at(gauge, x), _rows_at(gauge, cleaned)
+    if not still_holds or (binds & ~still_binds).any():
+        return x
+    has_denominator = rounded(problem.image(cleaned)[1], problem.term_sizes(cleaned)[1])
+    return x if holds and has_denominator else cleaned
+
+
+def clean_ray(problem: Problem, gauge: Gauge, ray: Floats, tolerance: float) -> Floats | None:
+    """Noise may be all that breaks a row, or all that moves D. None if a row stays broken."""
+    versions = (_zeroed(ray, noise) for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE))
+    sound = (version for version in versions if gauge.recedes(version, tolerance))
+    first = next(sound, None)
+    if (np.abs(ray[problem.d != 0]) < FEASIBLE).all():
+        return next((version for version in sound if problem.c @ version), first)
+    return first
+
+
+def _zeroed(x: Floats, below: float) -> Floats:
+    return np.where(np.abs(x) < below, 0.0, x)
+
+
+def _rows_at(gauge: Gauge, x: Floats) -> tuple[bool, Flags]:
+    """Whether all rows hold, and which bind, each measured against its own terms alone."""
+    excess, slack = gauge.excess(x), FEASIBLE * gauge.sizes(x)
+    return bool((excess <= slack).all()), np.abs(excess) <= slack
