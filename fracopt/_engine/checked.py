@@ -80,7 +80,17 @@ class CheckedOracle:
         try:
             return self._attempt(self._with_more_care(subproblem), purpose)
         except Doubt as doubt:
+            if self._is_found_empty(subproblem):
+                return Observation(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
             raise self._failure(doubt) from doubt.__cause__
+
+    def _is_found_empty(self, failed: WeightedSum) -> bool:
+        """Costs can keep a solver from seeing that there is no point."""
+        if self._known or not isinstance(self.problem, Problem) or failed.a == failed.b == 0:
+            return False
+        with contextlib.suppress(Doubt):
+            return self._attempt(_any_point(failed), "point").outcome is Outcome.INFEASIBLE
+        return False
 
     def _with_more_care(self, subproblem: WeightedSum) -> WeightedSum:
         """Along a ray of the very slope asked, rounding decides whether there is a minimum."""
@@ -182,8 +192,7 @@ class CheckedOracle:
             raise Doubt(f"it called the search for any point {seen.outcome}")
         if point is None:
             # Solvers confuse the two, and "infeasible" is the one answer that carries no proof.
-            anything = attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)
-            found = self.solve(anything, "point")
+            found = self.solve(_any_point(subproblem), "point")
             if found.point is None:
                 return Observation(found.outcome, a, b)
             point = found.point
@@ -238,6 +247,10 @@ class CheckedOracle:
         oracle = CheckedOracle(self.run, problem, in_plane=self._in_plane)
         with contextlib.closing(oracle):
             return oracle.solve(subproblem, purpose)
+
+
+def _any_point(subproblem: WeightedSum) -> WeightedSum:
+    return attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)
 
 
 def raise_if_stopped(seen: Observation) -> None:

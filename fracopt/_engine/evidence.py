@@ -93,9 +93,11 @@ class Evidence:
     def leader(self) -> Point | None:
         """The best point, or the best ray if it is better beyond a tie."""
         point, ray = self.point, self.ray
-        if point is not None and ray is not None and ray.ratio < point.ratio - TIE * abs(ray.ratio):
-            return ray
-        return point
+        if point is None or ray is None:
+            return point
+        # Where a ray's terms cancel, its slope is less certain.
+        doubt = min(TIE * ray.size(1, 0) / ray.denominator, self.rtol / 4 * abs(ray.ratio))
+        return ray if ray.ratio < point.ratio - max(TIE * abs(ray.ratio), doubt) else point
 
     @property
     def value(self) -> float:

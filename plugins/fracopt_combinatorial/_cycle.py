@@ -1,4 +1,4 @@
-"""The best cycle ratio by Howard's policy iteration, with policies valued by pointer doubling."""
+"""The cycle oracle, which answers every subproblem from the best ratio."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Howard's policy iteration for the least cycle ratio."""
+"""The least cycle ratio by Howard's policy iteration, with policies valued by pointer doubling."""
 
 from __future__ import annotations
 

@@ -41,8 +41,10 @@ class LinprogOracle:
             "dual_feasibility_tolerance": 1e-9 if subproblem.careful else 1e-7,
         }
         found = linprog(costs, **self._arguments, options=options)
-        if found.status == _UNDECIDED and subproblem.careful:
-            found = linprog(costs, **self._arguments, options={"time_limit": subproblem.time_limit})
+        for method in ("highs", "highs-ipm"):
+            if found.status == _UNDECIDED and subproblem.careful:
+                options = {"time_limit": subproblem.time_limit}
+                found = linprog(costs, **self._arguments, method=method, options=options)
         if found.status != _SOLVED:
             return Answer.stopped() if found.status == _STOPPED else _without_a_point(found, costs)
         duals = np.zeros_like(self._problem.region.row_lower)

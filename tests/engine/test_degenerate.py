@@ -92,11 +92,12 @@ def planted_ending(seed):
     return problem, "unbounded" if status.startswith("a ") else status
 
 
+@pytest.mark.parametrize("backend", ["highs", "scipy"])
 @pytest.mark.parametrize("strategy", ["charnes-cooper", "dinkelbach"])
 @pytest.mark.parametrize("seed", range(60))
-def test_a_planted_status_is_found(seed, strategy):
+def test_a_planted_status_is_found(seed, strategy, backend):
     problem, status = planted_ending(seed)
-    result = fracopt.solve(problem, strategy)
+    result = fracopt.solve(problem, strategy, backend)
     assert result.status == status
     assert status != "not_attained" or result.value == pytest.approx(-2)
 
@@ -139,3 +140,10 @@ def test_a_point_so_far_out_that_the_sides_are_lost_does_not_fill_an_empty_regio
     rows = {"A_ub": [[1, -1], [-1, 1]], "b_ub": [1, -2]}
     problem = fracopt.Problem([1, 1], [1, 1], beta=1, **rows)
     assert fracopt.solve(problem, OffersAFarPoint()).status == "infeasible"
+
+
+def test_noise_in_a_rays_slope_does_not_break_its_tie_with_a_point():
+    problem = fracopt.Problem([1000, -999], [1, 0], alpha=1, beta=1, A_ub=[[-1, 1]], b_ub=[0])
+    backend = tampered_once(Answer.unbounded([1, 1 + 5e-12]))
+    result = fracopt.solve(problem, "newton", backend, q0=2)
+    assert (result.status, result.value) == ("optimal", 1)
