@@ -107,3 +107,9 @@ def test_a_point_that_breaks_a_ratio_constraint_is_rejected():
 def test_what_could_not_be_confirmed_does_not_pass():
     with pytest.raises(VerificationError, match="could not be confirmed"):
         verify(thesis_example(), solve(thesis_example()), time_limit=0)
+
+
+def test_an_optimum_of_zero_may_carry_the_rounding_of_its_own_point():
+    # N is zero all along x = 3·y, but for the rounding of 0.1 + 0.2.
+    problem = Problem([0.1 + 0.2, -0.9], [0, 0], beta=1, A_eq=[[1, -3]], b_eq=[0], bounds=(0, 3))
+    assert verify(*moved_to(problem, [3, 1])).status == "optimal"

@@ -16,7 +16,11 @@ def compare(problem: RatioProblem, claimed: Result, found: Result) -> None:
     if found.x is not None:
         require(claimed.status != Status.INFEASIBLE, f"{witness} found a point.")
         size = abs(claimed.bound) if math.isfinite(claimed.bound) else 0.0
-        rounding = ROUNDING * problem.term_sizes(found.x)[0] / abs(found.denominator)
+        rounding = sum(
+            ROUNDING * problem.term_sizes(result.x)[0] / abs(result.denominator)
+            for result in (claimed, found)
+            if result.x is not None
+        )
         slack = BARELY_FEASIBLE * size + rounding
         require(
             direction * found.value >= direction * claimed.bound - slack,
