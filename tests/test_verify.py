@@ -113,3 +113,9 @@ def test_an_optimum_of_zero_may_carry_the_rounding_of_its_own_point():
     # N is zero all along x = 3·y, but for the rounding of 0.1 + 0.2.
     problem = Problem([0.1 + 0.2, -0.9], [0, 0], beta=1, A_eq=[[1, -3]], b_eq=[0], bounds=(0, 3))
     assert verify(*moved_to(problem, [3, 1])).status == "optimal"
+
+
+def test_the_witness_takes_the_rows_that_a_denominator_sign_adds():
+    rows = {"A_ub": [[1, 1]], "b_ub": [4], "bounds": (0, 1), "integrality": 1}
+    problem = Problem([1, 1], [1, 1], alpha=1, denominator_sign="negative", **rows)
+    assert verify(problem, solve(problem)).status == "infeasible"

@@ -53,4 +53,5 @@ def _another_backend(problem: RatioProblem, used: str) -> Backend | None:
     others = [backend for name, backend in backends(problem).items() if name != used]
     if not others and (model := problem.linear_model()) is not None:
         return _another_backend(model.problem, used)
-    return others[0] if others else None
+    # A specialist may take the problem, and yet not the rows that the core adds to it.
+    return max(others, key=lambda backend: getattr(backend, "general", False), default=None)
