@@ -82,3 +82,12 @@ def test_an_optimum_of_exactly_zero(backend):
     problem = fracopt.MinimaxProblem(C, D, alpha=[8, -3], beta=5, **rows)
     result = fracopt.solve(problem, backend=backend)
     assert (result.status, result.value) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+def test_a_whole_point_that_does_not_count_does_not_hold_up_the_search(backend):
+    C, D = [[0, 0, 0], [0, 0, 0], [0, 0, -1]], [[0, 0, 0], [0, 0, 0], [0, 0, 1]]
+    rows = {"A_ub": [[1, 1, 1]], "b_ub": [4], "bounds": (0, 2), "integrality": 1, "sense": "max"}
+    problem = fracopt.MinimaxProblem(C, D, alpha=[0, 0, 1], beta=[1, 1, 0], **rows)
+    result = fracopt.solve(problem, backend=backend)
+    assert (result.status, result.value) == ("optimal", 0)

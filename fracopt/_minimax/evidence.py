@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._engine.checked import CheckedOracle, raise_if_stopped
+from fracopt._engine.lattice import common_step
 from fracopt._engine.observation import Observation
 from fracopt._engine.run import Run, Stop
 from fracopt._minimax.problem import MinimaxProblem
@@ -26,6 +27,22 @@ def _sums(rows: Matrix, x: Floats, constants: Floats | float) -> Floats:
     return np.where(abs(totals) <= ROUNDING * sizes, 0.0, totals)
 
 
+def _without_zeros(problem: MinimaxProblem) -> tuple[Region, Floats]:
+    """The region with each D that moves in whole steps kept off zero, and a bound under each D.
+
+    A point with D = 0 does not count, but could be every subproblem's answer.
+    """
+    region, least = problem.region, []
+    for i, beta in enumerate(problem.beta):
+        d = problem.D[[i]].toarray()[0]
+        low = range_within_bounds(region, d, beta)[0]
+        is_whole = region.integrality[d != 0].all()
+        if low <= 0 and is_whole and (step := common_step(np.append(d, beta))):
+            region, low = region.with_rows(d, step / 2 - beta, np.inf), step / 2
+        least.append(low)
+    return region, np.array(least)
+
+
 class MinimaxEvidence:
     """The best point or ray, the bound and the status, and the subproblems that improve them."""
 
@@ -38,10 +55,7 @@ class MinimaxEvidence:
         self.ray: Floats | None = None
         self.status: Status | None = None
         self._steps = 0
-        rows = (turned.D[[i]].toarray()[0] for i in range(len(turned.beta)))
-        self._least = np.array(
-            [range_within_bounds(turned.region, *r)[0] for r in zip(rows, turned.beta, strict=True)]
-        )
+        self._region, self._least = _without_zeros(turned)
 
     def ask(self, q: float, weights: Floats) -> None:
         problem, before = self._problem, (self.value, self.bound)
@@ -95,7 +109,7 @@ class MinimaxEvidence:
         self, rows: Matrix, sides: Floats, weights: Floats, floor: float, purpose: str
     ) -> Observation:
         """Minimise s ≥ floor with rows·x − weights·s ≤ sides."""
-        region, n = self._problem.region, rows.shape[1]
+        region, n = self._region, rows.shape[1]
         lifted = Region(
             sp.block_array(
                 [[region.A, None], [rows, sp.csr_array(-weights[:, None])]], format="csr"
