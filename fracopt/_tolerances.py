@@ -46,8 +46,11 @@ DENOMINATOR_RESOLUTION = 1e-5
 TYPICAL_COST = 2.0**7
 """Scaled. Costs of this size make a solver's absolute 1e-7 a relative 1e-9."""
 
-LEAST_COST = 1e-5
-"""Scaled. An integer solver, at 1e-6, may take a smaller cost for none."""
+UNSEEN_COST = 1e-5
+"""Scaled. An integer solver, at 1e-6, may take a smaller cost, or difference of costs, for none."""
+
+FAINT_COST = 1e-3
+"""Scaled. Below this, `UNSEEN_COST` is enough of a cost to be taken off an integer bound."""
 
 LARGEST_COST = 2.0**24
 """Scaled. Above this, rounding in the duals reaches a solver's tolerance."""

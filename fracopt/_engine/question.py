@@ -12,7 +12,14 @@ from fracopt._engine.inspection import Inspector, LinearInspector
 from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
 from fracopt._problems.region import rounded
-from fracopt._tolerances import BARELY_FEASIBLE, CONTRADICTION, FEASIBLE, LEAST_COST, ROUNDING
+from fracopt._tolerances import (
+    BARELY_FEASIBLE,
+    CONTRADICTION,
+    FAINT_COST,
+    FEASIBLE,
+    ROUNDING,
+    UNSEEN_COST,
+)
 
 
 class Question:
@@ -42,7 +49,7 @@ class Question:
         else:
             point = self._point_if_feasible(answer.x)
         others = tuple(filter(None, map(self._point_if_feasible, answer.others)))
-        bound = self._bound(answer, point, (*others, *known)) - self._overlooked()
+        bound = self._bound(answer, point, (*others, *known)) - self._overlooked(point)
         duals = None
         if point is not None and answer.duals is not None and not has_ranges(self._subproblem):
             bound, duals = self._certified(bound, point, answer.duals)
@@ -122,16 +129,20 @@ class Question:
                 bound = value
         return bound if point is None else rounded(bound, point.size(*self._weights))
 
-    def _overlooked(self) -> float:
-        """The costs that a far greater one has pushed below an integer solver's tolerance."""
+    def _overlooked(self, point: Point | None) -> float:
+        """What may hide in costs that a far greater one pushed to an integer solver's tolerance."""
         inspector, asked = self._inspector, self.translated
         if not (self._is_general and isinstance(inspector, LinearInspector)):
             return 0.0
         if not inspector.region.is_integer:  # there the duals prove the bound
             return 0.0
-        problem = inspector.for_backend
-        costs = np.abs(asked.a * problem.c) + np.abs(asked.b * problem.d)
-        return float(costs[costs < LEAST_COST].sum()) / self._factor
+        problem, region = inspector.for_backend, inspector.region
+        top, bottom = asked.a * problem.c, asked.b * problem.d
+        costs = np.abs(top) + np.abs(bottom)
+        if point is not None and not point.size(*self._weights):  # a zero has no margin
+            best = np.where(top + bottom > 0, region.lower, region.upper)
+            costs[point.x / inspector.scaling.columns == best] = 0.0
+        return float(costs[costs < FAINT_COST].clip(max=UNSEEN_COST).sum()) / self._factor
 
     def _certified(self, claimed: float, point: Point, given: Any) -> tuple[float, Any]:
         """Where there are duals, the bound is what they prove and no more."""

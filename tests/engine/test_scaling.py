@@ -129,3 +129,9 @@ def test_a_ratio_that_no_float_holds_is_refused(strategy, unit):
     problem = fracopt.Problem([unit], [1 / unit], alpha=3 * unit, beta=1 / unit, bounds=(0, 1))
     with pytest.raises(fracopt.ProblemError, match="beyond floating point"):
         fracopt.solve(problem, strategy)
+
+
+def test_a_stray_tiny_cost_does_not_keep_a_whole_optimum_of_zero_open():
+    rows = {"A_ub": [[1, 1, 1], [1, -1, 0]], "b_ub": [4, 1], "integrality": 1}
+    result = fracopt.solve(Problem([3, 5, 1e-30], [1, 2, 1], beta=1, **rows), "dinkelbach")
+    assert (result.status, result.value) == ("optimal", 0)
