@@ -54,12 +54,17 @@ def gathered(parts: list[tuple[Indices, Solved]]) -> Solved:
     ).take(last)
 
 
+def sizes_with_noise(weights: Floats, noise: float) -> Floats:
+    """The weights' magnitudes plus a share of their row's largest, as a zero may be rounding."""
+    sizes: Floats = np.abs(weights)
+    sizes += noise * sizes.max(axis=1, keepdims=True)
+    return sizes
+
+
 def relative_prices(weights: Floats, columns: Floats, noise: float = 0.0) -> Floats:
     """For each row of weights, each column's price as a share of its terms. Below 0, it gains."""
-    sizes = np.abs(weights)
-    sizes += noise * sizes.max(axis=1, keepdims=True)
     prices: Floats = weights @ columns.T
-    prices /= sizes @ np.abs(columns).T + np.finfo(float).tiny
+    prices /= sizes_with_noise(weights, noise) @ np.abs(columns).T + np.finfo(float).tiny
     return prices
 
 
@@ -80,6 +85,12 @@ class Envelopment:
 
     def is_beaten(self, steps: Floats) -> Flags:
         return steps < self.own_step - BARELY_FEASIBLE
+
+    def places(self, rivals: Indices) -> Indices:
+        """Each unit's place among the rivals, or −1."""
+        place = np.full(len(self.Z), -1)
+        place[rivals] = np.arange(len(rivals))
+        return place
 
     def fixed(self, units: Indices) -> Floats:
         return self.Z[units] * ~self.radial

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
+from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered, sizes_with_noise
 from fracopt._dea.generation import by_generation
 from fracopt._problems.arrays import Floats
 from fracopt._tolerances import CERTIFICATE_ROUNDING, FEASIBLE
@@ -60,8 +60,7 @@ def without(rivals: Indices, beaten: Indices) -> Indices:
 
 def _bounds_on_steps(Z: Floats, g: Floats, weights: Floats) -> Floats:
     """For each unit, the least step that each row of weights allows; −∞ where that tells little."""
-    rates, values, sizes = g @ weights.T, -Z @ weights.T, np.abs(weights)
-    sizes += FEASIBLE * sizes.max(axis=1, keepdims=True)  # a zero may come as rounding
+    rates, values, sizes = g @ weights.T, -Z @ weights.T, sizes_with_noise(weights, FEASIBLE)
     steps = np.full(rates.shape, -np.inf)
     least = np.abs(Z) @ (_TELLING * sizes.T)
     np.divide(values, rates, out=steps, where=(rates > least) & (np.abs(values) >= least))

@@ -47,8 +47,7 @@ def _generate(
 ) -> Solved:
     """Solve, and give each LP its most promising columns, until none has a negative price."""
     priced, open_ = np.c_[model.Z[rivals], costs[rivals]], np.arange(len(sides))
-    place = np.full(len(model.Z), -1)
-    place[rivals] = np.arange(len(rivals))
+    place = model.places(rivals)
     most, rounds = min(_NEW_COLUMNS, len(rivals)), []
     while True:  # each round adds a column
         held = columns.tocoo()

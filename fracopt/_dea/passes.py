@@ -61,8 +61,7 @@ def _is_final(model: Envelopment, units: Indices, solved: Solved, rivals: Indice
     Only a row without weight has slack. Its size is settled if the peers are the only rivals that
     break even, and the other rows fix their shares.
     """
-    place = np.full(len(model.Z), -1)
-    place[rivals] = np.arange(len(rivals))
+    place = model.places(rivals)
     final = []
     for batch in _split(np.arange(len(solved.steps)), TOGETHER):
         own, part = units[batch], solved.take(batch)

@@ -19,6 +19,7 @@ from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._engine.question import Question
 from fracopt._engine.run import Run, Stop
 from fracopt._errors import BackendError, FracoptError, UnsupportedError
+from fracopt._plugins.choice import is_general
 from fracopt._plugins.protocols import (
     Answer,
     Backend,
@@ -122,7 +123,7 @@ class CheckedOracle:
 
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
         subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
-        question = Question(self.inspector, subproblem, getattr(self.backend, "general", False))
+        question = Question(self.inspector, subproblem, is_general(self.backend))
         try:
             seen = self._call(question, subproblem, purpose)
         except NearMiss as miss:

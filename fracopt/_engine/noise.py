@@ -39,6 +39,11 @@ def clean_ray(problem: Problem, gauge: Gauge, ray: Floats, tolerance: float) -> 
     return first
 
 
+def clean_duals(duals: Floats) -> Floats:
+    """Noise may be all that keeps them from proving a bound of zero."""
+    return _zeroed(duals, ROUNDING * np.abs(duals).max(initial=0.0))
+
+
 def _zeroed(x: Floats, below: float) -> Floats:
     return np.where(np.abs(x) < below, 0.0, x)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fracopt._engine.inspection import Inspector, LinearInspector
+from fracopt._engine.noise import clean_duals
 from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
 from fracopt._problems.region import rounded
@@ -150,10 +151,8 @@ class Question:
         if not isinstance(inspector, LinearInspector) or inspector.region.is_integer:
             return claimed, None
         proven, duals = inspector.certify(*self._weights, given, self._factor)
-        if proven < claimed == 0:  # noise in duals that should be zero may be all that is missing
-            sizes = np.abs(given)
-            cleaned = np.where(sizes < ROUNDING * sizes.max(initial=0.0), 0.0, given)
-            second = inspector.certify(*self._weights, cleaned, self._factor)
+        if proven < claimed == 0:
+            second = inspector.certify(*self._weights, clean_duals(given), self._factor)
             proven, duals = second if second[0] > proven else (proven, duals)
         slack = CONTRADICTION * point.size(*self._weights) + ROUNDING * self._unit
         if proven < claimed - slack and not self._subproblem.careful:

@@ -41,6 +41,10 @@ def takes_kind(kind: str, member: Any, problem_type: type) -> bool:
     return isinstance(member, Auto) or issubclass(problem_type, types)
 
 
+def is_general(backend: Backend) -> bool:
+    return bool(getattr(backend, "general", False))
+
+
 def objection(kind: str, member: Any, problem: Any) -> str | None:
     """Why a backend or strategy cannot take the problem, or None."""
     if not takes_kind(kind, member, type(problem)):

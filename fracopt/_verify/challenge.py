@@ -8,7 +8,7 @@ import attrs
 
 from fracopt._engine.search import Search
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._plugins.choice import backends
+from fracopt._plugins.choice import backends, is_general
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._result import Result, Status
@@ -54,4 +54,4 @@ def _another_backend(problem: RatioProblem, used: str) -> Backend | None:
     if not others and (model := problem.linear_model()) is not None:
         return _another_backend(model.problem, used)
     # A specialist may take the problem, and yet not the rows that the core adds to it.
-    return max(others, key=lambda backend: getattr(backend, "general", False), default=None)
+    return max(others, key=is_general, default=None)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fracopt._errors import DenominatorError, UnsupportedError
-from fracopt._plugins.choice import backends
+from fracopt._plugins.choice import backends, is_general
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result, Status
@@ -88,7 +88,7 @@ def check_against_charnes_cooper(
     problem: Problem, strategy: Any = "auto", backend: Any = None
 ) -> None:
     """On a continuous problem, the status and value are those of Charnes–Cooper."""
-    general = next(b for b in backends(problem).values() if getattr(b, "general", False))
+    general = next(filter(is_general, backends(problem).values()))
     with blamed_on(problem, REFERENCE_STRATEGY, general):
         expected = _outcome(problem, REFERENCE_STRATEGY, general)
     with blamed_on(problem, strategy, backend):
