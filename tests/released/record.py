@@ -1,0 +1,153 @@
+"""Writes what users may have stored or relied on into a folder, for later versions to be held to.
+
+Run it with a release installed: `python -P tests/released/record.py tests/released/<commit>`.
+"""
+
+import inspect
+import json
+import math
+import pickle
+import shlex
+import sys
+from pathlib import Path
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+import typer
+from typer.testing import CliRunner
+
+import fracopt
+import fracopt.testing
+from fracopt import models
+from fracopt._plugins import hooks
+from fracopt.cli import app
+
+TABLE = "clinic,doctors,nurses,visits\nNorth,2,8,80\nSouth,4,4,80\nEast,5,9,70\n"
+COMMANDS = {
+    "solve": "solve {}/plan.lp --strategy dinkelbach",
+    "compare": "compare {}/plan.mps",
+    "frontier": "frontier {}/plan.lp",
+    "dea": "dea {}/clinics.csv --inputs doctors,nurses --outputs visits",
+    "experiment": "experiment --table 2.3 --size 30 --seeds 1",
+    "check": "check --strategy dinkelbach --backend highs --examples 1",
+    "plugins": "plugins",
+}
+
+
+def plain(value):
+    """Every field of a record, all the way down, as JSON holds it."""
+    if attrs.has(type(value)):
+        fields = {field.name: getattr(value, field.name) for field in attrs.fields(type(value))}
+        return plain(fields | {"class": type(value).__name__})
+    if isinstance(value, BaseException):
+        return plain(vars(value) | {"class": type(value).__name__, "args": value.args})
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if sp.issparse(value):
+        return plain(value.toarray())
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    is_plain = isinstance(value, str | int | None) or (
+        isinstance(value, float) and math.isfinite(value)
+    )
+    return value if is_plain else getattr(value, "__name__", str(value))
+
+
+def output_of(command, folder):
+    words = [word.format(folder) for word in shlex.split(COMMANDS[command])]
+    return json.loads(CliRunner().invoke(app, [*words, "--json"]).stdout)
+
+
+def interface():
+    """What griffe misses: attrs' constructors, a keyword lost to **options, hooks and flags."""
+    callables = {
+        f"{module.__name__}.{name}": member
+        for module in (fracopt, models, fracopt.testing)
+        for name in module.__all__
+        if inspect.isfunction(member := getattr(module, name))
+        or (inspect.isclass(member) and attrs.has(member))
+    }
+    callables |= {name: hook for name, hook in vars(hooks).items() if name.startswith("fracopt_")}
+    found = {
+        name: {
+            p.name: [p.kind.name, k if p.kind is p.POSITIONAL_OR_KEYWORD else None, repr(p.default)]
+            for k, p in enumerate(inspect.signature(member).parameters.values())
+        }
+        for name, member in callables.items()
+    }
+    for name, command in typer.main.get_command(app).commands.items():
+        found[f"fracopt {name}"] = {
+            flag: [p.param_type_name, *(getattr(p, key, None) for key in ("multiple", "is_flag"))]
+            for p in command.params
+            for flag in p.opts
+        }
+    return found
+
+
+def _plan(**changes):
+    rows = {"A_ub": [[-1, 1], [1, 1], [1, 2]], "b_ub": [2, 7, 10]}
+    return fracopt.Problem([3, 1], [1, 4], **rows | {"alpha": 1, "beta": 1} | changes)
+
+
+def _files():
+    names = {"names": ["café au lait", "2 + x"], "row_names": ["end", 'say "e1"', "=A1\t*"]}
+    whole = {"bounds": [(-3, 4), (None, 2.5)], "integrality": [1, 0], "sense": "max"}
+    return {
+        "plan": _plan(**names),
+        "unnamed": _plan(),
+        "whole": _plan(**whole, A_eq=[[0.1, 0.3]], b_eq=[0.7], denominator_sign="both"),
+    }
+
+
+def _records():
+    edges, c, d = [("a", "b"), ("b", "c"), ("c", "a"), ("a", "c")], [3, 5, 1, 2], [1, 2, 2, 1]
+    share = fracopt.RatioConstraint([0, 1], [1, 1], beta=1, ub=0.5)
+    problems = _files() | {
+        "ratio constraint": _plan(constraints=share),
+        "not attained": fracopt.Problem([1], [1], beta=1, sense="max"),
+        "unbounded": fracopt.Problem([-1], [0], beta=1),
+        "infeasible": _plan(bounds=(8, 9)),
+        "minimax": fracopt.MinimaxProblem([[1], [0]], [[0], [1]], alpha=[0, 2], beta=1),
+        "knapsack": models.knapsack(c, d, [1, 2, 3, 4], 5, beta=2),
+        "assignment": models.assignment([[1, 4], [2, 9]], [[1, 1], [3, 2]]),
+        "spanning tree": models.spanning_tree(edges, c, d),
+        "path": models.path(edges, c, d, "a", "c"),
+        "cycle": models.cycle(edges, c, d),
+        "oracle": fracopt.OracleProblem("the only point".format, len, len),
+    }
+    records = {f"problem: {name}": problem for name, problem in problems.items()}
+    records |= {f"result: {name}": fracopt.solve(problem) for name, problem in problems.items()}
+    records["result: limit"] = fracopt.solve(problems["plan"], "bisection", max_solves=2)
+    records["frontier"] = fracopt.frontier(problems["plan"])
+    records["efficiency"] = fracopt.dea([[2, 8], [4, 4], [5, 9]], [80, 80, 70], returns="vrs")
+    records["verification"] = fracopt.verify(problems["plan"], records["result: plan"])
+    try:
+        fracopt.solve(_plan(beta=-2))
+    except fracopt.DenominatorError as error:
+        records["error"] = error
+    return records
+
+
+def record(folder):
+    folder.mkdir()
+    (folder / "clinics.csv").write_text(TABLE)
+    for name, problem in _files().items():
+        for suffix in ("lp", "mps"):
+            fracopt.write(problem, folder / f"{name}.{suffix}")
+    records = _records()
+    (folder / "records.pickle").write_bytes(pickle.dumps(records))
+    documents = {
+        "records": plain(records),
+        "commands": {command: output_of(command, folder) for command in COMMANDS},
+        "interface": interface(),
+    }
+    for name, document in documents.items():
+        lines = (f"{json.dumps(key)}: {json.dumps(entry)}" for key, entry in document.items())
+        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))
