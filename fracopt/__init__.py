@@ -4,8 +4,6 @@ from fracopt import models
 from fracopt._batch import solve_many
 from fracopt._dea.api import dea
 from fracopt._dea.record import Efficiency
-from fracopt._engine.observation import Point
-from fracopt._engine.search import Reply, Search
 from fracopt._errors import (
     BackendError,
     BatchError,
@@ -43,8 +41,10 @@ from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
+from fracopt._ratio.search import Reply, Search
 from fracopt._result import Result, Status, Step
 from fracopt._solve import solve
+from fracopt._subproblem.answer import Point
 from fracopt._verify import Verification, verify
 
 __all__ = [

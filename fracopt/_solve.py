@@ -8,15 +8,15 @@ from typing import Any
 
 import attrs
 
-from fracopt._engine.job import Job
-from fracopt._engine.run import Limits, Run, until_stopped
+from fracopt._context import Limits, SolveContext, until_stopped
 from fracopt._errors import ProblemError
-from fracopt._minimax.job import MinimaxJob
+from fracopt._minimax.driver import MinimaxDriver
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.choice import named, with_options
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.oracle import OracleProblem
+from fracopt._ratio.driver import RatioDriver
 from fracopt._result import Result, Step
 
 
@@ -44,15 +44,15 @@ def solve(
     limits = Limits.checked(rtol, time_limit, max_solves, delta, callback)
     method = with_options(named("strategy", strategy), strategy_options, _OWN_OPTIONS)
     chosen = None if backend is None else named("backend", backend)
-    with Run(limits, chosen, progress) as run:
-        job = _job_for(run, problem, method)
-        run.standing = job.standing
+    with SolveContext(limits, chosen, progress) as context:
+        driver = _job_for(context, problem, method)
+        context.bounds = driver.bounds
 
         def result(reason_to_stop: str) -> Result:
-            return _result(run, job, problem, reason_to_stop)
+            return _result(context, driver, problem, reason_to_stop)
 
         def to_the_end() -> Result:
-            job.execute()
+            driver.execute()
             return result("")
 
         return until_stopped(to_the_end, result)
@@ -61,30 +61,34 @@ def solve(
 _OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]
 
 
-def _job_for(run: Run, problem: Any, strategy: Strategy) -> Job | MinimaxJob:
+def _job_for(
+    context: SolveContext, problem: Any, strategy: Strategy
+) -> RatioDriver | MinimaxDriver:
     if isinstance(problem, RatioProblem):
-        return Job(run, problem, strategy)
+        return RatioDriver(context, problem, strategy)
     if isinstance(problem, MinimaxProblem):
-        return MinimaxJob(run, problem, strategy)
+        return MinimaxDriver(context, problem, strategy)
     raise ProblemError(
         f"problem must be a fracopt problem, not {type(problem).__name__}. "
         "For a file, use fracopt.read; for another library's model, fracopt.solve_model."
     )
 
 
-def _result(run: Run, job: Job | MinimaxJob, problem: Any, reason_to_stop: str) -> Result:
-    run.publish()
-    verdict = job.verdict()
-    used = [step.backend for step in run.trace]
+def _result(
+    context: SolveContext, driver: RatioDriver | MinimaxDriver, problem: Any, reason_to_stop: str
+) -> Result:
+    context.publish()
+    solution = driver.solution()
+    used = [step.backend for step in context.trace]
     return Result(
-        **attrs.asdict(verdict, recurse=False),
-        message=verdict.message(reason_to_stop),
-        iterations=sum(step.purpose == "step" for step in run.trace),
-        trace=tuple(run.trace),
+        **attrs.asdict(solution, recurse=False),
+        message=solution.message(reason_to_stop),
+        iterations=sum(step.purpose == "step" for step in context.trace),
+        trace=tuple(context.trace),
         sense=problem.sense,
-        rtol=run.limits.rtol,
-        strategy=job.strategy.name,
-        backend=job.backend.name if job.backend.name in used or not used else used[-1],
-        seconds=run.seconds,
+        rtol=context.limits.rtol,
+        strategy=driver.strategy.name,
+        backend=driver.backend.name if driver.backend.name in used or not used else used[-1],
+        seconds=context.seconds,
         problem=None if isinstance(problem, OracleProblem) else problem,
     )

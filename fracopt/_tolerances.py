@@ -1,7 +1,7 @@
 """Every tolerance of the core, with its reason.
 
 "Relative" means against the sum of the magnitudes of the terms that make up a quantity, which
-no change of units alters. "Scaled" means in the units of `_engine.scaling`, where data is near 1.
+no change of units alters. "Scaled" means in the units of `scaling.py`, where data is near 1.
 """
 
 INFINITE = 1e20

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
+from fracopt._context import Limits, SolveContext
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
 from fracopt._dea.exact import minimise
-from fracopt._engine.checked import CheckedOracle, require_point
-from fracopt._engine.run import Limits, Run
 from fracopt._errors import BackendError, UnsupportedError
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
+from fracopt._subproblem.oracle import CheckedOracle, require_point
 from fracopt._tolerances import CANCELLED, FEASIBLE
 
 
@@ -109,8 +109,8 @@ def _as_one_lp(
         beta=1.0,
         region=region,
     )
-    with Run(Limits(), model.backend) as run:
-        seen = CheckedOracle(run, lp, model.backend).solve(WeightedSum(1.0, 0.0), "step")
+    with SolveContext(Limits(), model.backend) as context:
+        seen = CheckedOracle(context, lp, model.backend).solve(WeightedSum(1.0, 0.0), "step")
     x = require_point(seen).x
     if seen.ray is not None:
         raise BackendError("The backend took a bounded LP for unbounded.")

@@ -10,11 +10,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from fracopt._context import Limits
 from fracopt._display.figures import panels
-from fracopt._engine.run import Limits
 from fracopt._errors import FracoptError, ProblemError, one_of
 from fracopt._frontier.constants import ShiftedRun
-from fracopt._frontier.job import FrontierJob
+from fracopt._frontier.driver import FrontierDriver
 from fracopt._frontier.record import Frontier
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem, direction_of
@@ -79,7 +79,7 @@ def _frontier_through(result: Result) -> Frontier:
         problem = attrs.evolve(problem, denominator_sign="positive" if side > 0 else "negative")
     top = side * direction_of(result.sense)
     with (run := ShiftedRun(_FRONTIER_EFFORT)):
-        return FrontierJob(run, problem, (top, top if result.value >= 0 else -top)).execute()
+        return FrontierDriver(run, problem, (top, top if result.value >= 0 else -top)).execute()
 
 
 def _plane(ax: Any, result: Result) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from fracopt._engine.run import Limits
+from fracopt._context import Limits
 from fracopt._errors import ProblemError
 from fracopt._frontier.constants import ShiftedRun
-from fracopt._frontier.job import FrontierJob
+from fracopt._frontier.driver import FrontierDriver
 from fracopt._frontier.record import Frontier
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Backend
@@ -44,8 +44,8 @@ def frontier(
     if step is not None and (not complete or arrays.number("step", step) <= 0):
         raise ProblemError(f"step must be positive and goes with complete=True; it is {step!r}.")
     limits = Limits.checked(time_limit=time_limit, max_solves=max_solves, callback=callback)
-    run = ShiftedRun(limits, None if backend is None else named("backend", backend), progress)
-    with run:
+    context = ShiftedRun(limits, None if backend is None else named("backend", backend), progress)
+    with context:
         sign = direction_of(problem.sense)
         step = None if step is None else float(step)
-        return FrontierJob(run, problem, (sign, sign), complete, step).execute()
+        return FrontierDriver(context, problem, (sign, sign), complete, step).execute()

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from fracopt._engine.observation import Point
-from fracopt._engine.search import Reply
 from fracopt._plugins.protocols import Parametric, WeightedSum
+from fracopt._ratio.search import Reply
+from fracopt._subproblem.answer import Point
 from fracopt._tolerances import ROUNDING, TIE
 
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from fracopt._engine.run import Run
+from fracopt._context import SolveContext
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt.models._selection import Selection
 
 
-class ShiftedRun(Run):
+class ShiftedRun(SolveContext):
     """Puts the constants back, so that the trace holds the user's own images."""
 
     _constants = 0.0, 0.0

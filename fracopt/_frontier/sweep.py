@@ -7,16 +7,16 @@ import math
 import attrs
 import numpy as np
 
-from fracopt._engine.lattice import common_step
-from fracopt._engine.observation import Point
-from fracopt._engine.run import Stop
+from fracopt._context import Stop
 from fracopt._errors import BackendError, ProblemError
 from fracopt._frontier.cohon import Segment
 from fracopt._frontier.explorer import Explorer
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
+from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem
+from fracopt._subproblem.answer import Point
 from fracopt._tolerances import INTEGRAL, ROUNDING, TIE
 
 _TOO_FINE = "N or D moves in steps too fine, beside its size, for the solver to tell apart"

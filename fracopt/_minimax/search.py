@@ -2,36 +2,36 @@
 
 from __future__ import annotations
 
-from fracopt._minimax.evidence import MinimaxEvidence
+from fracopt._minimax.state import MinimaxState
 from fracopt._problems.arrays import Floats
 
 
 class MinimaxSearch:
     """What a minimax strategy talks to. It minimises the largest ratio, and starts with a point."""
 
-    def __init__(self, evidence: MinimaxEvidence) -> None:
-        self._evidence = evidence
+    def __init__(self, state: MinimaxState) -> None:
+        self._state = state
 
     @property
     def finished(self) -> bool:
         """Whether a status is proven."""
-        return self._evidence.status is not None
+        return self._state.status is not None
 
     @property
     def value(self) -> float:
         """The best largest ratio so far."""
-        return self._evidence.value
+        return self._state.value
 
     @property
     def bound(self) -> float:
         """The proven lower bound on `value`."""
-        return self._evidence.bound
+        return self._state.bound
 
     @property
     def denominators(self) -> Floats:
         """Each ratio's D at the best point."""
-        return self._evidence.denominators
+        return self._state.denominators
 
     def ask(self, q: float, weights: Floats) -> None:
         """Minimise the largest (N − q·D) / weight. Ends the strategy if it makes no progress."""
-        self._evidence.ask(q, weights)
+        self._state.ask(q, weights)

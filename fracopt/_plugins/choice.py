@@ -17,7 +17,7 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 
 if TYPE_CHECKING:
-    from fracopt._engine.search import Search
+    from fracopt._ratio.search import Search
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 import attrs
 
 if TYPE_CHECKING:
-    from fracopt._engine.search import Search
+    from fracopt._ratio.search import Search
 
 Range: TypeAlias = tuple[float, float]
 ANYWHERE: Range = (-math.inf, math.inf)

@@ -6,11 +6,11 @@ import math
 
 import attrs
 
-from fracopt._engine.search import Search
 from fracopt._errors import DenominatorError, VerificationError
 from fracopt._plugins.choice import backends, is_general
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
+from fracopt._ratio.search import Search
 from fracopt._result import Result, Status
 from fracopt._solve import solve
 

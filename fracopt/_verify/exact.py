@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from fracopt._engine.gauge import at_infinity
-from fracopt._engine.scaling import scale
 from fracopt._errors import VerificationError
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._subproblem.residuals import at_infinity
+from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
 
 

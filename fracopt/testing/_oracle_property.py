@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fracopt._engine.inspection import LinearInspector
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
 from fracopt._problems.linear import Problem, on_ranges
+from fracopt._subproblem.validator import LinearValidator
 from fracopt._verify.exact import as_vector, check_in_region
 from fracopt.testing._exact import image
 from fracopt.testing._polyhedra import slices
@@ -75,8 +75,8 @@ def _check_answer(problem: Problem, subproblem: WeightedSum, answer: Answer) -> 
     if answer.bound is not None:
         expect(abs(answer.bound - minimum) <= slack, f"its bound is {answer.bound}, not {minimum}.")
     if answer.duals is not None and not problem.region.is_integer and not has_ranges(subproblem):
-        inspector = LinearInspector(problem)
-        proven, _ = inspector.certify(subproblem.a, subproblem.b, answer.duals)
+        validator = LinearValidator(problem)
+        proven, _ = validator.certify(subproblem.a, subproblem.b, answer.duals)
         expect(abs(proven - minimum) <= slack, f"its duals prove {proven}, not {minimum}.")
 
 

@@ -1,21 +1,21 @@
-"""Takes a request for a frontier from the user's statement to a `Frontier`."""
+"""Takes a request for a frontier from the user's reformulation to a `Frontier`."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from fracopt._engine.checked import CheckedOracle
-from fracopt._engine.observation import Point
-from fracopt._engine.run import until_stopped
-from fracopt._engine.statement import SIDES, Statement
+from fracopt._context import until_stopped
 from fracopt._errors import UnsupportedError
 from fracopt._frontier.constants import ShiftedRun
 from fracopt._frontier.explorer import Explorer, NoFrontier
 from fracopt._frontier.record import Frontier
 from fracopt._frontier.sweep import Sweep
+from fracopt._presolve.reformulation import SIDES, Reformulation
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Status
+from fracopt._subproblem.answer import Point
+from fracopt._subproblem.oracle import CheckedOracle
 
 _WITHOUT_POINTS = {
     Status.INFEASIBLE: "No point meets the constraints.",
@@ -23,29 +23,29 @@ _WITHOUT_POINTS = {
 }
 
 
-class FrontierJob:
+class FrontierDriver:
     """Trades low N against high D, once the two are multiplied by `signs`."""
 
     def __init__(
         self,
-        run: ShiftedRun,
+        context: ShiftedRun,
         problem: RatioProblem,
         signs: tuple[int, int],
         complete: bool = False,
         step: float | None = None,
     ) -> None:
-        self._run, self._complete, self._step = run, complete, step
-        self._statement = Statement(run, problem)
+        self._context, self._complete, self._step = context, complete, step
+        self._reformulation = Reformulation(context, problem)
         self._signs = signs
         self._explorer: Explorer | None = None
         if not problem.has_easy_weighted_sums:
-            self._statement.use_linear_model()
-        if complete and not self._statement.use_linear_model() and step is None:
+            self._reformulation.use_linear_model()
+        if complete and not self._reformulation.use_linear_model() and step is None:
             raise UnsupportedError(
                 f"complete=True needs a linear model, which this {type(problem).__name__} lacks, "
                 "or a step and an oracle that takes ranges on N and D."
             )
-        self._backend = run.backend_for(self._statement.problem).name
+        self._backend = context.backend_for(self._reformulation.problem).name
 
     def execute(self) -> Frontier:
         try:
@@ -54,12 +54,12 @@ class FrontierJob:
             return self._result(none.status, _WITHOUT_POINTS[none.status])
 
     def _explore(self) -> Frontier:
-        statement = self._statement
-        statement.linearise()
-        sides = SIDES[statement.problem.denominator_sign or "both"]
-        problem = statement.on_side(sides[0]) if len(sides) == 1 else statement.problem
-        problem = self._run.without_constants(problem)
-        oracle = CheckedOracle(self._run, problem)
+        reformulation = self._reformulation
+        reformulation.linearise()
+        sides = SIDES[reformulation.problem.denominator_sign or "both"]
+        problem = reformulation.on_side(sides[0]) if len(sides) == 1 else reformulation.problem
+        problem = self._context.without_constants(problem)
+        oracle = CheckedOracle(self._context, problem)
         self._backend = oracle.backend.name
         self._explorer = explorer = Explorer(oracle, self._signs)
         sweep = Sweep(explorer, problem, self._step) if self._complete else None
@@ -81,25 +81,27 @@ class FrontierJob:
         return self._result(Status.LIMIT, f"Stopped because {reason}; points may be missing.")
 
     def _result(self, status: Status, message: str) -> Frontier:
-        self._run.publish()
-        explorer, statement = self._explorer, self._statement
+        self._context.publish()
+        explorer, reformulation = self._explorer, self._reformulation
         points: list[Point] = []
         rays: list[Point] = []
         if explorer is not None and status not in _WITHOUT_POINTS:
             points = explorer.nondominated() if self._complete else explorer.extreme()
             points, rays = points[:: self._signs[1]], explorer.rays[:: self._signs[1]]
-        solutions = [statement.decode(point.x) for point in points]
-        images = [statement.original.image(x) for x in solutions]
+        solutions = [reformulation.decode(point.x) for point in points]
+        images = [reformulation.original.image(x) for x in solutions]
         slopes = [np.multiply(self._signs, (ray.numerator, ray.denominator)) for ray in rays]
         return Frontier(
             status=status,
             message=message,
             points=np.array(images, dtype=float).reshape(-1, 2),
-            x=solutions if isinstance(statement.original, OracleProblem) else np.array(solutions),
+            x=solutions
+            if isinstance(reformulation.original, OracleProblem)
+            else np.array(solutions),
             rays=np.array(slopes, dtype=float).reshape(-1, 2),
             x_rays=np.array([ray.x for ray in rays]),
-            sense=statement.original.sense,
-            trace=tuple(self._run.trace),
+            sense=reformulation.original.sense,
+            trace=tuple(self._context.trace),
             backend=self._backend,
-            seconds=self._run.seconds,
+            seconds=self._context.seconds,
         )

@@ -82,7 +82,7 @@ def _not_negative(name: str, value: Any, default: float) -> float:
     return checked
 
 
-class Run:
+class SolveContext:
     """Counts every oracle call and ends the run when a limit is reached."""
 
     def __init__(
@@ -91,7 +91,7 @@ class Run:
         self.limits = limits
         self.backend = backend  # the user's choice, if any
         self.trace: list[Step] = []
-        self.standing: Callable[[], tuple[float, float]] = lambda: (math.nan, math.nan)
+        self.bounds: Callable[[], tuple[float, float]] = lambda: (math.nan, math.nan)
         self._progress = progress
         self._watcher: Callable[[Step], object] | None = None
         self._started = time.perf_counter()
@@ -138,7 +138,7 @@ class Run:
     def publish(self) -> None:
         if self._unpublished is None:
             return
-        step = Step(*(*self._unpublished, *self.standing(), self.seconds))
+        step = Step(*(*self._unpublished, *self.bounds(), self.seconds))
         self._unpublished = None
         self.trace.append(step)
         if self._watcher is not None:
@@ -154,7 +154,7 @@ class Run:
     def close_later(self, close: Callable[[], None]) -> None:
         self._to_close.callback(close)
 
-    def __enter__(self) -> Run:
+    def __enter__(self) -> SolveContext:
         if self._progress:
             from fracopt._display.progress import watch
 
@@ -163,5 +163,5 @@ class Run:
 
     def __exit__(self, *exception: object) -> None:
         # Both hold their owners in a reference cycle, and with them a solver's memory.
-        self.standing = lambda: (math.nan, math.nan)
+        self.bounds = lambda: (math.nan, math.nan)
         self._to_close.close()

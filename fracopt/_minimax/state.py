@@ -1,4 +1,4 @@
-"""The evidence on a minimax problem, turned to minimise the largest ratio with every D ≥ 0."""
+"""The state on a minimax problem, normalised to minimise the largest ratio with every D ≥ 0."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._engine.checked import CheckedOracle, raise_if_stopped
-from fracopt._engine.lattice import common_step
-from fracopt._engine.observation import Observation
-from fracopt._engine.run import Run, Stop
+from fracopt._context import SolveContext, Stop
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats, Matrix
+from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, range_within_bounds
 from fracopt._result import Status
+from fracopt._subproblem.answer import CheckedAnswer
+from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
 from fracopt._tolerances import CANCELLED, FEASIBLE, ROUNDING, TIE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
@@ -43,19 +43,19 @@ def _without_zeros(problem: MinimaxProblem) -> tuple[Region, Floats]:
     return region, np.array(least)
 
 
-class MinimaxEvidence:
+class MinimaxState:
     """The best point or ray, the bound and the status, and the subproblems that improve them."""
 
-    def __init__(self, run: Run, turned: MinimaxProblem) -> None:
-        self._run, self._problem = run, turned
-        self._rtol = max(run.limits.rtol, TIE)
+    def __init__(self, context: SolveContext, normalised: MinimaxProblem) -> None:
+        self._context, self._problem = context, normalised
+        self._rtol = max(context.limits.rtol, TIE)
         self.value, self.bound = math.inf, -math.inf
-        self.denominators = np.ones(len(turned.beta))
+        self.denominators = np.ones(len(normalised.beta))
         self.x: Floats | None = None
         self.ray: Floats | None = None
         self.status: Status | None = None
         self._steps = 0
-        self._region, self._least = _without_zeros(turned)
+        self._region, self._least = _without_zeros(normalised)
 
     def ask(self, q: float, weights: Floats) -> None:
         problem, before = self._problem, (self.value, self.bound)
@@ -65,21 +65,21 @@ class MinimaxEvidence:
         rows = rows.multiply(abs(rows) > CANCELLED * abs(problem.C))
         sides = q * problem.beta - problem.alpha
         sides[abs(sides) <= CANCELLED * abs(problem.alpha)] = 0.0
-        seen = self._least_level(rows, sides, weights, -math.inf, "step")
-        if seen.ray is not None:
-            self._offer_ray(seen.ray.x[:-1])
-        elif seen.bound >= (-self._noise_at_zero(weights) if q == self.value == 0 else 0.0):
+        answer = self._least_level(rows, sides, weights, -math.inf, "step")
+        if answer.ray is not None:
+            self._offer_ray(answer.ray.x[:-1])
+        elif answer.bound >= (-self._noise_at_zero(weights) if q == self.value == 0 else 0.0):
             self.bound = max(self.bound, q)
         elif (self._least > 0).all():
-            self.bound = max(self.bound, q + seen.bound * float((weights / self._least).max()))
+            self.bound = max(self.bound, q + answer.bound * float((weights / self._least).max()))
         self.bound = min(self.bound, self.value)
         if self.value == -math.inf:
             self.status = Status.UNBOUNDED
-        elif self.ray is not None and q >= self.value and seen.bound > 0:
+        elif self.ray is not None and q >= self.value and answer.bound > 0:
             self.status = Status.NOT_ATTAINED
         elif self.ray is None and self.value - self.bound <= self._rtol * abs(self.value):
             self.status = Status.OPTIMAL
-        raise_if_stopped(seen)
+        raise_if_stopped(answer)
         self._steps += 1
         if self.status is None and (
             (self.value, self.bound) == before or self._steps > _MOST_STEPS
@@ -98,16 +98,16 @@ class MinimaxEvidence:
         """Maximises the least denominator, each in its own unit and up to a typical size."""
         problem = self._problem
         units = abs(problem.D).sum(axis=1) + abs(problem.beta)
-        seen = self._least_level(
+        answer = self._least_level(
             -problem.D, problem.beta, np.where(units, units, 1.0), -1.0, "point"
         )
-        raise_if_stopped(seen)
+        raise_if_stopped(answer)
         if self.x is None:
             self.status, self.bound = Status.INFEASIBLE, math.inf
 
     def _least_level(
         self, rows: Matrix, sides: Floats, weights: Floats, floor: float, purpose: str
-    ) -> Observation:
+    ) -> CheckedAnswer:
         """Minimise s ≥ floor with rows·x − weights·s ≤ sides."""
         region, n = self._region, rows.shape[1]
         lifted = Region(
@@ -121,13 +121,13 @@ class MinimaxEvidence:
             np.r_[region.integrality, False],
         )
         level = Problem(np.r_[np.zeros(n), 1], np.zeros(n + 1), beta=1.0, region=lifted)
-        oracle = CheckedOracle(self._run, level, in_plane=False)
+        oracle = CheckedOracle(self._context, level, in_plane=False)
         # The margin at the optimum is below an integer solver's usual tolerance.
-        seen = oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
+        answer = oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
         oracle.close()
-        for point in seen.points:
+        for point in answer.points:
             self._offer_point(point.x[:-1])
-        return seen
+        return answer
 
     def _offer_point(self, x: Floats) -> None:
         problem = self._problem

@@ -12,7 +12,7 @@ from fracopt._result import Status
 
 
 @attrs.frozen(eq=False)
-class Verdict:
+class Solution:
     """The fields of `Result` of the same names."""
 
     status: Status

@@ -13,11 +13,7 @@ from collections import deque
 import attrs
 import numpy as np
 
-from fracopt._engine.gauge import at_infinity
-from fracopt._engine.inspection import LinearInspector, inspector_of
-from fracopt._engine.observation import Doubt, NearMiss, Observation, Point
-from fracopt._engine.question import Question
-from fracopt._engine.run import Run, Stop
+from fracopt._context import SolveContext, Stop
 from fracopt._errors import BackendError, FracoptError, UnsupportedError
 from fracopt._plugins.choice import is_general
 from fracopt._plugins.protocols import (
@@ -31,6 +27,10 @@ from fracopt._plugins.protocols import (
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges, on_slice
 from fracopt._problems.region import Region
+from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
+from fracopt._subproblem.question import Question
+from fracopt._subproblem.residuals import at_infinity
+from fracopt._subproblem.validator import LinearValidator, validator_for
 from fracopt._tolerances import TIE
 
 _NO_IMAGE = (math.nan, math.nan)
@@ -47,49 +47,49 @@ class CheckedOracle:
 
     def __init__(
         self,
-        run: Run,
+        context: SolveContext,
         problem: RatioProblem,
         backend: Backend | None = None,
         *,
         in_plane: bool = True,
     ) -> None:
-        self.run = run
+        self.context = context
         self.problem = problem
-        self.backend = backend or run.backend_for(problem)
+        self.backend = backend or context.backend_for(problem)
         self._in_plane = in_plane
         self._oracle: Oracle | None = None
         self._cone: CheckedOracle | None = None
         self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
         self._known: deque[Point] = deque(maxlen=_REMEMBERED)
-        self.inspector = inspector_of(problem)
-        run.close_later(self.close)
+        self.validator = validator_for(problem)
+        context.close_later(self.close)
 
     def close(self) -> None:
         oracle, self._oracle = self._oracle, None
         if oracle is not None and hasattr(oracle, "close"):
             oracle.close()
 
-    def solve(self, subproblem: WeightedSum, purpose: str) -> Observation:
-        if isinstance(self.inspector, LinearInspector) and _is_plainly_empty(self.inspector.region):
-            return Observation(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
+    def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+        if isinstance(self.validator, LinearValidator) and _is_plainly_empty(self.validator.region):
+            return CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
         if has_ranges(subproblem) and not self._takes_ranges():
             return self._solve_with_rows(subproblem, purpose)
         try:
             return self._attempt(subproblem, purpose)
-        except Doubt:
+        except RejectedAnswer:
             pass
         try:
             return self._attempt(self._with_more_care(subproblem), purpose)
-        except Doubt as doubt:
+        except RejectedAnswer as rejection:
             if self._is_found_empty(subproblem):
-                return Observation(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
-            raise self._failure(doubt) from doubt.__cause__
+                return CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
+            raise self._failure(rejection) from rejection.__cause__
 
     def _is_found_empty(self, failed: WeightedSum) -> bool:
         """Costs can keep a solver from seeing that there is no point."""
         if self._known or not isinstance(self.problem, Problem) or failed.a == failed.b == 0:
             return False
-        with contextlib.suppress(Doubt):
+        with contextlib.suppress(RejectedAnswer):
             return self._attempt(_any_point(failed), "point").outcome is Outcome.INFEASIBLE
         return False
 
@@ -100,16 +100,17 @@ class CheckedOracle:
             b += math.copysign(TIE / 2 * b, ray.denominator)
         return attrs.evolve(subproblem, b=b, careful=True, start=None)
 
-    def _failure(self, doubt: Doubt) -> BackendError:
+    def _failure(self, rejection: RejectedAnswer) -> BackendError:
         return BackendError(
             f"The backend {self.backend.name!r} failed, even when asked again with more care: "
-            f"{doubt}. The data may be beyond what it can settle; another backend may do better."
+            f"{rejection}. The data may be beyond what it can settle; "
+            "another backend may do better."
         )
 
     def _opened(self) -> Oracle:
         if self._oracle is None:
             try:
-                self._oracle = self.backend.open(self.inspector.for_backend)
+                self._oracle = self.backend.open(self.validator.for_backend)
             except FracoptError:
                 raise
             except Exception as error:
@@ -121,37 +122,37 @@ class CheckedOracle:
     def _takes_ranges(self) -> bool:
         return bool(getattr(self._opened(), "takes_ranges", False))
 
-    def _attempt(self, subproblem: WeightedSum, purpose: str) -> Observation:
-        subproblem = attrs.evolve(subproblem, time_limit=self.run.admit())
-        question = Question(self.inspector, subproblem, is_general(self.backend))
+    def _attempt(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+        subproblem = attrs.evolve(subproblem, time_limit=self.context.admit())
+        question = Question(self.validator, subproblem, is_general(self.backend))
         try:
-            seen = self._call(question, subproblem, purpose)
+            answer = self._call(question, subproblem, purpose)
         except NearMiss as miss:
-            seen = question.read_mended(miss, self._mended(miss, subproblem), self._known)
-        if seen.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
-            seen = self._explain(question, subproblem, seen)
-        elif seen.duals is not None and seen.bound == -math.inf:  # it may have missed a ray
+            answer = question.read_mended(miss, self._mended(miss, subproblem), self._known)
+        if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
+            answer = self._explain(question, subproblem, answer)
+        elif answer.duals is not None and answer.bound == -math.inf:  # it may have missed a ray
             ray = self._find_ray(question)
-            seen = attrs.evolve(seen, outcome=Outcome.UNBOUNDED, ray=ray) if ray else seen
-        self._known.extend(seen.points)
-        return seen
+            answer = attrs.evolve(answer, outcome=Outcome.UNBOUNDED, ray=ray) if ray else answer
+        self._known.extend(answer.points)
+        return answer
 
-    def _call(self, question: Question, subproblem: WeightedSum, purpose: str) -> Observation:
+    def _call(self, question: Question, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """One counted call of the backend, with its answer checked."""
         oracle, outcome, image = self._opened(), Outcome.FAILED, _NO_IMAGE
         try:
-            seen = question.read(self._answer(oracle, question.translated), self._known)
-            outcome = seen.outcome
-            found = seen.ray if outcome is Outcome.UNBOUNDED else seen.point
+            answer = question.read(self._answer(oracle, question.translated), self._known)
+            outcome = answer.outcome
+            found = answer.ray if outcome is Outcome.UNBOUNDED else answer.point
             if found is not None and self._in_plane:
                 image = found.numerator, found.denominator
-            return seen
+            return answer
         except KeyboardInterrupt:
             outcome = Outcome.INTERRUPTED
             raise
         finally:
             weights = (subproblem.a, subproblem.b) if self._in_plane else _NO_IMAGE
-            self.run.record(purpose, self.backend.name, outcome, weights, image)
+            self.context.record(purpose, self.backend.name, outcome, weights, image)
 
     def _answer(self, oracle: Oracle, translated: WeightedSum) -> Answer:
         try:
@@ -160,56 +161,56 @@ class CheckedOracle:
             raise
         except Exception as error:
             self.close()
-            raise Doubt(f"it raised {error!r}") from error
+            raise RejectedAnswer(f"it raised {error!r}") from error
 
     def _mended(self, miss: NearMiss, subproblem: WeightedSum) -> Point:
         """The best point with the same integers, from an LP."""
         assert isinstance(self.problem, Problem)
         fixed = on_slice(self.problem, miss.x)
-        seen = self.solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
-        raise_if_stopped(seen)
-        if seen.outcome is not Outcome.SOLVED or seen.point is None:
+        answer = self.solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
+        raise_if_stopped(answer)
+        if answer.outcome is not Outcome.SOLVED or answer.point is None:
             raise miss
-        return seen.point
+        return answer.point
 
     def _explain(
-        self, question: Question, subproblem: WeightedSum, seen: Observation
-    ) -> Observation:
+        self, question: Question, subproblem: WeightedSum, answer: CheckedAnswer
+    ) -> CheckedAnswer:
         """Back a claim that there is no minimum: with a point and a ray, or a second look."""
         a, b = subproblem.a, subproblem.b
-        point = seen.point or next(filter(question.admits, self._known), None)
+        point = answer.point or next(filter(question.admits, self._known), None)
         if not isinstance(self.problem, Problem):
-            if seen.outcome is Outcome.UNBOUNDED:
+            if answer.outcome is Outcome.UNBOUNDED:
                 raise UnsupportedError(
                     f"The backend {self.backend.name!r} found {a:g}·N + {b:g}·D unbounded, and "
                     "rays are missing for this kind of problem. Bound the set."
                 )
             if point is not None:
-                raise Doubt("it found no point, although one is known")
-            return seen
+                raise RejectedAnswer("it found no point, although one is known")
+            return answer
         if a == b == 0:
-            if point is None and subproblem.careful and seen.outcome is Outcome.INFEASIBLE:
-                return seen
-            raise Doubt(f"it called the search for any point {seen.outcome}")
+            if point is None and subproblem.careful and answer.outcome is Outcome.INFEASIBLE:
+                return answer
+            raise RejectedAnswer(f"it called the search for any point {answer.outcome}")
         if point is None:
             # Solvers confuse the two, and "infeasible" is the one answer that carries no proof.
             found = self.solve(_any_point(subproblem), "point")
             if found.point is None:
-                return Observation(found.outcome, a, b)
+                return CheckedAnswer(found.outcome, a, b)
             point = found.point
-        if seen.ray is None or len(self._rays) == _CHANCE_RAYS:
-            ray = self._find_ray(question) or seen.ray
+        if answer.ray is None or len(self._rays) == _CHANCE_RAYS:
+            ray = self._find_ray(question) or answer.ray
         else:
-            ray = seen.ray
+            ray = answer.ray
         if ray is None:
-            raise Doubt(f"it said {seen.outcome}, but there is a point and no ray")
+            raise RejectedAnswer(f"it said {answer.outcome}, but there is a point and no ray")
         self._rays.append(ray)
-        return Observation(Outcome.UNBOUNDED, a, b, point, ray)
+        return CheckedAnswer(Outcome.UNBOUNDED, a, b, point, ray)
 
     def _find_ray(self, question: Question) -> Point | None:
         """The steepest direction of the recession cone, within a box."""
-        assert isinstance(self.inspector, LinearInspector)
-        region, scaled = self.inspector.region, self.inspector.for_backend
+        assert isinstance(self.validator, LinearValidator)
+        region, scaled = self.validator.region, self.validator.for_backend
         if np.isfinite(region.lower).all() and np.isfinite(region.upper).all():
             return None
         if self._cone is None:
@@ -222,7 +223,7 @@ class CheckedOracle:
                 np.zeros_like(region.integrality),
             )
             directions = Problem(scaled.c, scaled.d, region=cone)
-            self._cone = CheckedOracle(self.run, directions, in_plane=False)
+            self._cone = CheckedOracle(self.context, directions, in_plane=False)
         asked = question.translated
         top, bottom = at_infinity(np.array([asked.numerator_range, asked.denominator_range]))
         steepest = WeightedSum(
@@ -230,7 +231,7 @@ class CheckedOracle:
         )
         return question.ray_if_descending(require_point(self._cone.solve(steepest, "ray")).x)
 
-    def _solve_with_rows(self, subproblem: WeightedSum, purpose: str) -> Observation:
+    def _solve_with_rows(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         problem = self.problem
         if not isinstance(problem, Problem):
             raise UnsupportedError(
@@ -240,12 +241,12 @@ class CheckedOracle:
         plain = WeightedSum(
             subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
         )
-        seen = self.solve_once(on_ranges(problem, subproblem), plain, purpose)
-        return attrs.evolve(seen, duals=None)
+        answer = self.solve_once(on_ranges(problem, subproblem), plain, purpose)
+        return attrs.evolve(answer, duals=None)
 
-    def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> Observation:
+    def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """Ask about a variant of the problem, with the same N and D."""
-        oracle = CheckedOracle(self.run, problem, in_plane=self._in_plane)
+        oracle = CheckedOracle(self.context, problem, in_plane=self._in_plane)
         with contextlib.closing(oracle):
             return oracle.solve(subproblem, purpose)
 
@@ -254,19 +255,19 @@ def _any_point(subproblem: WeightedSum) -> WeightedSum:
     return attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)
 
 
-def raise_if_stopped(seen: Observation) -> None:
-    if seen.outcome is Outcome.INTERRUPTED:
+def raise_if_stopped(answer: CheckedAnswer) -> None:
+    if answer.outcome is Outcome.INTERRUPTED:
         raise KeyboardInterrupt
-    if seen.outcome is Outcome.STOPPED:
+    if answer.outcome is Outcome.STOPPED:
         raise Stop("the solver ran out of time")
 
 
-def require_point(seen: Observation) -> Point:
+def require_point(answer: CheckedAnswer) -> Point:
     """The point of an answer on a region that is known to have one."""
-    raise_if_stopped(seen)
-    if seen.point is None:
+    raise_if_stopped(answer)
+    if answer.point is None:
         raise BackendError("A backend found no point in a region that has one.")
-    return seen.point
+    return answer.point
 
 
 def _is_plainly_empty(region: Region) -> bool:

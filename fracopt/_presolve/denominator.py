@@ -8,12 +8,12 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from fracopt._engine.checked import CheckedOracle, raise_if_stopped, require_point
-from fracopt._engine.observation import Observation, Point
 from fracopt._errors import DenominatorError
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
+from fracopt._subproblem.answer import CheckedAnswer, Point
+from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped, require_point
 
 _CHOICE = 'Say which points count with denominator_sign="positive", "negative" or "both".'
 
@@ -23,7 +23,7 @@ class Sign:
     """side·D ≥ 0 everywhere. What showed it is kept, as it bounds D and may hold a point."""
 
     side: int
-    shown_by: Observation | None = None
+    shown_by: CheckedAnswer | None = None
     on_relaxation: bool = False
 
 
@@ -41,13 +41,15 @@ def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
     problem = oracle.problem
     if side := side_from_bounds(problem):
         return Sign(side)
-    extremes: dict[int, Observation] = {}
+    extremes: dict[int, CheckedAnswer] = {}
     for asked in _from_cheapest(oracle):
         for side in (1, -1):
-            extremes[side] = seen = asked.solve(WeightedSum(0.0, side), "sign")
-            raise_if_stopped(seen)
-            if seen.ray is None and (seen.point is None or side * seen.point.denominator >= 0):
-                return Sign(side, seen, on_relaxation=asked is not oracle)
+            extremes[side] = answer = asked.solve(WeightedSum(0.0, side), "sign")
+            raise_if_stopped(answer)
+            if answer.ray is None and (
+                answer.point is None or side * answer.point.denominator >= 0
+            ):
+                return Sign(side, answer, on_relaxation=asked is not oracle)
     positive, negative = (_point_beyond_zero(oracle, extremes[-side], side) for side in (1, -1))
     raise both_signs(positive, negative, what, choice=what is None and isinstance(problem, Problem))
 
@@ -56,12 +58,12 @@ def _from_cheapest(oracle: CheckedOracle) -> Iterator[CheckedOracle]:
     problem = oracle.problem
     if isinstance(problem, Problem) and problem.region.is_integer:
         yield CheckedOracle(
-            oracle.run, on_region(problem, problem.region.relaxed()), in_plane=False
+            oracle.context, on_region(problem, problem.region.relaxed()), in_plane=False
         )
     yield oracle
 
 
-def _point_beyond_zero(oracle: CheckedOracle, extreme: Observation, side: int) -> Point:
+def _point_beyond_zero(oracle: CheckedOracle, extreme: CheckedAnswer, side: int) -> Point:
     point = require_point(extreme)
     if side * point.denominator > 0 or extreme.ray is None:
         return point

@@ -11,9 +11,9 @@ import math
 
 import attrs
 
-from fracopt._engine.observation import Point
 from fracopt._problems.arrays import Floats
 from fracopt._problems.region import rounded
+from fracopt._subproblem.answer import Point
 from fracopt._tolerances import CONTRADICTION, TIE
 
 _KEPT = 32  # F is concave, so only the half-planes nearest its root can tighten the bound
@@ -47,7 +47,7 @@ def _chord(above: HalfPlane, below: HalfPlane) -> HalfPlane:
     return HalfPlane(u * above.a + v * below.a, b, 0.0, duals)
 
 
-class HalfPlanes:
+class DualBound:
     """The half-planes that are still of use, and `proof`, the one that gives `bound`."""
 
     def __init__(self) -> None:

@@ -6,18 +6,18 @@ import math
 
 import numpy as np
 
-from fracopt._engine.halfplanes import HalfPlane, HalfPlanes
-from fracopt._engine.observation import Observation, Point
 from fracopt._errors import ProblemError
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
+from fracopt._ratio.dual_bound import DualBound, HalfPlane
 from fracopt._result import Status
+from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._tolerances import DENOMINATOR_SPREAD, ROUNDING, TIE
 
 
-class Evidence:
-    """All that is known where D has one sign, turned so that the ratio is minimised and D ≥ 0.
+class SearchState:
+    """All that is known where D has one sign, normalised so that the ratio is minimised and D ≥ 0.
 
     Only this class decides a status. `signs` multiply the problem's N and D to turn them.
     """
@@ -35,42 +35,42 @@ class Evidence:
         self.is_empty = False
         self.was_misled = False
         self.checked_below: Point | None = None
-        self.planes = HalfPlanes()
+        self.planes = DualBound()
         self.least_denominator = min(side * end for end in problem.denominator_range())
         if self.least_denominator > 0:
             rows = problem.region.row_lower if isinstance(problem, Problem) else None
             no_duals = None if rows is None else np.zeros_like(rows)
             self.planes.add(HalfPlane(0.0, 1.0, self.least_denominator, no_duals))
 
-    def above(self, floor: float) -> Evidence:
+    def above(self, floor: float) -> SearchState:
         """A new start with the same best point and ray, where D is at least the floor."""
-        evidence = Evidence(self._problem, self.signs[1], self.rtol)
-        evidence.point, evidence.ray = self.point, self.ray
-        evidence.planes.add(HalfPlane(0.0, 1.0, floor))
-        return evidence
+        state = SearchState(self._problem, self.signs[1], self.rtol)
+        state.point, state.ray = self.point, self.ray
+        state.planes.add(HalfPlane(0.0, 1.0, floor))
+        return state
 
-    def turned(self, point: Point) -> Point:
+    def normalised(self, point: Point) -> Point:
         """From the problem's own signs to these, or back."""
         return point.with_signs(*self.signs)
 
-    def add_points(self, seen: Observation) -> None:
-        for point in seen.points:
+    def add_points(self, answer: CheckedAnswer) -> None:
+        for point in answer.points:
             self.add_point(point)
-        if seen.ray is not None:
-            self.add_point(seen.ray)
+        if answer.ray is not None:
+            self.add_point(answer.ray)
 
-    def add_bound(self, seen: Observation) -> None:
-        if seen.outcome is Outcome.INFEASIBLE:
+    def add_bound(self, answer: CheckedAnswer) -> None:
+        if answer.outcome is Outcome.INFEASIBLE:
             self.is_empty = self.point is None
-        a, b = self.signs[0] * seen.a, self.signs[1] * seen.b
-        plane = HalfPlane(a, b, seen.bound, seen.duals)
+        a, b = self.signs[0] * answer.a, self.signs[1] * answer.b
+        plane = HalfPlane(a, b, answer.bound, answer.duals)
         if any(known and plane.excludes(known) for known in (self.point, self.ray)):
             self.was_misled = True
         else:
             self.planes.add(plane)
 
     def add_point(self, found: Point) -> None:
-        point = self.turned(found)
+        point = self.normalised(found)
         self.was_misled |= self.planes.retract_any_that_exclude(point)
         if point.denominator < 0:
             self.wrong_side = point
@@ -96,8 +96,8 @@ class Evidence:
         if point is None or ray is None:
             return point
         # Where a ray's terms cancel, its slope is less certain.
-        doubt = min(TIE * ray.size(1, 0) / ray.denominator, self.rtol / 4 * abs(ray.ratio))
-        return ray if ray.ratio < point.ratio - max(TIE * abs(ray.ratio), doubt) else point
+        rejection = min(TIE * ray.size(1, 0) / ray.denominator, self.rtol / 4 * abs(ray.ratio))
+        return ray if ray.ratio < point.ratio - max(TIE * abs(ray.ratio), rejection) else point
 
     @property
     def value(self) -> float:

@@ -1,7 +1,7 @@
-"""Takes a problem with one ratio from the user's statement to a verdict.
+"""Takes a problem with one ratio from the user's reformulation to a solution.
 
 The problem is made linear where it must be and split by the sign of its denominator; the strategy
-searches each part, and the parts' evidence is merged.
+searches each part, and the parts' state is merged.
 """
 
 from __future__ import annotations
@@ -10,54 +10,54 @@ import math
 
 import numpy as np
 
-from fracopt._engine.checked import CheckedOracle
-from fracopt._engine.denominator import Sign, derive_sign
-from fracopt._engine.evidence import Evidence
-from fracopt._engine.inquiry import Inquiry
-from fracopt._engine.lattice import common_step
-from fracopt._engine.poles import NeedsFloor, lower_floor
-from fracopt._engine.run import Run, Stop
-from fracopt._engine.search import Search
-from fracopt._engine.statement import SIDES, Statement
-from fracopt._engine.verdict import Verdict
+from fracopt._context import SolveContext, Stop
 from fracopt._errors import BackendError, DenominatorError, UnsupportedError
 from fracopt._plugins.choice import Auto, best_strategy, require_taken
 from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._presolve.denominator import Sign, derive_sign
+from fracopt._presolve.reformulation import SIDES, Reformulation
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
+from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem
+from fracopt._ratio.certifier import Certifier
+from fracopt._ratio.poles import NeedsFloor, lower_floor
+from fracopt._ratio.search import Search
+from fracopt._ratio.state import SearchState
 from fracopt._result import Status
+from fracopt._solution import Solution
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ALMOST_PROVEN, TIE
 
 _FLOORS = 4  # guesses, each lower than the last
 
 
-class Job:
+class RatioDriver:
     """One solve of a `RatioProblem`."""
 
-    def __init__(self, run: Run, problem: RatioProblem, strategy: Strategy) -> None:
-        self._run = run
-        self._statement = Statement(run, problem, strategy)
+    def __init__(self, context: SolveContext, problem: RatioProblem, strategy: Strategy) -> None:
+        self._context = context
+        self._reformulation = Reformulation(context, problem, strategy)
         self._direction = direction_of(problem.sense)
-        self._parts: list[Evidence] = []
+        self._parts: list[SearchState] = []
         self._parts_to_come = 1
-        self.backend: Backend = run.backend_for(self._statement.problem)
+        self.backend: Backend = context.backend_for(self._reformulation.problem)
         if isinstance(strategy, Auto):
-            strategy = best_strategy(self._statement.problem, self.backend)
-        require_taken("strategy", strategy, self._statement.problem)
+            strategy = best_strategy(self._reformulation.problem, self.backend)
+        require_taken("strategy", strategy, self._reformulation.problem)
         self.strategy = strategy
 
     def execute(self) -> None:
-        statement = self._statement
-        statement.linearise()
-        stated = statement.problem.denominator_sign
+        reformulation = self._reformulation
+        reformulation.linearise()
+        stated = reformulation.problem.denominator_sign
         if stated is None:
-            oracle = self._open(statement.problem)
+            oracle = self._open(reformulation.problem)
             try:
                 sign = derive_sign(oracle)
             except DenominatorError as error:
                 error.positive, error.negative = map(
-                    statement.decode, (error.positive, error.negative)
+                    reformulation.decode, (error.positive, error.negative)
                 )
                 raise
             self._search_part(oracle, sign)
@@ -65,25 +65,25 @@ class Job:
             self._parts_to_come = len(SIDES[stated])
             for side in SIDES[stated]:
                 if not any(part.is_unbounded for part in self._parts):
-                    self._search_part(self._open(statement.on_side(side)), Sign(side))
+                    self._search_part(self._open(reformulation.on_side(side)), Sign(side))
 
     def _open(self, problem: RatioProblem) -> CheckedOracle:
-        if problem is not self._statement.original:
-            if self._run.backend is not None:
-                require_taken("backend", self._run.backend, problem)
-            self.backend = self._run.backend_for(problem)
-        return CheckedOracle(self._run, problem, self.backend)
+        if problem is not self._reformulation.original:
+            if self._context.backend is not None:
+                require_taken("backend", self._context.backend, problem)
+            self.backend = self._context.backend_for(problem)
+        return CheckedOracle(self._context, problem, self.backend)
 
     def _search_part(self, oracle: CheckedOracle, sign: Sign) -> None:
-        evidence = Evidence(oracle.problem, sign.side, self._run.limits.rtol)
-        self._parts.append(evidence)
+        state = SearchState(oracle.problem, sign.side, self._context.limits.rtol)
+        self._parts.append(state)
         self._parts_to_come -= 1
         if sign.shown_by is not None:
             if not sign.on_relaxation:
-                evidence.add_points(sign.shown_by)
-            evidence.add_bound(sign.shown_by)
+                state.add_points(sign.shown_by)
+            state.add_bound(sign.shown_by)
         try:
-            self._search(oracle, evidence)
+            self._search(oracle, state)
         except NeedsFloor as need:
             if need.floor is None:
                 self._search_linear_model(sign.side)
@@ -91,14 +91,14 @@ class Job:
                 self._search_above_floor(oracle, sign.side, need.floor, need.is_guess)
 
     def _search_linear_model(self, side: int) -> None:
-        if not self._statement.use_linear_model():
+        if not self._reformulation.use_linear_model():
             raise UnsupportedError(
                 "The denominator is zero at a point whose numerator is not, and the oracle "
                 "keeps returning it. Leave that point out of the set."
             )
         self._parts.pop()
         self._parts_to_come += 1
-        self._search_part(self._open(self._statement.on_side(side)), Sign(side))
+        self._search_part(self._open(self._reformulation.on_side(side)), Sign(side))
 
     def _search_above_floor(
         self, whole: CheckedOracle, side: int, floor: float, is_guess: bool
@@ -106,36 +106,36 @@ class Job:
         """What is proven above a guessed floor counts only once nothing better is found below."""
         self._parts_to_come += is_guess
         for _ in range(_FLOORS):
-            self._parts[-1] = evidence = self._parts[-1].above(floor)
+            self._parts[-1] = state = self._parts[-1].above(floor)
             try:
-                self._search(self._open(self._statement.on_side(side, floor)), evidence)
+                self._search(self._open(self._reformulation.on_side(side, floor)), state)
             except NeedsFloor:
                 break
-            is_settled = not is_guess or evidence.is_unbounded
-            if is_settled or (lower := lower_floor(whole, evidence, floor)) is None:
+            is_settled = not is_guess or state.is_unbounded
+            if is_settled or (lower := lower_floor(whole, state, floor)) is None:
                 self._parts_to_come -= is_guess
                 return
             floor = lower
         raise Stop("the solver cannot tell the smallest denominators from zero")
 
-    def _search(self, oracle: CheckedOracle, evidence: Evidence) -> None:
-        inquiry = Inquiry(oracle, evidence)
-        search = Search(oracle, evidence, inquiry)
+    def _search(self, oracle: CheckedOracle, state: SearchState) -> None:
+        certifier = Certifier(oracle, state)
+        search = Search(oracle, state, certifier)
         try:
             self.strategy.run(search)
-            inquiry.prove_if_within(max(ALMOST_PROVEN, search.rtol))
+            certifier.prove_if_within(max(ALMOST_PROVEN, search.rtol))
         except Stop:
             if not search.finished:
                 raise
         if search.finished:
             return
-        if evidence.was_misled:
+        if state.was_misled:
             raise BackendError(
                 f"The backend {self.backend.name!r} gave a bound that a later point disproved."
             )
         raise Stop(f"the strategy {self.strategy.name!r} ended before it had a proof")
 
-    def _leading_part(self) -> Evidence | None:
+    def _leading_part(self) -> SearchState | None:
         """The part with the best value; of equals, one whose value a point reaches."""
         parts = [part for part in self._parts if part.point is not None]
         return min(
@@ -149,26 +149,26 @@ class Job:
     def _bound(self) -> float:
         return -math.inf if self._parts_to_come else min(part.bound for part in self._parts)
 
-    def standing(self) -> tuple[float, float]:
+    def bounds(self) -> tuple[float, float]:
         """The best value and the bound so far, in the user's sense."""
         part = self._leading_part()
         value = math.nan if part is None else part.value
         return self._direction * value + 0.0, self._direction * self._bound() + 0.0
 
-    def _status(self, part: Evidence | None) -> Status:
+    def _status(self, part: SearchState | None) -> Status:
         if part is not None and part.is_unbounded:
             return Status.UNBOUNDED
         if self._parts_to_come or any(other.status is None for other in self._parts):
             return Status.LIMIT
         return (part and part.status) or Status.INFEASIBLE
 
-    def verdict(self) -> Verdict:
+    def solution(self) -> Solution:
         part, bound = self._leading_part(), self._bound()
         status = self._status(part)
         if part is None or part.point is None:
-            return Verdict(status, bound=self._direction * bound)
-        x = self._statement.decode(part.point.x)
-        numerator, denominator = self._statement.original.image(x)
+            return Solution(status, bound=self._direction * bound)
+        x = self._reformulation.decode(part.point.x)
+        numerator, denominator = self._reformulation.original.image(x)
         value, ray = numerator / denominator + 0.0, None
         if status is Status.UNBOUNDED:
             value, ray = -self._direction * math.inf, part.escape
@@ -176,7 +176,7 @@ class Job:
             value, ray = self._direction * part.value + 0.0, part.ray
         if status is Status.OPTIMAL and part.point.numerator == 0 and bound == 0:
             bound = self._direction * value  # they differ only by the rounding of a zero sum
-        return Verdict(
+        return Solution(
             status,
             value=value,
             x=x,
@@ -189,14 +189,14 @@ class Job:
 
     def _in_whole_steps(self, ray: Floats) -> Floats:
         """The ray, stretched so that whole multiples of it keep the integer variables whole."""
-        problem = self._statement.problem
+        problem = self._reformulation.problem
         assert isinstance(problem, Problem)
         whole = problem.region.integrality
         step = common_step(ray[whole])
         return ray if step is None else np.where(whole, np.round(ray / step), ray / step)
 
-    def _duals(self, part: Evidence) -> Floats | None:
-        problem, linearised = self._statement.original, self._statement.linearised
+    def _duals(self, part: SearchState) -> Floats | None:
+        problem, linearised = self._reformulation.original, self._reformulation.linearised
         proof, point = part.planes.proof, part.point
         if not isinstance(problem, Problem) or problem.region.is_integer:
             return None

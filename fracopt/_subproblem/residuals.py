@@ -10,7 +10,7 @@ from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.region import Region
 
 
-class Gauge:
+class Residuals:
     def __init__(self, region: Region) -> None:
         self.region = region
 

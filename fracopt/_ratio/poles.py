@@ -11,14 +11,14 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._engine.checked import CheckedOracle, raise_if_stopped
-from fracopt._engine.evidence import Evidence
-from fracopt._engine.inspection import LinearInspector
-from fracopt._engine.lattice import common_step
 from fracopt._plugins.protocols import WeightedSum, with_signs
 from fracopt._problems.arrays import Floats
+from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem, on_region, on_slice
 from fracopt._problems.region import Region
+from fracopt._ratio.state import SearchState
+from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
+from fracopt._subproblem.validator import LinearValidator
 from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
 _LOWERING = 16
@@ -31,32 +31,32 @@ class NeedsFloor(BaseException):
         self.floor, self.is_guess = floor, is_guess
 
 
-def settle_pole(oracle: CheckedOracle, evidence: Evidence) -> None:
+def settle_pole(oracle: CheckedOracle, state: SearchState) -> None:
     """Note that the pole is approached, or raise `NeedsFloor`."""
-    problem, inspector = oracle.problem, oracle.inspector
-    if not isinstance(inspector, LinearInspector):
+    problem, validator = oracle.problem, oracle.validator
+    if not isinstance(validator, LinearValidator):
         raise NeedsFloor(None)
     assert isinstance(problem, Problem)
-    assert evidence.pole is not None
-    assert evidence.point is not None
-    whole, signs = problem.region.integrality, evidence.signs
+    assert state.pole is not None
+    assert state.point is not None
+    whole, signs = problem.region.integrality, state.signs
     varies_continuously = problem.d[~whole].any()
     if not whole.any() or (
         varies_continuously
         and (
-            _is_approached_in_slice(oracle, signs, evidence.pole.x)
+            _is_approached_in_slice(oracle, signs, state.pole.x)
             or _is_approached_in_slice(oracle, signs, _likeliest_slice(oracle, signs))
         )
     ):
-        evidence.reaches_pole = True
+        state.reaches_pole = True
         return
     if _counts_whole_steps(problem, signs[1]):
         raise NeedsFloor(_least(problem.d))
     if not varies_continuously and (step := common_step(problem.d)):
         raise NeedsFloor(step / 2)
-    sizes = np.abs(problem.d) * inspector.scaling.columns
+    sizes = np.abs(problem.d) * validator.scaling.columns
     guess = DENOMINATOR_RESOLUTION * float(sizes[~whole].max(initial=_least(sizes)))
-    raise NeedsFloor(min(guess, evidence.point.denominator / 2), is_guess=True)
+    raise NeedsFloor(min(guess, state.point.denominator / 2), is_guess=True)
 
 
 def above_floor(problem: Problem, side: int, floor: float) -> Problem:
@@ -69,20 +69,20 @@ def above_floor(problem: Problem, side: int, floor: float) -> Problem:
     return on_region(problem, region.with_rows(row, level, np.inf))
 
 
-def lower_floor(oracle: CheckedOracle, evidence: Evidence, floor: float) -> float | None:
+def lower_floor(oracle: CheckedOracle, state: SearchState, floor: float) -> float | None:
     """A new floor, if this one holds the best point up or has cut off a better one."""
-    problem, (top, side) = oracle.problem, evidence.signs
+    problem, (top, side) = oracle.problem, state.signs
     assert isinstance(problem, Problem)
-    assert evidence.point is not None
-    if evidence.point.denominator < 2 * floor:
+    assert state.point is not None
+    if state.point.denominator < 2 * floor:
         return floor / _LOWERING
-    q, tolerance = evidence.value, evidence.rtol * abs(evidence.value)
+    q, tolerance = state.value, state.rtol * abs(state.value)
     costs, constant = problem.objective(WeightedSum(top, (2 * tolerance - q) * side))
     region = problem.region.with_rows(costs, -np.inf, -constant)
     widest = WeightedSum(0.0, -1.0, denominator_range=(0.0, floor), careful=True)
-    seen = oracle.solve_once(on_region(problem, region), with_signs(widest, top, side), "sign")
-    raise_if_stopped(seen)
-    point = seen.point and evidence.turned(seen.point)
+    answer = oracle.solve_once(on_region(problem, region), with_signs(widest, top, side), "sign")
+    raise_if_stopped(answer)
+    point = answer.point and state.normalised(answer.point)
     if point is None or point.denominator <= 0 or point.ratio >= q - tolerance:
         return None
     return point.denominator / _LOWERING
@@ -112,10 +112,13 @@ def _is_approached_in_slice(
     assert isinstance(oracle.problem, Problem)
     fixed = on_slice(oracle.problem, x)
     for asked in (WeightedSum(0.0, -1.0), WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0))):
-        turned = with_signs(asked, *signs)
-        seen = oracle.solve_once(fixed, turned, "sign")
-        raise_if_stopped(seen)
-        if seen.point is None or (seen.ray or seen.point).weighted(turned.a, turned.b) >= 0:
+        normalised = with_signs(asked, *signs)
+        answer = oracle.solve_once(fixed, normalised, "sign")
+        raise_if_stopped(answer)
+        if (
+            answer.point is None
+            or (answer.ray or answer.point).weighted(normalised.a, normalised.b) >= 0
+        ):
             return False
     return True
 
@@ -126,8 +129,8 @@ def _likeliest_slice(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | 
     It maximises s ≤ min(1, −N(x), D(y)) over two copies of the region that share the integers,
     with N and D each in units of its smallest term.
     """
-    assert isinstance(oracle.inspector, LinearInspector)
-    problem = oracle.inspector.for_backend
+    assert isinstance(oracle.validator, LinearValidator)
+    problem = oracle.validator.for_backend
     region, n = problem.region, len(problem.c)
     c, alpha = signs[0] * problem.c, signs[0] * problem.alpha
     d, beta = signs[1] * problem.d, signs[1] * problem.beta
@@ -153,6 +156,8 @@ def _likeliest_slice(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | 
         np.r_[region.integrality, region.integrality, False],
     )
     margin = Problem(np.r_[np.zeros(2 * n), 1.0], np.zeros(2 * n + 1), beta=1.0, region=doubled)
-    seen = CheckedOracle(oracle.run, margin, in_plane=False).solve(WeightedSum(-1.0, 0.0), "sign")
-    raise_if_stopped(seen)
-    return seen.point.x[:n] if seen.point and seen.point.numerator > 0 else None
+    answer = CheckedOracle(oracle.context, margin, in_plane=False).solve(
+        WeightedSum(-1.0, 0.0), "sign"
+    )
+    raise_if_stopped(answer)
+    return answer.point.x[:n] if answer.point and answer.point.numerator > 0 else None

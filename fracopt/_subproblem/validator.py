@@ -7,17 +7,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._engine.duality import dual_bound
-from fracopt._engine.gauge import Gauge, at_infinity
-from fracopt._engine.noise import clean_point, clean_ray
-from fracopt._engine.observation import Doubt, Point
-from fracopt._engine.run import Stop
-from fracopt._engine.scaling import scale
+from fracopt._context import Stop
 from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
+from fracopt._subproblem.answer import Point, RejectedAnswer
+from fracopt._subproblem.duality import dual_bound
+from fracopt._subproblem.noise import clean_point, clean_ray
+from fracopt._subproblem.residuals import Residuals, at_infinity
+from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import (
     BARELY_FEASIBLE,
     FEASIBLE,
@@ -28,7 +28,7 @@ from fracopt._tolerances import (
 )
 
 
-class Inspector:
+class Validator:
     """For any problem: it is sent to the backend as it is, and vouches for its own points."""
 
     def __init__(self, problem: RatioProblem) -> None:
@@ -42,7 +42,7 @@ class Inspector:
     def point(self, x: Any, tolerance: float) -> Point:
         flaw = self.problem.flaw(x)
         if flaw is not None:
-            raise Doubt(f"its point is not feasible: {flaw}")
+            raise RejectedAnswer(f"its point is not feasible: {flaw}")
         return self._imaged(x)
 
     def _imaged(self, x: Any) -> Point:
@@ -51,7 +51,7 @@ class Inspector:
         return Point(rounded(top, sizes[0]), rounded(bottom, sizes[1]), x, False, sizes)
 
 
-class LinearInspector(Inspector):
+class LinearValidator(Validator):
     """For a `Problem`: the backend sees it scaled, and all checks are made in those units."""
 
     problem: Problem
@@ -62,7 +62,7 @@ class LinearInspector(Inspector):
         self.scaling = scale(problem)
         self.for_backend = self.scaling.problem
         self.region = self.for_backend.region
-        self._gauge = Gauge(self.region)
+        self._residuals = Residuals(self.region)
         self._is_mixed = self.region.is_integer and not self.region.integrality.all()
         self._needs_care = self.region.is_integer and _has_big_m(self.region)
 
@@ -95,13 +95,13 @@ class LinearInspector(Inspector):
             slack[region.integrality] = INTEGRAL
         moved = np.abs(x - given) > slack
         if moved.any():
-            raise Doubt(f"its variable {moved.argmax()} is out of bounds or not whole")
-        x = clean_point(self.for_backend, self._gauge, x)
-        excess = self._gauge.excess(x)
+            raise RejectedAnswer(f"its variable {moved.argmax()} is out of bounds or not whole")
+        x = clean_point(self.for_backend, self._residuals, x)
+        excess = self._residuals.excess(x)
         if excess.max(initial=0.0) > (0.0 if region.is_integer else tolerance):
             broken = excess > self._row_slack(x, given, tolerance)
             if broken.any():
-                raise Doubt(f"its point breaks row {broken.argmax()}")
+                raise RejectedAnswer(f"its point breaks row {broken.argmax()}")
         point = self._imaged(x * self.scaling.columns)
         self._require_true_zeros(point)
         return point
@@ -114,19 +114,19 @@ class LinearInspector(Inspector):
         """
         point = self.point(x, FEASIBLE)
         x = point.x / self.scaling.columns
-        worst = self._gauge.excess(x) + np.finfo(float).eps * self._gauge.sizes(x)
+        worst = self._residuals.excess(x) + np.finfo(float).eps * self._residuals.sizes(x)
         if (worst > BARELY_FEASIBLE * (1 + np.abs(self.region.A @ x))).any():
-            raise Doubt("its point is too far out to be checked")
+            raise RejectedAnswer("its point is too far out to be checked")
         return point
 
     def _row_slack(self, x: Floats, given: Floats, tolerance: float) -> Floats:
         """By how much each row may be broken at x, which is the given point rounded."""
         region, rows = self.region, self.scaling.rows
-        sizes = self._gauge.sizes(x)
+        sizes = self._residuals.sizes(x)
         slack: Floats = tolerance * (1 + sizes)
         if self._is_mixed and tolerance <= FEASIBLE:
             # A solver's own slack is tolerated, but not what leaked through a rounded integer.
-            own = self._gauge.excess(np.where(region.integrality, given, x)).clip(min=0)
+            own = self._residuals.excess(np.where(region.integrality, given, x)).clip(min=0)
             slack = np.minimum(slack, tolerance * sizes + own + ROUNDING)
         if region.is_integer and (slack > rows / 2).any():
             # Whole numbers add up exactly, however large they are.
@@ -160,14 +160,14 @@ class LinearInspector(Inspector):
         region = self.region
         given = _vector("ray", direction, len(region.lower))
         if not given.any():
-            raise Doubt("its ray is zero")
+            raise RejectedAnswer("its ray is zero")
         given /= np.abs(given).max()
         ray = np.clip(given, at_infinity(region.lower), at_infinity(region.upper))
         if np.abs(ray - given).max() > tolerance:
-            raise Doubt("its ray leaves a variable's bounds")
-        cleaned = clean_ray(self.for_backend, self._gauge, ray, tolerance)
+            raise RejectedAnswer("its ray leaves a variable's bounds")
+        cleaned = clean_ray(self.for_backend, self._residuals, ray, tolerance)
         if cleaned is None:
-            raise Doubt("its ray leaves a row")
+            raise RejectedAnswer("its ray leaves a row")
         ray, c, d = cleaned * self.scaling.columns, self.problem.c, self.problem.d
         sizes = float(np.abs(c) @ np.abs(ray)), float(np.abs(d) @ np.abs(ray))
         top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
@@ -195,8 +195,8 @@ def _has_big_m(region: Region) -> bool:
     return bool((largest * INTEGRAL > least).any())
 
 
-def inspector_of(problem: RatioProblem) -> Inspector:
-    return LinearInspector(problem) if isinstance(problem, Problem) else Inspector(problem)
+def validator_for(problem: RatioProblem) -> Validator:
+    return LinearValidator(problem) if isinstance(problem, Problem) else Validator(problem)
 
 
 def _divided(limits: Range, unit: float) -> Range:
@@ -207,7 +207,7 @@ def _vector(what: str, value: Any, size: int) -> Floats:
     try:
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):
-        raise Doubt(f"its {what} is not an array of numbers") from None
+        raise RejectedAnswer(f"its {what} is not an array of numbers") from None
     if array.shape != (size,) or not np.isfinite(array).all():
-        raise Doubt(f"its {what} is not {size} finite numbers")
+        raise RejectedAnswer(f"its {what} is not {size} finite numbers")
     return array

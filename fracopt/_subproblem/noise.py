@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from fracopt._engine.gauge import Gauge
 from fracopt._problems.arrays import Flags, Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import rounded
+from fracopt._subproblem.residuals import Residuals
 from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
 
 
-def clean_point(problem: Problem, gauge: Gauge, x: Floats) -> Floats:
+def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
     """Noise would beat an optimum of zero by breaking a row of tiny terms, or hide a pole.
 
     An entry stays if a bound or a binding row holds it where it is.
@@ -22,17 +22,22 @@ def clean_point(problem: Problem, gauge: Gauge, x: Floats) -> Floats:
     if not is_tiny.any():
         return x
     cleaned = np.where(is_tiny & (lower <= 0) & (upper >= 0) & (lower < x) & (x < upper), 0.0, x)
-    (holds, binds), (still_holds, still_binds) = _rows_at(gauge, x), _rows_at(gauge, cleaned)
+    (holds, binds), (still_holds, still_binds) = (
+        _rows_at(residuals, x),
+        _rows_at(residuals, cleaned),
+    )
     if not still_holds or (binds & ~still_binds).any():
         return x
     has_denominator = rounded(problem.image(cleaned)[1], problem.term_sizes(cleaned)[1])
     return x if holds and has_denominator else cleaned
 
 
-def clean_ray(problem: Problem, gauge: Gauge, ray: Floats, tolerance: float) -> Floats | None:
+def clean_ray(
+    problem: Problem, residuals: Residuals, ray: Floats, tolerance: float
+) -> Floats | None:
     """Noise may be all that breaks a row, or all that moves D. None if a row stays broken."""
     versions = (_zeroed(ray, noise) for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE))
-    sound = (version for version in versions if gauge.recedes(version, tolerance))
+    sound = (version for version in versions if residuals.recedes(version, tolerance))
     first = next(sound, None)
     if (np.abs(ray[problem.d != 0]) < FEASIBLE).all():
         return next((version for version in sound if problem.c @ version), first)
@@ -48,7 +53,7 @@ def _zeroed(x: Floats, below: float) -> Floats:
     return np.where(np.abs(x) < below, 0.0, x)
 
 
-def _rows_at(gauge: Gauge, x: Floats) -> tuple[bool, Flags]:
+def _rows_at(residuals: Residuals, x: Floats) -> tuple[bool, Flags]:
     """Whether all rows hold, and which bind, each measured against its own terms alone."""
-    excess, slack = gauge.excess(x), FEASIBLE * gauge.sizes(x)
+    excess, slack = residuals.excess(x), FEASIBLE * residuals.sizes(x)
     return bool((excess <= slack).all()), np.abs(excess) <= slack

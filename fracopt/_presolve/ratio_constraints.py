@@ -7,13 +7,13 @@ import math
 import attrs
 import numpy as np
 
-from fracopt._engine.checked import CheckedOracle
-from fracopt._engine.denominator import derive_sign, side_from_bounds
-from fracopt._engine.run import Run
+from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
+from fracopt._presolve.denominator import derive_sign, side_from_bounds
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import RatioConstraint, Region
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import CANCELLED
 
 
@@ -41,7 +41,7 @@ class Linearised:
         return result + 0.0
 
 
-def linearise(run: Run, original: Region) -> Linearised:
+def linearise(context: SolveContext, original: Region) -> Linearised:
     """A constraint whose denominator takes both signs is tried again once the others are rows."""
     if not original.ratio_constraints:
         return Linearised(original, original)
@@ -53,7 +53,7 @@ def linearise(run: Run, original: Region) -> Linearised:
             ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
             try:
                 if not (side := side_from_bounds(ratio)):  # an oracle costs a scaling
-                    oracle = CheckedOracle(run, ratio, in_plane=False)
+                    oracle = CheckedOracle(context, ratio, in_plane=False)
                     side = derive_sign(oracle, f"the ratio constraint at row {place}").side
                 signed.append((place, constraint, side))
             except DenominatorError as error:

@@ -5,33 +5,35 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from fracopt._engine.poles import above_floor
-from fracopt._engine.ratio_constraints import Linearised, linearise
-from fracopt._engine.run import Run
+from fracopt._context import SolveContext
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import objection, require_taken, takers
 from fracopt._plugins.protocols import Strategy
+from fracopt._presolve.ratio_constraints import Linearised, linearise
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
+from fracopt._ratio.poles import above_floor
 
 SIDES = {"positive": (1,), "negative": (-1,), "both": (1, -1)}
 
 
-class Statement:
+class Reformulation:
     """`problem` is what is solved, and `decode` turns its x into one of `original`."""
 
-    def __init__(self, run: Run, problem: RatioProblem, strategy: Strategy | None = None) -> None:
+    def __init__(
+        self, context: SolveContext, problem: RatioProblem, strategy: Strategy | None = None
+    ) -> None:
         self.original = self.problem = problem
         self.decode: Callable[[Any], Any] = lambda x: x
         self.linearised: Linearised | None = None
-        self._run = run
+        self._context = context
         if not isinstance(problem, Problem) and not self._can_solve_natively(strategy):
             self.use_linear_model()
-        if run.backend is not None:
-            require_taken("backend", run.backend, self.problem)
+        if context.backend is not None:
+            require_taken("backend", context.backend, self.problem)
 
     def _can_solve_natively(self, strategy: Strategy | None) -> bool:
-        problem, backend = self.problem, self._run.backend
+        problem, backend = self.problem, self._context.backend
         if strategy is not None and objection("strategy", strategy, problem) is not None:
             return False
         if backend is None:
@@ -47,7 +49,7 @@ class Statement:
 
     def linearise(self) -> None:
         if isinstance(self.problem, Problem):
-            self.linearised = linearise(self._run, self.problem.region)
+            self.linearised = linearise(self._context, self.problem.region)
             if self.linearised.region is not self.problem.region:
                 self.problem = on_region(self.problem, self.linearised.region)
 

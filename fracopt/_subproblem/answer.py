@@ -11,17 +11,17 @@ from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
 
 
-class Doubt(Exception):
+class RejectedAnswer(Exception):
     """An answer that cannot be true, or a solver that failed."""
 
 
-class NearMiss(Doubt):
+class NearMiss(RejectedAnswer):
     """A point of a mixed problem whose integers are whole, but whose other variables are off.
 
     Solvers let an integer stray a little, and a large coefficient carries that into its row.
     """
 
-    def __init__(self, flaw: Doubt, x: Floats, bound: float) -> None:
+    def __init__(self, flaw: RejectedAnswer, x: Floats, bound: float) -> None:
         super().__init__(*flaw.args)
         self.x, self.bound = x, bound
 
@@ -57,7 +57,7 @@ class Point:
 
 
 @attrs.frozen(eq=False)
-class Observation:
+class CheckedAnswer:
     """A checked answer: the points are feasible, and a·N + b·D ≥ bound everywhere.
 
     Where there are `duals`, the core has proved the bound from them and not taken it on trust.

@@ -1,1 +1,0 @@
-"""What stands between a strategy and an oracle: limits, checks, evidence and the verdict."""

@@ -1,0 +1,1 @@
+"""The user's problem into the one that is searched, and back."""

@@ -1,0 +1,1 @@
+"""One answer from a backend that can be believed."""
