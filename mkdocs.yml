@@ -27,6 +27,7 @@ plugins:
       handlers:
         python:
           options:
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
             filters: ["!^_", "!^test_"]
             heading_level: 3
             members_order: source

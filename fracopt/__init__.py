@@ -2,6 +2,7 @@
 
 from fracopt import models
 from fracopt._batch import solve_many
+from fracopt._context import SolveContext
 from fracopt._dea.api import dea
 from fracopt._dea.record import Efficiency
 from fracopt._errors import (
@@ -42,9 +43,12 @@ from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._ratio.search import Reply, Search
-from fracopt._result import Result, Status, Step
+from fracopt._result import Result
+from fracopt._solution import Driver, Solution
 from fracopt._solve import solve
-from fracopt._subproblem.answer import Point
+from fracopt._subproblem.answer import CheckedAnswer, Point
+from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._trace import Status, Step
 from fracopt._verify import Verification, verify
 
 __all__ = [
@@ -52,7 +56,10 @@ __all__ = [
     "Backend",
     "BackendError",
     "BatchError",
+    "CheckedAnswer",
+    "CheckedOracle",
     "DenominatorError",
+    "Driver",
     "Efficiency",
     "FracoptError",
     "Frontier",
@@ -77,6 +84,8 @@ __all__ = [
     "Result",
     "Search",
     "Segment",
+    "Solution",
+    "SolveContext",
     "Status",
     "Step",
     "Strategy",

@@ -30,7 +30,24 @@ def solve_many(
 ) -> list[Result]:
     """Solve each problem with the options of `solve`, and return the results in order.
 
-    If any fails, the rest are still solved, and `BatchError` holds their results.
+    Args:
+        problems: Any that `solve` takes.
+        executor: One from `concurrent.futures`, or Dask's `Client.get_executor()`. By default
+            they are solved one by one in this process.
+        progress: Show a bar on standard error.
+        **options: Those of `solve`, for every problem.
+
+    Returns:
+        A list with a `Result` for each problem.
+
+    Raises:
+        BatchError: Some problem raised. The rest were still solved, and are in its `results`.
+
+    Examples:
+        >>> import fracopt
+        >>> problems = [fracopt.Problem([1], [1], beta=1, bounds=(k, 9)) for k in (1, 3)]
+        >>> [result.value for result in fracopt.solve_many(problems)]
+        [0.5, 0.75]
     """
     if not isinstance(problems, Iterable):
         raise ProblemError(f"problems must be a list of problems, not {type(problems).__name__}.")

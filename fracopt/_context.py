@@ -1,167 +1,146 @@
-"""One call of `solve`: its clock, its limits, its trace and the backend it may use."""
+"""One call of `solve`: its clock, its limits, its trace and the plugins that it uses."""
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
-import numbers
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NoReturn
 
-import attrs
+from fracopt._limits import Limits, Stop
+from fracopt._plugins.choice import best_strategy, default_backend, objection, require_taken
+from fracopt._plugins.protocols import Backend, Outcome, Strategy
+from fracopt._trace import Step
 
-from fracopt._errors import BackendError, Interrupted, ProblemError
-from fracopt._plugins.choice import default_backend, objection
-from fracopt._plugins.protocols import Backend, Outcome
-from fracopt._problems import arrays
-from fracopt._result import Step
+Watch = contextlib.AbstractContextManager[Callable[[Step], object]]
 
-T = TypeVar("T")
-
-
-class Stop(BaseException):
-    """Unwinds a strategy that may not go on. Not an Exception, so no handler of its swallows it."""
-
-
-def until_stopped(work: Callable[[], T], best_so_far: Callable[[str], T]) -> T:
-    """What the work returns or, given the reason, the best so far. An error carries that too."""
-    try:
-        return work()
-    except Stop as stop:
-        return best_so_far(str(stop))
-    except BackendError as error:
-        error.result = best_so_far("the backend failed")
-        raise
-    except KeyboardInterrupt:
-        interrupted = Interrupted()
-        interrupted.result = best_so_far("it was interrupted")
-        raise interrupted from None
-
-
-@attrs.frozen
-class Limits:
-    """When a run ends, checked."""
-
-    rtol: float = 1e-7
-    time_limit: float = math.inf
-    max_solves: float = math.inf
-    delta: float = 0.0
-    callback: Callable[[Step], object] | None = None
-
-    @classmethod
-    def checked(
-        cls,
-        rtol: Any = 1e-7,
-        time_limit: Any = None,
-        max_solves: Any = None,
-        delta: Any = None,
-        callback: Any = None,
-    ) -> Limits:
-        if _not_negative("rtol", rtol, 1.0) >= 1:
-            raise ProblemError(f"rtol must be a number below 1, not {rtol!r}.")
-        if max_solves is not None and not isinstance(max_solves, numbers.Integral):
-            raise ProblemError(f"max_solves must be a whole number, not {max_solves!r}.")
-        if callback is not None and not callable(callback):
-            raise ProblemError(f"callback must be a function of one step, not {callback!r}.")
-        return cls(
-            float(rtol),
-            _not_negative("time_limit", time_limit, math.inf),
-            _not_negative("max_solves", max_solves, math.inf),
-            _not_negative("delta", delta, 0.0),
-            callback,
-        )
-
-
-def _not_negative(name: str, value: Any, default: float) -> float:
-    if value is None:
-        return default
-    checked = arrays.number(name, value, infinite_too=True)
-    if checked < 0:
-        raise ProblemError(f"{name} must not be negative, but is {value!r}.")
-    return checked
+NO_IMAGE = (math.nan, math.nan)
 
 
 class SolveContext:
-    """Counts every oracle call and ends the run when a limit is reached."""
+    """What `solve` hands to a driver. It counts every call, and ends the run at a limit.
+
+    A `CheckedOracle` does `time_left` and `record` by itself; a driver that solves subproblems
+    some other way calls the one before each, and the other after it.
+    """
 
     def __init__(
-        self, limits: Limits, backend: Backend | None = None, progress: bool = False
+        self,
+        limits: Limits,
+        backend: Backend | None = None,
+        strategy: Strategy | None = None,
+        watch: Watch | None = None,
     ) -> None:
         self.limits = limits
-        self.backend = backend  # the user's choice, if any
+        self.user_backend, self.user_strategy = backend, strategy
+        self.backend: Backend | None = None
+        self.strategy: Strategy | None = None
         self.trace: list[Step] = []
-        self.bounds: Callable[[], tuple[float, float]] = lambda: (math.nan, math.nan)
-        self._progress = progress
-        self._watcher: Callable[[Step], object] | None = None
+        self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
+        self.offset = 0.0, 0.0  # constants taken out of N and D, which the trace puts back
         self._started = time.perf_counter()
-        self._unpublished: tuple[Any, ...] | None = None
+        self._unpublished: Callable[[float, float, float], Step] | None = None
         self._reason_to_stop: str | None = None
         self._to_close = contextlib.ExitStack()
+        self._show = None if watch is None else self._to_close.enter_context(watch)
+
+    @property
+    def rtol(self) -> float:
+        """The relative gap between value and bound that counts as optimal."""
+        return self.limits.rtol
 
     @property
     def seconds(self) -> float:
+        """The time since the solve began."""
         return time.perf_counter() - self._started
 
+    def choose_backend(self, problem: Any) -> Backend:
+        """The result's backend: the user's, which must take this problem, or else the default."""
+        if self.user_backend is not None:
+            require_taken("backend", self.user_backend, problem)
+        self.backend = self.user_backend or default_backend(problem)
+        return self.backend
+
+    def choose_strategy(self, problem: Any) -> Any:
+        """The result's strategy: the user's, which must take this problem, or else the best."""
+        if self.user_strategy is not None:
+            require_taken("strategy", self.user_strategy, problem)
+        self.strategy = self.user_strategy or best_strategy(problem, self.backend)
+        return self.strategy
+
     def backend_for(self, problem: Any) -> Backend:
-        """The user's backend if it takes the problem; the core's own questions may need another."""
-        if self.backend is not None and objection("backend", self.backend, problem) is None:
-            return self.backend
+        """For an auxiliary problem: the user's backend if it takes it, and else the default."""
+        backend = self.user_backend
+        if backend is not None and objection("backend", backend, problem) is None:
+            return backend
         return default_backend(problem)
 
-    def admit(self) -> float:
-        """The seconds that the next call may take. Raises `Stop` if there may be none."""
+    def time_left(self) -> float:
+        """The seconds that the next call may take. If a limit allows none, the run ends here."""
         self.publish()
         left = self.limits.time_limit - self.seconds
         if self._reason_to_stop is not None:
-            raise Stop(self._reason_to_stop)
+            self.stop(self._reason_to_stop)
         if len(self.trace) >= self.limits.max_solves:
-            raise Stop(f"max_solves={len(self.trace)} was reached")
+            self.stop(f"max_solves={len(self.trace)} was reached")
         if left <= 0:
-            raise Stop("the time limit was reached")
+            self.stop("the time limit was reached")
         return left
 
-    def stop_before_next_call(self, reason: str) -> None:
-        self._reason_to_stop = reason
+    def stop(self, reason: str) -> NoReturn:
+        """End the run. The result's message says "Stopped because" and then the reason."""
+        raise Stop(reason)
+
+    def apply_delta(self, parametric_value: float) -> None:
+        """End the run before the next call, if this F(q) meets the user's `delta`."""
+        if abs(parametric_value) < self.limits.delta:
+            self._reason_to_stop = "|F(q)| fell below delta"
 
     def record(
         self,
         purpose: str,
         backend: str,
-        outcome: Outcome,
-        weights: tuple[float, float],
-        image: tuple[float, float],
+        outcome: Outcome = Outcome.SOLVED,
+        weights: tuple[float, float] = NO_IMAGE,
+        image: tuple[float, float] = NO_IMAGE,
     ) -> None:
-        """Note a call. It is published once its answer has had its effect on value and bound."""
-        self._unpublished = (len(self.trace), purpose, backend, outcome, *weights, *image)
+        """Note a call, with the fields of `Step`.
+
+        It reaches the trace, the display and the callback just before the next call, so that it
+        shows the value and bound that its answer led to.
+        """
+        self.publish()
+        if outcome is not Outcome.UNBOUNDED:
+            image = image[0] + self.offset[0], image[1] + self.offset[1]
+        self._unpublished = functools.partial(
+            Step, len(self.trace), purpose, backend, outcome, *weights, *image
+        )
 
     def publish(self) -> None:
         if self._unpublished is None:
             return
-        step = Step(*(*self._unpublished, *self.bounds(), self.seconds))
+        step = self._unpublished(*self.bounds(), self.seconds)
         self._unpublished = None
         self.trace.append(step)
-        if self._watcher is not None:
-            self._watcher(step)
+        if self._show is not None:
+            self._show(step)
         if self.limits.callback is not None:
             try:
                 wants_to_stop = self.limits.callback(step)
             except StopIteration:
                 wants_to_stop = True
             if wants_to_stop:
-                self.stop_before_next_call("the callback asked to stop")
+                self._reason_to_stop = "the callback asked to stop"
 
     def close_later(self, close: Callable[[], None]) -> None:
         self._to_close.callback(close)
 
     def __enter__(self) -> SolveContext:
-        if self._progress:
-            from fracopt._display.progress import watch
-
-            self._watcher = self._to_close.enter_context(watch())
         return self
 
     def __exit__(self, *exception: object) -> None:
         # Both hold their owners in a reference cycle, and with them a solver's memory.
-        self.bounds = lambda: (math.nan, math.nan)
+        self.bounds = lambda: NO_IMAGE
         self._to_close.close()

@@ -2,65 +2,17 @@
 
 from __future__ import annotations
 
-import enum
 import math
 from typing import Any
 
 import attrs
 
 from fracopt._errors import ProblemError
-from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
+from fracopt._trace import Status, Step, relative_gap
 
-
-class Status(enum.StrEnum):
-    """What a result promises."""
-
-    OPTIMAL = "optimal"
-    INFEASIBLE = "infeasible"
-    UNBOUNDED = "unbounded"
-    NOT_ATTAINED = "not_attained"
-    LIMIT = "limit"
-
-
-def relative_gap(value: float, bound: float) -> float:
-    if value == bound:
-        return 0.0
-    return abs(value - bound) / abs(value) if value and math.isfinite(value) else math.inf
-
-
-@attrs.frozen
-class Step:
-    """One oracle call, in the user's own units and sense. What does not apply is NaN.
-
-    The call minimised a·N + b·D and found the image (`numerator`, `denominator`), a direction
-    if `outcome` is unbounded. `value` and `bound` are the best known after it, and `seconds`
-    count from the start. `purpose` is "step" for a pass of the strategy's loop, "setup",
-    "relaxation" or "rewrite" for its other calls, and "sign", "ray", "point" or "proof" for
-    the core's.
-    """
-
-    index: int
-    purpose: str
-    backend: str
-    outcome: Outcome
-    a: float
-    b: float
-    numerator: float
-    denominator: float
-    value: float
-    bound: float
-    seconds: float
-
-    @property
-    def q(self) -> float:
-        """The parameter of the subproblem, read as N − q·D."""
-        return -self.b / self.a + 0.0 if self.a else math.nan
-
-    @property
-    def gap(self) -> float:
-        """The distance from `value` to `bound`, relative to `value`."""
-        return relative_gap(self.value, self.bound)
+# Pickles of the first release look for `Status` and `Step` here.
+__all__ = ["Result", "Status", "Step"]
 
 
 @attrs.frozen(eq=False, kw_only=True)

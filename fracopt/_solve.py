@@ -1,4 +1,4 @@
-"""`solve`, the one way in."""
+"""`solve`: the options, a context, a driver, a result."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from typing import Any
 
 import attrs
 
-from fracopt._context import Limits, SolveContext, until_stopped
-from fracopt._errors import ProblemError
-from fracopt._minimax.driver import MinimaxDriver
-from fracopt._minimax.problem import MinimaxProblem
-from fracopt._plugins.choice import named, with_options
+from fracopt._context import SolveContext
+from fracopt._display.progress import watch
+from fracopt._errors import UnsupportedError
+from fracopt._limits import Limits, until_stopped
+from fracopt._plugins.choice import Auto, driver_for, named, with_options
 from fracopt._plugins.protocols import Backend, Strategy
-from fracopt._problems.base import RatioProblem
 from fracopt._problems.oracle import OracleProblem
-from fracopt._ratio.driver import RatioDriver
-from fracopt._result import Result, Step
+from fracopt._result import Result
+from fracopt._solution import Driver, describe
+from fracopt._trace import Step
 
 
 def solve(
@@ -33,27 +33,61 @@ def solve(
     progress: bool = False,
     **strategy_options: Any,
 ) -> Result:
-    """Optimise the problem's ratio, until value and bound are within `rtol` of each other.
+    """Minimise or maximise the problem's ratio N(x)/D(x), and prove the answer with a bound.
 
-    `strategy` and `backend` are names from `strategies()` and `backends()`, or such objects.
-    The run ends early, with the status `limit` unless a better one is proven by then, after
-    `time_limit` seconds, after `max_solves` oracle calls, once |F(q)| < `delta`, or when
-    `callback`, which gets each `Step`, returns True. `progress` shows the run on standard error.
-    Ctrl-C raises `Interrupted`, a KeyboardInterrupt that holds the best result so far.
+    Args:
+        problem: A `Problem`, `MinimaxProblem` or `OracleProblem`, one from `fracopt.models`, or
+            a plugin's own kind.
+        strategy: The method: a name from `strategies()`, or such an object.
+        backend: The solver: a name from `backends()`, or such an object.
+        rtol: The result is `optimal` once |value − bound| ≤ rtol·|value|.
+        time_limit: Stop after this many seconds.
+        max_solves: Stop after this many oracle calls.
+        delta: Stop once |F(q)| is below this, where F(q) = min N − q·D.
+        callback: Gets each `Step`, and returns True to stop.
+        progress: Show the run on standard error.
+        **strategy_options: The strategy's own, such as `q0` for "newton".
+
+    Returns:
+        A `Result`. Read its `status` first: a problem with no optimum returns one too, and a run
+        that is stopped has the status `limit`, its best point and a valid bound.
+
+    Raises:
+        ProblemError: An option is bad, or the denominator takes both signs.
+        UnsupportedError: A name is unknown, or the strategy or backend cannot take the problem.
+        BackendError: The solver failed twice. Its `result` is the best so far.
+        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
+
+    Examples:
+        >>> import fracopt
+        >>> problem = fracopt.Problem([30, 80], [2, 4], beta=8, bounds=(0, 2), sense="max")
+        >>> result = fracopt.solve(problem, strategy="dinkelbach")
+        >>> result.success, result.value, result.x.tolist()
+        (True, 11.0, [2.0, 2.0])
     """
     limits = Limits.checked(rtol, time_limit, max_solves, delta, callback)
     method = with_options(named("strategy", strategy), strategy_options, _OWN_OPTIONS)
-    chosen = None if backend is None else named("backend", backend)
-    with SolveContext(limits, chosen, progress) as context:
-        driver = _job_for(context, problem, method)
+    make_driver = driver_for(problem)
+    with SolveContext(
+        limits,
+        None if backend is None else named("backend", backend),
+        None if isinstance(method, Auto) else method,
+        watch() if progress else None,
+    ) as context:
+        driver: Driver = make_driver(context, problem)
+        if context.strategy is None and context.user_strategy is not None:
+            raise UnsupportedError(
+                f"A {type(problem).__name__} has a method of its own; leave strategy out."
+            )
         context.bounds = driver.bounds
+        name = context.strategy.name if context.strategy else type(driver).__name__
 
         def result(reason_to_stop: str) -> Result:
-            return _result(context, driver, problem, reason_to_stop)
+            return _result(context, driver, problem, name, reason_to_stop)
 
         def to_the_end() -> Result:
-            driver.execute()
-            return result("")
+            driver.run()
+            return result(f"the strategy {name!r} ended before it had a proof")
 
         return until_stopped(to_the_end, result)
 
@@ -61,34 +95,22 @@ def solve(
 _OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]
 
 
-def _job_for(
-    context: SolveContext, problem: Any, strategy: Strategy
-) -> RatioDriver | MinimaxDriver:
-    if isinstance(problem, RatioProblem):
-        return RatioDriver(context, problem, strategy)
-    if isinstance(problem, MinimaxProblem):
-        return MinimaxDriver(context, problem, strategy)
-    raise ProblemError(
-        f"problem must be a fracopt problem, not {type(problem).__name__}. "
-        "For a file, use fracopt.read; for another library's model, fracopt.solve_model."
-    )
-
-
 def _result(
-    context: SolveContext, driver: RatioDriver | MinimaxDriver, problem: Any, reason_to_stop: str
+    context: SolveContext, driver: Driver, problem: Any, strategy: str, reason_to_stop: str
 ) -> Result:
     context.publish()
     solution = driver.solution()
     used = [step.backend for step in context.trace]
+    chosen = "" if context.backend is None else context.backend.name
     return Result(
         **attrs.asdict(solution, recurse=False),
-        message=solution.message(reason_to_stop),
+        message=describe(solution, reason_to_stop),
         iterations=sum(step.purpose == "step" for step in context.trace),
         trace=tuple(context.trace),
         sense=problem.sense,
-        rtol=context.limits.rtol,
-        strategy=driver.strategy.name,
-        backend=driver.backend.name if driver.backend.name in used or not used else used[-1],
+        rtol=context.rtol,
+        strategy=strategy,
+        backend=chosen if chosen in used or not used else used[-1],
         seconds=context.seconds,
         problem=None if isinstance(problem, OracleProblem) else problem,
     )

@@ -38,19 +38,19 @@ ALMOST_PROVEN = 1e-4
 """A gap this small when a strategy ends is the solvers' slack, so the core closes it."""
 
 DENOMINATOR_SPREAD = 1e3
-"""Beyond this ratio between denominators, slack at the large one can hide a better small one."""
+"""If the incumbent's D is this many times a better point's, a solver's error in F can hide that."""
 
 DENOMINATOR_RESOLUTION = 1e-5
-"""Of a scaled coefficient of D. An integer solver, at 1e-6, cannot keep D above less."""
+"""Of a scaled coefficient of D. An integer solver, at 1e-6, cannot tell a lower floor from 0."""
 
 TYPICAL_COST = 2.0**7
 """Scaled. Costs of this size make a solver's absolute 1e-7 a relative 1e-9."""
 
 UNSEEN_COST = 1e-5
-"""Scaled. An integer solver, at 1e-6, may take a smaller cost, or difference of costs, for none."""
+"""Scaled. With its tolerance of 1e-6, an integer solver may ignore a cost difference below this."""
 
 FAINT_COST = 1e-3
-"""Scaled. Below this, `UNSEEN_COST` is enough of a cost to be taken off an integer bound."""
+"""Scaled. For each cost below this, an integer bound is weakened by up to `UNSEEN_COST`."""
 
 LARGEST_COST = 2.0**24
 """Scaled. Above this, rounding in the duals reaches a solver's tolerance."""

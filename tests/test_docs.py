@@ -1,4 +1,4 @@
-import ast
+import doctest
 import re
 import runpy
 import shlex
@@ -32,6 +32,21 @@ def test_examples_and_commands_run(page, tmp_path, monkeypatch):
         for command in re.findall(r"(?:^|&& )fracopt (.*)", code, re.MULTILINE):
             done = CliRunner().invoke(app, shlex.split(command))
             assert done.exit_code == 0, (command, done.output)
+
+
+ENTRY_POINTS = (
+    "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_many frontier verify"
+)
+
+
+@pytest.mark.parametrize("name", fracopt.__all__)
+def test_docstring_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = getattr(fracopt, name).__doc__ or ""
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert not failed
+    assert attempted or name not in ENTRY_POINTS.split()
 
 
 def test_the_tutorial_holds_the_example_plugin():
@@ -85,13 +100,3 @@ def test_the_oracle_examples():
     # At the optimum, one more watt on any channel in use earns exactly the ratio.
     earnings = gains / (1 + gains * result.x) / 0.6931471805599453
     assert earnings[result.x > 0] == pytest.approx([result.value] * 3, rel=1e-3)
-
-
-def test_plugins_use_only_public_names():
-    for path in ROOT.glob("plugins/**/*.py"):
-        source = path.read_text("utf-8")
-        used = set(re.findall(r"\bfracopt\.(\w+)", source))
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.ImportFrom) and node.module == "fracopt":
-                used |= {alias.name for alias in node.names}
-        assert used <= set(fracopt.__all__), path

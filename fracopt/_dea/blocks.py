@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._context import Limits, SolveContext
+from fracopt._context import SolveContext
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
 from fracopt._dea.exact import minimise
 from fracopt._errors import BackendError, UnsupportedError
+from fracopt._limits import Limits
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
-from fracopt._subproblem.oracle import CheckedOracle, require_point
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import CANCELLED, FEASIBLE
 
 
@@ -111,7 +112,7 @@ def _as_one_lp(
     )
     with SolveContext(Limits(), model.backend) as context:
         seen = CheckedOracle(context, lp, model.backend).solve(WeightedSum(1.0, 0.0), "step")
-    x = require_point(seen).x
+    x = seen.require_point().x
     if seen.ray is not None:
         raise BackendError("The backend took a bounded LP for unbounded.")
     if seen.duals is None:

@@ -10,15 +10,16 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._context import Limits
+from fracopt._context import SolveContext
 from fracopt._display.figures import panels
 from fracopt._errors import FracoptError, ProblemError, one_of
-from fracopt._frontier.constants import ShiftedRun
 from fracopt._frontier.driver import FrontierDriver
 from fracopt._frontier.record import Frontier
+from fracopt._limits import Limits
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem, direction_of
-from fracopt._result import Result, Step
+from fracopt._result import Result
+from fracopt._trace import Step
 
 _BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "0.35"  # distinct to colour-blind readers too
 _NUMBERED = 12  # more labels than this hide the points
@@ -78,8 +79,8 @@ def _frontier_through(result: Result) -> Frontier:
     if problem.denominator_sign == "both":
         problem = attrs.evolve(problem, denominator_sign="positive" if side > 0 else "negative")
     top = side * direction_of(result.sense)
-    with (run := ShiftedRun(_FRONTIER_EFFORT)):
-        return FrontierDriver(run, problem, (top, top if result.value >= 0 else -top)).execute()
+    with SolveContext(_FRONTIER_EFFORT) as context:
+        return FrontierDriver(context, problem, (top, top if result.value >= 0 else -top)).run()
 
 
 def _plane(ax: Any, result: Result) -> None:

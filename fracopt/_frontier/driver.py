@@ -1,21 +1,22 @@
-"""Takes a request for a frontier from the user's reformulation to a `Frontier`."""
+"""Takes a request for a frontier from the user's problem to a `Frontier`."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from fracopt._context import until_stopped
+from fracopt._context import SolveContext
 from fracopt._errors import UnsupportedError
-from fracopt._frontier.constants import ShiftedRun
+from fracopt._frontier.constants import without_constants
 from fracopt._frontier.explorer import Explorer, NoFrontier
 from fracopt._frontier.record import Frontier
 from fracopt._frontier.sweep import Sweep
+from fracopt._limits import until_stopped
 from fracopt._presolve.reformulation import SIDES, Reformulation
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.oracle import OracleProblem
-from fracopt._result import Status
 from fracopt._subproblem.answer import Point
 from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._trace import Status
 
 _WITHOUT_POINTS = {
     Status.INFEASIBLE: "No point meets the constraints.",
@@ -28,7 +29,7 @@ class FrontierDriver:
 
     def __init__(
         self,
-        context: ShiftedRun,
+        context: SolveContext,
         problem: RatioProblem,
         signs: tuple[int, int],
         complete: bool = False,
@@ -38,6 +39,7 @@ class FrontierDriver:
         self._reformulation = Reformulation(context, problem)
         self._signs = signs
         self._explorer: Explorer | None = None
+        context.choose_backend(self._reformulation.problem)
         if not problem.has_easy_weighted_sums:
             self._reformulation.use_linear_model()
         if complete and not self._reformulation.use_linear_model() and step is None:
@@ -47,7 +49,7 @@ class FrontierDriver:
             )
         self._backend = context.backend_for(self._reformulation.problem).name
 
-    def execute(self) -> Frontier:
+    def run(self) -> Frontier:
         try:
             return until_stopped(self._explore, self._stopped)
         except NoFrontier as none:
@@ -58,7 +60,7 @@ class FrontierDriver:
         reformulation.linearise()
         sides = SIDES[reformulation.problem.denominator_sign or "both"]
         problem = reformulation.on_side(sides[0]) if len(sides) == 1 else reformulation.problem
-        problem = self._context.without_constants(problem)
+        problem, self._context.offset = without_constants(problem)
         oracle = CheckedOracle(self._context, problem)
         self._backend = oracle.backend.name
         self._explorer = explorer = Explorer(oracle, self._signs)
@@ -88,7 +90,7 @@ class FrontierDriver:
         if explorer is not None and status not in _WITHOUT_POINTS:
             points = explorer.nondominated() if self._complete else explorer.extreme()
             points, rays = points[:: self._signs[1]], explorer.rays[:: self._signs[1]]
-        solutions = [reformulation.decode(point.x) for point in points]
+        solutions = [reformulation.postsolve(point.x) for point in points]
         images = [reformulation.original.image(x) for x in solutions]
         slopes = [np.multiply(self._signs, (ray.numerator, ray.denominator)) for ray in rays]
         return Frontier(

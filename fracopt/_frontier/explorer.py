@@ -1,19 +1,19 @@
-"""Finds nondominated images, in a plane normalised so that N should be low and D high."""
+"""Finds nondominated images, with the signs chosen so that N should be low and D high."""
 
 from __future__ import annotations
 
 import attrs
 
-from fracopt._context import Stop
 from fracopt._frontier.cohon import Segment, supported_points
+from fracopt._limits import Stop
 from fracopt._plugins.protocols import Parametric, WeightedSum, with_signs
 from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._ratio.search import Reply
-from fracopt._result import Status
 from fracopt._subproblem.answer import Point
-from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ROUNDING, TIE
+from fracopt._trace import Status
 
 _CURVE = 1e-6  # of its extent; a curved frontier has no end of supported points
 
@@ -40,7 +40,7 @@ class Explorer:
 
     def _ask(self, subproblem: WeightedSum) -> Reply:
         answer = self._oracle.solve(with_signs(subproblem, *self._signs), "step")
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         point = answer.ray or answer.point
         if point is None and self.found:
             raise Stop("the solver found no point where one is known")

@@ -7,10 +7,10 @@ import math
 import attrs
 import numpy as np
 
-from fracopt._context import Stop
 from fracopt._errors import BackendError, ProblemError
 from fracopt._frontier.cohon import Segment
 from fracopt._frontier.explorer import Explorer
+from fracopt._limits import Stop
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
@@ -79,8 +79,8 @@ class Sweep:
         point = ends.left
         while True:
             ceiling = (-math.inf, point.numerator)
-            rival = self._explorer.point(WeightedSum(0.0, -1.0, numerator_range=ceiling))
-            point = max(rival, point, key=lambda p: p.denominator)
+            widest = self._explorer.point(WeightedSum(0.0, -1.0, numerator_range=ceiling))
+            point = max(widest, point, key=lambda p: p.denominator)
             if point.denominator + step >= ends.right.denominator:
                 break
             point = self._next(point, step, 1.0, 0.0)

@@ -1,4 +1,4 @@
-"""The state on a minimax problem, normalised to minimise the largest ratio with every D ≥ 0."""
+"""What is known of a normalised minimax problem: the largest ratio is minimised, every D ≥ 0."""
 
 from __future__ import annotations
 
@@ -7,17 +7,18 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._context import SolveContext, Stop
+from fracopt._context import SolveContext
+from fracopt._limits import Stop
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, range_within_bounds
-from fracopt._result import Status
 from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import CANCELLED, FEASIBLE, ROUNDING, TIE
+from fracopt._trace import Status
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
 
@@ -79,7 +80,7 @@ class MinimaxState:
             self.status = Status.NOT_ATTAINED
         elif self.ray is None and self.value - self.bound <= self._rtol * abs(self.value):
             self.status = Status.OPTIMAL
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         self._steps += 1
         if self.status is None and (
             (self.value, self.bound) == before or self._steps > _MOST_STEPS
@@ -101,7 +102,7 @@ class MinimaxState:
         answer = self._least_level(
             -problem.D, problem.beta, np.where(units, units, 1.0), -1.0, "point"
         )
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         if self.x is None:
             self.status, self.bound = Status.INFEASIBLE, math.inf
 

@@ -1,12 +1,12 @@
-"""Chooses a backend and a strategy for a problem, by name or by asking the plugins."""
+"""Chooses a driver, a backend and a strategy for a problem, by name or by asking the plugins."""
 
 from __future__ import annotations
 
 import dataclasses
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
@@ -15,9 +15,6 @@ from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
-
-if TYPE_CHECKING:
-    from fracopt._ratio.search import Search
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
@@ -32,7 +29,7 @@ class Auto:
     def rejects(self, problem: Any) -> str | None:
         return None if takers("strategy", problem) else "no installed strategy takes it"
 
-    def run(self, search: Search) -> None:
+    def run(self, search: Any) -> None:
         best_strategy(search.problem, default_backend(search.problem)).run(search)
 
 
@@ -122,6 +119,18 @@ def default_backend(problem: Any) -> Backend:
 def best_strategy(problem: Any, backend: Backend | None) -> Strategy:
     strategy: Strategy = _highest("strategy", problem, backend)
     return strategy
+
+
+def driver_for(problem: Any) -> Callable[[Any, Any], Any]:
+    """What makes the driver of the most specific kind that the problem belongs to."""
+    drivers = registry().drivers
+    kinds = [kind for kind in drivers if isinstance(problem, kind)]
+    if not kinds:
+        raise ProblemError(
+            f"problem must be a fracopt problem, not {type(problem).__name__}. "
+            "For a file, use fracopt.read; for another library's model, fracopt.solve_model."
+        )
+    return drivers[max(kinds, key=lambda kind: len(kind.__mro__))].make
 
 
 def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[str]) -> Any:

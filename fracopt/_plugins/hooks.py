@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import pluggy
 
-if TYPE_CHECKING:
-    from fracopt._layers.builder import Translation
-    from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._plugins.protocols import Backend, Strategy
 
 PROJECT = "fracopt"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -29,11 +27,19 @@ def fracopt_strategies() -> Iterable[Strategy]:
     raise NotImplementedError
 
 
+@hookspec
+def fracopt_drivers() -> Mapping[type, Callable[[Any, Any], Any]]:
+    """Return the kinds of problem that this plugin solves, each with its `Driver` class.
+
+    `solve` calls that class with a `SolveContext` and the problem, which must have a `sense`.
+    The driver of a subclass goes before that of its base.
+    """
+    raise NotImplementedError
+
+
 @hookspec(firstresult=True)
-def fracopt_translate(
-    model: Any, numerator: Any, denominator: Any, sense: str | None
-) -> Translation | None:
-    """Translate a model given to `solve_model`, or return None if it is another library's.
+def fracopt_translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -> Any:
+    """Return a `Translation` of a model given to `solve_model`, or None for another library's.
 
     The last three are None where the user left them to the model.
     """

@@ -5,12 +5,9 @@ from __future__ import annotations
 import enum
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import attrs
-
-if TYPE_CHECKING:
-    from fracopt._ratio.search import Search
 
 Range: TypeAlias = tuple[float, float]
 ANYWHERE: Range = (-math.inf, math.inf)
@@ -50,7 +47,7 @@ class Subproblem(Protocol):
 
     @property
     def careful(self) -> bool:
-        """Whether an earlier answer was doubtful: solve from cold, with tight tolerances."""
+        """Whether to solve from cold with tight tolerances, as after a rejected answer."""
 
 
 @attrs.frozen
@@ -72,12 +69,16 @@ def Parametric(q: float, *, gap: float = 0.0) -> WeightedSum:
     return WeightedSum(1.0, -q, gap=gap)
 
 
+def ranges_of(subproblem: Subproblem) -> tuple[Range, Range]:
+    return subproblem.numerator_range, subproblem.denominator_range
+
+
 def has_ranges(subproblem: Subproblem) -> bool:
-    return subproblem.numerator_range != ANYWHERE or subproblem.denominator_range != ANYWHERE
+    return ranges_of(subproblem) != (ANYWHERE, ANYWHERE)
 
 
 def with_signs(subproblem: WeightedSum, top: int, bottom: int) -> WeightedSum:
-    """The same question about top·N and bottom·D."""
+    """The same subproblem for top·N and bottom·D."""
     if top == bottom == 1:
         return subproblem
 
@@ -179,5 +180,5 @@ class Strategy(Protocol):
     def rejects(self, problem: Any) -> str | None:
         """Why it cannot take the problem, in words for the user; None if it can."""
 
-    def run(self, search: Search) -> None:
-        """Ask the search until it is finished."""
+    def run(self, search: Any) -> None:
+        """Ask the search until it is finished. For one ratio it is a `Search`."""

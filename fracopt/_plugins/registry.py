@@ -8,7 +8,7 @@ import importlib.util
 import inspect
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -35,6 +35,12 @@ class Entry:
     missing: str | None
 
 
+@attrs.frozen
+class DriverEntry:
+    make: Callable[[Any, Any], Any]
+    plugin: str
+
+
 def canonical(name: str) -> str:
     return name.replace("_", "-")
 
@@ -47,12 +53,13 @@ def missing_extra(module: str, extra: str) -> str | None:
 
 
 class Registry:
-    """The plugins in use. `entries` is replaced, never changed, so readers need no lock."""
+    """The plugins in use. The tables are replaced, never changed, so readers need no lock."""
 
     def __init__(self) -> None:
         self.manager = pluggy.PluginManager(hooks.PROJECT)
         self.manager.add_hookspecs(hooks)
         self.entries: dict[tuple[str, str], Entry] = {}
+        self.drivers: dict[type, DriverEntry] = {}
         self.failures: dict[str, tuple[str | None, str]] = {}
 
     def load_installed(self) -> None:
@@ -87,7 +94,8 @@ class Registry:
                     f"The plugin {name!r} implements no hook. Give it a function named "
                     "fracopt_backends or fracopt_strategies, marked with @fracopt.hookimpl."
                 )
-            self.entries = self._entries_with(plugin, name, distribution)
+            drivers = self._drivers_with(plugin, name)
+            self.entries, self.drivers = self._entries_with(plugin, name, distribution), drivers
         except Exception as error:
             self.manager.unregister(plugin, name)
             if isinstance(error, PluginError):
@@ -100,6 +108,7 @@ class Registry:
             raise PluginError(f"The plugin {_name_of(plugin)!r} is not registered.")
         self.manager.unregister(plugin)
         self.entries = {key: e for key, e in self.entries.items() if e.plugin != name}
+        self.drivers = {kind: e for kind, e in self.drivers.items() if e.plugin != name}
 
     def _entries_with(
         self, plugin: object, name: str, distribution: str | None
@@ -118,15 +127,44 @@ class Registry:
                 entries[key] = Entry(kind, member, name, distribution, missing)
         return entries
 
+    def _drivers_with(self, plugin: object, name: str) -> dict[type, DriverEntry]:
+        drivers = dict(self.drivers)
+        for returned in self._returned(plugin, "fracopt_drivers"):
+            if not isinstance(returned, Mapping) or not all(isinstance(k, type) for k in returned):
+                raise PluginError(
+                    f"fracopt_drivers of {name!r} must return a dict from problem classes to "
+                    f"driver classes, not {returned!r}."
+                )
+            for kind, make in returned.items():
+                _check_driver(kind, make, name)
+                if kind in drivers:
+                    owner = drivers[kind].plugin
+                    raise PluginError(f"Both {owner!r} and {name!r} drive a {kind.__name__}.")
+                drivers[kind] = DriverEntry(make, name)
+        return drivers
+
     def _members(self, plugin: object, name: str, hook: str) -> list[Any]:
         members: list[Any] = []
-        for implementation in getattr(self.manager.hook, hook).get_hookimpls():
-            if implementation.plugin is plugin:
-                returned = implementation.function()
-                if not isinstance(returned, Iterable) or isinstance(returned, str):
-                    raise PluginError(f"{hook} of {name!r} must return a list, not {returned!r}.")
-                members += returned
+        for returned in self._returned(plugin, hook):
+            if not isinstance(returned, Iterable) or isinstance(returned, str):
+                raise PluginError(f"{hook} of {name!r} must return a list, not {returned!r}.")
+            members += returned
         return members
+
+    def _returned(self, plugin: object, hook: str) -> list[Any]:
+        implementations = getattr(self.manager.hook, hook).get_hookimpls()
+        return [each.function() for each in implementations if each.plugin is plugin]
+
+
+def _check_driver(kind: type, make: Any, plugin: str) -> None:
+    fault = f"The plugin {plugin!r} returned a driver for {kind.__name__}"
+    try:
+        inspect.signature(make).bind("context", "problem")
+    except TypeError:
+        raise PluginError(f"{fault} that cannot be called with (context, problem).") from None
+    for method in ("run", "bounds", "solution"):
+        if isinstance(make, type) and not hasattr(make, method):
+            raise PluginError(f"{fault} that has no method {method}().")
 
 
 def _check_member(kind: str, member: Any, plugin: str) -> None:

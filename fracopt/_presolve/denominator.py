@@ -8,29 +8,36 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
 from fracopt._subproblem.answer import CheckedAnswer, Point
-from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped, require_point
+from fracopt._subproblem.oracle import CheckedOracle
 
 _CHOICE = 'Say which points count with denominator_sign="positive", "negative" or "both".'
 
 
 @attrs.frozen
 class Sign:
-    """side·D ≥ 0 everywhere. What showed it is kept, as it bounds D and may hold a point."""
+    """side·D ≥ 0 everywhere. `shown_by` is the answer that proved it, if one was needed."""
 
     side: int
     shown_by: CheckedAnswer | None = None
     on_relaxation: bool = False
 
 
-def side_from_bounds(problem: RatioProblem) -> int:
+def _side_from_bounds(problem: RatioProblem) -> int:
     """The sign of D where no solve is needed to tell it, and else 0."""
     low, high = problem.denominator_range()
     return 1 if low >= 0 else -1 if high <= 0 else 0
+
+
+def derive_side(context: SolveContext, problem: Problem, what: str) -> int:
+    """The one sign of an auxiliary ratio's D. No oracle is made where the bounds tell it."""
+    side = _side_from_bounds(problem)
+    return side or derive_sign(CheckedOracle(context, problem, in_plane=False), what).side
 
 
 def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
@@ -39,13 +46,13 @@ def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
     `what` names the denominator in the error, if it is not the objective's.
     """
     problem = oracle.problem
-    if side := side_from_bounds(problem):
+    if side := _side_from_bounds(problem):
         return Sign(side)
     extremes: dict[int, CheckedAnswer] = {}
     for asked in _from_cheapest(oracle):
         for side in (1, -1):
             extremes[side] = answer = asked.solve(WeightedSum(0.0, side), "sign")
-            raise_if_stopped(answer)
+            answer.raise_if_stopped()
             if answer.ray is None and (
                 answer.point is None or side * answer.point.denominator >= 0
             ):
@@ -64,12 +71,12 @@ def _from_cheapest(oracle: CheckedOracle) -> Iterator[CheckedOracle]:
 
 
 def _point_beyond_zero(oracle: CheckedOracle, extreme: CheckedAnswer, side: int) -> Point:
-    point = require_point(extreme)
+    point = extreme.require_point()
     if side * point.denominator > 0 or extreme.ray is None:
         return point
     reach = extreme.ray.denominator
     beyond = (reach, math.inf) if side > 0 else (-math.inf, reach)
-    return require_point(oracle.solve(WeightedSum(0.0, 0.0, denominator_range=beyond), "sign"))
+    return oracle.solve(WeightedSum(0.0, 0.0, denominator_range=beyond), "sign").require_point()
 
 
 def both_signs(

@@ -9,11 +9,10 @@ import numpy as np
 
 from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
-from fracopt._presolve.denominator import derive_sign, side_from_bounds
+from fracopt._presolve.denominator import derive_side
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import RatioConstraint, Region
-from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import CANCELLED
 
 
@@ -52,9 +51,7 @@ def linearise(context: SolveContext, original: Region) -> Linearised:
         for place, constraint in waiting:
             ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
             try:
-                if not (side := side_from_bounds(ratio)):  # an oracle costs a scaling
-                    oracle = CheckedOracle(context, ratio, in_plane=False)
-                    side = derive_sign(oracle, f"the ratio constraint at row {place}").side
+                side = derive_side(context, ratio, f"the ratio constraint at row {place}")
                 signed.append((place, constraint, side))
             except DenominatorError as error:
                 refused.append((place, constraint))

@@ -7,33 +7,29 @@ from typing import Any
 
 from fracopt._context import SolveContext
 from fracopt._errors import UnsupportedError
-from fracopt._plugins.choice import objection, require_taken, takers
-from fracopt._plugins.protocols import Strategy
+from fracopt._plugins.choice import objection, takers
+from fracopt._presolve.floor import above_floor
 from fracopt._presolve.ratio_constraints import Linearised, linearise
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
-from fracopt._ratio.poles import above_floor
 
 SIDES = {"positive": (1,), "negative": (-1,), "both": (1, -1)}
 
 
 class Reformulation:
-    """`problem` is what is solved, and `decode` turns its x into one of `original`."""
+    """`problem` is what is searched, and `postsolve` turns its x into one of `original`."""
 
-    def __init__(
-        self, context: SolveContext, problem: RatioProblem, strategy: Strategy | None = None
-    ) -> None:
+    def __init__(self, context: SolveContext, problem: RatioProblem) -> None:
         self.original = self.problem = problem
-        self.decode: Callable[[Any], Any] = lambda x: x
+        self.postsolve: Callable[[Any], Any] = lambda x: x
         self.linearised: Linearised | None = None
         self._context = context
-        if not isinstance(problem, Problem) and not self._can_solve_natively(strategy):
+        if not isinstance(problem, Problem) and not self._can_solve_natively():
             self.use_linear_model()
-        if context.backend is not None:
-            require_taken("backend", context.backend, self.problem)
 
-    def _can_solve_natively(self, strategy: Strategy | None) -> bool:
-        problem, backend = self.problem, self._context.backend
+    def _can_solve_natively(self) -> bool:
+        problem = self.problem
+        strategy, backend = self._context.user_strategy, self._context.user_backend
         if strategy is not None and objection("strategy", strategy, problem) is not None:
             return False
         if backend is None:
@@ -44,7 +40,7 @@ class Reformulation:
         """Restate the problem as a `Problem`, if it has such a model. Returns whether it is one."""
         model = None if isinstance(self.problem, Problem) else self.problem.linear_model()
         if model is not None:
-            self.problem, self.decode = model.problem, model.decode
+            self.problem, self.postsolve = model.problem, model.decode
         return isinstance(self.problem, Problem)
 
     def linearise(self) -> None:

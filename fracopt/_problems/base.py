@@ -9,9 +9,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 
-if TYPE_CHECKING:
-    from fracopt._problems.linear import Problem
-
 SENSES = ("min", "max")
 DENOMINATOR_SIGNS = ("positive", "negative", "both")
 
@@ -25,12 +22,12 @@ def direction_of(sense: str) -> int:
 class LinearModel:
     """A `Problem` with the same optimum as another problem, and the way back to that one's x."""
 
-    problem: Problem
+    problem: Any
     decode: Callable[[Any], Any]
 
 
 class RatioProblem(ABC):
-    """A ratio N(x)/D(x) over some set. Subclass it to bring a new kind of problem."""
+    """A ratio N(x)/D(x) over some set. Subclass it, with a `sense` of "min" or "max"."""
 
     __slots__ = ()
 

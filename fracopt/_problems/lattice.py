@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Flags, Floats
 from fracopt._tolerances import CANCELLED
 
 _FINEST = 10**6  # a finer step than this share of the largest value is lost in solver tolerance
@@ -27,3 +27,9 @@ def common_step(values: Floats) -> float | None:
         if parts > _FINEST or abs(fraction - share) > CANCELLED * share:
             return None
     return float(sizes[-1]) / parts
+
+
+def in_whole_steps(ray: Floats, whole: Flags) -> Floats:
+    """The ray, stretched so that whole multiples of it keep the integer variables whole."""
+    step = common_step(ray[whole])
+    return ray if step is None else np.where(whole, np.round(ray / step), ray / step)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
@@ -22,19 +22,56 @@ from fracopt._problems.region import (
 )
 from fracopt._tolerances import CANCELLED
 
-if TYPE_CHECKING:
-    from fracopt._plugins.protocols import Subproblem
+
+class Weights(Protocol):
+    """The part of a `Subproblem` that makes its objective."""
+
+    @property
+    def a(self) -> float: ...
+
+    @property
+    def b(self) -> float: ...
 
 
 @attrs.frozen(init=False, repr=False)
 class Problem(RatioProblem):
-    """Minimise or maximise (c·x + alpha) / (d·x + beta).
+    """Minimise or maximise (c·x + alpha) / (d·x + beta) over linear rows and bounds.
 
-    `A_ub`, `b_ub`, `A_eq`, `b_eq` and `bounds` are as for `scipy.optimize.linprog`, and
-    `constraints` and `integrality` as for `milp`; `constraints` also takes `RatioConstraint`.
-    They are gathered in `region`, which may be passed in their place. `denominator_sign` says
-    which points count when the denominator takes both signs. `names` and `row_names` label the
-    variables and the rows, the latter in the order `A_ub`, `A_eq`, `constraints`.
+    Lists, NumPy arrays, pandas objects and sparse matrices are copied, checked and matched by
+    position. Points where the denominator is zero do not count.
+
+    Args:
+        c: The numerator's coefficients, one for each variable.
+        d: The denominator's.
+        alpha: The numerator's constant.
+        beta: The denominator's.
+        A_ub: With `b_ub`, the rows A_ub·x ≤ b_ub.
+        b_ub: Their sides. Here and in any bound, 1e20 or more means none.
+        A_eq: With `b_eq`, the rows A_eq·x = b_eq.
+        b_eq: Their sides.
+        constraints: One or several of `scipy.optimize.LinearConstraint` and `RatioConstraint`.
+        bounds: A (lower, upper) pair for all variables or one for each, with None for no bound,
+            or a `scipy.optimize.Bounds`. By default x ≥ 0.
+        integrality: 1 where a variable must be whole; one value for all, or one for each.
+        sense: "min" or "max".
+        denominator_sign: Which points count if the denominator takes both signs: "positive",
+            "negative" or "both". By default that is an error of `solve`.
+        names: Labels for the variables.
+        row_names: Labels for the rows, in the order `A_ub`, `A_eq`, `constraints`.
+        region: Another problem's `region`, in place of the rows, bounds and integrality.
+
+    Raises:
+        ProblemError: The data has the wrong shape, or is not finite.
+
+    Examples:
+        Profit per hour from whole chairs and tables, with 8 hours of setting up:
+
+        >>> import fracopt
+        >>> problem = fracopt.Problem(
+        ...     [30, 80], [2, 4], beta=8, A_ub=[[1, 3]], b_ub=[10], integrality=1, sense="max"
+        ... )
+        >>> fracopt.solve(problem).x.tolist()
+        [1.0, 3.0]
     """
 
     c: Floats = attrs.field(eq=same_array)
@@ -115,7 +152,7 @@ class Problem(RatioProblem):
     def chosen(self, x: Any) -> list[Any]:
         return [self.names[j] if self.names else int(j) for j in np.flatnonzero(x)]
 
-    def objective(self, subproblem: Subproblem) -> tuple[Floats, float]:
+    def objective(self, subproblem: Weights) -> tuple[Floats, float]:
         """The costs and the constant of a·N + b·D, for a backend to minimise."""
         top = subproblem.a * self.c
         costs = top + subproblem.b * self.d
@@ -136,13 +173,10 @@ def on_slice(problem: Problem, x: Floats) -> Problem:
     return on_region(problem, attrs.evolve(region.relaxed(), lower=lower, upper=upper))
 
 
-def on_ranges(problem: Problem, subproblem: Subproblem) -> Problem:
-    """The problem with the subproblem's ranges on N and D as rows."""
-    region = problem.region
-    for row, constant, (low, high) in (
-        (problem.c, problem.alpha, subproblem.numerator_range),
-        (problem.d, problem.beta, subproblem.denominator_range),
-    ):
+def on_ranges(problem: Problem, *ranges: tuple[float, float]) -> Problem:
+    """The problem with a range on N and one on D as rows."""
+    region, ratio = problem.region, ((problem.c, problem.alpha), (problem.d, problem.beta))
+    for (row, constant), (low, high) in zip(ratio, ranges, strict=True):
         if low > -np.inf or high < np.inf:
             region = region.with_rows(row, low - constant, high - constant)
     return on_region(problem, region)

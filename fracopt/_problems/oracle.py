@@ -17,10 +17,30 @@ from fracopt._problems.base import SENSES, RatioProblem
 class OracleProblem(RatioProblem):
     """The best numerator(x) / denominator(x), where `argmin(a, b)` minimises a·N + b·D.
 
-    x may be of any type, and `argmin` returns None if there is none. `weight_signs` gives the
-    signs of a and b for which `argmin` is valid, each 1, -1 or None for either; zero counts as
-    both. To maximise a concave N over a convex D it is (-1, 1). With a sign stated, D must be
-    positive: the core cannot ask for its extremes to find out.
+    Args:
+        argmin: Takes the weights a and b, and returns a minimiser x of any type, or None if the
+            set is empty.
+        numerator: Takes x and returns N.
+        denominator: Takes x and returns D.
+        sense: "min" or "max".
+        weight_signs: The signs of a and b for which `argmin` is valid, each 1, -1 or None for
+            either; zero counts as both. To maximise a concave N over a convex D it is (-1, 1).
+            With a sign stated, D must be positive: the core cannot ask for its extremes.
+
+    Raises:
+        ProblemError: One of the first three is not a function, or an option is bad.
+
+    Examples:
+        >>> import fracopt
+        >>> offers = {"small": (6, 2), "medium": (15, 4), "large": (21, 7)}
+        >>> problem = fracopt.OracleProblem(
+        ...     lambda a, b: min(offers, key=lambda k: a * offers[k][0] + b * offers[k][1]),
+        ...     numerator=lambda k: offers[k][0],
+        ...     denominator=lambda k: offers[k][1],
+        ...     sense="max",
+        ... )
+        >>> fracopt.solve(problem).x
+        'medium'
     """
 
     argmin: Callable[[float, float], Any]

@@ -21,7 +21,31 @@ NONNEGATIVE = (0, None)
 
 @attrs.frozen(init=False)
 class RatioConstraint:
-    """lb ≤ (c·x + alpha) / (d·x + beta) ≤ ub, imposed by multiplying through by the denominator."""
+    """lb ≤ (c·x + alpha) / (d·x + beta) ≤ ub, for the `constraints` of a problem.
+
+    It is multiplied through by its denominator, which must keep one sign on the region. Where that
+    is zero, the multiplied form holds: lb·D ≤ N ≤ ub·D.
+
+    Args:
+        c: The numerator's coefficients, one for each variable.
+        d: The denominator's.
+        alpha: The numerator's constant.
+        beta: The denominator's.
+        lb: The least ratio allowed.
+        ub: The greatest.
+
+    Raises:
+        ProblemError: The data has the wrong shape, or is not finite.
+
+    Examples:
+        The cheapest 10 tonnes, of which the cheap kind is at most a quarter:
+
+        >>> import fracopt
+        >>> share = fracopt.RatioConstraint([1, 0], [1, 1], ub=0.25)
+        >>> blend = fracopt.Problem([2, 6], [1, 1], A_eq=[[1, 1]], b_eq=[10], constraints=share)
+        >>> fracopt.solve(blend).x.round(6).tolist()
+        [2.5, 7.5]
+    """
 
     c: Floats = attrs.field(eq=same_array)
     d: Floats = attrs.field(eq=same_array)

@@ -1,4 +1,4 @@
-"""Puts subproblems to the oracle, and asks the core's own where their answers leave a gap."""
+"""Solves the strategy's subproblems, and adds the ones that a proof of the status still needs."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from fracopt._context import Stop
+from fracopt._limits import Stop
 from fracopt._plugins.protocols import (
     Parametric,
     WeightedSum,
@@ -20,12 +20,16 @@ from fracopt._problems.linear import Problem
 from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
 from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ALMOST_PROVEN
 
 
 class Certifier:
-    """Adds each answer to the state. `asked` and `widest_q` describe the strategy's own."""
+    """Adds each answer to the state.
+
+    `asked` counts the strategy's own subproblems. `widest_q` is the largest |q| among them, which
+    gives a scale for the gap where the value is 0.
+    """
 
     def __init__(self, oracle: CheckedOracle, state: SearchState) -> None:
         self._oracle = oracle
@@ -36,62 +40,62 @@ class Certifier:
     def normalised(self, subproblem: WeightedSum) -> WeightedSum:
         return with_signs(subproblem, *self._state.signs)
 
-    def observe(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+    def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         answer = self._absorb(subproblem, purpose)
-        self._complete_evidence()
+        self._complete_state()
         return answer
 
     def follow_up(self) -> None:
-        """Follow up a point or ray that a strategy has added."""
+        """Complete the state after a strategy has offered a point or ray of its own."""
         state = self._state
-        if state.point is None and state.ray is not None:
+        if state.incumbent is None and state.ray is not None:
             # One solve finds a point and shows whether any ties with the ray.
             self._absorb(Parametric(state.ray.ratio), "proof")
-        self._complete_evidence()
+        self._complete_state()
         self.prove_if_within(state.rtol)
 
     def _absorb(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         state, ranged = self._state, has_ranges(subproblem)
-        if not ranged and state.point is not None:
+        if not ranged and state.incumbent is not None:
             gap = max(subproblem.gap, self._harmless_gap(subproblem))
-            subproblem = attrs.evolve(subproblem, gap=gap, start=state.point.x)
+            subproblem = attrs.evolve(subproblem, gap=gap, start=state.incumbent.x)
         answer = self._oracle.solve(self.normalised(subproblem), purpose)
         state.add_points(answer)
         if not ranged:
             state.add_bound(answer)
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         return answer
 
     def _harmless_gap(self, subproblem: WeightedSum) -> float:
         """A gap on F that moves the bound on the ratio by a quarter of the tolerance at most."""
         state = self._state
         value = state.value
-        if state.leader is not state.point or not math.isfinite(value):
+        if state.leader is not state.incumbent or not math.isfinite(value):
             return 0.0
-        rivals = state.planes.least_denominator_below(value)
-        return abs(subproblem.a * value) * rivals * min(state.rtol, ALMOST_PROVEN) / 4
+        least_denominator = state.dual_bound.least_denominator_below(value)
+        return abs(subproblem.a * value) * least_denominator * min(state.rtol, ALMOST_PROVEN) / 4
 
-    def _complete_evidence(self) -> None:
+    def _complete_state(self) -> None:
         """Get a first point that counts, and find out what a zero denominator means."""
         state = self._state
-        if state.point is None and not state.is_empty:
+        if state.incumbent is None and not state.is_empty:
             self._find_a_point_that_counts()
         if state.wrong_side is not None and not isinstance(self._oracle.problem, Problem):
-            assert state.point is not None
-            raise both_signs(state.normalised(state.point), state.normalised(state.wrong_side))
-        if state.pole is not None and state.point is not None and not state.is_unbounded:
+            assert state.incumbent is not None
+            raise both_signs(state.normalised(state.incumbent), state.normalised(state.wrong_side))
+        if state.pole is not None and state.incumbent is not None and not state.is_unbounded:
             settle_pole(self._oracle, state)
 
     def _find_a_point_that_counts(self) -> None:
         state = self._state
         if state.least_denominator > 0 or state.ray is not None:
             self._absorb(WeightedSum(0.0, 0.0), "point")
-        if state.point is None and not state.is_empty and state.ray is None:
+        if state.incumbent is None and not state.is_empty and state.ray is None:
             self._absorb(WeightedSum(0.0, -1.0), "point")
-        if state.point is None and not state.is_empty and state.ray is not None:
+        if state.incumbent is None and not state.is_empty and state.ray is not None:
             beyond = (state.ray.denominator, math.inf)
             self._absorb(WeightedSum(0.0, 0.0, denominator_range=beyond), "point")
-        state.is_empty = state.point is None
+        state.is_empty = state.incumbent is None
 
     def prove_if_within(self, tolerance: float) -> None:
         value = self._state.value
@@ -106,20 +110,22 @@ class Certifier:
             if subproblem is None:
                 raise Stop("floating point cannot settle the remaining gap")
             tried.add(subproblem)
-            point = self._state.point
-            self.observe(subproblem, "proof")
+            point = self._state.incumbent
+            self.solve(subproblem, "proof")
             if subproblem.b != -self._state.value:
                 self._state.checked_below = point
 
     def _closing_subproblems(self) -> Iterator[WeightedSum]:
         state, value = self._state, self._state.value
-        assert state.point is not None
+        assert state.incumbent is not None
         follows_ray = state.leader is state.ray
         if follows_ray or not (self.asked[Parametric(value)] or state.is_within_tolerance(value)):
             yield Parametric(value)
-        if follows_ray:  # a tie may be hidden behind a point where N = D = 0
-            yield WeightedSum(1.0, -value, denominator_range=(state.point.denominator, math.inf))
-        # Just below the best ratio F is positive by a margin that no tolerance can blur.
+        if follows_ray:  # a point with N = D = 0 also minimises it, and may hide one that ties
+            yield WeightedSum(
+                1.0, -value, denominator_range=(state.incumbent.denominator, math.inf)
+            )
+        # Just below the best ratio F is positive, by a margin above the solver's tolerance.
         just_below = Parametric(value - state.rtol / 2 * abs(value))
         yield just_below
         yield attrs.evolve(just_below, careful=True)

@@ -1,53 +1,47 @@
-"""Takes a problem with one ratio from the user's reformulation to a solution.
+"""Takes a problem with one ratio from the user's data to a solution.
 
-The problem is made linear where it must be and split by the sign of its denominator; the strategy
-searches each part, and the parts' state is merged.
+The problem is presolved and split by the sign of its denominator. The strategy searches each part,
+and the parts' states are merged.
 """
 
 from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from fracopt._context import SolveContext, Stop
+from fracopt._context import SolveContext
 from fracopt._errors import BackendError, DenominatorError, UnsupportedError
-from fracopt._plugins.choice import Auto, best_strategy, require_taken
-from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._limits import Stop
 from fracopt._presolve.denominator import Sign, derive_sign
 from fracopt._presolve.reformulation import SIDES, Reformulation
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
-from fracopt._problems.lattice import common_step
+from fracopt._problems.lattice import in_whole_steps
 from fracopt._problems.linear import Problem
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.poles import NeedsFloor, lower_floor
 from fracopt._ratio.search import Search
 from fracopt._ratio.state import SearchState
-from fracopt._result import Status
 from fracopt._solution import Solution
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import ALMOST_PROVEN, TIE
+from fracopt._tolerances import ALMOST_PROVEN
+from fracopt._trace import Status
 
-_FLOORS = 4  # guesses, each lower than the last
+_FLOORS = 4  # the most guesses at a floor under D, each lower than the last
 
 
 class RatioDriver:
     """One solve of a `RatioProblem`."""
 
-    def __init__(self, context: SolveContext, problem: RatioProblem, strategy: Strategy) -> None:
+    def __init__(self, context: SolveContext, problem: RatioProblem) -> None:
         self._context = context
-        self._reformulation = Reformulation(context, problem, strategy)
+        self._reformulation = Reformulation(context, problem)
         self._direction = direction_of(problem.sense)
         self._parts: list[SearchState] = []
         self._parts_to_come = 1
-        self.backend: Backend = context.backend_for(self._reformulation.problem)
-        if isinstance(strategy, Auto):
-            strategy = best_strategy(self._reformulation.problem, self.backend)
-        require_taken("strategy", strategy, self._reformulation.problem)
-        self.strategy = strategy
+        self._backend = context.choose_backend(self._reformulation.problem)
+        self._strategy = context.choose_strategy(self._reformulation.problem)
 
-    def execute(self) -> None:
+    def run(self) -> None:
         reformulation = self._reformulation
         reformulation.linearise()
         stated = reformulation.problem.denominator_sign
@@ -57,7 +51,7 @@ class RatioDriver:
                 sign = derive_sign(oracle)
             except DenominatorError as error:
                 error.positive, error.negative = map(
-                    reformulation.decode, (error.positive, error.negative)
+                    reformulation.postsolve, (error.positive, error.negative)
                 )
                 raise
             self._search_part(oracle, sign)
@@ -69,13 +63,11 @@ class RatioDriver:
 
     def _open(self, problem: RatioProblem) -> CheckedOracle:
         if problem is not self._reformulation.original:
-            if self._context.backend is not None:
-                require_taken("backend", self._context.backend, problem)
-            self.backend = self._context.backend_for(problem)
-        return CheckedOracle(self._context, problem, self.backend)
+            self._backend = self._context.choose_backend(problem)
+        return CheckedOracle(self._context, problem, self._backend)
 
     def _search_part(self, oracle: CheckedOracle, sign: Sign) -> None:
-        state = SearchState(oracle.problem, sign.side, self._context.limits.rtol)
+        state = SearchState(oracle.problem, sign.side, self._context.rtol)
         self._parts.append(state)
         self._parts_to_come -= 1
         if sign.shown_by is not None:
@@ -122,7 +114,7 @@ class RatioDriver:
         certifier = Certifier(oracle, state)
         search = Search(oracle, state, certifier)
         try:
-            self.strategy.run(search)
+            self._strategy.run(search)
             certifier.prove_if_within(max(ALMOST_PROVEN, search.rtol))
         except Stop:
             if not search.finished:
@@ -131,26 +123,19 @@ class RatioDriver:
             return
         if state.was_misled:
             raise BackendError(
-                f"The backend {self.backend.name!r} gave a bound that a later point disproved."
+                f"The backend {self._backend.name!r} gave a bound that a later point disproved."
             )
-        raise Stop(f"the strategy {self.strategy.name!r} ended before it had a proof")
+        raise Stop(f"the strategy {self._strategy.name!r} ended before it had a proof")
 
     def _leading_part(self) -> SearchState | None:
-        """The part with the best value; of equals, one whose value a point reaches."""
-        parts = [part for part in self._parts if part.point is not None]
-        return min(
-            parts,
-            key=lambda p: (
-                p.value + (TIE * abs(p.value) if p.leader is p.ray and not p.is_unbounded else 0.0)
-            ),
-            default=None,
-        )
+        """The part with the best value; in a tie, one whose value a point reaches."""
+        parts = [part for part in self._parts if part.incumbent is not None]
+        return min(parts, key=lambda part: part.value + part.tie_margin, default=None)
 
     def _bound(self) -> float:
         return -math.inf if self._parts_to_come else min(part.bound for part in self._parts)
 
     def bounds(self) -> tuple[float, float]:
-        """The best value and the bound so far, in the user's sense."""
         part = self._leading_part()
         value = math.nan if part is None else part.value
         return self._direction * value + 0.0, self._direction * self._bound() + 0.0
@@ -165,16 +150,16 @@ class RatioDriver:
     def solution(self) -> Solution:
         part, bound = self._leading_part(), self._bound()
         status = self._status(part)
-        if part is None or part.point is None:
+        if part is None or part.incumbent is None:
             return Solution(status, bound=self._direction * bound)
-        x = self._reformulation.decode(part.point.x)
+        x = self._reformulation.postsolve(part.incumbent.x)
         numerator, denominator = self._reformulation.original.image(x)
         value, ray = numerator / denominator + 0.0, None
         if status is Status.UNBOUNDED:
             value, ray = -self._direction * math.inf, part.escape
         elif status is Status.NOT_ATTAINED:
             value, ray = self._direction * part.value + 0.0, part.ray
-        if status is Status.OPTIMAL and part.point.numerator == 0 and bound == 0:
+        if status is Status.OPTIMAL and part.incumbent.numerator == 0 and bound == 0:
             bound = self._direction * value  # they differ only by the rounding of a zero sum
         return Solution(
             status,
@@ -183,21 +168,18 @@ class RatioDriver:
             numerator=numerator,
             denominator=denominator,
             bound=self._direction * min(bound, self._direction * value) + 0.0,
-            ray=None if ray is None else self._in_whole_steps(ray.x),
+            ray=None if ray is None else self._whole(ray.x),
             duals=self._duals(part) if status is Status.OPTIMAL else None,
         )
 
-    def _in_whole_steps(self, ray: Floats) -> Floats:
-        """The ray, stretched so that whole multiples of it keep the integer variables whole."""
+    def _whole(self, ray: Floats) -> Floats:
         problem = self._reformulation.problem
         assert isinstance(problem, Problem)
-        whole = problem.region.integrality
-        step = common_step(ray[whole])
-        return ray if step is None else np.where(whole, np.round(ray / step), ray / step)
+        return in_whole_steps(ray, problem.region.integrality)
 
     def _duals(self, part: SearchState) -> Floats | None:
         problem, linearised = self._reformulation.original, self._reformulation.linearised
-        proof, point = part.planes.proof, part.point
+        proof, point = part.dual_bound.proof, part.incumbent
         if not isinstance(problem, Problem) or problem.region.is_integer:
             return None
         if linearised is None or proof is None or proof.duals is None or point is None:

@@ -74,7 +74,7 @@ class DualBound:
             self.proof, self.bound = plane, plane.q + 0.0
 
     def retract_any_that_exclude(self, point: Point) -> bool:
-        """Forget what a real point has shown to be false. Returns whether anything was."""
+        """Drop the half-planes that a feasible point disproves. Returns whether there were any."""
         sound = [plane for plane in self._planes if not plane.excludes(point)]
         if len(sound) == len(self._planes) and not (self.proof and self.proof.excludes(point)):
             return False
@@ -94,7 +94,7 @@ class DualBound:
             default=0.0,
         )
 
-    def keep_points_off(self, ratio: float) -> bool:
-        """Whether it is proven that every point is strictly worse than this ratio."""
+    def proves_all_points_worse_than(self, ratio: float) -> bool:
+        """Whether F is strictly positive at this ratio, or within a tie of it."""
         reach = ratio - TIE * abs(ratio)
         return any(p.a > 0 and p.level > 0 and p.q >= reach for p in self._planes)

@@ -1,7 +1,7 @@
 """What a pole, a point with D = 0 and N < 0, means for the points that count.
 
-If they come arbitrarily near one, the ratio is unbounded. If not, as integers allow, poles only
-mislead the subproblems and are cut off by a floor under D.
+If those come arbitrarily near one, the ratio is unbounded. With integers a pole can be isolated.
+It would then be the minimiser of every N − q·D, so it is cut off by a floor under D.
 """
 
 from __future__ import annotations
@@ -12,16 +12,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._plugins.protocols import WeightedSum, with_signs
+from fracopt._presolve.floor import is_zero_only_at_bounds
 from fracopt._problems.arrays import Floats
 from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem, on_region, on_slice
 from fracopt._problems.region import Region
 from fracopt._ratio.state import SearchState
-from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
-from fracopt._subproblem.validator import LinearValidator
+from fracopt._subproblem.linear import LinearValidator
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
-_LOWERING = 16
+_LOWERING = 16  # the factor between one guessed floor and the next
 
 
 class NeedsFloor(BaseException):
@@ -38,50 +39,40 @@ def settle_pole(oracle: CheckedOracle, state: SearchState) -> None:
         raise NeedsFloor(None)
     assert isinstance(problem, Problem)
     assert state.pole is not None
-    assert state.point is not None
+    assert state.incumbent is not None
     whole, signs = problem.region.integrality, state.signs
     varies_continuously = problem.d[~whole].any()
     if not whole.any() or (
         varies_continuously
         and (
             _is_approached_in_slice(oracle, signs, state.pole.x)
-            or _is_approached_in_slice(oracle, signs, _likeliest_slice(oracle, signs))
+            or _is_approached_in_slice(oracle, signs, _slice_with_both(oracle, signs))
         )
     ):
         state.reaches_pole = True
         return
-    if _counts_whole_steps(problem, signs[1]):
+    if is_zero_only_at_bounds(problem, signs[1]):
         raise NeedsFloor(_least(problem.d))
     if not varies_continuously and (step := common_step(problem.d)):
         raise NeedsFloor(step / 2)
     sizes = np.abs(problem.d) * validator.scaling.columns
     guess = DENOMINATOR_RESOLUTION * float(sizes[~whole].max(initial=_least(sizes)))
-    raise NeedsFloor(min(guess, state.point.denominator / 2), is_guess=True)
-
-
-def above_floor(problem: Problem, side: int, floor: float) -> Problem:
-    """The problem with one more row, which keeps side·D ≥ floor."""
-    region, row, level = problem.region, side * problem.d, floor - side * problem.beta
-    if floor > 0 and _counts_whole_steps(problem, side):
-        # The same points, by a row that no spread in d can blur.
-        row = np.sign(row)
-        level = float(region.lower[row > 0].sum() - region.upper[row < 0].sum()) + 1
-    return on_region(problem, region.with_rows(row, level, np.inf))
+    raise NeedsFloor(min(guess, state.incumbent.denominator / 2), is_guess=True)
 
 
 def lower_floor(oracle: CheckedOracle, state: SearchState, floor: float) -> float | None:
-    """A new floor, if this one holds the best point up or has cut off a better one."""
+    """A lower floor, if the incumbent lies near this one or a better point lies below it."""
     problem, (top, side) = oracle.problem, state.signs
     assert isinstance(problem, Problem)
-    assert state.point is not None
-    if state.point.denominator < 2 * floor:
+    assert state.incumbent is not None
+    if state.incumbent.denominator < 2 * floor:
         return floor / _LOWERING
     q, tolerance = state.value, state.rtol * abs(state.value)
     costs, constant = problem.objective(WeightedSum(top, (2 * tolerance - q) * side))
     region = problem.region.with_rows(costs, -np.inf, -constant)
     widest = WeightedSum(0.0, -1.0, denominator_range=(0.0, floor), careful=True)
     answer = oracle.solve_once(on_region(problem, region), with_signs(widest, top, side), "sign")
-    raise_if_stopped(answer)
+    answer.raise_if_stopped()
     point = answer.point and state.normalised(answer.point)
     if point is None or point.denominator <= 0 or point.ratio >= q - tolerance:
         return None
@@ -90,17 +81,6 @@ def lower_floor(oracle: CheckedOracle, state: SearchState, floor: float) -> floa
 
 def _least(coefficients: Floats) -> float:
     return float(np.abs(coefficients[coefficients != 0]).min(initial=math.inf))
-
-
-def _counts_whole_steps(problem: Problem, side: int) -> bool:
-    """Whether D is zero only where each of its variables, all whole, is at one of its bounds."""
-    region, used = problem.region, problem.d != 0
-    at_zero = np.where(side * problem.d > 0, region.lower, region.upper)[used]
-    return bool(
-        region.integrality[used].all()
-        and (at_zero == np.round(at_zero)).all()
-        and min(side * end for end in problem.denominator_range()) == 0
-    )
 
 
 def _is_approached_in_slice(
@@ -114,7 +94,7 @@ def _is_approached_in_slice(
     for asked in (WeightedSum(0.0, -1.0), WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0))):
         normalised = with_signs(asked, *signs)
         answer = oracle.solve_once(fixed, normalised, "sign")
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         if (
             answer.point is None
             or (answer.ray or answer.point).weighted(normalised.a, normalised.b) >= 0
@@ -123,7 +103,7 @@ def _is_approached_in_slice(
     return True
 
 
-def _likeliest_slice(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | None:
+def _slice_with_both(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | None:
     """A point whose integers allow both a pole x and a point y with D > 0, if any do.
 
     It maximises s ≤ min(1, −N(x), D(y)) over two copies of the region that share the integers,
@@ -159,5 +139,5 @@ def _likeliest_slice(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | 
     answer = CheckedOracle(oracle.context, margin, in_plane=False).solve(
         WeightedSum(-1.0, 0.0), "sign"
     )
-    raise_if_stopped(answer)
+    answer.raise_if_stopped()
     return answer.point.x[:n] if answer.point and answer.point.numerator > 0 else None

@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._context import Stop
 from fracopt._errors import PluginError
+from fracopt._limits import Stop
 from fracopt._plugins.choice import objection, require_taken
 from fracopt._plugins.protocols import (
     Outcome,
@@ -26,8 +26,8 @@ from fracopt._problems.region import rounded
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.state import SearchState
 from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
-from fracopt._subproblem.oracle import CheckedOracle, raise_if_stopped
-from fracopt._subproblem.validator import LinearValidator
+from fracopt._subproblem.linear import LinearValidator
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import FEASIBLE
 
 _REPEATS = 8  # of one subproblem, after which a strategy is going round in circles
@@ -49,7 +49,7 @@ class Reply:
 
 
 class Search:
-    """A search for the least N/D with D positive; the core has normalised the problem so.
+    """A search for the least N/D with D positive; the core has normalised the signs.
 
     When a limit is reached, or nothing is left to optimise, a call ends the strategy's `run`
     instead of returning, so a strategy checks for neither.
@@ -104,16 +104,16 @@ class Search:
         """Solve a subproblem. With `setup` it does not count as a pass of the method's loop."""
         asked = self._accept(subproblem)
         before = self.value
-        answer = self._certifier.observe(asked, "setup" if setup else "step")
+        answer = self._certifier.solve(asked, "setup" if setup else "step")
         if asked.a > 0 and not has_ranges(asked):
             q = -asked.b / asked.a
             self._certifier.widest_q = max(self._certifier.widest_q, abs(q))
             if not setup and answer.ray is None and answer.point is not None:
-                self._apply_delta(answer.point.weighted(answer.a, answer.b) / asked.a)
+                self._context.apply_delta(answer.point.weighted(answer.a, answer.b) / asked.a)
             if self.value == before and abs(q - before) <= self.rtol * abs(before) < math.inf:
                 self._certifier.prove()
         self._certifier.prove_if_within(self.rtol)
-        self._end_if_moot()
+        self._end_if_nothing_is_left()
         return self._reply(answer)
 
     def relax(self, subproblem: Subproblem) -> Reply | None:
@@ -129,19 +129,19 @@ class Search:
         answer = self._relaxation.solve(self._certifier.normalised(asked), "relaxation")
         if not has_ranges(asked):
             self._state.add_bound(answer)
-        raise_if_stopped(answer)
-        self._end_if_moot()
+        answer.raise_if_stopped()
+        self._end_if_nothing_is_left()
         return self._reply(answer)
 
     def minimise(self, rewritten: Problem) -> Reply:
         """Minimise another problem's numerator on the backend. It proves nothing until offered."""
-        self._end_if_moot()
-        if self._context.backend is not None:
-            require_taken("backend", self._context.backend, rewritten)
+        self._end_if_nothing_is_left()
+        if self._context.user_backend is not None:
+            require_taken("backend", self._context.user_backend, rewritten)
         oracle = CheckedOracle(self._context, rewritten, in_plane=False)
         answer = oracle.solve(WeightedSum(1.0, 0.0), "rewrite")
         oracle.close()
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         point = answer.ray or answer.point
         return Reply(point, _minimum(answer), point.ratio if point else math.nan, answer.duals)
 
@@ -153,9 +153,10 @@ class Search:
         validator, state = self._oracle.validator, self._state
         try:
             if isinstance(validator, LinearValidator):
-                scaled = np.asarray(x, dtype=float) / validator.scaling.columns
                 point = (
-                    validator.ray(scaled, FEASIBLE) if is_ray else validator.offered_point(scaled)
+                    validator.ray(np.asarray(x, dtype=float) / validator.scaling.columns, FEASIBLE)
+                    if is_ray
+                    else validator.offered_point(x)
                 )
             else:
                 point = validator.point(x, FEASIBLE)
@@ -169,7 +170,7 @@ class Search:
         self._certifier.follow_up()
 
     def _accept(self, subproblem: Subproblem) -> WeightedSum:
-        self._end_if_moot()
+        self._end_if_nothing_is_left()
         if not isinstance(subproblem, WeightedSum) and not isinstance(subproblem, Subproblem):
             raise PluginError(f"The strategy asked {subproblem!r}, which is not a Subproblem.")
         asked = WeightedSum(
@@ -186,13 +187,9 @@ class Search:
         self._certifier.asked[asked] += 1
         return asked
 
-    def _end_if_moot(self) -> None:
+    def _end_if_nothing_is_left(self) -> None:
         if self._state.is_empty or self._state.is_unbounded:
             raise Stop("nothing is left to optimise")
-
-    def _apply_delta(self, parametric_value: float) -> None:
-        if abs(parametric_value) < self._context.limits.delta:
-            self._context.stop_before_next_call("|F(q)| fell below delta")
 
     def _reply(self, answer: CheckedAnswer) -> Reply:
         found = answer.ray or answer.point

@@ -1,4 +1,4 @@
-"""The best point, the best ray and the bound, and the status that follows from them."""
+"""The incumbent, the best ray and the dual bound, and the status that follows from them."""
 
 from __future__ import annotations
 
@@ -11,46 +11,47 @@ from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._ratio.dual_bound import DualBound, HalfPlane
-from fracopt._result import Status
+from fracopt._solution import tie_margin
 from fracopt._subproblem.answer import CheckedAnswer, Point
-from fracopt._tolerances import DENOMINATOR_SPREAD, ROUNDING, TIE
+from fracopt._tolerances import DENOMINATOR_SPREAD, ROUNDING
+from fracopt._trace import Status
 
 
 class SearchState:
-    """All that is known where D has one sign, normalised so that the ratio is minimised and D ≥ 0.
+    """All that is known where D has one sign, normalised: the ratio is minimised and D ≥ 0.
 
-    Only this class decides a status. `signs` multiply the problem's N and D to turn them.
+    Only this class decides a status. `signs` multiply the problem's N and D to normalise them.
     """
 
     def __init__(self, problem: RatioProblem, side: int, rtol: float) -> None:
         self._problem = problem
         self.signs = side * direction_of(problem.sense), side
         self.rtol = max(rtol, ROUNDING)
-        self.point: Point | None = None
+        self.incumbent: Point | None = None
         self.ray: Point | None = None  # with D growing, so that the ratio has a limit along it
         self.escape: Point | None = None  # a ray on which D stays and N falls
         self.pole: Point | None = None  # a point with D = 0 and N < 0
         self.reaches_pole = False  # whether points that count come arbitrarily near it
-        self.wrong_side: Point | None = None
+        self.wrong_side: Point | None = None  # a point with D < 0
         self.is_empty = False
-        self.was_misled = False
-        self.checked_below: Point | None = None
-        self.planes = DualBound()
+        self.was_misled = False  # whether a backend's bound was disproved by a point
+        self.checked_below: Point | None = None  # an incumbent that a solve at a lower q confirmed
+        self.dual_bound = DualBound()
         self.least_denominator = min(side * end for end in problem.denominator_range())
         if self.least_denominator > 0:
             rows = problem.region.row_lower if isinstance(problem, Problem) else None
             no_duals = None if rows is None else np.zeros_like(rows)
-            self.planes.add(HalfPlane(0.0, 1.0, self.least_denominator, no_duals))
+            self.dual_bound.add(HalfPlane(0.0, 1.0, self.least_denominator, no_duals))
 
     def above(self, floor: float) -> SearchState:
-        """A new start with the same best point and ray, where D is at least the floor."""
+        """A new start with the same incumbent and ray, where D is at least the floor."""
         state = SearchState(self._problem, self.signs[1], self.rtol)
-        state.point, state.ray = self.point, self.ray
-        state.planes.add(HalfPlane(0.0, 1.0, floor))
+        state.incumbent, state.ray = self.incumbent, self.ray
+        state.dual_bound.add(HalfPlane(0.0, 1.0, floor))
         return state
 
     def normalised(self, point: Point) -> Point:
-        """From the problem's own signs to these, or back."""
+        """The point with N and D in normalised signs; applied again, in the problem's own."""
         return point.with_signs(*self.signs)
 
     def add_points(self, answer: CheckedAnswer) -> None:
@@ -61,17 +62,17 @@ class SearchState:
 
     def add_bound(self, answer: CheckedAnswer) -> None:
         if answer.outcome is Outcome.INFEASIBLE:
-            self.is_empty = self.point is None
+            self.is_empty = self.incumbent is None
         a, b = self.signs[0] * answer.a, self.signs[1] * answer.b
         plane = HalfPlane(a, b, answer.bound, answer.duals)
-        if any(known and plane.excludes(known) for known in (self.point, self.ray)):
+        if any(known and plane.excludes(known) for known in (self.incumbent, self.ray)):
             self.was_misled = True
         else:
-            self.planes.add(plane)
+            self.dual_bound.add(plane)
 
     def add_point(self, found: Point) -> None:
         point = self.normalised(found)
-        self.was_misled |= self.planes.retract_any_that_exclude(point)
+        self.was_misled |= self.dual_bound.retract_any_that_exclude(point)
         if point.denominator < 0:
             self.wrong_side = point
         elif point.denominator == 0:
@@ -82,22 +83,30 @@ class SearchState:
         elif point.is_ray:
             if self.ray is None or point.ratio < self.ray.ratio:
                 self.ray = _within_floats(point)
-        elif self.point is None or point.ratio < self.point.ratio:
-            self.point = _within_floats(point)
+        elif self.incumbent is None or point.ratio < self.incumbent.ratio:
+            self.incumbent = _within_floats(point)
 
     @property
     def is_unbounded(self) -> bool:
-        return self.point is not None and (self.escape is not None or self.reaches_pole)
+        return self.incumbent is not None and (self.escape is not None or self.reaches_pole)
 
     @property
     def leader(self) -> Point | None:
-        """The best point, or the best ray if it is better beyond a tie."""
-        point, ray = self.point, self.ray
+        """The incumbent, or the best ray if it is better beyond a tie."""
+        point, ray = self.incumbent, self.ray
         if point is None or ray is None:
             return point
-        # Where a ray's terms cancel, its slope is less certain.
-        rejection = min(TIE * ray.size(1, 0) / ray.denominator, self.rtol / 4 * abs(ray.ratio))
-        return ray if ray.ratio < point.ratio - max(TIE * abs(ray.ratio), rejection) else point
+        return ray if ray.ratio < point.ratio - self._margin_of(ray) else point
+
+    @property
+    def tie_margin(self) -> float:
+        """How much worse than `value` a point may be and still be preferred."""
+        ray = self.ray
+        leads = ray is not None and self.leader is ray and not self.is_unbounded
+        return self._margin_of(ray) if ray is not None and leads else 0.0
+
+    def _margin_of(self, ray: Point) -> float:
+        return tie_margin(ray.ratio, ray.size(1, 0) / ray.denominator, self.rtol)
 
     @property
     def value(self) -> float:
@@ -109,7 +118,7 @@ class SearchState:
 
     @property
     def bound(self) -> float:
-        return math.inf if self.is_empty else min(self.planes.bound, self.value)
+        return math.inf if self.is_empty else min(self.dual_bound.bound, self.value)
 
     def is_within_tolerance(self, value: float) -> bool:
         return value - self.bound <= self.rtol * abs(value) < math.inf
@@ -121,23 +130,23 @@ class SearchState:
             return Status.INFEASIBLE
         if self.is_unbounded:
             return Status.UNBOUNDED
-        if self.point is None or not self.is_within_tolerance(self.value):
+        if self.incumbent is None or not self.is_within_tolerance(self.value):
             return None
-        if self.leader is self.ray and self.planes.keep_points_off(self.value):
+        if self.leader is self.ray and self.dual_bound.proves_all_points_worse_than(self.value):
             return Status.NOT_ATTAINED
-        if self.is_within_tolerance(self.point.ratio) and not self._may_hide_a_better_point():
+        if self.is_within_tolerance(self.incumbent.ratio) and not self._may_hide_a_better_point():
             return Status.OPTIMAL
         return None
 
     def _may_hide_a_better_point(self) -> bool:
-        """Whether the proof trusts a solver's tolerance at a D far above that of its rivals."""
-        point, proof = self.point, self.planes.proof
+        """An error e in F(q) is e/D in the ratio, so a better point of far smaller D can hide."""
+        point, proof = self.incumbent, self.dual_bound.proof
         assert point is not None
         assert proof is not None
         if proof.duals is not None or self.checked_below is point or point.ratio == 0:
             return False
-        rivals = self.planes.least_denominator_below(point.ratio)
-        return point.denominator > DENOMINATOR_SPREAD * rivals
+        least = self.dual_bound.least_denominator_below(point.ratio)
+        return point.denominator > DENOMINATOR_SPREAD * least
 
 
 def _within_floats(point: Point) -> Point:

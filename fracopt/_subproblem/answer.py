@@ -7,6 +7,8 @@ from typing import Any
 
 import attrs
 
+from fracopt._errors import BackendError
+from fracopt._limits import Stop
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
 
@@ -18,7 +20,8 @@ class RejectedAnswer(Exception):
 class NearMiss(RejectedAnswer):
     """A point of a mixed problem whose integers are whole, but whose other variables are off.
 
-    Solvers let an integer stray a little, and a large coefficient carries that into its row.
+    Solvers accept an integer that is off by 1e-6, and a large coefficient turns that into a
+    broken row once it is rounded.
     """
 
     def __init__(self, flaw: RejectedAnswer, x: Floats, bound: float) -> None:
@@ -58,9 +61,10 @@ class Point:
 
 @attrs.frozen(eq=False)
 class CheckedAnswer:
-    """A checked answer: the points are feasible, and a·N + b·D ≥ bound everywhere.
+    """The answer to minimising a·N + b·D: the points are feasible, and none is below `bound`.
 
-    Where there are `duals`, the core has proved the bound from them and not taken it on trust.
+    `ray` comes with the outcome `unbounded`. Where there are `duals`, the core has proved the bound
+    from them and not taken it on trust. `others` are further points that the solver met.
     """
 
     outcome: Outcome
@@ -71,7 +75,22 @@ class CheckedAnswer:
     bound: float = -math.inf
     duals: Floats | None = None
     others: tuple[Point, ...] = ()
+    ray_flaw: str | None = attrs.field(default=None, repr=False)
 
     @property
     def points(self) -> tuple[Point, ...]:
         return self.others if self.point is None else (self.point, *self.others)
+
+    def raise_if_stopped(self) -> None:
+        """End the run if time or Ctrl-C cut this solve short. Take its points and bound first."""
+        if self.outcome is Outcome.INTERRUPTED:
+            raise KeyboardInterrupt
+        if self.outcome is Outcome.STOPPED:
+            raise Stop("the solver ran out of time")
+
+    def require_point(self) -> Point:
+        """The point, on a region that is known to have one."""
+        self.raise_if_stopped()
+        if self.point is None:
+            raise BackendError("A backend found no point in a region that has one.")
+        return self.point

@@ -14,17 +14,17 @@ from fracopt._tolerances import CERTIFICATE_ROUNDING, DUAL_FEASIBLE
 
 
 def dual_bound(problem: Problem, weights: WeightedSum, y: Floats) -> float:
-    """It is exact for costs perturbed by at most `DUAL_FEASIBLE`.
+    """A lower bound on a·N + b·D, which is exact for costs perturbed by `DUAL_FEASIBLE`.
 
     It is −∞ if a larger reduced cost points along a direction in which its variable has no bound.
-    Each dual whose sign has no side of its row behind it is zeroed in place.
+    A dual whose sign points to an infinite side of its row is zeroed in place.
     """
     region = problem.region
     side = np.where(y > 0, region.row_lower, region.row_upper)
-    unbacked = np.isinf(side)
-    y[unbacked] = side[unbacked] = 0.0
+    has_no_side = np.isinf(side)
+    y[has_no_side] = side[has_no_side] = 0.0
     costs, constant = problem.objective(weights)
-    # Summed by hand, as SciPy takes longer to transpose a small matrix than this takes.
+    # Aᵀ·y by hand: SciPy takes longer to transpose a small matrix than this takes.
     priced, columns = region.A.data * y.repeat(np.diff(region.A.indptr)), region.A.indices
     reduced = costs - np.bincount(columns, priced, len(costs))
     own = np.abs(weights.a * problem.c) + np.abs(weights.b * problem.d)

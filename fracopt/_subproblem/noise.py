@@ -12,9 +12,10 @@ from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
 
 
 def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
-    """Noise would beat an optimum of zero by breaking a row of tiny terms, or hide a pole.
+    """x with its tiny entries zeroed, unless a bound or a binding row holds them where they are.
 
-    An entry stays if a bound or a binding row holds it where it is.
+    Left in, they could beat an optimum of 0 by breaking a row whose terms are all tiny, or turn a
+    D of 0 into a tiny positive one with a huge ratio.
     """
     lower, upper = problem.region.lower, problem.region.upper
     x = _zeroed(x, ROUNDING)
@@ -35,9 +36,12 @@ def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
 def clean_ray(
     problem: Problem, residuals: Residuals, ray: Floats, tolerance: float
 ) -> Floats | None:
-    """Noise may be all that breaks a row, or all that moves D. None if a row stays broken."""
+    """The ray with the fewest tiny entries zeroed that keeps every row; None if none does.
+
+    If only tiny entries move D, they are zeroed too: the ray then has no slope but is unbounded.
+    """
     versions = (_zeroed(ray, noise) for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE))
-    sound = (version for version in versions if residuals.recedes(version, tolerance))
+    sound = (version for version in versions if not residuals.left_by(version, tolerance).any())
     first = next(sound, None)
     if (np.abs(ray[problem.d != 0]) < FEASIBLE).all():
         return next((version for version in sound if problem.c @ version), first)
@@ -45,7 +49,7 @@ def clean_ray(
 
 
 def clean_duals(duals: Floats) -> Floats:
-    """Noise may be all that keeps them from proving a bound of zero."""
+    """Tiny duals zeroed. They can turn a proven bound of 0 into a slightly negative one."""
     return _zeroed(duals, ROUNDING * np.abs(duals).max(initial=0.0))
 
 

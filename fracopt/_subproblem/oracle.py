@@ -1,7 +1,7 @@
 """An oracle whose answers can be believed.
 
-It checks each answer, asks again with more care when one is doubtful, and supplies what a
-minimal oracle lacks: ranges on N and D, rays, and the difference between unbounded and infeasible.
+It checks each answer, asks again with more care after one is rejected, and supplies what a minimal
+oracle lacks: ranges on N and D, rays, and the difference between unbounded and infeasible.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from collections import deque
 import attrs
 import numpy as np
 
-from fracopt._context import SolveContext, Stop
+from fracopt._context import NO_IMAGE, SolveContext
 from fracopt._errors import BackendError, FracoptError, UnsupportedError
 from fracopt._plugins.choice import is_general
 from fracopt._plugins.protocols import (
@@ -23,26 +23,28 @@ from fracopt._plugins.protocols import (
     Outcome,
     WeightedSum,
     has_ranges,
+    ranges_of,
 )
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges, on_slice
 from fracopt._problems.region import Region
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
-from fracopt._subproblem.question import Question
-from fracopt._subproblem.residuals import at_infinity
-from fracopt._subproblem.validator import LinearValidator, validator_for
+from fracopt._subproblem.linear import LinearValidator
+from fracopt._subproblem.residuals import at_infinity, boxed_cone
+from fracopt._subproblem.validator import Validator, is_in_ranges
 from fracopt._tolerances import TIE
 
-_NO_IMAGE = (math.nan, math.nan)
-_BOX = 2.0**12  # around directions; the wider it is, the less a solver's absolute error matters
-_CHANCE_RAYS = 3  # a solver returns the first ray it meets, and following those can take 100 steps
+# A solver returns the first ray that it meets, and following those can take 100 steps. After this
+# many, the steepest ray is found by a solve of its own.
+_CHANCE_RAYS = 3
 _REMEMBERED = 16  # recent points, against which each new bound is tested
 
 
 class CheckedOracle:
-    """Answers subproblems in the problem's own units, or raises `BackendError` or `Stop`.
+    """Solves subproblems of a problem with one ratio on a backend, within the context's limits.
 
-    With `in_plane` false the problem is auxiliary: the trace leaves out its weights and images.
+    Each call is a step of the trace. With `in_plane` false the problem is auxiliary, and the trace
+    leaves out its weights and images. It is closed when the solve ends, if not before.
     """
 
     def __init__(
@@ -56,37 +58,54 @@ class CheckedOracle:
         self.context = context
         self.problem = problem
         self.backend = backend or context.backend_for(problem)
+        self.validator = (
+            LinearValidator(problem, is_general(self.backend))
+            if isinstance(problem, Problem)
+            else Validator(problem)
+        )
         self._in_plane = in_plane
         self._oracle: Oracle | None = None
         self._cone: CheckedOracle | None = None
         self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
         self._known: deque[Point] = deque(maxlen=_REMEMBERED)
-        self.validator = validator_for(problem)
         context.close_later(self.close)
 
     def close(self) -> None:
+        """Free the solver."""
         oracle, self._oracle = self._oracle, None
         if oracle is not None and hasattr(oracle, "close"):
             oracle.close()
 
-    def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
-        if isinstance(self.validator, LinearValidator) and _is_plainly_empty(self.validator.region):
-            return CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
-        if has_ranges(subproblem) and not self._takes_ranges():
+    def solve(self, subproblem: WeightedSum, purpose: str = "step") -> CheckedAnswer:
+        """Minimise a·N + b·D. Raises `BackendError` if two answers in a row fail their checks."""
+        infeasible = CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
+        if isinstance(self.validator, LinearValidator) and _has_crossed_sides(
+            self.validator.region
+        ):
+            return infeasible
+        if has_ranges(subproblem) and not getattr(self._opened(), "takes_ranges", False):
             return self._solve_with_rows(subproblem, purpose)
-        try:
+        with contextlib.suppress(RejectedAnswer):
             return self._attempt(subproblem, purpose)
-        except RejectedAnswer:
-            pass
         try:
             return self._attempt(self._with_more_care(subproblem), purpose)
         except RejectedAnswer as rejection:
-            if self._is_found_empty(subproblem):
-                return CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
-            raise self._failure(rejection) from rejection.__cause__
+            if self._is_infeasible_without_costs(subproblem):
+                return infeasible
+            raise BackendError(
+                f"The backend {self.backend.name!r} failed, even when asked again with more care: "
+                f"{rejection}. The data may be beyond what it can settle; "
+                "another backend may do better."
+            ) from rejection.__cause__
 
-    def _is_found_empty(self, failed: WeightedSum) -> bool:
-        """Costs can keep a solver from seeing that there is no point."""
+    def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+        """Solve on a variant of the problem, with the same N and D."""
+        oracle = CheckedOracle(self.context, problem, in_plane=self._in_plane)
+        with contextlib.closing(oracle):
+            return oracle.solve(subproblem, purpose)
+
+    def _is_infeasible_without_costs(self, failed: WeightedSum) -> bool:
+        """With an objective, a solver may fail where without one it proves infeasibility."""
         if self._known or not isinstance(self.problem, Problem) or failed.a == failed.b == 0:
             return False
         with contextlib.suppress(RejectedAnswer):
@@ -94,18 +113,14 @@ class CheckedOracle:
         return False
 
     def _with_more_care(self, subproblem: WeightedSum) -> WeightedSum:
-        """Along a ray of the very slope asked, rounding decides whether there is a minimum."""
+        """If the objective is flat along the last ray, tilt it upward by half a tie.
+
+        Otherwise rounding decides whether the solver finds a minimum or calls it unbounded.
+        """
         a, b, ray = subproblem.a, subproblem.b, self._rays[-1] if self._rays else None
         if ray is not None and abs(ray.weighted(a, b)) < TIE / 2 * abs(b * ray.denominator):
             b += math.copysign(TIE / 2 * b, ray.denominator)
         return attrs.evolve(subproblem, b=b, careful=True, start=None)
-
-    def _failure(self, rejection: RejectedAnswer) -> BackendError:
-        return BackendError(
-            f"The backend {self.backend.name!r} failed, even when asked again with more care: "
-            f"{rejection}. The data may be beyond what it can settle; "
-            "another backend may do better."
-        )
 
     def _opened(self) -> Oracle:
         if self._oracle is None:
@@ -119,29 +134,26 @@ class CheckedOracle:
                 ) from error
         return self._oracle
 
-    def _takes_ranges(self) -> bool:
-        return bool(getattr(self._opened(), "takes_ranges", False))
-
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
-        subproblem = attrs.evolve(subproblem, time_limit=self.context.admit())
-        question = Question(self.validator, subproblem, is_general(self.backend))
+        subproblem = attrs.evolve(subproblem, time_limit=self.context.time_left())
         try:
-            answer = self._call(question, subproblem, purpose)
+            answer = self._call(subproblem, purpose)
         except NearMiss as miss:
-            answer = question.read_mended(miss, self._mended(miss, subproblem), self._known)
+            answer = self._mended(subproblem, miss)
         if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
-            answer = self._explain(question, subproblem, answer)
+            answer = self._confirm_no_minimum(subproblem, answer)
         elif answer.duals is not None and answer.bound == -math.inf:  # it may have missed a ray
-            ray = self._find_ray(question)
+            ray = self._steepest_ray(subproblem)
             answer = attrs.evolve(answer, outcome=Outcome.UNBOUNDED, ray=ray) if ray else answer
         self._known.extend(answer.points)
         return answer
 
-    def _call(self, question: Question, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+    def _call(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """One counted call of the backend, with its answer checked."""
-        oracle, outcome, image = self._opened(), Outcome.FAILED, _NO_IMAGE
+        oracle, outcome, image = self._opened(), Outcome.FAILED, NO_IMAGE
         try:
-            answer = question.read(self._answer(oracle, question.translated), self._known)
+            raw = self._raw_answer(oracle, self.validator.to_backend(subproblem))
+            answer = self.validator.check(subproblem, raw, self._known)
             outcome = answer.outcome
             found = answer.ray if outcome is Outcome.UNBOUNDED else answer.point
             if found is not None and self._in_plane:
@@ -151,34 +163,32 @@ class CheckedOracle:
             outcome = Outcome.INTERRUPTED
             raise
         finally:
-            weights = (subproblem.a, subproblem.b) if self._in_plane else _NO_IMAGE
+            weights = (subproblem.a, subproblem.b) if self._in_plane else NO_IMAGE
             self.context.record(purpose, self.backend.name, outcome, weights, image)
 
-    def _answer(self, oracle: Oracle, translated: WeightedSum) -> Answer:
+    def _raw_answer(self, oracle: Oracle, scaled: WeightedSum) -> Answer:
         try:
-            return oracle.solve(translated)
+            return oracle.solve(scaled)
         except FracoptError:
             raise
         except Exception as error:
             self.close()
             raise RejectedAnswer(f"it raised {error!r}") from error
 
-    def _mended(self, miss: NearMiss, subproblem: WeightedSum) -> Point:
-        """The best point with the same integers, from an LP."""
-        assert isinstance(self.problem, Problem)
-        fixed = on_slice(self.problem, miss.x)
+    def _mended(self, subproblem: WeightedSum, miss: NearMiss) -> CheckedAnswer:
+        """The answer with the best point that has the same integers, from an LP."""
+        assert isinstance(self.validator, LinearValidator)
+        fixed = on_slice(self.validator.problem, miss.x)
         answer = self.solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
-        raise_if_stopped(answer)
+        answer.raise_if_stopped()
         if answer.outcome is not Outcome.SOLVED or answer.point is None:
             raise miss
-        return answer.point
+        return self.validator.check_mended(subproblem, miss, answer.point, self._known)
 
-    def _explain(
-        self, question: Question, subproblem: WeightedSum, answer: CheckedAnswer
-    ) -> CheckedAnswer:
-        """Back a claim that there is no minimum: with a point and a ray, or a second look."""
+    def _confirm_no_minimum(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
+        """Back "unbounded" with a point and a ray, and "infeasible" with a careful second solve."""
         a, b = subproblem.a, subproblem.b
-        point = answer.point or next(filter(question.admits, self._known), None)
+        point = answer.point or next((p for p in self._known if is_in_ranges(subproblem, p)), None)
         if not isinstance(self.problem, Problem):
             if answer.outcome is Outcome.UNBOUNDED:
                 raise UnsupportedError(
@@ -198,38 +208,34 @@ class CheckedOracle:
             if found.point is None:
                 return CheckedAnswer(found.outcome, a, b)
             point = found.point
-        if answer.ray is None or len(self._rays) == _CHANCE_RAYS:
-            ray = self._find_ray(question) or answer.ray
-        else:
-            ray = answer.ray
+        ray = answer.ray
+        if ray is None or len(self._rays) == _CHANCE_RAYS:
+            ray = self._steepest_ray(subproblem) or ray
         if ray is None:
-            raise RejectedAnswer(f"it said {answer.outcome}, but there is a point and no ray")
+            flaw = answer.ray_flaw or "there is a point and no ray"
+            raise RejectedAnswer(f"it said {answer.outcome}, but {flaw}")
         self._rays.append(ray)
         return CheckedAnswer(Outcome.UNBOUNDED, a, b, point, ray)
 
-    def _find_ray(self, question: Question) -> Point | None:
-        """The steepest direction of the recession cone, within a box."""
+    def _steepest_ray(self, subproblem: WeightedSum) -> Point | None:
+        """The direction of the recession cone in which the objective falls fastest, if it falls."""
         assert isinstance(self.validator, LinearValidator)
-        region, scaled = self.validator.region, self.validator.for_backend
-        if np.isfinite(region.lower).all() and np.isfinite(region.upper).all():
+        scaled = self.validator.for_backend
+        if np.isfinite(scaled.region.lower).all() and np.isfinite(scaled.region.upper).all():
             return None
         if self._cone is None:
-            cone = Region(
-                region.A,
-                at_infinity(region.row_lower),
-                at_infinity(region.row_upper),
-                np.maximum(at_infinity(region.lower), -_BOX),
-                np.minimum(at_infinity(region.upper), _BOX),
-                np.zeros_like(region.integrality),
-            )
-            directions = Problem(scaled.c, scaled.d, region=cone)
+            directions = Problem(scaled.c, scaled.d, region=boxed_cone(scaled.region))
             self._cone = CheckedOracle(self.context, directions, in_plane=False)
-        asked = question.translated
-        top, bottom = at_infinity(np.array([asked.numerator_range, asked.denominator_range]))
+        asked = self.validator.to_backend(subproblem)
+        top, bottom = at_infinity(np.array(ranges_of(asked)))
         steepest = WeightedSum(
             asked.a, asked.b, numerator_range=tuple(top), denominator_range=tuple(bottom)
         )
-        return question.ray_if_descending(require_point(self._cone.solve(steepest, "ray")).x)
+        direction = self._cone.solve(steepest, "ray").require_point().x
+        try:
+            return self.validator.descending_ray(subproblem, direction)
+        except RejectedAnswer:
+            return None
 
     def _solve_with_rows(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         problem = self.problem
@@ -241,34 +247,13 @@ class CheckedOracle:
         plain = WeightedSum(
             subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
         )
-        answer = self.solve_once(on_ranges(problem, subproblem), plain, purpose)
+        answer = self.solve_once(on_ranges(problem, *ranges_of(subproblem)), plain, purpose)
         return attrs.evolve(answer, duals=None)
-
-    def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
-        """Ask about a variant of the problem, with the same N and D."""
-        oracle = CheckedOracle(self.context, problem, in_plane=self._in_plane)
-        with contextlib.closing(oracle):
-            return oracle.solve(subproblem, purpose)
 
 
 def _any_point(subproblem: WeightedSum) -> WeightedSum:
     return attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)
 
 
-def raise_if_stopped(answer: CheckedAnswer) -> None:
-    if answer.outcome is Outcome.INTERRUPTED:
-        raise KeyboardInterrupt
-    if answer.outcome is Outcome.STOPPED:
-        raise Stop("the solver ran out of time")
-
-
-def require_point(answer: CheckedAnswer) -> Point:
-    """The point of an answer on a region that is known to have one."""
-    raise_if_stopped(answer)
-    if answer.point is None:
-        raise BackendError("A backend found no point in a region that has one.")
-    return answer.point
-
-
-def _is_plainly_empty(region: Region) -> bool:
+def _has_crossed_sides(region: Region) -> bool:
     return bool((region.lower > region.upper).any() or (region.row_lower > region.row_upper).any())

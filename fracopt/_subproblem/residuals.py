@@ -6,8 +6,10 @@ import functools
 
 import numpy as np
 
-from fracopt._problems.arrays import Floats, Matrix
+from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.region import Region
+
+_BOX = 2.0**12  # around directions; the wider it is, the less a solver's absolute error matters
 
 
 class Residuals:
@@ -27,10 +29,22 @@ class Residuals:
         """By how much each row is broken; negative where it has slack."""
         return _excess(self.region.A @ x, self.region.row_lower, self.region.row_upper)
 
-    def recedes(self, ray: Floats, tolerance: float) -> bool:
-        """Whether every row holds along the ray, each measured against its own terms alone."""
+    def left_by(self, ray: Floats, tolerance: float) -> Flags:
+        """The rows that break far along the ray, each measured against its own terms alone."""
         sides = map(at_infinity, (self.region.row_lower, self.region.row_upper))
-        return bool((_excess(self.region.A @ ray, *sides) <= tolerance * self.sizes(ray)).all())
+        return _excess(self.region.A @ ray, *sides) > tolerance * self.sizes(ray)
+
+
+def boxed_cone(region: Region) -> Region:
+    """The recession cone, within a box so that every objective has a minimum on it."""
+    return Region(
+        region.A,
+        at_infinity(region.row_lower),
+        at_infinity(region.row_upper),
+        np.maximum(at_infinity(region.lower), -_BOX),
+        np.minimum(at_infinity(region.upper), _BOX),
+        np.zeros_like(region.integrality),
+    )
 
 
 def at_infinity(sides: Floats) -> Floats:

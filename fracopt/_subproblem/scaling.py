@@ -12,10 +12,11 @@ import attrs
 import numpy as np
 import scipy.sparse as sp
 
+from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
-from fracopt._tolerances import FEASIBLE, LARGEST_COST, TYPICAL_COST
+from fracopt._tolerances import FEASIBLE, LARGEST_COST, LARGEST_INTEGER_COST, TYPICAL_COST
 
 # Data within these magnitudes is what solvers are made for, and is left as it is.
 _ORDINARY_ENTRIES = (2.0**-7, 2.0**18)
@@ -37,8 +38,25 @@ class Scaling:
     largest_c: float
     largest_d: float
 
-    def objective_factor(self, a: float, b: float, ceiling: float = LARGEST_COST) -> float:
-        """What to multiply a·N + b·D by, so that the solver resolves both of its parts."""
+    def subproblem(self, subproblem: WeightedSum) -> WeightedSum:
+        """The same subproblem in these units, with its objective times `objective_factor`."""
+        factor, start = self.objective_factor(subproblem), subproblem.start
+        return WeightedSum(
+            subproblem.a * self.numerator * factor,
+            subproblem.b * self.denominator * factor,
+            numerator_range=_divided(subproblem.numerator_range, self.numerator),
+            denominator_range=_divided(subproblem.denominator_range, self.denominator),
+            gap=subproblem.gap * factor,
+            time_limit=subproblem.time_limit,
+            start=None if start is None else start / self.columns,
+            careful=subproblem.careful,
+        )
+
+    def objective_factor(self, subproblem: WeightedSum) -> float:
+        """What to multiply a·N + b·D by, so that the smaller part is above a solver's tolerance."""
+        a, b = subproblem.a, subproblem.b
+        may_stretch = subproblem.careful and self.problem.region.is_integer
+        ceiling = LARGEST_INTEGER_COST if may_stretch else LARGEST_COST
         parts = [
             (abs(weight) * unit, largest)
             for weight, unit, largest in (
@@ -70,7 +88,7 @@ def scale(problem: Problem) -> Scaling:
     c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
     d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
     scaled = Problem.__new__(Problem)
-    scaled.__attrs_init__(  # already checked, and small problems feel a second check
+    scaled.__attrs_init__(  # skips the checks, which would slow small solves
         c,
         d,
         problem.alpha / numerator,
@@ -84,6 +102,10 @@ def scale(problem: Problem) -> Scaling:
         None,
     )
     return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d)
+
+
+def _divided(limits: Range, unit: float) -> Range:
+    return limits[0] / unit, limits[1] / unit
 
 
 def _power_of_two(value: float) -> float:
@@ -166,7 +188,7 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
     column_counts = np.bincount(j, minlength=n + 1) + np.append(pull, pull.sum())
     column_counts[column_counts == 0] = 1
 
-    # Start from the bounds, as nothing else may tie the variables' size to the sides'.
+    # Start at the bounds' mean size: where all sides are 0, nothing else fixes the columns' scale.
     start = float(pull @ bound_logs / pull.sum()) if pull.any() else 0.0
     columns = np.append(np.full(n, start), 0.0)
 

@@ -10,7 +10,8 @@ import attrs
 from fracopt._errors import ProblemError
 from fracopt._plugins.protocols import Backend
 from fracopt._problems.base import RatioProblem
-from fracopt._result import Result, Status
+from fracopt._result import Result
+from fracopt._trace import Status
 from fracopt._verify.challenge import solve_again
 from fracopt._verify.claims import check_claims, check_fields
 from fracopt._verify.comparison import compare
@@ -40,8 +41,26 @@ def verify(
 ) -> Verification:
     """Check a result's point, value, ray, bound and status, or raise `VerificationError`.
 
-    The status is tested by new subproblems on `backend`; by default on one that did not produce
-    the result, if there is one.
+    The point, ray and value are recomputed from the problem's data in exact fractions. The status
+    and bound are then challenged by new subproblems. `duals` are not checked.
+
+    Args:
+        problem: What was solved.
+        result: What `solve` returned for it.
+        backend: For the challenge. By default one that did not produce the result, if there is one.
+        time_limit: The seconds that the challenge may take.
+
+    Returns:
+        A `Verification`, with the exact ratio at the result's point.
+
+    Raises:
+        VerificationError: A claim is false, or could not be confirmed in time.
+
+    Examples:
+        >>> import fracopt
+        >>> problem = fracopt.Problem([3, 1], [1, 4], alpha=1, beta=1, bounds=(0, 2))
+        >>> fracopt.verify(problem, fracopt.solve(problem)).exact_value
+        Fraction(1, 3)
     """
     if not isinstance(result, Result):
         raise ProblemError(f"result must be a fracopt.Result, not {type(result).__name__}.")

@@ -11,8 +11,9 @@ from fracopt._plugins.choice import backends, is_general
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._ratio.search import Search
-from fracopt._result import Result, Status
+from fracopt._result import Result
 from fracopt._solve import solve
+from fracopt._trace import Status
 
 
 @attrs.frozen

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
-from fracopt._result import Result, Status
+from fracopt._result import Result
 from fracopt._tolerances import ROUNDING, TIE
+from fracopt._trace import Status
 from fracopt._verify.exact import as_vector, check_in_region, exact_sum, require, require_equal
 
 

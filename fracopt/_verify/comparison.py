@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 
 from fracopt._problems.base import RatioProblem, direction_of
-from fracopt._result import Result, Status
+from fracopt._result import Result
 from fracopt._tolerances import BARELY_FEASIBLE, ROUNDING, TIE
+from fracopt._trace import Status
 from fracopt._verify.exact import require
 
 

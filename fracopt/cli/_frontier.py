@@ -56,6 +56,6 @@ def frontier(
     if as_json:
         print_json(fields(found, "success", "solves") | {"names": names})
     else:
-        print_table(header, ([row[0], *map(number, row[1:4])] for row in rows))
+        print_table(header, ([row[0], *(number(float(v)) for v in row[1:4])] for row in rows))
         say(found.message)
     return bool(found.success)

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._result import Step
+from fracopt._trace import Step
 
 
 def fields(record: Any, *more: str) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import attrs
 
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._result import Status
+from fracopt._trace import Status
 from fracopt.testing._polyhedra import Generator, slices, whole
 
 

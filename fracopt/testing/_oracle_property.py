@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from fracopt._plugins.choice import named
-from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges
+from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges, ranges_of
 from fracopt._problems.linear import Problem, on_ranges
-from fracopt._subproblem.validator import LinearValidator
+from fracopt._subproblem.linear import LinearValidator
 from fracopt._verify.exact import as_vector, check_in_region
 from fracopt.testing._exact import image
 from fracopt.testing._polyhedra import slices
@@ -31,7 +31,9 @@ def check_oracle(problem: Problem, backend: Any, subproblems: Iterable[WeightedS
                     subproblem = WeightedSum(subproblem.a, subproblem.b)
                 try:
                     _check_answer(
-                        on_ranges(problem, subproblem), subproblem, oracle.solve(subproblem)
+                        on_ranges(problem, *ranges_of(subproblem)),
+                        subproblem,
+                        oracle.solve(subproblem),
                     )
                 except Exception as error:
                     raise AssertionError(f"Its oracle, asked {subproblem}: {error}") from error

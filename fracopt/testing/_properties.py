@@ -11,8 +11,9 @@ from fracopt._errors import DenominatorError, UnsupportedError
 from fracopt._plugins.choice import backends, is_general
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._result import Result, Status
+from fracopt._result import Result
 from fracopt._solve import solve
+from fracopt._trace import Status
 from fracopt._verify.claims import check_claims
 from fracopt.testing._exact import ExactAnswer, exact_answer
 from fracopt.testing._source import reproducer

@@ -126,6 +126,16 @@ def test_a_backend_that_cannot_load_is_a_backend_error():
         fracopt.solve(thesis_example(), backend=Unloadable(None))
 
 
+def test_a_false_ray_is_refused_with_the_row_that_it_leaves():
+    problem = Problem([-1, 0], [0, 0], beta=1, A_ub=[[0, 1], [1, 1]], b_ub=[1, 5], bounds=(0, None))
+
+    def false_ray(call, asked, subproblem, answer):
+        return Answer.unbounded([1, 0], [0, 0]) if asked.beta else answer
+
+    with pytest.raises(fracopt.BackendError, match="unbounded, but its ray leaves row 1"):
+        fracopt.solve(problem, "dinkelbach", Tampered(false_ray))
+
+
 def test_a_missed_ray_is_found_from_the_duals():
     def call_it_solved(call, problem, subproblem, answer):
         return Answer.solved([0], duals=[]) if answer.outcome == "unbounded" else answer

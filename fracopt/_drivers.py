@@ -1,0 +1,16 @@
+"""The library's own kinds of problem, as a plugin like any other."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fracopt._minimax.driver import MinimaxDriver
+from fracopt._minimax.problem import MinimaxProblem
+from fracopt._plugins.hooks import hookimpl
+from fracopt._problems.base import RatioProblem
+from fracopt._ratio.driver import RatioDriver
+
+
+@hookimpl
+def fracopt_drivers() -> dict[type, Any]:
+    return {RatioProblem: RatioDriver, MinimaxProblem: MinimaxDriver}

@@ -1,0 +1,41 @@
+"""Brings several ratios to the form that is searched: minimised, with every D ≥ 0."""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+
+from fracopt._context import SolveContext
+from fracopt._presolve.denominator import derive_side
+from fracopt._presolve.ratio_constraints import linearise
+from fracopt._problems.base import direction_of
+from fracopt._problems.linear import Problem
+from fracopt._problems.ratios import Ratios
+
+R = TypeVar("R", bound=Ratios)
+
+
+def normalise(context: SolveContext, problem: R) -> R:
+    """The same problem in the same x, with sense "min", every D ≥ 0 and only linear rows.
+
+    If the user maximises, each of its ratios is minus the user's. Raises `DenominatorError`
+    if a denominator takes both signs.
+    """
+    region, sides = linearise(context, problem.region).region, np.ones(len(problem.beta))
+    if problem.denominator_sign is not None:
+        sides *= 1 if problem.denominator_sign == "positive" else -1
+        region = region.with_rows(sides[0] * problem.D, -sides * problem.beta, sides**2 * np.inf)
+    else:
+        for i, beta in enumerate(problem.beta):
+            ratio = Problem(problem.C[[i]], problem.D[[i]], beta=beta, region=region)
+            sides[i] = derive_side(context, ratio, f"ratio {i}")
+    top = direction_of(problem.sense) * sides
+    return type(problem)(
+        sp.diags_array(top) @ problem.C,
+        sp.diags_array(sides) @ problem.D,
+        alpha=top * problem.alpha,
+        beta=sides * problem.beta,
+        region=region,
+    )

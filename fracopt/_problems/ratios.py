@@ -1,0 +1,55 @@
+"""What the problems with several ratios have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fracopt._errors import ProblemError
+from fracopt._problems import arrays
+from fracopt._problems.arrays import Floats, Matrix, same_array, same_matrix
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import Region
+
+
+@attrs.frozen(init=False)
+class Ratios:
+    """The ratios (C[i]·x + alpha[i]) / (D[i]·x + beta[i]) over one region."""
+
+    C: Matrix = attrs.field(eq=same_matrix)
+    D: Matrix = attrs.field(eq=same_matrix)
+    alpha: Floats = attrs.field(eq=same_array)
+    beta: Floats = attrs.field(eq=same_array)
+    region: Region = attrs.field(repr=False)
+    sense: str
+    denominator_sign: str | None
+    names: tuple[str, ...] | None
+
+    def __init__(self, C: Any, D: Any, *, alpha: Any = 0.0, beta: Any = 0.0, **rest: Any) -> None:
+        n = (getattr(C, "shape", None) or arrays.floats("C", C).shape or (1,))[-1]
+        C, D = arrays.matrix("C", C, n), arrays.matrix("D", D, n)
+        if C.shape != D.shape or not C.shape[0]:
+            raise ProblemError(
+                f"C and D need a row a ratio, but have shapes {C.shape} and {D.shape}."
+            )
+        constants = {
+            name: arrays.spread(name, v, C.shape[0], "ratio")
+            for name, v in (("alpha", alpha), ("beta", beta))
+        }
+        for name, values in constants.items():
+            arrays.require_finite(name, values)
+        shared = Problem(np.zeros(n), np.zeros(n), **rest)
+        if shared.denominator_sign == "both":
+            raise ProblemError("With several ratios, denominator_sign is 'positive' or 'negative'.")
+        self.__attrs_init__(
+            C,
+            D,
+            constants["alpha"],
+            constants["beta"],
+            shared.region,
+            shared.sense,
+            shared.denominator_sign,
+            shared.names,
+        )

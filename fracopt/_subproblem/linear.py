@@ -1,0 +1,165 @@
+"""Checks a backend's answer to a `Problem`: its rows, its ray, its duals and its integer bound."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fracopt._plugins.protocols import Answer, WeightedSum, has_ranges
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import Region, rounded
+from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
+from fracopt._subproblem.duality import dual_bound
+from fracopt._subproblem.feasibility import Feasibility, as_vector
+from fracopt._subproblem.noise import clean_duals
+from fracopt._subproblem.scaling import scale
+from fracopt._subproblem.validator import Validator, claimed_bound, is_in_ranges, tolerance_for
+from fracopt._tolerances import (
+    CONTRADICTION,
+    FAINT_COST,
+    FEASIBLE,
+    INTEGRAL,
+    ROUNDING,
+    UNSEEN_COST,
+)
+
+
+class LinearValidator(Validator):
+    """The backend gets the problem scaled, and tolerances apply in those units.
+
+    `has_tolerances` is False for an exact combinatorial oracle, which overlooks no small cost.
+    """
+
+    problem: Problem
+    for_backend: Problem
+
+    def __init__(self, problem: Problem, has_tolerances: bool = True) -> None:
+        self.problem = problem
+        self.scaling = scale(problem)
+        self.for_backend = self.scaling.problem
+        self.region = self.for_backend.region
+        self._feasibility = Feasibility(problem, self.scaling)
+        self._has_tolerances = has_tolerances
+        self._needs_care = self.region.is_integer and _has_big_m(self.region)
+
+    def to_backend(self, subproblem: WeightedSum) -> WeightedSum:
+        scaled = self.scaling.subproblem(subproblem)
+        return attrs.evolve(scaled, careful=True) if self._needs_care else scaled
+
+    def point(self, x: Any, tolerance: float) -> Point:
+        point = self._with_image(self._feasibility.point(x, tolerance) * self.scaling.columns)
+        self._feasibility.require_true_zeros(point)
+        return point
+
+    def offered_point(self, x: Any) -> Point:
+        """A point, in the problem's own units, that a strategy found without this backend."""
+        point = self.point(np.asarray(x, dtype=float) / self.scaling.columns, FEASIBLE)
+        self._feasibility.require_checkable(point.x / self.scaling.columns)
+        return point
+
+    def ray(self, direction: Any, tolerance: float) -> Point:
+        ray = self._feasibility.ray(direction, tolerance) * self.scaling.columns
+        c, d = self.problem.c, self.problem.d
+        sizes = float(np.abs(c) @ np.abs(ray)), float(np.abs(d) @ np.abs(ray))
+        top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
+        return Point(top, bottom, ray, True, sizes)
+
+    def descending_ray(self, subproblem: WeightedSum, direction: Any) -> Point:
+        """The ray, if it is feasible and the subproblem's objective falls along it."""
+        ray, a, b = self.ray(direction, tolerance_for(subproblem)), subproblem.a, subproblem.b
+        # If N is 0 along the ray, leave its terms out of the tolerance: they would hide a small
+        # negative b·D.
+        if rounded(ray.weighted(a, b), ray.size(a if ray.numerator else 0.0, b)) >= 0:
+            raise RejectedAnswer("the objective does not fall along its ray")
+        if not is_in_ranges(subproblem, ray):
+            raise RejectedAnswer("its ray leaves the range asked for")
+        return ray
+
+    def certify(self, a: float, b: float, duals: Any, factor: float = 0.0) -> tuple[float, Floats]:
+        """The bound on a·N + b·D that the duals prove by weak duality, and the duals that do.
+
+        With a `factor`, they come in the backend's units, for the objective times that factor.
+        """
+        y, scaling = as_vector("duals", duals, len(self.region.row_lower)), self.scaling
+        if not factor:
+            factor = scaling.objective_factor(WeightedSum(a, b))
+            y *= factor / scaling.rows
+        weights = WeightedSum(a * scaling.numerator * factor, b * scaling.denominator * factor)
+        return dual_bound(self.for_backend, weights, y) / factor, y * scaling.rows / factor
+
+    def check_mended(
+        self, subproblem: WeightedSum, miss: NearMiss, point: Point, known: Iterable[Point]
+    ) -> CheckedAnswer:
+        """The answer with this point in place of its own, if that is within the gap asked for."""
+        a, b = subproblem.a, subproblem.b
+        mended = Answer.solved(point.x / self.scaling.columns, miss.bound)
+        answer = self.check(subproblem, mended, known)
+        if point.weighted(a, b) > answer.bound + subproblem.gap + CONTRADICTION * point.size(a, b):
+            raise miss
+        return answer
+
+    def _unbounded(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
+        checked = super()._unbounded(subproblem, answer)
+        if answer.ray is None:
+            return checked
+        try:
+            return attrs.evolve(checked, ray=self.descending_ray(subproblem, answer.ray))
+        except RejectedAnswer as flaw:
+            return attrs.evolve(checked, ray_flaw=str(flaw))
+
+    def _optimal_point(self, subproblem: WeightedSum, answer: Answer) -> Point:
+        try:
+            return super()._optimal_point(subproblem, answer)
+        except RejectedAnswer as flaw:
+            if answer.bound is None:
+                raise
+            x = self._feasibility.with_whole_integers(answer.x)
+            raise flaw if x is None else NearMiss(flaw, x, answer.bound) from None
+
+    def _bound(
+        self, subproblem: WeightedSum, answer: Answer, point: Point | None, known: Iterable[Point]
+    ) -> tuple[float, Any]:
+        factor = self.scaling.objective_factor(subproblem)
+        given = None if answer.bound is None else float(answer.bound) / factor
+        claimed = claimed_bound(subproblem, given, point, known, 1 / factor)
+        if self.region.is_integer:
+            return claimed - self._unseen_costs(subproblem, point) / factor, None
+        if point is None or answer.duals is None or has_ranges(subproblem):
+            return claimed, None
+        # Where there are duals, the bound is what they prove and no more.
+        a, b = subproblem.a, subproblem.b
+        proven, duals = self.certify(a, b, answer.duals, factor)
+        if proven < claimed == 0:
+            second = self.certify(a, b, clean_duals(answer.duals), factor)
+            proven, duals = second if second[0] > proven else (proven, duals)
+        slack = CONTRADICTION * point.size(a, b) + ROUNDING / factor
+        if proven < claimed - slack and not subproblem.careful:
+            raise RejectedAnswer("its duals do not prove its point optimal")
+        return min(proven, claimed), duals
+
+    def _unseen_costs(self, subproblem: WeightedSum, point: Point | None) -> float:
+        """How much to weaken a MIP bound for costs that were scaled below its tolerance."""
+        if not self._has_tolerances:
+            return 0.0
+        scaled = self.scaling.subproblem(subproblem)
+        top, bottom = scaled.a * self.for_backend.c, scaled.b * self.for_backend.d
+        costs = np.abs(top) + np.abs(bottom)
+        if point is not None and not point.size(subproblem.a, subproblem.b):
+            # An optimum of 0 has no relative margin to give up, and a variable that is already at
+            # its cheapest bound hides nothing.
+            cheapest = np.where(top + bottom > 0, self.region.lower, self.region.upper)
+            costs[point.x / self.scaling.columns == cheapest] = 0.0
+        return float(costs[costs < FAINT_COST].clip(max=UNSEEN_COST).sum())
+
+
+def _has_big_m(region: Region) -> bool:
+    """Whether a solver's slack on an integer variable can outweigh another entry of its row."""
+    A, sizes = region.A, np.abs(region.A.data)
+    starts = A.indptr[:-1][np.diff(A.indptr) > 0]
+    largest = np.maximum.reduceat(sizes * region.integrality[A.indices], starts)
+    least = np.minimum.reduceat(sizes, starts)
+    return bool((largest * INTEGRAL > least).any())
