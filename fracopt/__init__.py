@@ -38,16 +38,19 @@ from fracopt._plugins.protocols import (
     WeightedSum,
 )
 from fracopt._plugins.registry import missing_extra, register, unregister
+from fracopt._presolve.normalise import normalise
 from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
+from fracopt._problems.sum import SumProblem
 from fracopt._ratio.search import Reply, Search
 from fracopt._result import Result
 from fracopt._solution import Driver, Solution
 from fracopt._solve import solve
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._subproblem.relaxation import Relaxation, RelaxedAnswer
 from fracopt._trace import Status, Step
 from fracopt._verify import Verification, verify
 
@@ -80,6 +83,8 @@ __all__ = [
     "RatioConstraint",
     "RatioProblem",
     "Region",
+    "Relaxation",
+    "RelaxedAnswer",
     "Reply",
     "Result",
     "Search",
@@ -90,6 +95,7 @@ __all__ = [
     "Step",
     "Strategy",
     "Subproblem",
+    "SumProblem",
     "Translation",
     "UnsupportedError",
     "Verification",
@@ -101,6 +107,7 @@ __all__ = [
     "hookimpl",
     "missing_extra",
     "models",
+    "normalise",
     "read",
     "register",
     "solve",

@@ -6,12 +6,20 @@ import contextlib
 import functools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
 from fracopt._limits import Limits, Stop
-from fracopt._plugins.choice import best_strategy, default_backend, objection, require_taken
+from fracopt._plugins.choice import (
+    best_strategy,
+    configured,
+    default_backend,
+    driver_for,
+    objection,
+    require_taken,
+)
 from fracopt._plugins.protocols import Backend, Outcome, Strategy
+from fracopt._solution import Driver
 from fracopt._trace import Step
 
 Watch = contextlib.AbstractContextManager[Callable[[Step], object]]
@@ -32,19 +40,24 @@ class SolveContext:
         backend: Backend | None = None,
         strategy: Strategy | None = None,
         watch: Watch | None = None,
+        backend_options: Mapping[str, Any] | None = None,
     ) -> None:
         self.limits = limits
         self.user_backend, self.user_strategy = backend, strategy
+        self.backend_options = backend_options  # until `choose_backend` has applied them
         self.backend: Backend | None = None
         self.strategy: Strategy | None = None
         self.trace: list[Step] = []
         self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
         self.offset = 0.0, 0.0  # constants taken out of N and D, which the trace puts back
+        self.solves = self.iterations = 0
+        self.open_oracles: set[Any] = set()
+        self._longest_trace, self._stride = math.inf, 1
         self._started = time.perf_counter()
         self._unpublished: Callable[[float, float, float], Step] | None = None
         self._reason_to_stop: str | None = None
-        self._to_close = contextlib.ExitStack()
-        self._show = None if watch is None else self._to_close.enter_context(watch)
+        self._display = contextlib.ExitStack()
+        self._show = None if watch is None else self._display.enter_context(watch)
 
     @property
     def rtol(self) -> float:
@@ -58,6 +71,9 @@ class SolveContext:
 
     def choose_backend(self, problem: Any) -> Backend:
         """The result's backend: the user's, which must take this problem, or else the default."""
+        if self.backend_options:
+            self.user_backend = configured(self.user_backend, problem, self.backend_options)
+            self.backend_options = None
         if self.user_backend is not None:
             require_taken("backend", self.user_backend, problem)
         self.backend = self.user_backend or default_backend(problem)
@@ -69,6 +85,11 @@ class SolveContext:
             require_taken("strategy", self.user_strategy, problem)
         self.strategy = self.user_strategy or best_strategy(problem, self.backend)
         return self.strategy
+
+    def driver_for(self, problem: Any) -> Driver:
+        """The driver of another problem, to hand this solve over to."""
+        driver: Driver = driver_for(problem)(self, problem)
+        return driver
 
     def backend_for(self, problem: Any) -> Backend:
         """For an auxiliary problem: the user's backend if it takes it, and else the default."""
@@ -83,8 +104,8 @@ class SolveContext:
         left = self.limits.time_limit - self.seconds
         if self._reason_to_stop is not None:
             self.stop(self._reason_to_stop)
-        if len(self.trace) >= self.limits.max_solves:
-            self.stop(f"max_solves={len(self.trace)} was reached")
+        if self.solves >= self.limits.max_solves:
+            self.stop(f"max_solves={self.solves} was reached")
         if left <= 0:
             self.stop("the time limit was reached")
         return left
@@ -115,7 +136,7 @@ class SolveContext:
         if outcome is not Outcome.UNBOUNDED:
             image = image[0] + self.offset[0], image[1] + self.offset[1]
         self._unpublished = functools.partial(
-            Step, len(self.trace), purpose, backend, outcome, *weights, *image
+            Step, self.solves, purpose, backend, outcome, *weights, *image
         )
 
     def publish(self) -> None:
@@ -123,7 +144,9 @@ class SolveContext:
             return
         step = self._unpublished(*self.bounds(), self.seconds)
         self._unpublished = None
-        self.trace.append(step)
+        self.solves += 1
+        self.iterations += step.purpose == "step"
+        self._add_to_trace(step)
         if self._show is not None:
             self._show(step)
         if self.limits.callback is not None:
@@ -134,8 +157,16 @@ class SolveContext:
             if wants_to_stop:
                 self._reason_to_stop = "the callback asked to stop"
 
-    def close_later(self, close: Callable[[], None]) -> None:
-        self._to_close.callback(close)
+    def thin_trace(self, most: int) -> None:
+        """Keep at most this many evenly spaced steps, and the last. The callback still gets all."""
+        self._longest_trace = most
+
+    def _add_to_trace(self, step: Step) -> None:
+        if self.trace and self.trace[-1].index % self._stride:
+            self.trace.pop()
+        if len(self.trace) >= self._longest_trace:
+            self.trace, self._stride = self.trace[::2], 2 * self._stride
+        self.trace.append(step)
 
     def __enter__(self) -> SolveContext:
         return self
@@ -143,4 +174,6 @@ class SolveContext:
     def __exit__(self, *exception: object) -> None:
         # Both hold their owners in a reference cycle, and with them a solver's memory.
         self.bounds = lambda: NO_IMAGE
-        self._to_close.close()
+        with self._display:
+            while self.open_oracles:
+                self.open_oracles.pop().close()

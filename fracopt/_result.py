@@ -59,7 +59,7 @@ class Result:
     @property
     def solves(self) -> int:
         """The number of oracle calls."""
-        return len(self.trace)
+        return self.trace[-1].index + 1 if self.trace else 0
 
     @property
     def chosen(self) -> list[Any]:

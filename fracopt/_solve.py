@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
 
 from fracopt._context import SolveContext
 from fracopt._display.progress import watch
-from fracopt._errors import UnsupportedError
+from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._limits import Limits, until_stopped
-from fracopt._plugins.choice import Auto, driver_for, named, with_options
+from fracopt._plugins.choice import Auto, named, options_of, with_options
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Result
@@ -31,13 +31,14 @@ def solve(
     delta: float | None = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
+    backend_options: Mapping[str, Any] | None = None,
     **strategy_options: Any,
 ) -> Result:
     """Minimise or maximise the problem's ratio N(x)/D(x), and prove the answer with a bound.
 
     Args:
-        problem: A `Problem`, `MinimaxProblem` or `OracleProblem`, one from `fracopt.models`, or
-            a plugin's own kind.
+        problem: A `Problem`, `MinimaxProblem`, `SumProblem` or `OracleProblem`, one from
+            `fracopt.models`, or a plugin's own kind.
         strategy: The method: a name from `strategies()`, or such an object.
         backend: The solver: a name from `backends()`, or such an object.
         rtol: The result is `optimal` once |value − bound| ≤ rtol·|value|.
@@ -46,6 +47,7 @@ def solve(
         delta: Stop once |F(q)| is below this, where F(q) = min N − q·D.
         callback: Gets each `Step`, and returns True to stop.
         progress: Show the run on standard error.
+        backend_options: The solver's own options under its own names, such as {"threads": 2}.
         **strategy_options: The strategy's own, such as `q0` for "newton".
 
     Returns:
@@ -66,19 +68,26 @@ def solve(
         (True, 11.0, [2.0, 2.0])
     """
     limits = Limits.checked(rtol, time_limit, max_solves, delta, callback)
-    method = with_options(named("strategy", strategy), strategy_options, _OWN_OPTIONS)
-    make_driver = driver_for(problem)
+    method = named("strategy", strategy)
+    if backend_options is not None and "backend_options" in options_of(method):
+        strategy_options["backend_options"], backend_options = backend_options, None
+    if not isinstance(backend_options, Mapping | None):
+        raise ProblemError(f"backend_options must be a dict, not {backend_options!r}.")
+    method = with_options(method, strategy_options, _OWN_OPTIONS)
     with SolveContext(
         limits,
         None if backend is None else named("backend", backend),
         None if isinstance(method, Auto) else method,
         watch() if progress else None,
+        backend_options,
     ) as context:
-        driver: Driver = make_driver(context, problem)
+        driver = context.driver_for(problem)
         if context.strategy is None and context.user_strategy is not None:
             raise UnsupportedError(
                 f"A {type(problem).__name__} has a method of its own; leave strategy out."
             )
+        if context.backend_options:
+            raise ProblemError(f"A {type(problem).__name__} takes no backend_options.")
         context.bounds = driver.bounds
         name = context.strategy.name if context.strategy else type(driver).__name__
 
@@ -105,7 +114,7 @@ def _result(
     return Result(
         **attrs.asdict(solution, recurse=False),
         message=describe(solution, reason_to_stop),
-        iterations=sum(step.purpose == "step" for step in context.trace),
+        iterations=context.iterations,
         trace=tuple(context.trace),
         sense=problem.sense,
         rtol=context.rtol,

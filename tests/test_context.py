@@ -8,6 +8,7 @@ import time
 import pytest
 
 import fracopt
+from fracopt._limits import Limits
 from tests.support import (
     GENERAL_BACKENDS,
     Tampered,
@@ -94,3 +95,14 @@ def test_ctrl_c_ends_a_solve_that_would_take_hours(backend):
         finally:
             child.kill()
     assert output.split() == ["limit", "True"]
+
+
+def test_a_thinned_trace_stays_short_and_keeps_its_ends():
+    context = fracopt.SolveContext(Limits())
+    context.thin_trace(10)
+    for count in range(1, 200):
+        context.record("step", "none")
+        context.publish()
+        assert len(context.trace) <= 10
+        assert (context.trace[0].index, context.trace[-1].index) == (0, count - 1)
+    assert [step.index for step in context.trace] == [0, 32, 64, 96, 128, 160, 192, 198]

@@ -38,6 +38,10 @@ def takes_kind(kind: str, member: Any, problem_type: type) -> bool:
     return isinstance(member, Auto) or issubclass(problem_type, types)
 
 
+def solver_of(backend: Backend) -> str:
+    return str(getattr(backend, "solver", backend.name))
+
+
 def is_general(backend: Backend) -> bool:
     return bool(getattr(backend, "general", False))
 
@@ -121,6 +125,19 @@ def best_strategy(problem: Any, backend: Backend | None) -> Strategy:
     return strategy
 
 
+def configured(backend: Backend | None, problem: Any, options: Mapping[str, Any]) -> Backend:
+    """The backend with the solver's own options. By default, the first that takes any."""
+    candidates = _ranked("backend", problem) if backend is None else [backend]
+    for candidate in candidates:
+        if hasattr(candidate, "with_options"):
+            changed: Backend = candidate.with_options(options)
+            return changed
+    who = (
+        f"The backend {backend.name!r}" if backend else f"The backend of a {type(problem).__name__}"
+    )
+    raise ProblemError(f"{who} has no options, so not {next(iter(options))!r}.")
+
+
 def driver_for(problem: Any) -> Callable[[Any, Any], Any]:
     """What makes the driver of the most specific kind that the problem belongs to."""
     drivers = registry().drivers
@@ -137,10 +154,10 @@ def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[st
     """A copy of the strategy with these options. `general` are the ones that all solves take."""
     if not options:
         return strategy
-    own = _options_of(strategy)
+    own = options_of(strategy)
     for word in options:
         if word not in own:
-            owners = [n for n, s in available("strategy").items() if word in _options_of(s)]
+            owners = [n for n, s in available("strategy").items() if word in options_of(s)]
             if not owners and word in _PROBLEM_ARGUMENTS:
                 raise ProblemError(
                     f"{word!r} belongs to the problem, not to solve. "
@@ -157,7 +174,7 @@ def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[st
     return dataclasses.replace(strategy, **options)
 
 
-def _options_of(strategy: Any) -> list[str]:
+def options_of(strategy: Any) -> list[str]:
     if attrs.has(type(strategy)):
         names = [field.alias for field in attrs.fields(type(strategy)) if field.init]
     elif dataclasses.is_dataclass(strategy):

@@ -133,9 +133,9 @@ class Answer:
         return cls(Outcome.UNBOUNDED, x, ray=ray)
 
     @classmethod
-    def infeasible(cls) -> Answer:
-        """No point."""
-        return cls(Outcome.INFEASIBLE)
+    def infeasible(cls, duals: Any = None) -> Answer:
+        """No point. `duals` are a Farkas certificate, in the signs of `solved`, if there is one."""
+        return cls(Outcome.INFEASIBLE, duals=duals)
 
     @classmethod
     def stopped(cls, x: Any = None, bound: float = -math.inf, *, by_user: bool = False) -> Answer:
@@ -145,7 +145,7 @@ class Answer:
 
 @runtime_checkable
 class Oracle(Protocol):
-    """One region on one solver. May also have `takes_ranges = True`, and `close()`."""
+    """One region on one solver. May also have `takes_ranges`, `close`, `update` and `basis`."""
 
     def solve(self, subproblem: Subproblem) -> Answer:
         """Minimise the subproblem's weighted sum."""
@@ -153,7 +153,10 @@ class Oracle(Protocol):
 
 @runtime_checkable
 class Backend(Protocol):
-    """Opens oracles. May also have `problem_types`, `general`, `priority` and `missing`."""
+    """Opens oracles.
+
+    May also have `problem_types`, `general`, `solver`, `priority`, `missing` and `with_options`.
+    """
 
     @property
     def name(self) -> str:

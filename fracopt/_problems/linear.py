@@ -161,9 +161,25 @@ class Problem(RatioProblem):
         return costs, subproblem.a * self.alpha + subproblem.b * self.beta
 
 
+def unchecked_problem(
+    c: Floats,
+    d: Floats,
+    alpha: float,
+    beta: float,
+    region: Region,
+    sense: str = "min",
+    denominator_sign: str | None = None,
+) -> Problem:
+    """From parts that the core made itself. Checking and copying them would slow small solves."""
+    problem = Problem.__new__(Problem)
+    problem.__attrs_init__(c, d, alpha, beta, region, sense, denominator_sign, None, None)
+    return problem
+
+
 def on_region(problem: Problem, region: Region) -> Problem:
     """The same ratio and sense over another region, without the names."""
-    return attrs.evolve(problem, region=region, names=None, row_names=None)
+    ratio = problem.c, problem.d, problem.alpha, problem.beta
+    return unchecked_problem(*ratio, region, problem.sense, problem.denominator_sign)
 
 
 def on_slice(problem: Problem, x: Floats) -> Problem:

@@ -12,9 +12,10 @@ from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats, Matrix, same_array, same_matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
+from fracopt._problems.stored import restore, state_of
 
 
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, getstate_setstate=False)
 class Ratios:
     """The ratios (C[i]·x + alpha[i]) / (D[i]·x + beta[i]) over one region."""
 
@@ -26,6 +27,9 @@ class Ratios:
     sense: str
     denominator_sign: str | None
     names: tuple[str, ...] | None
+    row_names: tuple[str, ...] | None = None
+
+    __getstate__, __setstate__ = state_of, restore
 
     def __init__(self, C: Any, D: Any, *, alpha: Any = 0.0, beta: Any = 0.0, **rest: Any) -> None:
         n = (getattr(C, "shape", None) or arrays.floats("C", C).shape or (1,))[-1]
@@ -52,4 +56,5 @@ class Ratios:
             shared.sense,
             shared.denominator_sign,
             shared.names,
+            shared.row_names,
         )

@@ -152,14 +152,11 @@ class Search:
         """
         validator, state = self._oracle.validator, self._state
         try:
-            if isinstance(validator, LinearValidator):
-                point = (
-                    validator.ray(np.asarray(x, dtype=float) / validator.scaling.columns, FEASIBLE)
-                    if is_ray
-                    else validator.offered_point(x)
-                )
+            if is_ray and isinstance(validator, LinearValidator):
+                scaled = np.asarray(x, dtype=float) / validator.scaling.columns
+                point = validator.ray(scaled, FEASIBLE)
             else:
-                point = validator.point(x, FEASIBLE)
+                point = validator.offered_point(x)
             state.add_point(point)
             if duals is not None and point.denominator and isinstance(validator, LinearValidator):
                 at = self._certifier.normalised(Parametric(state.normalised(point).ratio))

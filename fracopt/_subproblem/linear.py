@@ -56,7 +56,6 @@ class LinearValidator(Validator):
         return point
 
     def offered_point(self, x: Any) -> Point:
-        """A point, in the problem's own units, that a strategy found without this backend."""
         point = self.point(np.asarray(x, dtype=float) / self.scaling.columns, FEASIBLE)
         self._feasibility.require_checkable(point.x / self.scaling.columns)
         return point

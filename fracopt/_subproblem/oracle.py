@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections import deque
+from typing import Any
 
 import attrs
 import numpy as np
@@ -68,11 +69,13 @@ class CheckedOracle:
         self._cone: CheckedOracle | None = None
         self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
         self._known: deque[Point] = deque(maxlen=_REMEMBERED)
-        context.close_later(self.close)
 
     def close(self) -> None:
         """Free the solver."""
         oracle, self._oracle = self._oracle, None
+        self.context.open_oracles.discard(self)
+        if self._cone is not None:
+            self._cone.close()
         if oracle is not None and hasattr(oracle, "close"):
             oracle.close()
 
@@ -97,6 +100,13 @@ class CheckedOracle:
                 f"{rejection}. The data may be beyond what it can settle; "
                 "another backend may do better."
             ) from rejection.__cause__
+
+    def check(self, x: Any) -> Point | None:
+        """A point found some other way, put exactly on its bounds; None if it is not feasible."""
+        try:
+            return self.validator.offered_point(x)
+        except RejectedAnswer:
+            return None
 
     def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """Solve on a variant of the problem, with the same N and D."""
@@ -124,14 +134,8 @@ class CheckedOracle:
 
     def _opened(self) -> Oracle:
         if self._oracle is None:
-            try:
-                self._oracle = self.backend.open(self.validator.for_backend)
-            except FracoptError:
-                raise
-            except Exception as error:
-                raise BackendError(
-                    f"The backend {self.backend.name!r} could not load the problem: {error!r}"
-                ) from error
+            self._oracle = open_oracle(self.backend, self.validator.for_backend)
+            self.context.open_oracles.add(self)
         return self._oracle
 
     def _attempt(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
@@ -168,12 +172,10 @@ class CheckedOracle:
 
     def _raw_answer(self, oracle: Oracle, scaled: WeightedSum) -> Answer:
         try:
-            return oracle.solve(scaled)
-        except FracoptError:
-            raise
-        except Exception as error:
+            return raw_answer(oracle, scaled)
+        except RejectedAnswer:
             self.close()
-            raise RejectedAnswer(f"it raised {error!r}") from error
+            raise
 
     def _mended(self, subproblem: WeightedSum, miss: NearMiss) -> CheckedAnswer:
         """The answer with the best point that has the same integers, from an LP."""
@@ -249,6 +251,29 @@ class CheckedOracle:
         )
         answer = self.solve_once(on_ranges(problem, *ranges_of(subproblem)), plain, purpose)
         return attrs.evolve(answer, duals=None)
+
+
+def open_oracle(backend: Backend, problem: RatioProblem) -> Oracle:
+    try:
+        return backend.open(problem)
+    except FracoptError:
+        raise
+    except Exception as error:
+        raise BackendError(
+            f"The backend {backend.name!r} could not load the problem: {error!r}"
+        ) from error
+
+
+def raw_answer(oracle: Oracle, subproblem: WeightedSum) -> Answer:
+    try:
+        answer = oracle.solve(subproblem)
+    except FracoptError:
+        raise
+    except Exception as error:
+        raise RejectedAnswer(f"it raised {error!r}") from error
+    if not isinstance(answer, Answer):
+        raise RejectedAnswer(f"it returned {answer!r}, which is not a fracopt.Answer")
+    return answer
 
 
 def _any_point(subproblem: WeightedSum) -> WeightedSum:

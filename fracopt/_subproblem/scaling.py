@@ -6,15 +6,15 @@ power of two, which changes no digit of the data.
 
 from __future__ import annotations
 
+import copy
 import math
 
 import attrs
 import numpy as np
-import scipy.sparse as sp
 
 from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats
-from fracopt._problems.linear import Problem
+from fracopt._problems.linear import Problem, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._tolerances import FEASIBLE, LARGEST_COST, LARGEST_INTEGER_COST, TYPICAL_COST
 
@@ -73,35 +73,28 @@ class Scaling:
 
 
 def scale(problem: Problem) -> Scaling:
-    region = problem.region
+    m, n = problem.region.A.shape
+    rows, columns = (np.ones(m), np.ones(n)) if _is_ordinary(problem) else _balance(problem)
+    c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
+    d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
+    region = in_units(problem.region, rows, columns)
+    constants = problem.alpha / numerator, problem.beta / denominator
+    scaled = unchecked_problem(c, d, *constants, region, problem.sense)
+    return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d)
+
+
+def in_units(region: Region, rows: Floats, columns: Floats) -> Region:
     A = region.A
-    if _is_ordinary(problem):
-        rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
-    else:
-        rows, columns = _balance(problem)
-        data = A.data * np.repeat(rows, np.diff(A.indptr)) * columns[A.indices]
-        A = sp.csr_array((data, A.indices, A.indptr), shape=A.shape)
+    if (rows != 1).any() or (columns != 1).any():
+        A = copy.copy(A)  # SciPy's constructor would take longer than all the rest
+        A.data = A.data * rows.repeat(A.indptr[1:] - A.indptr[:-1]) * columns[A.indices]
     lower, upper = region.lower / columns, region.upper / columns
     if region.is_integer:  # solvers mishandle fractional bounds on whole variables
         lower = np.where(region.integrality, np.ceil(lower - FEASIBLE), lower)
         upper = np.where(region.integrality, np.floor(upper + FEASIBLE), upper)
-    c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
-    d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
-    scaled = Problem.__new__(Problem)
-    scaled.__attrs_init__(  # skips the checks, which would slow small solves
-        c,
-        d,
-        problem.alpha / numerator,
-        problem.beta / denominator,
-        Region(
-            A, region.row_lower * rows, region.row_upper * rows, lower, upper, region.integrality
-        ),
-        problem.sense,
-        None,
-        None,
-        None,
+    return Region(
+        A, region.row_lower * rows, region.row_upper * rows, lower, upper, region.integrality
     )
-    return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d)
 
 
 def _divided(limits: Range, unit: float) -> Range:

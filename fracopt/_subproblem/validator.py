@@ -32,8 +32,6 @@ class Validator:
     ) -> CheckedAnswer:
         """Raises `RejectedAnswer` if it fails a check, or if its bound cuts off a known point."""
         a, b = subproblem.a, subproblem.b
-        if not isinstance(answer, Answer):
-            raise RejectedAnswer(f"it returned {answer!r}, which is not a fracopt.Answer")
         if answer.outcome is Outcome.INFEASIBLE:
             return CheckedAnswer(answer.outcome, a, b)
         if answer.outcome is Outcome.UNBOUNDED:
@@ -52,6 +50,10 @@ class Validator:
         if flaw is not None:
             raise RejectedAnswer(f"its point is not feasible: {flaw}")
         return self._with_image(x)
+
+    def offered_point(self, x: Any) -> Point:
+        """A point, in the problem's own units, that was found without this backend."""
+        return self.point(x, FEASIBLE)
 
     def _with_image(self, x: Any) -> Point:
         top, bottom = self.problem.image(x)

@@ -7,6 +7,7 @@ import fracopt
 
 class Highs:
     name = "highs"
+    solver = "HiGHS"
     general = True
 
     def priority(self, problem: fracopt.Problem) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fracopt import Problem, Subproblem
+from fracopt import Problem, Region, Subproblem
 
 _WAIT_AFTER_CTRL_C = 0.5  # seconds; HiGHS does not look up from some of its work
 _SMALL = 50_000  # entries
@@ -25,7 +25,7 @@ def _used_or_new() -> highspy.Highs:
 
 
 class Model:
-    """One HiGHS instance. Its objective is the only thing that changes between runs.
+    """One HiGHS instance, which keeps its model and basis between runs.
 
     A small LP ends before Ctrl-C could be missed, so it needs no thread.
     """
@@ -34,9 +34,12 @@ class Model:
         self.problem = problem
         self.is_small_lp = problem.region.A.nnz < _SMALL and not problem.region.is_integer
         self.highs = _used_or_new() if self.is_small_lp else highspy.Highs()
+        self._options: dict[str, Any] = {}
         self.set(output_flag=False, small_matrix_value=1e-12)
         self.columns = np.arange(len(problem.c), dtype=np.int32)
-        region = problem.region
+        self._load(problem.region)
+
+    def _load(self, region: Region) -> None:
         A = region.A
         status = self.highs.passModel(
             *(A.shape[1], A.shape[0], A.nnz),
@@ -47,6 +50,24 @@ class Model:
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the model; its entries span too many magnitudes")
 
+    def update(self, problem: Problem) -> bool:
+        """Take a problem of the same shape and keep the basis. Returns whether its region moved."""
+        highs, old, new = self.highs, self.problem.region, problem.region
+        self.problem = problem
+        if new is old:
+            return False
+        if new.A is not old.A:
+            basis = highs.getBasis()
+            self._load(new)
+            if basis.valid:
+                highs.setBasis(basis)
+            return True
+        highs.changeColsBounds(len(self.columns), self.columns, new.lower, new.upper)
+        moved = np.flatnonzero((new.row_lower != old.row_lower) | (new.row_upper != old.row_upper))
+        for i in moved.tolist():
+            highs.changeRowBounds(i, new.row_lower[i], new.row_upper[i])
+        return True
+
     def close(self) -> None:
         if self.is_small_lp and hasattr(self, "highs"):
             self.highs.clear()
@@ -54,7 +75,8 @@ class Model:
             del self.highs
 
     def set(self, **options: Any) -> None:
-        for name, value in options.items():
+        for name, value in options.items() - self._options.items():
+            self._options[name] = value
             if self.highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
 

@@ -54,7 +54,7 @@ _CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _INTERIOR, _way("on", 
 
 
 class LinearOracle:
-    """Simplex. A new objective leaves the last basis feasible, so later solves are primal."""
+    """Simplex from the last basis: primal after a new objective, dual after new sides or bounds."""
 
     def __init__(self, problem: Problem) -> None:
         self._model = Model(problem)
@@ -62,10 +62,26 @@ class LinearOracle:
         presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
         self._cold_ways = [_way("on" if presolves else "off", _DUAL), _INTERIOR]
         self._most_pivots = _CYCLING * max(rows + columns, _FEW_PIVOTS)
-        self._warm_pivots = 0
+        self._warm_pivots, self._warm_method = 0, _PRIMAL
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
         if presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2):
             self._model.set(presolve_mode=_LIGHT)
+
+    def update(self, problem: Problem) -> None:
+        if self._model.update(problem):
+            self._warm_method = _DUAL
+
+    @property
+    def basis(self) -> highspy.HighsBasis | None:
+        basis = self._model.highs.getBasis()
+        return basis if basis.valid else None
+
+    @basis.setter
+    def basis(self, basis: highspy.HighsBasis) -> None:
+        highs = self._model.highs
+        if highs.setBasis(basis) != highspy.HighsStatus.kError:
+            self._warm_pivots = self._warm_pivots or _STALLED * max(highs.getNumRow(), _FEW_PIVOTS)
+            self._warm_method = _DUAL
 
     def close(self) -> None:
         self._model.close()
@@ -98,12 +114,15 @@ class LinearOracle:
             return Answer.unbounded(
                 ray if has_ray else None, solution.col_value if solution.value_valid else None
             )
+        if status == Status.kInfeasible and highs.getDualRayExist()[1]:
+            return Answer.infeasible(highs.getDualRay()[2])
         return Answer.stopped() if status in _STOPPED else _without_a_point(highs)
 
     def _ways(self, careful: bool) -> Iterator[dict[str, object]]:
         """Without perturbation the warm way is faster but can cycle, so it gets few pivots."""
         if self._warm_pivots and not careful:
-            yield _way("off", _PRIMAL) | {_PIVOTS: self._warm_pivots, _PERTURBATION: 0.0}
+            method, self._warm_method = self._warm_method, _PRIMAL
+            yield _way("off", method) | {_PIVOTS: self._warm_pivots, _PERTURBATION: 0.0}
         for way in _CAREFUL_WAYS if careful else self._cold_ways:
             self._model.highs.clearSolver()
             yield way | {_PIVOTS: self._most_pivots, _PERTURBATION: 1.0}

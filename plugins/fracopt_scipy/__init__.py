@@ -7,6 +7,7 @@ import fracopt
 
 class Scipy:
     name = "scipy"
+    solver = "HiGHS"
     general = True
 
     def priority(self, problem: fracopt.Problem) -> float:

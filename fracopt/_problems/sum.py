@@ -1,0 +1,26 @@
+"""What a sum of ratios is. Its search is a plugin."""
+
+from __future__ import annotations
+
+from fracopt._problems.ratios import Ratios
+
+
+class SumProblem(Ratios):
+    """Minimise or maximise the sum of the ratios (C[i]·x + alpha[i]) / (D[i]·x + beta[i]).
+
+    Each denominator must keep one sign, and a point where any is zero does not count. A linear
+    term is a ratio whose row of D is zero and whose beta is 1.
+
+    Args:
+        C: The numerators' coefficients, a row for each ratio.
+        D: The denominators'.
+        alpha: The numerators' constants: one for all, or one for each.
+        beta: The denominators'.
+        **rest: The rows, `bounds`, `integrality`, `sense` and names, as for `Problem`.
+            `denominator_sign` is "positive" or "negative", and applies to every ratio.
+
+    Raises:
+        ProblemError: The data has the wrong shape, or is not finite.
+    """
+
+    __slots__ = ()
