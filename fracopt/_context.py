@@ -50,6 +50,7 @@ class SolveContext:
         self.trace: list[Step] = []
         self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
         self.offset = 0.0, 0.0  # constants taken out of N and D, which the trace puts back
+        self.tightens = True  # whether presolve may tighten bounds and coefficients
         self.solves = self.iterations = 0
         self.open_oracles: set[Any] = set()
         self._longest_trace, self._stride = math.inf, 1

@@ -9,13 +9,14 @@ import attrs
 
 from fracopt._errors import ProblemError
 from fracopt._problems.arrays import Floats
+from fracopt._problems.stored import restore, state_of
 from fracopt._trace import Status, Step, relative_gap
 
 # Pickles of the first release look for `Status` and `Step` here.
 __all__ = ["Result", "Status", "Step"]
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, getstate_setstate=False)
 class Result:
     """The outcome of a solve. `value`, `numerator` and `denominator` come from the user's data.
 
@@ -24,6 +25,7 @@ class Result:
     for a unit change in each row's active side. `solves` counts all oracle calls, one `trace`
     record each, and `iterations` the passes of the method's own loop. `problem` is what was
     solved, unless it holds the user's functions, which would keep the result from pickling.
+    `solver` is the one behind `backend`.
     """
 
     status: Status
@@ -43,6 +45,9 @@ class Result:
     backend: str
     seconds: float
     problem: Any = attrs.field(repr=False)
+    solver: str | None = attrs.field(default=None, repr=False)
+
+    __getstate__, __setstate__ = state_of, restore
 
     @property
     def success(self) -> bool:

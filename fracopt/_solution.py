@@ -50,16 +50,16 @@ def tie_margin(slope: float, slope_size: float, rtol: float) -> float:
 
 def describe(solution: Solution, reason_to_stop: str) -> str:
     value = solution.value
+    where = "as the denominator nears zero" if solution.ray is None else "along the ray"
     match Status(solution.status):
         case Status.OPTIMAL:
             return f"The optimal ratio is {value:.10g}."
         case Status.INFEASIBLE:
             return "No point meets the constraints with a denominator that counts."
         case Status.UNBOUNDED:
-            where = "as the denominator nears zero" if solution.ray is None else "along the ray"
             return f"The ratio goes to {value} {where}."
         case Status.NOT_ATTAINED:
-            return f"The ratio tends to {value:.10g} along the ray; no point reaches it."
+            return f"The ratio tends to {value:.10g} {where}; no point reaches it."
         case Status.LIMIT:
             best = "no point was found" if solution.x is None else f"the best ratio is {value:.10g}"
             bound = solution.bound

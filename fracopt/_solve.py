@@ -12,7 +12,7 @@ from fracopt._context import SolveContext
 from fracopt._display.progress import watch
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._limits import Limits, until_stopped
-from fracopt._plugins.choice import Auto, named, options_of, with_options
+from fracopt._plugins.choice import Auto, named, options_of, solver_of, with_options
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Result
@@ -74,13 +74,18 @@ def solve(
     if not isinstance(backend_options, Mapping | None):
         raise ProblemError(f"backend_options must be a dict, not {backend_options!r}.")
     method = with_options(method, strategy_options, _OWN_OPTIONS)
-    with SolveContext(
+    context = SolveContext(
         limits,
         None if backend is None else named("backend", backend),
         None if isinstance(method, Auto) else method,
         watch() if progress else None,
         backend_options,
-    ) as context:
+    )
+    return solve_in(context, problem)
+
+
+def solve_in(context: SolveContext, problem: Any) -> Result:
+    with context:
         driver = context.driver_for(problem)
         if context.strategy is None and context.user_strategy is not None:
             raise UnsupportedError(
@@ -111,6 +116,7 @@ def _result(
     solution = driver.solution()
     used = [step.backend for step in context.trace]
     chosen = "" if context.backend is None else context.backend.name
+    backend = chosen if chosen in used or not used else used[-1]
     return Result(
         **attrs.asdict(solution, recurse=False),
         message=describe(solution, reason_to_stop),
@@ -119,7 +125,8 @@ def _result(
         sense=problem.sense,
         rtol=context.rtol,
         strategy=strategy,
-        backend=chosen if chosen in used or not used else used[-1],
+        backend=backend,
+        solver=solver_of(context.backend) if context.backend and backend == chosen else None,
         seconds=context.seconds,
         problem=None if isinstance(problem, OracleProblem) else problem,
     )

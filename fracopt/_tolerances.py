@@ -43,6 +43,12 @@ DENOMINATOR_SPREAD = 1e3
 DENOMINATOR_RESOLUTION = 1e-5
 """Of a scaled coefficient of D. An integer solver, at 1e-6, cannot tell a lower floor from 0."""
 
+LOOSE = 2.0**21
+"""Scaled. A bound or side beyond this is a stand-in for infinity, until an answer breaks it."""
+
+BIG_M = 1e3
+"""An integer's coefficient this many times another in its row turns solvers' slack into flow."""
+
 TYPICAL_COST = 2.0**7
 """Scaled. Costs of this size make a solver's absolute 1e-7 a relative 1e-9."""
 

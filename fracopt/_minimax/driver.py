@@ -7,12 +7,15 @@ import math
 import numpy as np
 
 from fracopt._context import SolveContext
+from fracopt._minimax.certifier import MinimaxCertifier
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
-from fracopt._minimax.state import MinimaxState
-from fracopt._presolve.normalise import normalise
+from fracopt._presolve.normalise import with_normal_signs
+from fracopt._presolve.ratio_constraints import Linearised, linearise
+from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
-from fracopt._problems.linear import Problem
+from fracopt._problems.lattice import in_whole_steps
+from fracopt._problems.ratios import sample_subproblem
 from fracopt._solution import Solution
 from fracopt._trace import Status
 
@@ -23,34 +26,52 @@ class MinimaxDriver:
     def __init__(self, context: SolveContext, problem: MinimaxProblem) -> None:
         self._context, self._problem = context, problem
         self._direction = direction_of(problem.sense)
-        self._state: MinimaxState | None = None
-        # Every subproblem has at least these rows, and one continuous variable more.
-        zeros = np.zeros(problem.C.shape[1])
-        rows = problem.region.with_rows([zeros, zeros], [0, 0], [0, 0])
-        context.choose_backend(Problem(zeros, zeros, region=rows))
+        self._linearised: Linearised | None = None
+        self._certifier: MinimaxCertifier | None = None
+        context.choose_backend(sample_subproblem(problem))
         self._strategy = context.choose_strategy(problem)
 
     def run(self) -> None:
-        self._state = MinimaxState(self._context, normalise(self._context, self._problem))
-        self._state.find_a_point()
-        search = MinimaxSearch(self._state)
+        self._linearised = linearise(self._context, self._problem.region)
+        normalised = with_normal_signs(self._context, self._problem, self._linearised.region)
+        self._certifier = MinimaxCertifier(self._context, normalised)
+        self._certifier.start()
+        search = MinimaxSearch(self._certifier)
         if not search.finished:
             self._strategy.run(search)
 
     def bounds(self) -> tuple[float, float]:
-        known = self._state
-        value = math.nan if known is None or known.x is None else known.value
-        return self._direction * value, self._direction * (known.bound if known else -math.inf)
+        if self._certifier is None:
+            return math.nan, -self._direction * math.inf
+        state = self._certifier.state
+        value = math.nan if state.incumbent is None else state.value
+        return self._direction * value + 0.0, self._direction * state.bound + 0.0
 
     def solution(self) -> Solution:
-        problem, known, (value, bound) = self._problem, self._state, self.bounds()
-        status = (known.status if known else None) or Status.LIMIT
-        if known is None or known.x is None:
+        problem, direction, (value, bound) = self._problem, self._direction, self.bounds()
+        state = None if self._certifier is None else self._certifier.state
+        status = (state and state.status) or Status.LIMIT
+        if state is None or state.incumbent is None:
             return Solution(status, bound=bound)
-        top, bottom = problem.C @ known.x + problem.alpha, problem.D @ known.x + problem.beta
-        worst = np.argmax(self._direction * top / bottom)
-        numerator, denominator, ray = float(top[worst]), float(bottom[worst]), known.ray
+        x, ray = state.incumbent, None
+        approach = state.leading_approach
+        if approach and approach.limit == state.value and status is not Status.LIMIT:
+            x, whole = approach.start, problem.region.integrality
+            ray = None if approach.ray is None else in_whole_steps(approach.ray, whole)
+        top, bottom = problem.C @ x + problem.alpha, problem.D @ x + problem.beta
+        worst = np.argmax(direction * top / bottom)
+        numerator, denominator = float(top[worst]), float(bottom[worst])
         if status in (Status.OPTIMAL, Status.LIMIT):
-            is_exact, value, ray = value == bound, numerator / denominator, None
-            bound = value if is_exact and status is Status.OPTIMAL else bound
-        return Solution(status, bound, value, known.x, numerator, denominator, ray)
+            is_exact, value = value == bound and status is Status.OPTIMAL, numerator / denominator
+            bound = value if is_exact else direction * min(direction * bound, direction * value)
+        duals = self._duals(x) if status is Status.OPTIMAL else None
+        return Solution(status, bound + 0.0, value + 0.0, x, numerator, denominator, ray, duals)
+
+    def _duals(self, x: Floats) -> Floats | None:
+        """The level's duals are those of a mix of the N − q·D, so they are divided by its D."""
+        assert self._certifier is not None
+        assert self._linearised is not None
+        duals, denominators = self._certifier.duals, self._certifier.state.denominators
+        if duals is None or not (mixed := float(-duals[-len(denominators) :] @ denominators)) > 0:
+            return None
+        return self._linearised.user_duals(self._direction * duals / mixed, x)

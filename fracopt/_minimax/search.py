@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from fracopt._minimax.state import MinimaxState
+import numpy as np
+
+from fracopt._minimax.certifier import MinimaxCertifier
 from fracopt._problems.arrays import Floats
 
 
 class MinimaxSearch:
     """What a minimax strategy talks to. It minimises the largest ratio, and starts with a point."""
 
-    def __init__(self, state: MinimaxState) -> None:
-        self._state = state
+    def __init__(self, certifier: MinimaxCertifier) -> None:
+        self._certifier, self._state = certifier, certifier.state
 
     @property
     def finished(self) -> bool:
@@ -34,4 +36,4 @@ class MinimaxSearch:
 
     def ask(self, q: float, weights: Floats) -> None:
         """Minimise the largest (N − q·D) / weight. Ends the strategy if it makes no progress."""
-        self._state.ask(q, weights)
+        self._certifier.ask(q, np.asarray(weights, dtype=float))

@@ -3,146 +3,151 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
-from fracopt._context import SolveContext
-from fracopt._limits import Stop
 from fracopt._minimax.problem import MinimaxProblem
-from fracopt._plugins.protocols import WeightedSum
-from fracopt._problems.arrays import Floats, Matrix
-from fracopt._problems.lattice import common_step
-from fracopt._problems.linear import Problem
-from fracopt._problems.region import Region, range_within_bounds
-from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import CANCELLED, FEASIBLE, ROUNDING, TIE
+from fracopt._problems.arrays import Floats
+from fracopt._tolerances import CANCELLED, ROUNDING, TIE
 from fracopt._trace import Status
 
-_MOST_STEPS = 100  # convergence is superlinear, unless the best points run off to infinity
+_SHARES = 0.5 ** np.arange(1, 37)  # of the way from a pole; nearer, D would be lost in rounding
 
 
-def _sums(rows: Matrix, x: Floats, constants: Floats | float) -> Floats:
-    totals, sizes = rows @ x + constants, abs(rows) @ abs(x) + abs(constants)
-    return np.where(abs(totals) <= ROUNDING * sizes, 0.0, totals)
+class Approach(NamedTuple):
+    """The largest ratio tends to `limit` from `start`: along the ray, or else towards a pole."""
 
-
-def _without_zeros(problem: MinimaxProblem) -> tuple[Region, Floats]:
-    """The region with each D that moves in whole steps kept off zero, and a bound under each D.
-
-    A point with D = 0 does not count, but could be every subproblem's answer.
-    """
-    region, least = problem.region, []
-    for i, beta in enumerate(problem.beta):
-        d = problem.D[[i]].toarray()[0]
-        low = range_within_bounds(region, d, beta)[0]
-        is_whole = region.integrality[d != 0].all()
-        if low <= 0 and is_whole and (step := common_step(np.append(d, beta))):
-            region, low = region.with_rows(d, step / 2 - beta, np.inf), step / 2
-        least.append(low)
-    return region, np.array(least)
+    limit: float
+    start: Floats
+    ray: Floats | None
 
 
 class MinimaxState:
-    """The best point or ray, the bound and the status, and the subproblems that improve them."""
+    """The incumbent, the best approach and the bound, and the status that follows from them.
 
-    def __init__(self, context: SolveContext, normalised: MinimaxProblem) -> None:
-        self._context, self._problem = context, normalised
-        self._rtol = max(context.limits.rtol, TIE)
-        self.value, self.bound = math.inf, -math.inf
-        self.denominators = np.ones(len(normalised.beta))
-        self.x: Floats | None = None
-        self.ray: Floats | None = None
-        self.status: Status | None = None
-        self._steps = 0
-        self._region, self._least = _without_zeros(normalised)
+    Along a ray, a ratio whose N and D both stay as they are keeps its value at the start. So a
+    ray's limit depends on where it starts.
+    """
 
-    def ask(self, q: float, weights: Floats) -> None:
-        problem, before = self._problem, (self.value, self.bound)
-        if q == self.value and self.ray is None:
-            q -= self._rtol / 2 * abs(q)  # so that the minimum is positive beyond any tolerance
-        rows = problem.C - q * problem.D
-        rows = rows.multiply(abs(rows) > CANCELLED * abs(problem.C))
-        sides = q * problem.beta - problem.alpha
-        sides[abs(sides) <= CANCELLED * abs(problem.alpha)] = 0.0
-        answer = self._least_level(rows, sides, weights, -math.inf, "step")
-        if answer.ray is not None:
-            self._offer_ray(answer.ray.x[:-1])
-        elif answer.bound >= (-self._noise_at_zero(weights) if q == self.value == 0 else 0.0):
-            self.bound = max(self.bound, q)
-        elif (self._least > 0).all():
-            self.bound = max(self.bound, q + answer.bound * float((weights / self._least).max()))
-        self.bound = min(self.bound, self.value)
-        if self.value == -math.inf:
-            self.status = Status.UNBOUNDED
-        elif self.ray is not None and q >= self.value and answer.bound > 0:
-            self.status = Status.NOT_ATTAINED
-        elif self.ray is None and self.value - self.bound <= self._rtol * abs(self.value):
-            self.status = Status.OPTIMAL
-        answer.raise_if_stopped()
-        self._steps += 1
-        if self.status is None and (
-            (self.value, self.bound) == before or self._steps > _MOST_STEPS
-        ):
-            raise Stop("progress ended, as it does near a zero denominator or far along a ray")
+    def __init__(self, problem: MinimaxProblem, rtol: float) -> None:
+        self._rows = problem.C, problem.D
+        self._magnitudes = abs(problem.C), abs(problem.D)
+        self._constants = problem.alpha, problem.beta
+        self.rtol = max(rtol, TIE)
+        self.incumbent: Floats | None = None
+        self.incumbent_value = math.inf
+        self.denominators = np.ones(len(problem.beta))
+        self.approach: Approach | None = None
+        self.is_reached: bool | None = None  # whether a point ties with the approach's limit
+        self.is_empty = self.is_unbounded = False
+        self.proven = -math.inf
 
-    def _noise_at_zero(self, weights: Floats) -> float:
-        """A value of 0 leaves no margin, so the rows that reach it hold only to a tolerance."""
-        problem = self._problem
-        assert self.x is not None
-        reach = np.maximum(abs(self.x), problem.region.integrality)
-        sizes = (abs(problem.C) @ reach + abs(problem.alpha)) / weights
-        return FEASIBLE * float(sizes[_sums(problem.C, self.x, problem.alpha) == 0].max(initial=0))
-
-    def find_a_point(self) -> None:
-        """Maximises the least denominator, each in its own unit and up to a typical size."""
-        problem = self._problem
-        units = abs(problem.D).sum(axis=1) + abs(problem.beta)
-        answer = self._least_level(
-            -problem.D, problem.beta, np.where(units, units, 1.0), -1.0, "point"
+    def image(self, x: Floats, *, is_ray: bool = False) -> tuple[Floats, Floats]:
+        """Every N and every D, each 0 if it is only what rounding left of its terms."""
+        top, bottom = (
+            np.where(
+                abs(total := rows @ x + (0 if is_ray else constants)) <= ROUNDING * size, 0, total
+            )
+            for rows, constants, size in zip(
+                self._rows, self._constants, self.sizes(x, is_ray=is_ray), strict=True
+            )
         )
-        answer.raise_if_stopped()
-        if self.x is None:
-            self.status, self.bound = Status.INFEASIBLE, math.inf
+        return top, bottom
 
-    def _least_level(
-        self, rows: Matrix, sides: Floats, weights: Floats, floor: float, purpose: str
-    ) -> CheckedAnswer:
-        """Minimise s ≥ floor with rows·x − weights·s ≤ sides."""
-        region, n = self._region, rows.shape[1]
-        lifted = Region(
-            sp.block_array(
-                [[region.A, None], [rows, sp.csr_array(-weights[:, None])]], format="csr"
-            ),
-            np.r_[region.row_lower, np.full(len(sides), -np.inf)],
-            np.r_[region.row_upper, sides],
-            np.r_[region.lower, floor],
-            np.r_[region.upper, np.inf],
-            np.r_[region.integrality, False],
+    def sizes(self, x: Floats, *, is_ray: bool = False) -> list[Floats]:
+        return [
+            rows @ abs(x) + (0 if is_ray else abs(constants))
+            for rows, constants in zip(self._magnitudes, self._constants, strict=True)
+        ]
+
+    def value_at(self, x: Floats) -> float:
+        """+∞ if the point does not count."""
+        top, bottom = self.image(x)
+        return float((top / bottom).max()) if (bottom > 0).all() else math.inf
+
+    def limits(self, ray: Floats) -> Floats:
+        """What each ratio tends to along the ray; NaN for one that does not move."""
+        top, bottom = self.image(ray, is_ray=True)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(bottom < 0, np.inf, top / (bottom + 0.0))
+
+    def add_point(self, x: Floats) -> float:
+        """Returns its value."""
+        if (value := self.value_at(x)) < self.incumbent_value:
+            self.incumbent, self.incumbent_value, self.denominators = x, value, self.image(x)[1]
+        return value
+
+    def add_pole(self, pole: Floats, base: Floats) -> Floats:
+        """Returns the best point between one where some D is 0 and one that counts.
+
+        If the best is only approached, that is the furthest from the pole within an eighth of the
+        tolerance. No point is within a relative tolerance of 0, so such a limit is kept as it is.
+        """
+        (top, bottom), (far_top, far_bottom) = self.image(pole), self.image(base)
+        shares = _SHARES[:, None]
+        values = ((top + shares * (far_top - top)) / (bottom + shares * (far_bottom - bottom))).max(
+            1
         )
-        level = Problem(np.r_[np.zeros(n), 1], np.zeros(n + 1), beta=1.0, region=lifted)
-        oracle = CheckedOracle(self._context, level, in_plane=False)
-        # The margin at the optimum is below an integer solver's usual tolerance.
-        answer = oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
-        oracle.close()
-        for point in answer.points:
-            self._offer_point(point.x[:-1])
-        return answer
+        with np.errstate(divide="ignore", invalid="ignore"):
+            limit = np.where((top == 0) & (bottom == 0), far_top / far_bottom, top / bottom).max()
+        best = values.min()
+        if limit == 0 < best:
+            self._add_approach(Approach(0.0, base, None))
+            return base
+        point: Floats = pole + _SHARES[(values <= best + self.rtol / 8 * abs(best)).argmax()] * (
+            base - pole
+        )
+        return point
 
-    def _offer_point(self, x: Floats) -> None:
-        problem = self._problem
-        top, bottom = _sums(problem.C, x, problem.alpha), _sums(problem.D, x, problem.beta)
-        if (bottom > 0).all():
-            worst = float((top / bottom).max())
-            if worst < self.value or (
-                self.ray is not None and worst <= self.value + TIE * abs(worst)
-            ):
-                self.value, self.x, self.ray, self.denominators = worst, x, None, bottom
+    def add_ray(self, ray: Floats, start: Floats) -> None:
+        """Kept only if no ratio that stays fixed is above the limit of those that move."""
+        limits, (top, bottom) = self.limits(ray), self.image(start)
+        stays = np.isnan(limits)
+        if stays.all() or not (bottom > 0).all():
+            return
+        limit = float(limits[~stays].max())
+        fixed = float((top / bottom)[stays].max(initial=-math.inf))
+        margin = TIE * abs(limit) if math.isfinite(limit) else 0.0
+        if fixed <= limit + margin:
+            self._add_approach(Approach(max(limit, fixed), start, ray))
 
-    def _offer_ray(self, ray: Floats) -> None:
-        top, bottom = _sums(self._problem.C, ray, 0.0), _sums(self._problem.D, ray, 0.0)
-        if (top[bottom == 0] < 0).all():
-            limit = float((top[bottom > 0] / bottom[bottom > 0]).max(initial=-math.inf))
-            if limit < self.value:
-                self.value, self.ray = limit, ray
+    def _add_approach(self, approach: Approach) -> None:
+        if self.approach is None or approach.limit < self.approach.limit:
+            self.approach, self.is_reached = approach, None
+            self.is_unbounded |= approach.limit == -math.inf
+
+    @property
+    def leading_approach(self) -> Approach | None:
+        """Any point far enough along a ray ties with it, so only a solve tells a true tie."""
+        if self.approach is None or self.is_reached:
+            return None
+        value = self.incumbent_value
+        return self.approach if self.approach.limit < value - CANCELLED * abs(value) else None
+
+    @property
+    def value(self) -> float:
+        if self.is_unbounded:
+            return -math.inf
+        leading = self.leading_approach
+        return self.incumbent_value if leading is None else leading.limit
+
+    @property
+    def bound(self) -> float:
+        return math.inf if self.is_empty else min(self.proven, self.value)
+
+    def is_within_tolerance(self, value: float) -> bool:
+        return value - self.proven <= self.rtol * abs(value) < math.inf
+
+    @property
+    def status(self) -> Status | None:
+        """What has been proven; None while anything is open."""
+        if self.is_empty:
+            return Status.INFEASIBLE
+        if self.is_unbounded:
+            return Status.UNBOUNDED
+        if not self.is_within_tolerance(self.value):
+            return None
+        if self.leading_approach is None:
+            return Status.OPTIMAL
+        return Status.NOT_ATTAINED if self.is_reached is False else None

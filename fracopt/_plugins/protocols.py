@@ -77,6 +77,10 @@ def has_ranges(subproblem: Subproblem) -> bool:
     return ranges_of(subproblem) != (ANYWHERE, ANYWHERE)
 
 
+def without_ranges(subproblem: Subproblem) -> WeightedSum:
+    return WeightedSum(subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful)
+
+
 def with_signs(subproblem: WeightedSum, top: int, bottom: int) -> WeightedSum:
     """The same subproblem for top·N and bottom·D."""
     if top == bottom == 1:

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fracopt._problems.linear import Problem, on_region
+from fracopt._problems.arrays import Floats
+from fracopt._problems.lattice import common_step
+from fracopt._problems.linear import Problem, on_region, unchecked_problem
+from fracopt._problems.ratios import Ratios, least_denominators
+from fracopt._problems.region import Region
 
 
 def above_floor(problem: Problem, side: int, floor: float) -> Problem:
@@ -16,6 +20,25 @@ def above_floor(problem: Problem, side: int, floor: float) -> Problem:
         row = np.sign(row)
         level = float(region.lower[row > 0].sum() - region.upper[row < 0].sum()) + 1
     return on_region(problem, region.with_rows(row, level, np.inf))
+
+
+def without_whole_zeros(problem: Ratios) -> tuple[Region, Floats]:
+    """The region with each D ≥ 0 that moves in whole steps kept off zero, and a bound under each D.
+
+    A point with D = 0 does not count, but could be the answer to every subproblem.
+    """
+    region, least = problem.region, least_denominators(problem, problem.region)
+    for i in np.flatnonzero(least <= 0) if region.is_integer else ():
+        d, beta = problem.D[[i]].toarray()[0], float(problem.beta[i])
+        ratio = unchecked_problem(d, d, 0.0, beta, region)
+        if d.any() and is_zero_only_at_bounds(ratio, 1):
+            least[i] = np.abs(d[d != 0]).min()
+        elif region.integrality[d != 0].all() and (step := common_step(np.append(d, beta))):
+            least[i] = step / 2
+        else:
+            continue
+        region = above_floor(ratio, 1, least[i]).region
+    return region, least
 
 
 def is_zero_only_at_bounds(problem: Problem, side: int) -> bool:

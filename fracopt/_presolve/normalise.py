@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import TypeVar
 
 import numpy as np
-import scipy.sparse as sp
 
 from fracopt._context import SolveContext
 from fracopt._presolve.denominator import derive_side
 from fracopt._presolve.ratio_constraints import linearise
+from fracopt._problems.arrays import row_of_each_entry, with_entries
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._problems.ratios import Ratios
+from fracopt._problems.ratios import Ratios, least_denominators
+from fracopt._problems.region import Region
 
 R = TypeVar("R", bound=Ratios)
 
@@ -23,18 +24,24 @@ def normalise(context: SolveContext, problem: R) -> R:
     If the user maximises, each of its ratios is minus the user's. Raises `DenominatorError`
     if a denominator takes both signs.
     """
-    region, sides = linearise(context, problem.region).region, np.ones(len(problem.beta))
+    return with_normal_signs(context, problem, linearise(context, problem.region).region)
+
+
+def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:
+    sides = np.ones(len(problem.beta))
     if problem.denominator_sign is not None:
         sides *= 1 if problem.denominator_sign == "positive" else -1
         region = region.with_rows(sides[0] * problem.D, -sides * problem.beta, sides**2 * np.inf)
     else:
-        for i, beta in enumerate(problem.beta):
-            ratio = Problem(problem.C[[i]], problem.D[[i]], beta=beta, region=region)
+        for i in np.flatnonzero(least_denominators(problem, region) < 0):
+            ratio = Problem(problem.C[[i]], problem.D[[i]], beta=problem.beta[i], region=region)
             sides[i] = derive_side(context, ratio, f"ratio {i}")
     top = direction_of(problem.sense) * sides
     return type(problem)(
-        sp.diags_array(top) @ problem.C,
-        sp.diags_array(sides) @ problem.D,
+        *(
+            with_entries(A, A.data * signs[row_of_each_entry(A)])
+            for A, signs in ((problem.C, top), (problem.D, sides))
+        ),
         alpha=top * problem.alpha,
         beta=sides * problem.beta,
         region=region,

@@ -10,6 +10,7 @@ import numpy as np
 from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
 from fracopt._presolve.denominator import derive_side
+from fracopt._presolve.tightening import tighten
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import RatioConstraint, Region
@@ -41,6 +42,14 @@ class Linearised:
 
 
 def linearise(context: SolveContext, original: Region) -> Linearised:
+    """The region with only linear rows, and its loose limits tightened."""
+    linear = _without_ratio_constraints(context, original)
+    if context.tightens and (tightened := tighten(linear.region)) is not linear.region:
+        return attrs.evolve(linear, region=tightened)
+    return linear
+
+
+def _without_ratio_constraints(context: SolveContext, original: Region) -> Linearised:
     """A constraint whose denominator takes both signs is tried again once the others are rows."""
     if not original.ratio_constraints:
         return Linearised(original, original)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -113,6 +114,35 @@ def _compress(dense: Floats) -> Matrix:
     np.cumsum(stored.sum(axis=1), out=starts[1:])
     columns = np.broadcast_to(np.arange(dense.shape[1], dtype=np.int32), dense.shape)
     return sp.csr_array((dense[stored], columns[stored], starts), shape=dense.shape)
+
+
+def row_of_each_entry(A: Matrix) -> NDArray[np.intp]:
+    return np.arange(A.shape[0]).repeat(A.indptr[1:] - A.indptr[:-1])
+
+
+def row_extremes(A: Matrix, extreme: np.ufunc, values: Floats) -> Floats:
+    """For each row, the maximum or minimum of its entries' values; 1 for an empty row."""
+    is_used, found = A.indptr[1:] > A.indptr[:-1], np.ones(A.shape[0])
+    found[is_used] = extreme.reduceat(values, A.indptr[:-1][is_used])
+    return found
+
+
+def with_entries(A: Matrix, entries: Floats) -> Matrix:
+    """A with other entries, and no stored zeros. SciPy's constructor would take far longer."""
+    changed, kept = copy.copy(A), entries != 0
+    changed.data = entries
+    if not kept.all():
+        changed.data, changed.indices = entries[kept], A.indices[kept]
+        changed.indptr = np.append(0, kept.cumsum())[A.indptr].astype(A.indptr.dtype)
+    return changed
+
+
+def from_entries(rows: Any, columns: Any, entries: Floats, *, shape: tuple[int, int]) -> Matrix:
+    """A CSR array of the entries that are not zero. No two may share a place."""
+    kept = np.flatnonzero(entries)
+    kept = kept[np.lexsort((columns[kept], rows[kept]))]
+    starts = np.searchsorted(rows[kept], np.arange(shape[0] + 1)).astype(np.int32)
+    return sp.csr_array((entries[kept], columns[kept].astype(np.int32), starts), shape=shape)
 
 
 def labels(name: str, value: Iterable[object] | None, size: int) -> tuple[str, ...] | None:

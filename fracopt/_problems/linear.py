@@ -17,9 +17,11 @@ from fracopt._problems.region import (
     NONNEGATIVE,
     Region,
     build_region,
+    checked_region,
     coefficients,
     range_within_bounds,
 )
+from fracopt._problems.substitution import with_fixed_moved_out
 from fracopt._tolerances import CANCELLED
 
 
@@ -182,11 +184,14 @@ def on_region(problem: Problem, region: Region) -> Problem:
     return unchecked_problem(*ratio, region, problem.sense, problem.denominator_sign)
 
 
-def on_slice(problem: Problem, x: Floats) -> Problem:
-    """The continuous problem that is left once the integers are fixed at those of x."""
-    region = problem.region
+def slice_of(region: Region, x: Floats) -> Region:
+    """The continuous region that is left once the integers are fixed at those of x."""
     lower, upper = (np.where(region.integrality, x, b) for b in (region.lower, region.upper))
-    return on_region(problem, attrs.evolve(region.relaxed(), lower=lower, upper=upper))
+    return with_fixed_moved_out(attrs.evolve(region.relaxed(), lower=lower, upper=upper))
+
+
+def on_slice(problem: Problem, x: Floats) -> Problem:
+    return on_region(problem, slice_of(problem.region, x))
 
 
 def on_ranges(problem: Problem, *ranges: tuple[float, float]) -> Problem:
@@ -202,7 +207,7 @@ def given_or_built(region: Region | None, n: int, *parts: Any) -> Region:
     """The region passed whole, or the one that `build_region` makes of the parts."""
     if region is None:
         return build_region(n, *parts)
-    if not isinstance(region, Region) or len(region.lower) != n:
+    if not isinstance(region, Region) or np.size(region.lower) != n:
         raise ProblemError(f"region must be a fracopt.Region of {n} variables.")
     absent = [
         part is None or part is NONNEGATIVE or (isinstance(part, tuple) and not part)
@@ -210,7 +215,7 @@ def given_or_built(region: Region | None, n: int, *parts: Any) -> Region:
     ]
     if not all(absent):
         raise ProblemError("Give either region or the rows, bounds and integrality, not both.")
-    return region
+    return checked_region(region, n)
 
 
 def refuse_unknown(function: Callable[..., Any], unknown: dict[str, Any]) -> None:

@@ -9,10 +9,11 @@ import numpy as np
 
 from fracopt._errors import ProblemError
 from fracopt._problems import arrays
-from fracopt._problems.arrays import Floats, Matrix, same_array, same_matrix
+from fracopt._problems.arrays import Floats, Matrix, row_of_each_entry, same_array, same_matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
 from fracopt._problems.stored import restore, state_of
+from fracopt._tolerances import ROUNDING
 
 
 @attrs.frozen(init=False, getstate_setstate=False)
@@ -58,3 +59,18 @@ class Ratios:
             shared.names,
             shared.row_names,
         )
+
+
+def least_denominators(problem: Ratios, region: Region) -> Floats:
+    """The least of each D that the variables' bounds allow; 0 if only rounding is left of it."""
+    D, rows, p = problem.D, row_of_each_entry(problem.D), len(problem.beta)
+    terms = D.data * np.where(D.data > 0, region.lower[D.indices], region.upper[D.indices])
+    totals = np.bincount(rows, terms, p) + problem.beta
+    sizes = np.bincount(rows, np.abs(terms), p) + np.abs(problem.beta)
+    return np.where(np.isfinite(totals) & (np.abs(totals) <= ROUNDING * sizes), 0.0, totals)
+
+
+def sample_subproblem(problem: Ratios) -> Problem:
+    """To choose a backend by: every subproblem has this region, and at least two rows more."""
+    zeros = np.zeros(problem.C.shape[1])
+    return Problem(zeros, zeros, region=problem.region.with_rows([zeros, zeros], [0, 0], [0, 0]))

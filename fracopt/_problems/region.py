@@ -101,8 +101,8 @@ def coefficients(c: Any, d: Any) -> tuple[Floats, Floats]:
 class Region:
     """row_lower ≤ A·x ≤ row_upper and lower ≤ x ≤ upper, with x whole where `integrality` is set.
 
-    `A` is a CSR array, and a missing side is infinite. Building a region directly checks and
-    copies nothing: it is for plugins that rewrite a problem that was already checked.
+    `A` is a CSR array, and a missing side is infinite. A region that is built or changed directly
+    is checked and copied when a problem is made from it.
     `ratio_constraints` pairs each with its place among all the rows, in the order of the duals.
     A backend never meets one, as the core has made them rows.
     """
@@ -183,10 +183,42 @@ def build_region(
     matrices, lowers, uppers = zip(*blocks, strict=True)
     A = matrices[0] if len(blocks) == 1 else sp.vstack(matrices, format="csr")
     vectors = (np.concatenate(lowers), np.concatenate(uppers), *_bounds(bounds, n))
-    whole = _integrality(integrality, n)
-    for array in (A.data, *vectors, whole):
+    return _read_only(A, vectors, _integrality(integrality, n), ratios)
+
+
+def checked_region(region: Region, n: int) -> Region:
+    """Held to the standard of `build_region`. What is read-only and sound is shared, not copied."""
+    A = region.A
+    is_sound = isinstance(A, sp.csr_array) and A.dtype == float and A.shape[1:] == (n,)
+    if not (is_sound and not A.data.flags.writeable and _is_canonical(A)):
+        A = arrays.matrix("region.A", A, n)
+    m, parts = A.shape[0], list[Floats]()
+    for names, size in ((("row_lower", "row_upper"), m), (("lower", "upper"), n)):
+        sides = [arrays.vector(f"region.{k}", getattr(region, k), infinite_too=True) for k in names]
+        for name, side in zip(names, sides, strict=True):
+            if len(side) != size:
+                raise ProblemError(f"region.{name} has {len(side)} entries, but {size} are needed.")
+        parts += _sides(f"region.{names[0]}", *sides)
+    places = [place for place, _ in region.ratio_constraints]
+    if places != sorted(set(places) & set(range(m + len(places)))) or not all(
+        isinstance(ratio, RatioConstraint) and len(ratio.c) == n
+        for _, ratio in region.ratio_constraints
+    ):
+        raise ProblemError(
+            f"region.ratio_constraints must pair places in order with constraints on {n} variables."
+        )
+    return _read_only(A, parts, _integrality(region.integrality, n), region.ratio_constraints)
+
+
+def _is_canonical(A: Matrix) -> bool:
+    return bool(A.has_canonical_format and np.isfinite(A.data).all() and A.data.all())
+
+
+def _read_only(A: Matrix, limits: Any, whole: Flags, ratios: Any) -> Region:
+    for array in (A.data, *limits, whole):
         array.flags.writeable = False
-    return Region(A, *vectors, whole, tuple(ratios))
+    row_lower, row_upper, lower, upper = limits
+    return Region(A, row_lower, row_upper, lower, upper, whole, tuple(ratios))
 
 
 def _several(constraints: Any) -> Iterable[Any]:

@@ -21,7 +21,7 @@ from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
 from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import ALMOST_PROVEN
+from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION
 
 
 class Certifier:
@@ -36,6 +36,7 @@ class Certifier:
         self._state = state
         self.asked: Counter[WeightedSum] = Counter()
         self.widest_q = 0.0
+        self._largest_denominator = 0.0  # of the incumbents; infinite once a pole was looked for
 
     def normalised(self, subproblem: WeightedSum) -> WeightedSum:
         return with_signs(subproblem, *self._state.signs)
@@ -83,8 +84,20 @@ class Certifier:
         if state.wrong_side is not None and not isinstance(self._oracle.problem, Problem):
             assert state.incumbent is not None
             raise both_signs(state.normalised(state.incumbent), state.normalised(state.wrong_side))
+        self._look_for_a_pole()
         if state.pole is not None and state.incumbent is not None and not state.is_unbounded:
             settle_pole(self._oracle, state)
+
+    def _look_for_a_pole(self) -> None:
+        """Incumbents can slide towards one until q is too large for the solver, so ask outright."""
+        state, point, largest = self._state, self._state.incumbent, self._largest_denominator
+        if point is None or state.least_denominator > 0 or state.pole or largest == math.inf:
+            return
+        self._largest_denominator = max(largest, point.denominator)
+        is_sliding = point.numerator < 0 and point.denominator < DENOMINATOR_RESOLUTION * largest
+        if is_sliding and isinstance(self._oracle.problem, Problem) and not state.is_unbounded:
+            self._largest_denominator = math.inf
+            self._absorb(WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0)), "sign")
 
     def _find_a_point_that_counts(self) -> None:
         state = self._state
@@ -119,6 +132,8 @@ class Certifier:
         state, value = self._state, self._state.value
         assert state.incumbent is not None
         follows_ray = state.leader is state.ray
+        if state.untested_ray is not None:
+            yield Parametric(state.untested_ray.ratio)
         if follows_ray or not (self.asked[Parametric(value)] or state.is_within_tolerance(value)):
             yield Parametric(value)
         if follows_ray:  # a point with N = D = 0 also minimises it, and may hide one that ties

@@ -21,7 +21,7 @@ from fracopt._plugins.protocols import (
 )
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_region
+from fracopt._problems.linear import Problem, on_region, unchecked_problem
 from fracopt._problems.region import rounded
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.state import SearchState
@@ -88,13 +88,8 @@ class Search:
         problem, (top, bottom) = self._oracle.problem, self._state.signs
         if not isinstance(problem, Problem) or (top, bottom, problem.sense) == (1, 1, "min"):
             return problem
-        return Problem(
-            top * problem.c,
-            bottom * problem.d,
-            alpha=top * problem.alpha,
-            beta=bottom * problem.beta,
-            region=problem.region,
-        )
+        constants = top * problem.alpha, bottom * problem.beta
+        return unchecked_problem(top * problem.c, bottom * problem.d, *constants, problem.region)
 
     def orient(self, ratio: float) -> float:
         """A ratio in the user's sense, such as an option, as a ratio of this search."""

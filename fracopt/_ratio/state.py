@@ -13,7 +13,7 @@ from fracopt._problems.linear import Problem
 from fracopt._ratio.dual_bound import DualBound, HalfPlane
 from fracopt._solution import tie_margin
 from fracopt._subproblem.answer import CheckedAnswer, Point
-from fracopt._tolerances import DENOMINATOR_SPREAD, ROUNDING
+from fracopt._tolerances import CANCELLED, DENOMINATOR_SPREAD, ROUNDING, TIE
 from fracopt._trace import Status
 
 
@@ -36,6 +36,8 @@ class SearchState:
         self.is_empty = False
         self.was_misled = False  # whether a backend's bound was disproved by a point
         self.checked_below: Point | None = None  # an incumbent that a solve at a lower q confirmed
+        self._ray_tested: Point | None = None  # a ray at whose slope F is known
+        self._ray_unreached: Point | None = None  # one at whose slope F is positive
         self.dual_bound = DualBound()
         self.least_denominator = min(side * end for end in problem.denominator_range())
         if self.least_denominator > 0:
@@ -69,6 +71,17 @@ class SearchState:
             self.was_misled = True
         else:
             self.dual_bound.add(plane)
+            self._test_ray(plane, answer)
+
+    def _test_ray(self, plane: HalfPlane, answer: CheckedAnswer) -> None:
+        """Any point far enough along a ray ties with it, so a true tie needs F at its slope."""
+        ray = self.ray
+        if ray is None or answer.ray is not None or answer.point is None or plane.a <= 0:
+            return
+        if abs(plane.q - ray.ratio) <= TIE * abs(ray.ratio):
+            self._ray_tested, best = ray, self.normalised(answer.point)
+            if plane.level > 0 and not best.ratio <= ray.ratio + self._margin_of(ray):
+                self._ray_unreached = ray
 
     def add_point(self, found: Point) -> None:
         point = self.normalised(found)
@@ -96,7 +109,16 @@ class SearchState:
         point, ray = self.incumbent, self.ray
         if point is None or ray is None:
             return point
-        return ray if ray.ratio < point.ratio - self._margin_of(ray) else point
+        margin = self._margin_of(ray) * (-1 if self._ray_unreached is ray else 1)
+        return ray if ray.ratio < point.ratio - margin else point
+
+    @property
+    def untested_ray(self) -> Point | None:
+        """A ray that beats the incumbent, however slightly, if F is unknown at its slope."""
+        point, ray = self.incumbent, self.ray
+        if point is None or ray is None or ray is self._ray_tested:
+            return None
+        return ray if ray.ratio < point.ratio - CANCELLED * abs(ray.ratio) else None
 
     @property
     def tie_margin(self) -> float:
@@ -134,6 +156,8 @@ class SearchState:
             return None
         if self.leader is self.ray and self.dual_bound.proves_all_points_worse_than(self.value):
             return Status.NOT_ATTAINED
+        if self.untested_ray is not None:
+            return None
         if self.is_within_tolerance(self.incumbent.ratio) and not self._may_hide_a_better_point():
             return Status.OPTIMAL
         return None

@@ -24,9 +24,10 @@ class NearMiss(RejectedAnswer):
     broken row once it is rounded.
     """
 
-    def __init__(self, flaw: RejectedAnswer, x: Floats, bound: float) -> None:
+    def __init__(self, flaw: RejectedAnswer, x: Floats, strays: Floats, bound: float) -> None:
+        """`strays` are the amounts by which the solver's integers were off those of x."""
         super().__init__(*flaw.args)
-        self.x, self.bound = x, bound
+        self.x, self.strays, self.bound = x, strays, bound
 
 
 @attrs.frozen(eq=False)

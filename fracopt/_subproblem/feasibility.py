@@ -13,7 +13,7 @@ from fracopt._subproblem.answer import Point, RejectedAnswer
 from fracopt._subproblem.noise import clean_point, clean_ray
 from fracopt._subproblem.residuals import Residuals, at_infinity
 from fracopt._subproblem.scaling import Scaling
-from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, INTEGRAL, ROUNDING
+from fracopt._tolerances import BARELY_FEASIBLE, CANCELLED, INTEGRAL, ROUNDING
 
 
 class Feasibility:
@@ -40,21 +40,21 @@ class Feasibility:
         x = clean_point(self._scaling.problem, self._residuals, x)
         excess = self._residuals.excess(x)
         if excess.max(initial=0.0) > (0.0 if region.is_integer else tolerance):
-            broken = excess > self._row_slack(x, given, tolerance)
+            broken = excess > self._row_slack(x, tolerance)
             if broken.any():
                 raise RejectedAnswer(f"its point breaks row {broken.argmax()}")
         return x
 
-    def _row_slack(self, x: Floats, given: Floats, tolerance: float) -> Floats:
-        """By how much each row may be broken at x, which is the given point rounded."""
+    def _row_slack(self, x: Floats, tolerance: float) -> Floats:
+        """By how much each row may be broken at x."""
         region, rows = self._region, self._scaling.rows
         sizes = self._residuals.sizes(x)
         slack: Floats = tolerance * (1 + sizes)
-        if self._is_mixed and tolerance <= FEASIBLE:
-            # Allow the residual that the solver's own point had, but not what rounding an integer
-            # adds to it: that is flow through a big M that is really shut.
-            own = self._residuals.excess(np.where(region.integrality, given, x)).clip(min=0)
-            slack = np.minimum(slack, tolerance * sizes + own + ROUNDING)
+        if self._is_mixed:
+            # Against the row's own terms alone: flow through a big M that is shut may be tiny, and
+            # yet be all of D. A switch that is on adds its M to both sides, but not to the slack.
+            flows = self._residuals.sizes(np.where(region.integrality, 0.0, x))
+            slack = tolerance * np.minimum(sizes, 1 + flows) + CANCELLED * sizes + ROUNDING
         if region.is_integer and (slack > rows / 2).any():
             # A row of whole terms has no rounding error, so it may not be broken by a whole unit.
             inexact = self._problem.region.A.copy()

@@ -9,16 +9,17 @@ import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import Answer, WeightedSum, has_ranges
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Floats, row_extremes
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
-from fracopt._subproblem.duality import dual_bound
+from fracopt._subproblem.duality import certificate, dual_bound
 from fracopt._subproblem.feasibility import Feasibility, as_vector
 from fracopt._subproblem.noise import clean_duals
 from fracopt._subproblem.scaling import scale
 from fracopt._subproblem.validator import Validator, claimed_bound, is_in_ranges, tolerance_for
 from fracopt._tolerances import (
+    BARELY_FEASIBLE,
     CONTRADICTION,
     FAINT_COST,
     FEASIBLE,
@@ -101,6 +102,16 @@ class LinearValidator(Validator):
             raise miss
         return answer
 
+    def _infeasible(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
+        """With its duals, if they prove that 0 ≥ some positive number on the region."""
+        checked = super()._infeasible(subproblem, answer)
+        if answer.duals is None or has_ranges(subproblem):
+            return checked
+        y = as_vector("duals", answer.duals, len(self.region.row_lower))
+        y /= np.abs(y).max(initial=0.0) or 1.0
+        proven, _ = certificate(self.region, np.zeros(len(self.region.lower)), y)
+        return attrs.evolve(checked, duals=y) if proven > BARELY_FEASIBLE else checked
+
     def _unbounded(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
         checked = super()._unbounded(subproblem, answer)
         if answer.ray is None:
@@ -117,7 +128,10 @@ class LinearValidator(Validator):
             if answer.bound is None:
                 raise
             x = self._feasibility.with_whole_integers(answer.x)
-            raise flaw if x is None else NearMiss(flaw, x, answer.bound) from None
+            if x is None:
+                raise
+            strays = (np.asarray(answer.x, dtype=float) - x) * self.region.integrality
+            raise NearMiss(flaw, x, strays, answer.bound) from None
 
     def _bound(
         self, subproblem: WeightedSum, answer: Answer, point: Point | None, known: Iterable[Point]
@@ -158,7 +172,5 @@ class LinearValidator(Validator):
 def _has_big_m(region: Region) -> bool:
     """Whether a solver's slack on an integer variable can outweigh another entry of its row."""
     A, sizes = region.A, np.abs(region.A.data)
-    starts = A.indptr[:-1][np.diff(A.indptr) > 0]
-    largest = np.maximum.reduceat(sizes * region.integrality[A.indices], starts)
-    least = np.minimum.reduceat(sizes, starts)
-    return bool((largest * INTEGRAL > least).any())
+    largest = row_extremes(A, np.maximum, sizes * region.integrality[A.indices])
+    return bool((largest * INTEGRAL > row_extremes(A, np.minimum, sizes)).any())

@@ -1,44 +1,34 @@
 """An oracle whose answers can be believed.
 
-It checks each answer, asks again with more care after one is rejected, and supplies what a minimal
-oracle lacks: ranges on N and D, rays, and the difference between unbounded and infeasible.
+A well-scaled problem goes to the backend as it is. One with loose limits or big Ms, or one that the
+backend has failed on, goes through the core's own branching.
 """
 
 from __future__ import annotations
 
 import contextlib
-import math
-from collections import deque
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
-from fracopt._context import NO_IMAGE, SolveContext
-from fracopt._errors import BackendError, FracoptError, UnsupportedError
+from fracopt._context import SolveContext
+from fracopt._errors import BackendError, UnsupportedError
 from fracopt._plugins.choice import is_general
-from fracopt._plugins.protocols import (
-    Answer,
-    Backend,
-    Oracle,
-    Outcome,
-    WeightedSum,
-    has_ranges,
-    ranges_of,
-)
+from fracopt._plugins.protocols import Backend, WeightedSum, has_ranges, ranges_of, without_ranges
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_ranges, on_slice
-from fracopt._problems.region import Region
+from fracopt._problems.linear import Problem, on_ranges
+from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
+from fracopt._subproblem.branching import BranchAndBound, OutOfNodes
+from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.residuals import at_infinity, boxed_cone
-from fracopt._subproblem.validator import Validator, is_in_ranges
-from fracopt._tolerances import TIE
 
-# A solver returns the first ray that it meets, and following those can take 100 steps. After this
-# many, the steepest ray is found by a solve of its own.
-_CHANCE_RAYS = 3
-_REMEMBERED = 16  # recent points, against which each new bound is tested
+_FEW_INTEGERS = 12  # beyond this, the solver's own branching is too much faster than the core's
+_FIRST_NODES, _LAST_NODES = 300, 3000  # before the solver's integer search, and once it has failed
+
+Way = DirectOracle | BranchAndBound
 
 
 class CheckedOracle:
@@ -56,50 +46,39 @@ class CheckedOracle:
         *,
         in_plane: bool = True,
     ) -> None:
-        self.context = context
-        self.problem = problem
+        self.context, self.problem = context, problem
         self.backend = backend or context.backend_for(problem)
-        self.validator = (
-            LinearValidator(problem, is_general(self.backend))
-            if isinstance(problem, Problem)
-            else Validator(problem)
-        )
-        self._in_plane = in_plane
-        self._oracle: Oracle | None = None
-        self._cone: CheckedOracle | None = None
-        self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
-        self._known: deque[Point] = deque(maxlen=_REMEMBERED)
+        self._direct = DirectOracle(context, problem, self.backend, in_plane)
+        self.validator = self._direct.validator
+        self._ways: list[Way] = []
 
     def close(self) -> None:
         """Free the solver."""
-        oracle, self._oracle = self._oracle, None
-        self.context.open_oracles.discard(self)
-        if self._cone is not None:
-            self._cone.close()
-        if oracle is not None and hasattr(oracle, "close"):
-            oracle.close()
+        for way in (self._direct, *self._ways):
+            way.close()
 
     def solve(self, subproblem: WeightedSum, purpose: str = "step") -> CheckedAnswer:
-        """Minimise a·N + b·D. Raises `BackendError` if two answers in a row fail their checks."""
-        infeasible = CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
-        if isinstance(self.validator, LinearValidator) and _has_crossed_sides(
-            self.validator.region
-        ):
-            return infeasible
-        if has_ranges(subproblem) and not getattr(self._opened(), "takes_ranges", False):
+        """Minimise a·N + b·D. Raises `BackendError` if no answer passes its checks."""
+        self._ways = self._ways or self._first_ways()
+        is_plain = self._ways[0] is self._direct
+        if has_ranges(subproblem) and not (is_plain and self._direct.takes_ranges()):
             return self._solve_with_rows(subproblem, purpose)
-        with contextlib.suppress(RejectedAnswer):
-            return self._attempt(subproblem, purpose)
-        try:
-            return self._attempt(self._with_more_care(subproblem), purpose)
-        except RejectedAnswer as rejection:
-            if self._is_infeasible_without_costs(subproblem):
-                return infeasible
-            raise BackendError(
-                f"The backend {self.backend.name!r} failed, even when asked again with more care: "
-                f"{rejection}. The data may be beyond what it can settle; "
-                "another backend may do better."
-            ) from rejection.__cause__
+        rejections: list[RejectedAnswer] = []
+        for way in self._each_way(rejections, subproblem):
+            try:
+                answer = way.solve(subproblem, "branch" if rejections else purpose)
+                if way is self._direct:
+                    return answer
+                if answer.ray is not None and answer.point is None:
+                    return self._with_a_point(answer)
+                return self._direct.adopt(subproblem, answer)
+            except RejectedAnswer as rejection:
+                rejections.append(rejection)
+        first = next((r for r in rejections if not isinstance(r, OutOfNodes)), rejections[0])
+        raise BackendError(
+            f"The backend {self.backend.name!r} failed, even when asked again with more care: "
+            f"{first}. The data may be beyond what it can settle; another backend may do better."
+        ) from first.__cause__
 
     def check(self, x: Any) -> Point | None:
         """A point found some other way, put exactly on its bounds; None if it is not feasible."""
@@ -110,175 +89,68 @@ class CheckedOracle:
 
     def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """Solve on a variant of the problem, with the same N and D."""
-        oracle = CheckedOracle(self.context, problem, in_plane=self._in_plane)
+        oracle = CheckedOracle(self.context, problem, in_plane=self._direct.in_plane)
         with contextlib.closing(oracle):
             return oracle.solve(subproblem, purpose)
 
-    def _is_infeasible_without_costs(self, failed: WeightedSum) -> bool:
-        """With an objective, a solver may fail where without one it proves infeasibility."""
-        if self._known or not isinstance(self.problem, Problem) or failed.a == failed.b == 0:
-            return False
-        with contextlib.suppress(RejectedAnswer):
-            return self._attempt(_any_point(failed), "point").outcome is Outcome.INFEASIBLE
-        return False
-
-    def _with_more_care(self, subproblem: WeightedSum) -> WeightedSum:
-        """If the objective is flat along the last ray, tilt it upward by half a tie.
-
-        Otherwise rounding decides whether the solver finds a minimum or calls it unbounded.
-        """
-        a, b, ray = subproblem.a, subproblem.b, self._rays[-1] if self._rays else None
-        if ray is not None and abs(ray.weighted(a, b)) < TIE / 2 * abs(b * ray.denominator):
-            b += math.copysign(TIE / 2 * b, ray.denominator)
-        return attrs.evolve(subproblem, b=b, careful=True, start=None)
-
-    def _opened(self) -> Oracle:
-        if self._oracle is None:
-            self._oracle = open_oracle(self.backend, self.validator.for_backend)
-            self.context.open_oracles.add(self)
-        return self._oracle
-
-    def _attempt(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
-        subproblem = attrs.evolve(subproblem, time_limit=self.context.time_left())
-        try:
-            answer = self._call(subproblem, purpose)
-        except NearMiss as miss:
-            answer = self._mended(subproblem, miss)
-        if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
-            answer = self._confirm_no_minimum(subproblem, answer)
-        elif answer.duals is not None and answer.bound == -math.inf:  # it may have missed a ray
-            ray = self._steepest_ray(subproblem)
-            answer = attrs.evolve(answer, outcome=Outcome.UNBOUNDED, ray=ray) if ray else answer
-        self._known.extend(answer.points)
-        return answer
-
-    def _call(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
-        """One counted call of the backend, with its answer checked."""
-        oracle, outcome, image = self._opened(), Outcome.FAILED, NO_IMAGE
-        try:
-            raw = self._raw_answer(oracle, self.validator.to_backend(subproblem))
-            answer = self.validator.check(subproblem, raw, self._known)
-            outcome = answer.outcome
-            found = answer.ray if outcome is Outcome.UNBOUNDED else answer.point
-            if found is not None and self._in_plane:
-                image = found.numerator, found.denominator
-            return answer
-        except KeyboardInterrupt:
-            outcome = Outcome.INTERRUPTED
-            raise
-        finally:
-            weights = (subproblem.a, subproblem.b) if self._in_plane else NO_IMAGE
-            self.context.record(purpose, self.backend.name, outcome, weights, image)
-
-    def _raw_answer(self, oracle: Oracle, scaled: WeightedSum) -> Answer:
-        try:
-            return raw_answer(oracle, scaled)
-        except RejectedAnswer:
-            self.close()
-            raise
-
-    def _mended(self, subproblem: WeightedSum, miss: NearMiss) -> CheckedAnswer:
-        """The answer with the best point that has the same integers, from an LP."""
-        assert isinstance(self.validator, LinearValidator)
-        fixed = on_slice(self.validator.problem, miss.x)
-        answer = self.solve_once(fixed, attrs.evolve(subproblem, start=None), "point")
-        answer.raise_if_stopped()
-        if answer.outcome is not Outcome.SOLVED or answer.point is None:
-            raise miss
-        return self.validator.check_mended(subproblem, miss, answer.point, self._known)
-
-    def _confirm_no_minimum(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
-        """Back "unbounded" with a point and a ray, and "infeasible" with a careful second solve."""
-        a, b = subproblem.a, subproblem.b
-        point = answer.point or next((p for p in self._known if is_in_ranges(subproblem, p)), None)
-        if not isinstance(self.problem, Problem):
-            if answer.outcome is Outcome.UNBOUNDED:
-                raise UnsupportedError(
-                    f"The backend {self.backend.name!r} found {a:g}·N + {b:g}·D unbounded, and "
-                    "rays are missing for this kind of problem. Bound the set."
-                )
-            if point is not None:
-                raise RejectedAnswer("it found no point, although one is known")
-            return answer
-        if a == b == 0:
-            if point is None and subproblem.careful and answer.outcome is Outcome.INFEASIBLE:
-                return answer
-            raise RejectedAnswer(f"it called the search for any point {answer.outcome}")
-        if point is None:
-            # Solvers confuse the two, and "infeasible" is the one answer that carries no proof.
-            found = self.solve(_any_point(subproblem), "point")
-            if found.point is None:
-                return CheckedAnswer(found.outcome, a, b)
-            point = found.point
-        ray = answer.ray
-        if ray is None or len(self._rays) == _CHANCE_RAYS:
-            ray = self._steepest_ray(subproblem) or ray
-        if ray is None:
-            flaw = answer.ray_flaw or "there is a point and no ray"
-            raise RejectedAnswer(f"it said {answer.outcome}, but {flaw}")
-        self._rays.append(ray)
-        return CheckedAnswer(Outcome.UNBOUNDED, a, b, point, ray)
-
-    def _steepest_ray(self, subproblem: WeightedSum) -> Point | None:
-        """The direction of the recession cone in which the objective falls fastest, if it falls."""
-        assert isinstance(self.validator, LinearValidator)
-        scaled = self.validator.for_backend
-        if np.isfinite(scaled.region.lower).all() and np.isfinite(scaled.region.upper).all():
-            return None
-        if self._cone is None:
-            directions = Problem(scaled.c, scaled.d, region=boxed_cone(scaled.region))
-            self._cone = CheckedOracle(self.context, directions, in_plane=False)
-        asked = self.validator.to_backend(subproblem)
-        top, bottom = at_infinity(np.array(ranges_of(asked)))
-        steepest = WeightedSum(
-            asked.a, asked.b, numerator_range=tuple(top), denominator_range=tuple(bottom)
-        )
-        direction = self._cone.solve(steepest, "ray").require_point().x
-        try:
-            return self.validator.descending_ray(subproblem, direction)
-        except RejectedAnswer:
-            return None
+    def _with_a_point(self, unbounded: CheckedAnswer) -> CheckedAnswer:
+        """A relaxation's ray is the problem's too, if the problem has any point."""
+        found = self.solve(WeightedSum(0.0, 0.0), "point")
+        if found.point is None:
+            return CheckedAnswer(found.outcome, unbounded.a, unbounded.b)
+        return attrs.evolve(unbounded, point=found.point)
 
     def _solve_with_rows(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
-        problem = self.problem
-        if not isinstance(problem, Problem):
+        if not isinstance(self.problem, Problem):
             raise UnsupportedError(
                 f"This needs a range on N or D, which the backend {self.backend.name!r} cannot "
                 "take: its oracle has no `takes_ranges`."
             )
-        plain = WeightedSum(
-            subproblem.a, subproblem.b, gap=subproblem.gap, careful=subproblem.careful
-        )
-        answer = self.solve_once(on_ranges(problem, *ranges_of(subproblem)), plain, purpose)
+        ranged = on_ranges(self.problem, *ranges_of(subproblem))
+        answer = self.solve_once(ranged, without_ranges(subproblem), purpose)
         return attrs.evolve(answer, duals=None)
 
+    def _for_branching(self) -> LinearValidator | None:
+        """Branching needs a backend that takes any linear problem."""
+        validator = self.validator
+        return (
+            validator
+            if isinstance(validator, LinearValidator) and is_general(self.backend)
+            else None
+        )
 
-def open_oracle(backend: Backend, problem: RatioProblem) -> Oracle:
-    try:
-        return backend.open(problem)
-    except FracoptError:
-        raise
-    except Exception as error:
-        raise BackendError(
-            f"The backend {backend.name!r} could not load the problem: {error!r}"
-        ) from error
+    def _first_ways(self) -> list[Way]:
+        validator, ways = self._for_branching(), list[Way]()
+        if validator is None or (validator.scaling.is_ordinary and not validator.region.is_integer):
+            return [self._direct]
+        loose, integers = (
+            wide.loose_limits(validator.scaling),
+            np.count_nonzero(validator.region.integrality),
+        )
+        if 0 < integers <= _FEW_INTEGERS and (
+            loose.any() or wide.big_ms(validator.problem.region, validator.scaling).any()
+        ):
+            ways.append(BranchAndBound(self._direct, loose, relaxes=True, nodes=_FIRST_NODES))
+        if loose.any():
+            ways.append(BranchAndBound(self._direct, loose, relaxes=False, nodes=_FIRST_NODES))
+        return [*ways, self._direct]
 
-
-def raw_answer(oracle: Oracle, subproblem: WeightedSum) -> Answer:
-    try:
-        answer = oracle.solve(subproblem)
-    except FracoptError:
-        raise
-    except Exception as error:
-        raise RejectedAnswer(f"it raised {error!r}") from error
-    if not isinstance(answer, Answer):
-        raise RejectedAnswer(f"it returned {answer!r}, which is not a fracopt.Answer")
-    return answer
-
-
-def _any_point(subproblem: WeightedSum) -> WeightedSum:
-    return attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)
-
-
-def _has_crossed_sides(region: Region) -> bool:
-    return bool((region.lower > region.upper).any() or (region.row_lower > region.row_upper).any())
+    def _each_way(self, rejections: list[RejectedAnswer], subproblem: WeightedSum) -> Iterator[Way]:
+        """In turn, for as long as they fail. One that ran out of nodes is not tried again."""
+        for way in list(self._ways):
+            yield way
+            if isinstance(rejections[-1], OutOfNodes):
+                self._ways.remove(way)
+                way.close()
+            elif isinstance(way, BranchAndBound) and way.relaxes:
+                return  # data that defeats the solver's LPs is no place to trust its integer bound
+        validator = self._for_branching()
+        if validator is not None and validator.region.is_integer and not has_ranges(subproblem):
+            loose = wide.loose_limits(validator.scaling)
+            has_leaked = any(isinstance(rejection, NearMiss) for rejection in rejections)
+            is_large = np.count_nonzero(validator.region.integrality) > _FEW_INTEGERS
+            for relaxes in (False, True) if has_leaked and is_large else (True,):
+                nodes = _LAST_NODES if relaxes else _FIRST_NODES
+                last = BranchAndBound(self._direct, loose, relaxes=relaxes, nodes=nodes)
+                with contextlib.closing(last):
+                    yield last

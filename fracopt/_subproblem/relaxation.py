@@ -16,9 +16,10 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
+from fracopt._subproblem.calls import open_oracle, raw_answer
 from fracopt._subproblem.duality import certificate
 from fracopt._subproblem.feasibility import as_vector
-from fracopt._subproblem.oracle import CheckedOracle, open_oracle, raw_answer
+from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.scaling import in_units, scale
 from fracopt._tolerances import TYPICAL_COST
 

@@ -6,14 +6,13 @@ power of two, which changes no digit of the data.
 
 from __future__ import annotations
 
-import copy
 import math
 
 import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import Range, WeightedSum
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Floats, row_of_each_entry, with_entries
 from fracopt._problems.linear import Problem, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._tolerances import FEASIBLE, LARGEST_COST, LARGEST_INTEGER_COST, TYPICAL_COST
@@ -24,6 +23,7 @@ _ORDINARY_SIDES = (2.0**-7, 2.0**24)
 _ORDINARY_SPREAD = 2.0**20
 _BOUND_WEIGHT = 0.1  # a bound is often only a stand-in for infinity, so it says little of units
 _PASSES = 40
+_HEADROOM = 10  # powers of two
 
 
 @attrs.frozen
@@ -37,6 +37,7 @@ class Scaling:
     denominator: float
     largest_c: float
     largest_d: float
+    is_ordinary: bool
 
     def subproblem(self, subproblem: WeightedSum) -> WeightedSum:
         """The same subproblem in these units, with its objective times `objective_factor`."""
@@ -74,20 +75,20 @@ class Scaling:
 
 def scale(problem: Problem) -> Scaling:
     m, n = problem.region.A.shape
-    rows, columns = (np.ones(m), np.ones(n)) if _is_ordinary(problem) else _balance(problem)
+    is_ordinary = _is_ordinary(problem)
+    rows, columns = (np.ones(m), np.ones(n)) if is_ordinary else _balance(problem)
     c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
     d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
     region = in_units(problem.region, rows, columns)
     constants = problem.alpha / numerator, problem.beta / denominator
     scaled = unchecked_problem(c, d, *constants, region, problem.sense)
-    return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d)
+    return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d, is_ordinary)
 
 
 def in_units(region: Region, rows: Floats, columns: Floats) -> Region:
     A = region.A
     if (rows != 1).any() or (columns != 1).any():
-        A = copy.copy(A)  # SciPy's constructor would take longer than all the rest
-        A.data = A.data * rows.repeat(A.indptr[1:] - A.indptr[:-1]) * columns[A.indices]
+        A = with_entries(A, A.data * rows[row_of_each_entry(A)] * columns[A.indices])
     lower, upper = region.lower / columns, region.upper / columns
     if region.is_integer:  # solvers mishandle fractional bounds on whole variables
         lower = np.where(region.integrality, np.ceil(lower - FEASIBLE), lower)
@@ -157,11 +158,7 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
     column_of = np.where(region.integrality, n, np.arange(n))
     every_row, sides = np.arange(m), np.full(m, n)
     blocks = [
-        (
-            np.repeat(every_row, np.diff(region.A.indptr)),
-            column_of[region.A.indices],
-            region.A.data,
-        ),
+        (row_of_each_entry(region.A), column_of[region.A.indices], region.A.data),
         (every_row, sides, np.where(region.row_lower == region.row_upper, 0.0, region.row_lower)),
         (every_row, sides, region.row_upper),
         (np.full(n + 1, m), np.append(column_of, n), np.append(problem.c, problem.alpha)),
@@ -196,7 +193,9 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
         change, columns = np.abs(updated - columns).max(), updated
         if change < 0.1:
             break
-    return (
-        np.exp2(np.round(np.where(is_used, best_rows() + columns[n], 0.0)[:m])),
-        np.exp2(np.round(columns[column_of] - columns[n])),
-    )
+    row_logs = np.where(is_used, best_rows() + columns[n], 0.0)[:m]
+    column_logs = columns[column_of] - columns[n]
+    # One shift of all the variables leaves the entries as they are. Where the user's values are
+    # large, keep some of that: their small ones would otherwise sink to the solver's tolerance.
+    shift = 0.0 if region.is_integer else min(max(float(column_logs.max()), 0.0), _HEADROOM)
+    return np.exp2(np.round(row_logs) + round(shift)), np.exp2(np.round(column_logs) - round(shift))

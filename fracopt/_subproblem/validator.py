@@ -33,7 +33,7 @@ class Validator:
         """Raises `RejectedAnswer` if it fails a check, or if its bound cuts off a known point."""
         a, b = subproblem.a, subproblem.b
         if answer.outcome is Outcome.INFEASIBLE:
-            return CheckedAnswer(answer.outcome, a, b)
+            return self._infeasible(subproblem, answer)
         if answer.outcome is Outcome.UNBOUNDED:
             return self._unbounded(subproblem, answer)
         point: Point | None
@@ -59,6 +59,9 @@ class Validator:
         top, bottom = self.problem.image(x)
         sizes = self.problem.term_sizes(x)
         return Point(rounded(top, sizes[0]), rounded(bottom, sizes[1]), x, False, sizes)
+
+    def _infeasible(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
+        return CheckedAnswer(answer.outcome, subproblem.a, subproblem.b)
 
     def _unbounded(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
         point = self._point_if_feasible(subproblem, answer.x)

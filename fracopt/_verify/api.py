@@ -10,19 +10,22 @@ import attrs
 from fracopt._errors import ProblemError
 from fracopt._plugins.protocols import Backend
 from fracopt._problems.base import RatioProblem
+from fracopt._problems.ratios import Ratios
+from fracopt._problems.stored import restore, state_of
 from fracopt._result import Result
 from fracopt._trace import Status
-from fracopt._verify.challenge import solve_again
+from fracopt._verify.challenge import solve_again, solver_behind
 from fracopt._verify.claims import check_claims, check_fields
 from fracopt._verify.comparison import compare
 
 
-@attrs.frozen
+@attrs.frozen(getstate_setstate=False)
 class Verification:
     """What `verify` confirmed.
 
-    `exact_value` is the ratio at the result's point, if it has one, and `excess` the most by which
-    that point breaks a row, relatively. `backend` confirmed the status in `solves` calls.
+    `exact_value` is the objective at the result's point, if it has one, and `excess` the most by
+    which it breaks a row, relatively. `backend` confirmed the status in `solves` calls.
+    `independent` says whether another solver than the result's own was behind it.
     """
 
     status: Status
@@ -30,6 +33,9 @@ class Verification:
     excess: float
     backend: str
     solves: int
+    independent: bool = False
+
+    __getstate__, __setstate__ = state_of, restore
 
 
 def verify(
@@ -47,7 +53,8 @@ def verify(
     Args:
         problem: What was solved.
         result: What `solve` returned for it.
-        backend: For the challenge. By default one that did not produce the result, if there is one.
+        backend: For the challenge. By default one with another solver behind it, if any is
+            installed: the extra `scip` brings one.
         time_limit: The seconds that the challenge may take.
 
     Returns:
@@ -64,10 +71,15 @@ def verify(
     """
     if not isinstance(result, Result):
         raise ProblemError(f"result must be a fracopt.Result, not {type(result).__name__}.")
-    if not isinstance(problem, RatioProblem):
-        raise ProblemError(f"verify needs a problem with one ratio, not {type(problem).__name__}.")
+    if not isinstance(problem, RatioProblem | Ratios):
+        raise ProblemError(
+            f"verify needs one of fracopt's own problems, not {type(problem).__name__}."
+        )
     check_fields(problem, result)
     exact_value, excess = (None, 0.0) if result.x is None else check_claims(problem, result)
     second = solve_again(problem, result, backend, time_limit)
     compare(problem, result, second)
-    return Verification(Status(result.status), exact_value, excess, second.backend, second.solves)
+    independent = solver_behind(second) != solver_behind(result)
+    return Verification(
+        Status(result.status), exact_value, excess, second.backend, second.solves, independent
+    )

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import attrs
 
+from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._plugins.choice import backends, is_general
+from fracopt._limits import Limits
+from fracopt._plugins.choice import backends, is_general, named, solver_of
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
+from fracopt._problems.ratios import Ratios, sample_subproblem
 from fracopt._ratio.search import Search
 from fracopt._result import Result
-from fracopt._solve import solve
+from fracopt._solve import solve_in
 from fracopt._trace import Status
 
 
@@ -33,26 +37,38 @@ class _Challenge:
 
 
 def solve_again(
-    problem: RatioProblem, result: Result, backend: str | Backend | None, time_limit: float | None
+    problem: Any, result: Result, backend: str | Backend | None, time_limit: float | None
 ) -> Result:
-    direction = direction_of(problem.sense)
+    """On the user's own rows and bounds, so that a fault in tightening them cannot repeat."""
+    direction, is_one_ratio = direction_of(problem.sense), isinstance(problem, RatioProblem)
+    limits = Limits.checked(
+        rtol=1e-7 if is_one_ratio else result.rtol,
+        time_limit=time_limit,
+        callback=lambda step: (
+            result.status == Status.LIMIT and direction * step.bound >= direction * result.bound
+        ),
+    )
+    second = named("backend", backend) if backend else _another_backend(problem, result)
+    context = SolveContext(limits, second, _Challenge(result.bound) if is_one_ratio else None)
+    context.tightens = False
     try:
-        return solve(
-            problem,
-            _Challenge(result.bound),
-            backend or _another_backend(problem, result.backend),
-            time_limit=time_limit,
-            callback=lambda step: (
-                result.status == Status.LIMIT and direction * step.bound >= direction * result.bound
-            ),
-        )
+        return solve_in(context, problem)
     except DenominatorError as error:
         raise VerificationError(f"The problem has no answer. {error}") from error
 
 
-def _another_backend(problem: RatioProblem, used: str) -> Backend | None:
-    others = [backend for name, backend in backends(problem).items() if name != used]
+def solver_behind(result: Result) -> str:
+    """An older result holds only its backend's name."""
+    backend = backends().get(result.backend)
+    return result.solver or (result.backend if backend is None else solver_of(backend))
+
+
+def _another_backend(problem: Any, result: Result) -> Backend | None:
+    if isinstance(problem, Ratios):
+        problem = sample_subproblem(problem)
+    others = [backend for name, backend in backends(problem).items() if name != result.backend]
     if not others and (model := problem.linear_model()) is not None:
-        return _another_backend(model.problem, used)
+        return _another_backend(model.problem, result)
     # A specialist may take the problem, and yet not the rows that the core adds to it.
-    return max(others, key=is_general, default=None)
+    used = solver_behind(result)
+    return max(others, key=lambda b: (is_general(b), solver_of(b) != used), default=None)

@@ -1,19 +1,42 @@
-"""Checks what a result says of its own status, point and ray, for a problem with one ratio."""
+"""Checks what a result says of its own status, point and ray."""
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import Any, NamedTuple
 
-from fracopt._problems.base import RatioProblem, direction_of
+import numpy as np
+
+from fracopt._problems.arrays import Floats
+from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
+from fracopt._problems.ratios import Ratios
+from fracopt._problems.sum import SumProblem
 from fracopt._result import Result
 from fracopt._tolerances import ROUNDING, TIE
 from fracopt._trace import Status
 from fracopt._verify.exact import as_vector, check_in_region, exact_sum, require, require_equal
 
 
-def check_fields(problem: RatioProblem, result: Result) -> None:
+class Image(NamedTuple):
+    """One ratio's exact N and D, and the sums of the magnitudes of their terms."""
+
+    top: Fraction
+    top_size: float
+    bottom: Fraction
+    bottom_size: float
+
+    @property
+    def ratio(self) -> Fraction:
+        return self.top / self.bottom
+
+    @property
+    def ratio_size(self) -> float:
+        return (self.top_size + abs(self.ratio) * self.bottom_size) / abs(self.bottom)
+
+
+def check_fields(problem: Any, result: Result) -> None:
     """Whether the fields agree with the status."""
     direction = direction_of(problem.sense)
     status, value, bound = result.status, result.value, result.bound
@@ -28,58 +51,103 @@ def check_fields(problem: RatioProblem, result: Result) -> None:
     if status == Status.UNBOUNDED:
         require(value == -direction * math.inf, f"The status is unbounded, but the value {value}.")
     elif status != Status.LIMIT:
+        finest = TIE if isinstance(problem, Ratios) else ROUNDING
         require(
-            result.gap <= max(result.rtol, ROUNDING) * (1 + TIE),
+            result.gap <= max(result.rtol, finest) * (1 + TIE),
             f"The bound {bound} is not within rtol={result.rtol} of the value {value}.",
         )
 
 
-def check_claims(problem: RatioProblem, result: Result) -> tuple[Fraction, float]:
-    """Returns the exact ratio at the result's point, and the point's worst excess over a row."""
+def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
+    """Returns the exact objective at the result's point, and its worst excess over a row."""
     excess = 0.0
-    if isinstance(problem, Problem):
-        x = as_vector("point", result.x, len(problem.c))
-        excess = check_in_region(problem, x)
-        top, top_size = exact_sum(problem.c, x, problem.alpha)
-        bottom, bottom_size = exact_sum(problem.d, x, problem.beta)
+    if isinstance(problem, Problem | Ratios):
+        x = as_vector("point", result.x, len(problem.region.lower))
+        excess = check_in_region(_as_one_problem(problem), x)
     else:
         flaw = problem.flaw(result.x)
         require(flaw is None, f"The point is not feasible: {flaw}.")
-        top, bottom = map(Fraction, problem.image(result.x))
-        top_size, bottom_size = map(
-            max, problem.term_sizes(result.x), (float(abs(top)), float(abs(bottom)))
+    images = _images(problem, result.x)
+    for _, _, bottom, size in images:
+        barred = {"positive": bottom < 0, "negative": bottom > 0}.get(
+            problem.denominator_sign or ""
         )
-    barred = {"positive": bottom < 0, "negative": bottom > 0}.get(problem.denominator_sign or "")
-    require(
-        abs(bottom) > ROUNDING * bottom_size and not barred,
-        f"The point does not count: its denominator is {float(bottom)!r}.",
-    )
-    require_equal("numerator", result.numerator, top, top_size)
-    require_equal("denominator", result.denominator, bottom, bottom_size)
-    ratio = top / bottom
-    if result.status in (Status.OPTIMAL, Status.LIMIT):
-        size = (top_size + abs(ratio) * bottom_size) / abs(bottom)
-        require_equal("value", result.value, ratio, size)
-    elif result.status == Status.NOT_ATTAINED or result.ray is not None:
-        _check_ray(problem, result, 1 if bottom > 0 else -1)
-    return ratio, excess
-
-
-def _check_ray(problem: RatioProblem, result: Result, side: int) -> None:
-    require(isinstance(problem, Problem), "Only a linear problem can have a ray.")
-    assert isinstance(problem, Problem)
-    ray = as_vector("ray", result.ray, len(problem.c))
-    require(ray.any(), "The ray is zero.")
-    check_in_region(problem, ray, is_ray=True)
-    top, top_size = exact_sum(problem.c, ray)
-    bottom, bottom_size = exact_sum(problem.d, ray)
-    denominator_stays = abs(bottom) <= 10 * ROUNDING * bottom_size
-    if result.status == Status.UNBOUNDED:
-        diverges = denominator_stays and side * top * math.copysign(1, result.value) > 0
-        require(diverges, f"The ratio does not go to {result.value} along the ray.")
-    else:
         require(
-            side * bottom > 0 and not denominator_stays, "The ratio has no limit along the ray."
+            abs(bottom) > ROUNDING * size and not barred,
+            f"The point does not count: its denominator is {float(bottom)!r}.",
         )
-        size = (top_size + abs(top / bottom) * bottom_size) / abs(bottom)
-        require_equal("value", result.value, top / bottom, size)
+    value, size = _objective(problem, [(each.ratio, each.ratio_size) for each in images])
+    if not isinstance(problem, Ratios):
+        require_equal("numerator", result.numerator, images[0].top, images[0].top_size)
+        require_equal("denominator", result.denominator, images[0].bottom, images[0].bottom_size)
+    if result.status in (Status.OPTIMAL, Status.LIMIT):
+        require_equal("value", result.value, value, size)
+    elif result.ray is not None or (result.status == Status.NOT_ATTAINED and len(images) == 1):
+        _check_ray(problem, result, images)
+    return value, excess
+
+
+def size_of_value(problem: Any, x: Any) -> float:
+    """The size of the terms behind the objective at x, which its rounding scales with."""
+    return _objective(problem, [(each.ratio, each.ratio_size) for each in _images(problem, x)])[1]
+
+
+def _images(problem: Any, x: Any, *, is_ray: bool = False) -> list[Image]:
+    if isinstance(problem, Problem):
+        rows = [(problem.c, problem.alpha, problem.d, problem.beta)]
+    elif isinstance(problem, Ratios):
+        rows = [
+            *zip(problem.C.toarray(), problem.alpha, problem.D.toarray(), problem.beta, strict=True)
+        ]
+    else:
+        top, bottom = map(Fraction, problem.image(x))
+        sizes = problem.term_sizes(x)
+        return [
+            Image(top, max(sizes[0], float(abs(top))), bottom, max(sizes[1], float(abs(bottom))))
+        ]
+    x, weight = np.asarray(x, dtype=float), 0.0 if is_ray else 1.0
+    return [
+        Image(*exact_sum(c, x, weight * alpha), *exact_sum(d, x, weight * beta))
+        for c, alpha, d, beta in rows
+    ]
+
+
+def _objective(problem: Any, ratios: list[tuple[Any, float]]) -> tuple[Any, float]:
+    """The sum or the worst of the ratios, with the size of its terms."""
+    if isinstance(problem, SumProblem):
+        return sum(ratio for ratio, _ in ratios), sum(size for _, size in ratios)
+    return max(ratios, key=lambda each: direction_of(problem.sense) * each[0])
+
+
+def _as_one_problem(problem: Problem | Ratios) -> Problem:
+    """The region and its names, with a ratio that gives the variables their units."""
+    if isinstance(problem, Problem):
+        return problem
+    c, d = (abs(rows).sum(axis=0) for rows in (problem.C, problem.D))
+    return Problem(c, d, region=problem.region, names=problem.names, row_names=problem.row_names)
+
+
+def _check_ray(problem: Any, result: Result, at_point: list[Image]) -> None:
+    require(isinstance(problem, Problem | Ratios), "Only a linear problem can have a ray.")
+    ray: Floats = as_vector("ray", result.ray, len(problem.region.lower))
+    require(ray.any(), "The ray is zero.")
+    check_in_region(_as_one_problem(problem), ray, is_ray=True)
+    along = _images(problem, ray, is_ray=True)
+    limit, size = _objective(problem, list(map(_limit, at_point, along)))
+    if result.status == Status.UNBOUNDED:
+        require(limit == result.value, f"The ratio does not go to {result.value} along the ray.")
+    else:
+        moves = any(abs(each.bottom) > 10 * ROUNDING * each.bottom_size for each in along)
+        require(moves and math.isfinite(limit), "The ratio has no limit along the ray.")
+        require_equal("value", result.value, limit, size)
+
+
+def _limit(start: Image, ray: Image) -> tuple[Any, float]:
+    """What one ratio tends to along the ray, and the size of its terms."""
+    side = 1 if start.bottom > 0 else -1
+    if abs(ray.bottom) > 10 * ROUNDING * ray.bottom_size:
+        require(side * ray.bottom > 0, "The ratio has no limit along the ray.")
+        return ray.ratio, ray.ratio_size
+    if abs(ray.top) > ROUNDING * ray.top_size:
+        return math.copysign(math.inf, side * ray.top), 0.0
+    return start.ratio, start.ratio_size

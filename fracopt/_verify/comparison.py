@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from fracopt._problems.base import RatioProblem, direction_of
+from fracopt._problems.base import direction_of
 from fracopt._result import Result
 from fracopt._tolerances import BARELY_FEASIBLE, ROUNDING, TIE
 from fracopt._trace import Status
+from fracopt._verify.claims import size_of_value
 from fracopt._verify.exact import require
 
 
-def compare(problem: RatioProblem, claimed: Result, found: Result) -> None:
+def compare(problem: Any, claimed: Result, found: Result) -> None:
     direction = direction_of(problem.sense)
     witness = f"The backend {found.backend!r}"
     if found.x is not None:
         require(claimed.status != Status.INFEASIBLE, f"{witness} found a point.")
         size = abs(claimed.bound) if math.isfinite(claimed.bound) else 0.0
         rounding = sum(
-            ROUNDING * problem.term_sizes(result.x)[0] / abs(result.denominator)
+            ROUNDING * size_of_value(problem, result.x)
             for result in (claimed, found)
             if result.x is not None
         )

@@ -2,7 +2,7 @@
 
 import typer
 
-from fracopt.cli import _check, _compare, _dea, _experiment, _frontier, _plugins, _solve
+from fracopt.cli import _check, _compare, _dea, _experiment, _frontier, _plugins, _solve, _stress
 from fracopt.cli._endings import without_tracebacks
 
 __all__ = ["main"]
@@ -20,6 +20,7 @@ for command in (
     _dea.dea,
     _experiment.experiment,
     _check.check,
+    _stress.stress,
     _plugins.plugins,
 ):
     app.command()(without_tracebacks(command))

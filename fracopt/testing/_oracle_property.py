@@ -14,7 +14,7 @@ from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges,
 from fracopt._problems.linear import Problem, on_ranges
 from fracopt._subproblem.linear import LinearValidator
 from fracopt._verify.exact import as_vector, check_in_region
-from fracopt.testing._exact import image
+from fracopt.testing._exact import images_of
 from fracopt.testing._polyhedra import slices
 from fracopt.testing._properties import blamed_on, expect
 
@@ -44,7 +44,7 @@ def check_oracle(problem: Problem, backend: Any, subproblems: Iterable[WeightedS
 def _exact_minimum(problem: Problem, a: float, b: float) -> float:
     minimum = math.inf
     for generators in slices(problem.region):
-        for top, bottom, is_ray in (image(problem, generator) for generator in generators):
+        for top, bottom, is_ray in map(images_of(problem), generators):
             value = Fraction(a) * top + Fraction(b) * bottom
             if is_ray and value < 0:
                 return -math.inf

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fracopt._errors import UnsupportedError
 from fracopt._problems.region import Region
+from fracopt._problems.substitution import as_typed
 
 Row: TypeAlias = tuple[int, ...]
 """The coefficients of x and then a constant, up to a positive factor. A constraint is row ≥ 0."""
@@ -19,13 +21,13 @@ Row: TypeAlias = tuple[int, ...]
 Generator: TypeAlias = tuple[int, ...]
 """(t·x, t) for a point x, or (ray, 0)."""
 
-_MOST_ASSIGNMENTS = 100_000
+_FEW_ASSIGNMENTS, _MOST_ASSIGNMENTS = 1000, 100_000
 
 
 def whole(values: Iterable[float | Fraction]) -> Row:
-    fractions = [Fraction(value) for value in values]
+    fractions = [value if isinstance(value, Fraction) else as_typed(value) for value in values]
     multiple = math.lcm(*(value.denominator for value in fractions))
-    return _reduced([int(value * multiple) for value in fractions])
+    return _reduced([value.numerator * (multiple // value.denominator) for value in fractions])
 
 
 def _reduced(values: Sequence[int]) -> Row:
@@ -33,13 +35,16 @@ def _reduced(values: Sequence[int]) -> Row:
     return tuple(value // divisor for value in values)
 
 
-def _dot(row: Row, generator: Generator) -> int:
-    return sum(a * b for a, b in zip(row, generator, strict=True))
+def dot(row: Sequence[int], generator: Generator) -> int:
+    total: int = sum(map(operator.mul, row, generator))
+    return total
 
 
 def _on_plane(row: Row, inside: Generator, other: Generator) -> Generator:
     """The combination of the two on which the row is zero; it is positive on `inside`."""
-    u, v = _dot(row, inside), _dot(row, other)
+    u, v = dot(row, inside), dot(row, other)
+    if not v:
+        return other
     return _reduced([u * b - v * a for a, b in zip(inside, other, strict=True)])
 
 
@@ -48,15 +53,15 @@ def generators(rows: Sequence[Row], size: int) -> list[Generator]:
     lines = [tuple(int(i == j) for j in range(size)) for i in range(size)]
     rays: dict[Generator, frozenset[int]] = {}  # each with the rows that it lies on
     for k, row in enumerate([lines[-1], *rows]):
-        crossing = next((line for line in lines if _dot(row, line)), None)
+        crossing = next((line for line in lines if dot(row, line)), None)
         if crossing is not None:
             lines.remove(crossing)
-            inside = crossing if _dot(row, crossing) > 0 else tuple(-a for a in crossing)
+            inside = crossing if dot(row, crossing) > 0 else tuple(-a for a in crossing)
             lines = [_on_plane(row, inside, line) for line in lines]
             rays = {_on_plane(row, inside, ray): on | {k} for ray, on in rays.items()}
             rays[inside] = frozenset(range(k))
             continue
-        level = {ray: _dot(row, ray) for ray in rays}
+        level = {ray: dot(row, ray) for ray in rays}
         kept = {ray: on if level[ray] else on | {k} for ray, on in rays.items() if level[ray] >= 0}
         for inside, outside in itertools.product(rays, repeat=2):
             if level[inside] > 0 > level[outside]:
@@ -73,7 +78,7 @@ def slices(region: Region, extra: Sequence[Row] = ()) -> Iterator[list[Generator
     integers = np.flatnonzero(region.integrality).tolist()
     free = np.flatnonzero(~region.integrality).tolist()
     rows = [*_rows_of(region), *extra]
-    for values in itertools.product(*_choices(region, integers)):
+    for values in itertools.product(*_choices(region, integers, rows)):
         fixed = dict(zip(integers, values, strict=True))
         reduced = [
             (*(row[j] for j in free), row[-1] + sum(row[j] * v for j, v in fixed.items()))
@@ -89,20 +94,35 @@ def slices(region: Region, extra: Sequence[Row] = ()) -> Iterator[list[Generator
             yield found
 
 
-def _choices(region: Region, integers: list[int]) -> list[range]:
-    spans = (region.upper - region.lower + 1)[integers]
-    if region.ratio_constraints or not np.isfinite(spans).all() or spans.prod() > _MOST_ASSIGNMENTS:
+def _choices(region: Region, integers: list[int], rows: Sequence[Row]) -> list[range]:
+    ends = [(region.lower[j], region.upper[j]) for j in integers]
+    if _count(ends) > _FEW_ASSIGNMENTS:  # the rows may allow far fewer than the bounds
+        corners = generators(rows, len(region.lower) + 1)
+        ends = [_extent(corners, j) for j in integers]
+    if region.ratio_constraints or _count(ends) > _MOST_ASSIGNMENTS:
         raise UnsupportedError(
             "An exact answer needs linear rows and few enough integer points to list them."
         )
-    return [range(math.ceil(region.lower[j]), math.floor(region.upper[j]) + 1) for j in integers]
+    return [range(math.ceil(low), math.floor(high) + 1) for low, high in ends]
+
+
+def _count(ends: Sequence[tuple[Any, Any]]) -> float:
+    return math.prod(max(float(high - low) + 1, 1) for low, high in ends)
+
+
+def _extent(corners: Sequence[Generator], j: int) -> tuple[Any, Any]:
+    if any(corner[j] and not corner[-1] for corner in corners):
+        return -math.inf, math.inf
+    values = [Fraction(corner[j], corner[-1]) for corner in corners if corner[-1]]
+    return min(values, default=1), max(values, default=0)
 
 
 def _rows_of(region: Region) -> Iterator[Row]:
+    """Equations first, as they leave the fewest generators to carry through the other rows."""
     matrix = np.vstack([np.eye(len(region.lower)), region.A.toarray()])
     lower, upper = np.r_[region.lower, region.row_lower], np.r_[region.upper, region.row_upper]
-    for row, low, high in zip(matrix.tolist(), lower.tolist(), upper.tolist(), strict=True):
-        if math.isfinite(low):
-            yield whole([*row, -low])
-        if math.isfinite(high):
-            yield whole([*(-a for a in row), high])
+    for i in np.argsort(lower != upper, kind="stable"):
+        if math.isfinite(lower[i]):
+            yield whole([*matrix[i].tolist(), -float(lower[i])])
+        if math.isfinite(upper[i]):
+            yield whole([*(-matrix[i]).tolist(), float(upper[i])])

@@ -141,6 +141,7 @@ class IntegerOracle:
         highs.clearSolver()
         model.set(
             mip_abs_gap=subproblem.gap,
+            presolve="off" if subproblem.careful else "choose",
             mip_feasibility_tolerance=1e-9 if subproblem.careful else 1e-6,
             time_limit=subproblem.time_limit,
         )

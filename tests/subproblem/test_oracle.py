@@ -1,6 +1,5 @@
 """A backend that fails, lies or times out on its n-th call, for every n."""
 
-import functools
 import math
 
 import attrs
@@ -173,20 +172,29 @@ def test_chance_rays_are_not_followed_for_long():
     assert (result.status, result.solves < 30) == ("optimal", True)
 
 
-def test_what_leaks_through_a_switch_that_is_almost_off_is_mended_if_it_gains_nothing():
+@pytest.mark.parametrize("stray", [1e-12, 1e-6])
+def test_what_leaks_through_a_switch_that_is_almost_off_does_not_count(stray):
     """The flow y ≤ 10⁶·z is worth less than switching z on, so the optimum is at the origin."""
 
-    def leaky(leak, call, problem, subproblem, answer):
-        if not problem.region.is_integer:
+    def leaky(call, problem, subproblem, answer):
+        region = problem.region
+        if not region.is_integer or region.lower[0] == region.upper[0]:
             return answer
-        y = leak * problem.region.upper[1]
-        x = np.array([y / -problem.region.A[0, 0] * problem.region.A[0, 1], y])
+        x = np.zeros(len(problem.c))
+        x[:2] = stray, stray * -region.A[0, 0] / region.A[0, 1]
         costs, constant = problem.objective(subproblem)
         return Answer.solved(x, min(costs @ x + constant, answer.bound))
 
-    rows = {"A_ub": [[-1e6, 1]], "b_ub": [0], "bounds": (0, 1), "integrality": [1, 0]}
-    problem = Problem([9, -1e-3], [0, 0], alpha=1, beta=1, **rows)
-    result = fracopt.solve(problem, "dinkelbach", Tampered(functools.partial(leaky, 1e-5)))
-    assert (result.status, result.value, result.x.tolist()) == ("optimal", 1, [0, 0])
-    with pytest.raises(fracopt.BackendError, match="breaks row 0"):
-        fracopt.solve(problem, "dinkelbach", Tampered(functools.partial(leaky, 1)))
+    for idle in (0, 20):  # with many integers the solver's own search is used, and can leak
+        padded = Problem(
+            [9, -8e-6] + [1] * idle,
+            [0, 0] + [0] * idle,
+            alpha=1,
+            beta=1,
+            A_ub=[[-1e6, 1] + [0] * idle],
+            b_ub=[0],
+            bounds=[(0, 1), (0, 1e6)] + [(0, 1)] * idle,
+            integrality=[1, 0] + [1] * idle,
+        )
+        result = fracopt.solve(padded, "dinkelbach", Tampered(leaky))
+        assert (result.status, result.value, result.x.any()) == ("optimal", 1, False)

@@ -1,0 +1,216 @@
+"""Solves a minimax strategy's level problems, and adds those that a proof of the status needs.
+
+The least level at q is negative exactly if some point has every N − q·D < 0. So a level that is not
+negative proves the bound q.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fracopt._context import SolveContext
+from fracopt._minimax.infinity import Infinity
+from fracopt._minimax.levels import Levels, Rows
+from fracopt._minimax.problem import MinimaxProblem
+from fracopt._minimax.state import MinimaxState
+from fracopt._presolve.floor import without_whole_zeros
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import slice_of
+from fracopt._subproblem.answer import CheckedAnswer
+from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE
+
+_MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
+_BELOW_A_RAY = 1 / 50  # of rtol: enough to tilt the level up along it, too little to hide a tie
+_LEAST_WEIGHT = 1e-6  # of a D's unit; next to a pole, D itself would ruin the level's scaling
+
+
+class MinimaxCertifier:
+    def __init__(self, context: SolveContext, problem: MinimaxProblem) -> None:
+        self._context = context
+        self.state = MinimaxState(problem, context.rtol)
+        self.duals: Floats | None = None  # of the region's rows, then of the ratios'
+        self._region, self._least_denominators = without_whole_zeros(problem)
+        self._levels = Levels(context, problem)
+        self._infinity = Infinity(self._levels, self.state, self._region)
+        self._guarded = np.zeros(len(problem.beta), dtype=bool)
+        self._slices_tested: set[bytes] = set()
+        self._margins = [1e-4, 1e-2, 1.0]  # below the limit of a ray, as shares of it
+        self._typical_ratio = float((self._levels.top_units / self._levels.units).min())
+        widths = self._region.upper - self._region.lower
+        self._has_endless_integers = bool(np.isinf(widths[self._region.integrality]).any())
+        self._bases: dict[bytes, Floats | None] = {}  # for each choice of the integers
+        self._steps = 0
+
+    def start(self) -> None:
+        """Find a point that counts and the best ray, and see whether the ratios can all diverge."""
+        state, x = self.state, self._levels.furthest_from_poles(self._region)
+        if x is not None:
+            state.add_point(x)
+        if state.incumbent is None:
+            state.is_empty = True
+        else:
+            self._search_rays(self._below_the_value())
+            self._test_divergence(state.incumbent)
+
+    def ask(self, q: float, weights: Floats) -> None:
+        state, is_at_the_value, before = self.state, q == self.state.value, self._progress()
+        self._search_rays(self._below_the_value() if is_at_the_value else q)
+        if is_at_the_value and self._region.is_integer:
+            self._look_well_below_a_ray()
+        if state.is_unbounded:
+            return
+        q, units = self._below_the_value() if is_at_the_value else q, self._levels.units
+        # The incumbent may be far from where the limit of an approach is decided.
+        weights = units if state.leading_approach else np.maximum(weights, _LEAST_WEIGHT * units)
+        # A ratio with a large weight caps the level, and can hide a better point in its noise.
+        is_even = (weights / units).max() <= DENOMINATOR_SPREAD * (weights / units).min()
+        self._solve_level(q, weights, "step", proves=is_even)
+        if not is_even and not state.value < q - state.rtol * abs(q):
+            self._solve_level(q, units, "proof", proves=True)
+        self._steps += 1
+        if state.status is None and (self._progress() == before or self._steps > _MOST_STEPS):
+            self._context.stop("progress ended, as it may where the optimum is only approached")
+
+    def _progress(self) -> tuple[object, ...]:
+        return self.state.value, self.state.proven, self.state.is_reached, self._guarded.sum()
+
+    def _below_the_value(self) -> float:
+        """Where the level, if the value is optimal, is positive by more than any tolerance."""
+        state = self.state
+        share = _BELOW_A_RAY if state.leading_approach else 1 / 2
+        return state.value - share * state.rtol * abs(state.value)
+
+    def _search_rays(self, q: float) -> None:
+        state, levels = self.state, self._levels
+        while not state.is_unbounded and (ray := self._infinity.better_ray(q)) is not None:
+            assert state.incumbent is not None
+            state.add_ray(ray, state.incumbent)
+            limits = state.limits(ray)
+            stays, limit = np.flatnonzero(np.isnan(limits)), float(np.nanmax(limits))
+            if state.value > limit > -math.inf:  # the ratios that stay may be lower elsewhere
+                sizes = levels.top_units[stays] + abs(limit) * levels.units[stays]
+                blocks = [Rows(stays, 1.0, -limit, sizes)]
+                answer = levels.minimise(self._region, blocks, "point", (-1.0, math.inf))
+                start = levels.point_of(answer)
+                if start is not None and (start := self._add_point(start)) is not None:
+                    state.add_ray(ray, start)
+            if not state.value <= limit + state.rtol * abs(limit):
+                return
+            q = min(q, limit - state.rtol / 2 * abs(limit))
+
+    def _look_well_below_a_ray(self) -> None:
+        """Just below its limit the level is nearly flat along it, and branching may never end."""
+        state, levels = self.state, self._levels
+        while self._margins and state.leading_approach and not state.is_unbounded:
+            q = state.value - self._margins.pop() * (abs(state.value) or self._typical_ratio)
+            if q > state.proven:
+                self._solve_level(q, levels.units, "setup", proves=True)
+
+    def _solve_level(self, q: float, weights: Floats, purpose: str, *, proves: bool) -> None:
+        state, levels, guarded = self.state, self._levels, np.flatnonzero(self._guarded)
+        tested = state.leading_approach if q == self._below_the_value() else None
+        blocks = [Rows(levels.every, 1.0, -q, weights)]
+        if len(guarded):
+            blocks.append(
+                Rows(guarded, 0.0, -1.0, levels.units[guarded] / (abs(q) or self._typical_ratio))
+            )
+        if proves and not tested and self._has_endless_integers:
+            # Branching may never find the exact minimum, where only its sign is needed.
+            relaxed = levels.minimise(self._region.relaxed(), blocks, "relaxation")
+            relaxed.raise_if_stopped()
+            self._add_bound(q, weights, relaxed)
+            if state.proven >= q:
+                return
+        answer = levels.minimise(self._region, blocks, purpose)
+        if proves and answer.ray is None:
+            self._add_bound(q, weights, answer)
+        found = self._add_answer(answer)
+        if answer.point is None or answer.ray is not None or state.is_unbounded:
+            return
+        x = answer.point.x[:-1]
+        top, bottom = state.image(x)
+        if tested and tested is state.approach and state.proven >= q:
+            # A minimiser that does not count can hide one that does.
+            is_clear = (bottom > 0).all()
+            x_or_none = x if is_clear else levels.furthest_from_poles(self._region, tested.limit)
+            value = math.inf if x_or_none is None else state.add_point(x_or_none)
+            state.is_reached = state.is_within_tolerance(value)
+        if found >= q > state.proven and self._region.is_integer:
+            # With integers, a point that does not count can be isolated and win every level.
+            # From here on, a negative level also needs that D to be positive.
+            self._guarded |= bottom <= 0
+        elif len(guarded) and found < q:
+            self._descend_within_slice()
+        if purpose == "step":
+            self._context.apply_delta(float((top - q * bottom).max()))
+
+    def _descend_within_slice(self) -> None:
+        """The guards keep a level away from all poles, also from one that is worth approaching."""
+        state, levels = self.state, self._levels
+        assert state.incumbent is not None
+        region = slice_of(self._region, state.incumbent)
+        for _ in range(_MOST_STEPS):
+            q = self._below_the_value()
+            weights = np.maximum(state.denominators, _LEAST_WEIGHT * levels.units)
+            self._add_answer(
+                levels.minimise(region, [Rows(levels.every, 1.0, -q, weights)], "point")
+            )
+            if state.is_unbounded or not state.value < q:
+                return
+
+    def _add_answer(self, answer: CheckedAnswer) -> float:
+        """Returns the best value that its points gave."""
+        state = self.state
+        found = [x for point in answer.points if (x := self._add_point(point.x[:-1])) is not None]
+        if answer.ray is not None and state.incumbent is not None:
+            state.add_ray(answer.ray.x[:-1], state.incumbent)
+        answer.raise_if_stopped()
+        return min(map(state.value_at, found), default=math.inf)
+
+    def _add_bound(self, q: float, weights: Floats, answer: CheckedAnswer) -> None:
+        state, least = self.state, self._least_denominators
+        if answer.bound >= -self._noise(q, weights):
+            bound = q
+        elif (least > 0).all():
+            bound = q + answer.bound * float((weights / least).max())
+        else:
+            return
+        if bound >= state.proven:
+            state.proven, self.duals = bound, None if self._region.is_integer else answer.duals
+
+    def _noise(self, q: float, weights: Floats) -> float:
+        """How far below 0 a level may be and still prove q, where it has no margin above 0."""
+        state = self.state
+        if self._guarded.any() and q:  # the point that does not count has the level 0
+            return state.rtol / 8 * abs(q)
+        if not q == state.value == 0 or state.incumbent is None or state.leading_approach:
+            return 0.0
+        sizes = state.sizes(np.maximum(abs(state.incumbent), self._region.integrality))[0] / weights
+        return FEASIBLE * float(sizes[state.image(state.incumbent)[0] == 0].max(initial=0.0))
+
+    def _add_point(self, x: Floats) -> Floats | None:
+        """Returns the point or, if it is a pole, the best that counts beside it, if any does."""
+        state = self.state
+        if state.value_at(x) == math.inf:
+            base, key = state.incumbent, x[self._region.integrality].tobytes()
+            if base is None or (base != x)[self._region.integrality].any():
+                if key not in self._bases:
+                    self._bases[key] = self._levels.furthest_from_poles(slice_of(self._region, x))
+                base = self._bases[key]
+            if base is None or state.value_at(base) == math.inf:
+                return None
+            x = state.add_pole(x, base)
+        state.add_point(x)
+        self._test_divergence(x)
+        return x
+
+    def _test_divergence(self, x: Floats) -> None:
+        """Once for each choice of the integers."""
+        key = x[self._region.integrality].tobytes()
+        if key not in self._slices_tested and not self.state.is_unbounded:
+            self._slices_tested.add(key)
+            may_have_poles = (self._least_denominators <= 0).any()
+            region = slice_of(self._region, x) if may_have_poles else None
+            self.state.is_unbounded = self._infinity.diverges(region, self._least_denominators)

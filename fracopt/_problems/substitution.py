@@ -1,0 +1,53 @@
+"""Moves terms of a row into its sides, without losing what a big M would round away."""
+
+from __future__ import annotations
+
+import functools
+import math
+from fractions import Fraction
+
+import attrs
+import numpy as np
+
+from fracopt._problems.arrays import Flags, Floats, row_of_each_entry, with_entries
+from fracopt._problems.region import Region
+
+_CANCELS = 1e-3  # a side that falls below this share of its terms has lost digits
+
+
+@functools.lru_cache(maxsize=4096)
+def as_typed(value: float) -> Fraction:
+    """The decimal that was written, so that 0.1 + 0.2 is 0.3; a longer float is taken as it is."""
+    return Fraction(typed) if float(typed := f"{value:.15g}") == value else Fraction(value)
+
+
+def sides_without(region: Region, moved: Flags, at: Floats) -> tuple[Floats, Floats]:
+    """Each row's sides, less its `moved` entries times `at`. Both have one item for each entry."""
+    A, m = region.A, len(region.row_lower)
+    terms, rows = A.data * np.where(moved, at, 0.0), row_of_each_entry(A)
+    totals, sizes = np.bincount(rows, terms, m), np.bincount(rows, np.abs(terms), m)
+    shifted = []
+    for sides in (region.row_lower, region.row_upper):
+        rest = sides - totals
+        for i in np.flatnonzero(np.abs(rest) < _CANCELS * sizes):
+            used = [k for k in range(A.indptr[i], A.indptr[i + 1]) if terms[k]]
+            exact = as_typed(sides[i]) - sum(as_typed(A.data[k]) * as_typed(at[k]) for k in used)
+            # Data that was computed, not typed, cancels only to rounding.
+            is_rounding = abs(exact) <= 4 * len(used) * math.ulp(sizes[i]) and exact.denominator > 1
+            rest[i] = 0.0 if is_rounding else exact
+        shifted.append(rest)
+    return shifted[0], shifted[1]
+
+
+def with_fixed_moved_out(region: Region) -> Region:
+    """The same points, with each fixed variable's terms moved into the sides.
+
+    x ≤ M·y at y = 0 becomes x ≤ 0, where no tolerance on y can let anything through.
+    """
+    A = region.A
+    is_fixed = (region.lower == region.upper)[A.indices]
+    if not is_fixed.any():
+        return region
+    lower, upper = sides_without(region, is_fixed, region.lower[A.indices])
+    A = with_entries(A, np.where(is_fixed, 0.0, A.data))
+    return attrs.evolve(region, A=A, row_lower=lower, row_upper=upper)

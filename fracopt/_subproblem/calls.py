@@ -1,0 +1,103 @@
+"""Opens and calls a backend's oracle, whatever it may raise."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+from fracopt._errors import BackendError, FracoptError
+from fracopt._plugins.protocols import Answer, Backend, Oracle, Outcome, Subproblem
+from fracopt._problems.arrays import Floats
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.linear import Problem, on_region
+from fracopt._problems.region import Region
+from fracopt._subproblem.answer import RejectedAnswer
+from fracopt._subproblem.feasibility import as_vector
+from fracopt._subproblem.scaling import in_units
+from fracopt._subproblem.wide import limits_of, without_limits
+from fracopt._tolerances import LOOSE
+
+_FINE = 2.0**-8  # the unit of a correction
+
+
+def open_oracle(backend: Backend, problem: RatioProblem) -> Oracle:
+    try:
+        return backend.open(problem)
+    except FracoptError:
+        raise
+    except Exception as error:
+        raise BackendError(
+            f"The backend {backend.name!r} could not load the problem: {error!r}"
+        ) from error
+
+
+def raw_answer(oracle: Oracle, subproblem: Subproblem) -> Answer:
+    try:
+        answer = oracle.solve(subproblem)
+    except FracoptError:
+        raise
+    except Exception as error:
+        raise RejectedAnswer(f"it raised {error!r}") from error
+    if not isinstance(answer, Answer):
+        raise RejectedAnswer(f"it returned {answer!r}, which is not a fracopt.Answer")
+    return answer
+
+
+class RefiningOracle:
+    """An LP whose optimum may have values of 1e9 beside values of 1, solved in two steps.
+
+    The simplex method can take so long a step for a ray, and its rounding breaks the small rows.
+    So the LP is first solved with all variables in one `unit`, which leaves the duals as they are
+    and brings its limits and `reach` down to about `LOOSE`. Then it is solved again, magnified, for
+    the correction to that point.
+    """
+
+    def __init__(self, backend: Backend, problem: Problem, reach: float) -> None:
+        self._backend, self._problem = backend, problem
+        sizes = np.abs(limits_of(problem.region))
+        largest = sizes.max(where=sizes < np.inf, initial=max(reach, LOOSE))
+        self.unit = max(math.ldexp(1.0, math.frexp(largest / LOOSE)[1] - 2), 1.0)
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        region, unit, n = self._problem.region, self.unit, len(self._problem.c)
+        rough = self._solve_on(_in_one_unit(region, unit), subproblem)
+        if rough.x is None:
+            return rough
+        x = as_vector("point", rough.x, n) * unit
+        if rough.outcome is Outcome.SOLVED:
+            fine = self._solve_on(_around(region, x), subproblem)
+            if fine.outcome is Outcome.SOLVED:
+                return Answer.solved(x + _FINE * as_vector("point", fine.x, n), duals=fine.duals)
+        return attrs.evolve(
+            rough, x=x, bound=None if rough.duals is not None else -math.inf, others=()
+        )
+
+    def _solve_on(self, region: Region, subproblem: Subproblem) -> Answer:
+        oracle = open_oracle(self._backend, on_region(self._problem, region))
+        try:
+            return raw_answer(oracle, subproblem)
+        finally:
+            if hasattr(oracle, "close"):
+                oracle.close()
+
+
+def _around(region: Region, x: Floats) -> Region:
+    """With x as its origin, its rows widened by their rounding at x, and no far limits."""
+    activity = region.A @ x
+    rounding = np.finfo(float).eps * (abs(region.A) @ np.abs(x))
+    shifted = attrs.evolve(
+        region,
+        row_lower=region.row_lower - activity - rounding,
+        row_upper=region.row_upper - activity + rounding,
+        lower=region.lower - x,
+        upper=region.upper - x,
+    )
+    magnified = _in_one_unit(shifted, _FINE)
+    return without_limits(magnified, limits_of(magnified) > LOOSE)
+
+
+def _in_one_unit(region: Region, unit: float) -> Region:
+    m, n = region.A.shape
+    return in_units(region, np.full(m, 1 / unit), np.full(n, unit))
