@@ -33,7 +33,7 @@ class HalfPlane:
         return -self.b / self.a if self.a else math.copysign(math.inf, -self.b)
 
     def excludes(self, point: Point) -> bool:
-        level = 0.0 if point.is_ray else self.level
+        level = 0.0 if point.is_ray and math.isfinite(self.level) else self.level
         slack = CONTRADICTION * (point.size(self.a, self.b) + abs(level))
         return point.weighted(self.a, self.b) < level - slack
 

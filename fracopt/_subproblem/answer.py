@@ -87,7 +87,7 @@ class CheckedAnswer:
         if self.outcome is Outcome.INTERRUPTED:
             raise KeyboardInterrupt
         if self.outcome is Outcome.STOPPED:
-            raise Stop("the solver ran out of time")
+            raise Stop("the solver reached its time limit, or a limit in backend_options")
 
     def require_point(self) -> Point:
         """The point, on a region that is known to have one."""

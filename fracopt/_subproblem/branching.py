@@ -131,7 +131,7 @@ class BranchAndBound:
             return attrs.evolve(answer, point=None) if strays.any() else answer, []
         j = int(strays.argmax())
         if not strays[j]:
-            # An LP may break a row of large whole terms by a unit, until those are moved to its side.
+            # An LP may break a row of large whole terms by a unit, until they are in its side.
             is_free = self._region.integrality & (node.lower < node.upper)
             if not is_free.any() or self._is_feasible(x):
                 return answer, []
@@ -158,7 +158,13 @@ class BranchAndBound:
         is_branched = np.concatenate([node.lower != region.lower, node.upper != region.upper])
         dropped = self._loose & ~np.append(is_branched, np.zeros(len(limits) - 2 * n, dtype=bool))
         for rounds in itertools.count(1):
-            answer = self._solve_relaxation(node, undecided, dropped, asked)
+            try:
+                answer = self._solve_relaxation(node, undecided, dropped, asked)
+            except RejectedAnswer as rejection:
+                if isinstance(rejection, NearMiss) or not dropped.any():
+                    raise
+                dropped = np.zeros_like(dropped)  # without them it may be barely unbounded
+                continue
             if not dropped.any():
                 break
             broken = np.zeros_like(dropped)
