@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
@@ -15,6 +16,8 @@ from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
+
+T = TypeVar("T")
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
@@ -54,12 +57,32 @@ def objection(kind: str, member: Any, problem: Any) -> str | None:
     return str(reason) if reason else None
 
 
+def runs_unnamed(member: Any) -> bool:
+    return not getattr(member, "only_when_named", False)
+
+
 def takers(kind: str, problem: Any) -> list[Any]:
-    return [m for m in available(kind).values() if objection(kind, m, problem) is None]
+    """Those that may be chosen for the problem."""
+    return [
+        member
+        for member in filter(runs_unnamed, available(kind).values())
+        if _unless_faulty(kind, member, lambda m: objection(kind, m, problem) is None)
+    ]
+
+
+def _unless_faulty(kind: str, member: Any, ask: Callable[[Any], T]) -> T | None:
+    """One plugin's error must not end the solves that do not use it."""
+    try:
+        return ask(member)
+    except Exception as error:
+        message = f"The {kind} {member.name!r} was passed over, as it raised {error!r}."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return None
 
 
 def named(kind: str, choice: Any) -> Any:
     """The backend or strategy of that name. An object that already is one stands for itself."""
+    entries = registry().entries  # first, so that plugins load before a solve's clock starts
     if not isinstance(choice, str):
         protocol = Backend if kind == "backend" else Strategy
         if isinstance(choice, protocol) and not isinstance(choice, type):
@@ -67,7 +90,7 @@ def named(kind: str, choice: Any) -> Any:
         raise ProblemError(f"{kind} must be a name or a {protocol.__name__}, not {choice!r}.")
     if kind == "strategy" and choice == Auto.name:
         return Auto()
-    entry = registry().entries.get((kind, canonical(choice)))
+    entry = entries.get((kind, canonical(choice)))
     if entry is not None and entry.missing is None:
         return entry.member
     names = ([Auto.name] if kind == "strategy" else []) + list(available(kind))
@@ -90,16 +113,20 @@ def require_taken(kind: str, member: Any, problem: Any) -> None:
 
 def _ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
     """Those that take the problem, the highest priority first."""
-    return sorted(
-        takers(kind, problem),
-        key=lambda member: (
-            -member.priority(problem, *context) if hasattr(member, "priority") else 0
-        ),
-    )
+
+    def priority(member: Any) -> float:
+        return float(member.priority(problem, *context)) if hasattr(member, "priority") else 0.0
+
+    ranks = [(_unless_faulty(kind, m, priority), m) for m in takers(kind, problem)]
+    ranked = [(rank, member) for rank, member in ranks if rank is not None]
+    return [member for _, member in sorted(ranked, key=lambda each: -each[0])]
 
 
 def backends(problem: RatioProblem | None = None) -> Mapping[str, Backend]:
-    """The backends that can be used, by name; or those that take `problem`, the preferred first."""
+    """The backends that can be used, by name; or those that take `problem`, the preferred first.
+
+    The latter leaves out those that run only when named, such as "gurobi" and "cplex".
+    """
     members = available("backend").values() if problem is None else _ranked("backend", problem)
     return MappingProxyType({backend.name: backend for backend in members})
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import importlib.metadata
 import importlib.util
 import inspect
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -45,11 +47,28 @@ def canonical(name: str) -> str:
     return name.replace("_", "-")
 
 
-def missing_extra(module: str, extra: str) -> str | None:
-    """The line that installs one of fracopt's extras, if its module is absent. Imports nothing."""
-    if importlib.util.find_spec(module) is not None:
-        return None
-    return f"it needs {module}: pip install 'fracopt[{extra}]'"
+def missing_extra(
+    module: str, extra: str | None = None, *, package: str | None = None
+) -> str | None:
+    """For a plugin's `missing`: how to install a module that is absent, or None if it is there.
+
+    The module is not imported, though the packages above a dotted name are.
+
+    Args:
+        module: What the plugin imports.
+        extra: The extra that brings it, if there is one.
+        package: What to install. By default fracopt if there is an extra, and else the module.
+
+    Examples:
+        >>> import fracopt
+        >>> fracopt.missing_extra("acme", "solver", package="fracopt-acme")
+        "it needs acme: pip install 'fracopt-acme[solver]'"
+    """
+    with contextlib.suppress(ModuleNotFoundError):
+        if sys.modules.get(module) or importlib.util.find_spec(module):
+            return None
+    wanted = f"'{package or hooks.PROJECT}[{extra}]'" if extra else package or module.split(".")[0]
+    return f"it needs {module}: pip install {wanted}"
 
 
 class Registry:
@@ -61,25 +80,35 @@ class Registry:
         self.entries: dict[tuple[str, str], Entry] = {}
         self.drivers: dict[type, DriverEntry] = {}
         self.failures: dict[str, tuple[str | None, str]] = {}
+        self._waiting = _installed()
+        self._is_loading = False
 
     def load_installed(self) -> None:
-        points = importlib.metadata.entry_points(group=hooks.PROJECT)
-        distribution_name = functools.cache(lambda dist: dist and dist.name)
-        # The library's own plugins come first, so that a stranger's clash cannot displace them.
-        for point in sorted(
-            points, key=lambda p: (distribution_name(p.dist) != hooks.PROJECT, p.value)
-        ):
-            distribution = distribution_name(point.dist)
-            try:
-                self.add(point.load(), point.value, distribution)
-            except Exception as error:
-                reason = f"{type(error).__name__}: {error}"
-                self.failures[point.value] = (distribution, reason)
-                warnings.warn(
-                    f"The fracopt plugin {point.value!r} of {distribution} was left out. {reason}",
-                    RuntimeWarning,
-                    stacklevel=2,
-                )
+        """After Ctrl-C, the next call goes on from the plugin that was interrupted."""
+        if self._is_loading:  # a plugin asks for the others as it is imported
+            return
+        try:
+            self._is_loading = True
+            while self._waiting:
+                self._load_next()
+        finally:
+            self._is_loading = False
+
+    def _load_next(self) -> None:
+        distribution, point = self._waiting[0]
+        try:
+            self.add(point.load(), point.value, distribution)
+        except (Exception, SystemExit) as error:
+            reason = f"{type(error).__name__}: {error}"
+            self.failures[point.value] = (distribution, reason)
+            del self._waiting[0]  # first, as the warning may be an error
+            warnings.warn(
+                f"The fracopt plugin {point.value!r} of {distribution} was left out. {reason}",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        else:
+            del self._waiting[0]
 
     def add(self, plugin: object, name: str, distribution: str | None = None) -> None:
         if self.manager.is_registered(plugin):
@@ -96,9 +125,9 @@ class Registry:
                 )
             drivers = self._drivers_with(plugin, name)
             self.entries, self.drivers = self._entries_with(plugin, name, distribution), drivers
-        except Exception as error:
+        except BaseException as error:
             self.manager.unregister(plugin, name)
-            if isinstance(error, PluginError):
+            if isinstance(error, PluginError) or not isinstance(error, Exception):
                 raise
             raise PluginError(f"The plugin {name!r} is malformed: {error}") from error
 
@@ -156,6 +185,13 @@ class Registry:
         return [each.function() for each in implementations if each.plugin is plugin]
 
 
+def _installed() -> list[tuple[str | None, importlib.metadata.EntryPoint]]:
+    """Each entry point, after its distribution's name. Ours lead, so no clash displaces them."""
+    name_of = functools.cache(lambda dist: dist and dist.name)
+    points = [(name_of(p.dist), p) for p in importlib.metadata.entry_points(group=hooks.PROJECT)]
+    return sorted(points, key=lambda each: (each[0] != hooks.PROJECT, each[1].value))
+
+
 def _check_driver(kind: type, make: Any, plugin: str) -> None:
     fault = f"The plugin {plugin!r} returned a driver for {kind.__name__}"
     try:
@@ -193,7 +229,7 @@ def registry() -> Registry:
     with _lock:
         if not _loaded:
             _loaded.append(Registry())
-            _loaded[0].load_installed()
+        _loaded[0].load_installed()
         return _loaded[0]
 
 
