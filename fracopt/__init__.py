@@ -26,7 +26,9 @@ from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
 from fracopt._plugins.choice import backends, strategies
 from fracopt._plugins.hooks import hookimpl
+from fracopt._plugins.interruption import run_interruptibly
 from fracopt._plugins.isolation import IsolatedOracle
+from fracopt._plugins.options import SolverOptions
 from fracopt._plugins.protocols import (
     Answer,
     Backend,
@@ -38,6 +40,7 @@ from fracopt._plugins.protocols import (
     WeightedSum,
 )
 from fracopt._plugins.registry import missing_extra, register, unregister
+from fracopt._plugins.rows import OneSidedRows
 from fracopt._presolve.normalise import normalise
 from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
@@ -72,6 +75,7 @@ __all__ = [
     "MinimaxProblem",
     "MinimaxSearch",
     "ModelBuilder",
+    "OneSidedRows",
     "Oracle",
     "OracleProblem",
     "Outcome",
@@ -91,6 +95,7 @@ __all__ = [
     "Segment",
     "Solution",
     "SolveContext",
+    "SolverOptions",
     "Status",
     "Step",
     "Strategy",
@@ -110,6 +115,7 @@ __all__ = [
     "normalise",
     "read",
     "register",
+    "run_interruptibly",
     "solve",
     "solve_many",
     "solve_model",

@@ -7,25 +7,40 @@ from typing import Any
 
 import numpy as np
 
-from fracopt import Answer, Problem, Subproblem
+from fracopt import Answer, OneSidedRows, Problem, SolverOptions, Subproblem
+
+# CBC skips a point that is not this much better than its best; its own default is 1e-5.
+_INCREMENT = 1e-10
 
 
-def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
+def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOptions) -> Answer:
     import mip
 
     costs, constant = problem.objective(subproblem)
     if _falls_outside_every_row(problem, costs):
         return Answer.unbounded()
-    model, sources = _build(problem, costs)
-    model.preprocess = 0  # it can return points that break a row
-    model.infeas_tol = 1e-9
-    model.opt_tol = 1e-9 if subproblem.careful else 1e-7
-    model.integer_tol = 1e-9 if subproblem.careful else 1e-6
-    model.max_mip_gap, model.max_mip_gap_abs = 0.0, subproblem.gap
-    limit = {} if math.isinf(subproblem.time_limit) else {"max_seconds": subproblem.time_limit}
+    rows = OneSidedRows(problem.region)
+    model = _build(problem, rows, costs)
+    own = {
+        "preprocess": 0,  # it can return points that break a row
+        "infeas_tol": 1e-9,
+        "opt_tol": 1e-9 if subproblem.careful or problem.region.is_integer else 1e-7,
+        "integer_tol": 1e-9 if subproblem.careful else 1e-6,
+        "max_mip_gap": 0.0,
+        "max_mip_gap_abs": subproblem.gap,
+        "max_seconds": subproblem.time_limit,
+    }
+    settings = options.merged(own, careful=subproblem.careful)
+    seconds = settings.pop("max_seconds")
+    limit = {} if math.isinf(seconds) else {"max_seconds": seconds}
+    for name, value in settings.items():
+        setattr(model, name, value)
+    mip.cbc.cbc_set_parameter(model.solver, "increment", str(_INCREMENT))
     Status = mip.OptimizationStatus
     # The full solve presolves some unbounded models to nothing and calls them optimal.
     status = model.optimize(relax=True, **limit)
+    # When time runs out, CBC may give its best point's value as its bound.
+    relaxed_bound = model.objective_value if status == Status.OPTIMAL else -math.inf
     if status != Status.UNBOUNDED and (problem.region.is_integer or subproblem.careful):
         status = model.optimize(**limit)
 
@@ -39,11 +54,10 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem) -> Answer:
         raise RuntimeError(f"CBC ended with the status {status.name}")
     x = np.array([variable.x for variable in model.vars[: len(costs)]])
     if not problem.region.is_integer:
-        prices = [row.pi for row in model.constrs][: len(sources)]
-        duals = np.bincount(sources, prices, len(problem.region.row_lower))
-        return Answer.solved(x, duals=duals)
+        prices = [row.pi for row in model.constrs][: len(rows.sides)]
+        return Answer.solved(x, duals=rows.duals(prices))
     if status == Status.FEASIBLE:
-        return Answer.stopped(x, model.objective_bound + constant)
+        return Answer.stopped(x, relaxed_bound + constant)
     return Answer.solved(x, float(costs @ x) + constant - subproblem.gap)
 
 
@@ -56,8 +70,7 @@ def _falls_outside_every_row(problem: Problem, costs: Any) -> bool:
     return bool(falls.any())
 
 
-def _build(problem: Problem, costs: Any) -> tuple[Any, Any]:
-    """The model, and the row of the problem behind each of its constraints."""
+def _build(problem: Problem, rows: OneSidedRows, costs: Any) -> Any:
     import mip
 
     region = problem.region
@@ -76,20 +89,12 @@ def _build(problem: Problem, costs: Any) -> tuple[Any, Any]:
         )
     ]
     zero = model.add_var(lb=0.0, ub=0.0)  # CBC drops empty rows and will not solve an empty model
-    starts, columns, entries = (
-        part.tolist() for part in (region.A.indptr, region.A.indices, region.A.data)
-    )
-    sources = []
-    for i, (lower, upper) in enumerate(
-        zip(region.row_lower.tolist(), region.row_upper.tolist(), strict=True)
-    ):
+    A = rows.A
+    starts, columns, entries = (part.tolist() for part in (A.indptr, A.indices, A.data))
+    for i, (sense, side) in enumerate(zip(rows.senses.tolist(), rows.sides.tolist(), strict=True)):
         row = slice(starts[i], starts[i + 1])
         terms = [variables[j] for j in columns[row]] or [zero]
-        sides = [(mip.GREATER_OR_EQUAL, lower), (mip.LESS_OR_EQUAL, upper)]
-        for sense, side in [(mip.EQUAL, upper)] if lower == upper else sides:
-            if math.isfinite(side):
-                model.add_constr(mip.LinExpr(terms, entries[row] or [1.0], -side, sense))
-                sources.append(i)
-    if not sources:
+        model.add_constr(mip.LinExpr(terms, entries[row] or [1.0], -side, sense))
+    if not len(rows.sides):
         model.add_constr(zero <= 0)
-    return model, np.array(sources, dtype=int)
+    return model

@@ -3,39 +3,56 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
 import numpy as np
 
-from fracopt import Problem, Region, Subproblem
+from fracopt import Problem, Region, SolverOptions, Subproblem, run_interruptibly
 
-_WAIT_AFTER_CTRL_C = 0.5  # seconds; HiGHS does not look up from some of its work
-_SMALL = 50_000  # entries
+_SMALL, _QUICK = 50_000, 2e7  # entries, and rows times entries
 
-# Making and freeing an instance takes a tenth of a small solve, so emptied ones are used again.
-_spare: list[highspy.Highs] = []
+# Making an instance and setting its options takes a fifth of a small solve, so emptied ones are
+# used again, each with the options that it has.
+_spare: list[tuple[highspy.Highs, dict[str, Any]]] = []
 
 
-def _used_or_new() -> highspy.Highs:
-    try:
-        return _spare.pop()
-    except IndexError:
-        return highspy.Highs()
+def _silent() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _set(highs: highspy.Highs, name: str, value: Any) -> None:
+    if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
+
+
+def checked(rules: SolverOptions, options: Mapping[str, Any]) -> SolverOptions:
+    highs = _silent()
+    # highspy's own list is incomplete, so the names that were given are looked up as well.
+    names = {*dir(highs.getOptions()), *(str(word).lower() for word in options)}
+    found = {name: highs.getOptionValue(name) for name in sorted(names)}
+    defaults = {name: v for name, (status, v) in found.items() if status == highspy.HighsStatus.kOk}
+    return rules.checked("highs", options, defaults, lambda name, value: _set(highs, name, value))
 
 
 class Model:
     """One HiGHS instance, which keeps its model and basis between runs.
 
-    A small LP ends before Ctrl-C could be missed, so it needs no thread.
+    A small LP ends before Ctrl-C could be missed, so it runs in the caller's thread.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.is_small_lp = problem.region.A.nnz < _SMALL and not problem.region.is_integer
-        self.highs = _used_or_new() if self.is_small_lp else highspy.Highs()
-        self._options: dict[str, Any] = {}
-        self.set(output_flag=False, small_matrix_value=1e-12)
+    def __init__(self, problem: Problem, options: SolverOptions) -> None:
+        self.problem, self._user_options, A = problem, options, problem.region.A
+        is_small = A.nnz < _SMALL and A.shape[0] * A.nnz < _QUICK
+        self._runs_inline = is_small and not problem.region.is_integer and not options.given
+        try:
+            self.highs, self._settings = _spare.pop() if self._runs_inline else (_silent(), {})
+        except IndexError:
+            self.highs, self._settings = _silent(), {}
+        self.set({"small_matrix_value": 1e-12})
         self.columns = np.arange(len(problem.c), dtype=np.int32)
         self._load(problem.region)
 
@@ -69,44 +86,48 @@ class Model:
         return True
 
     def close(self) -> None:
-        if self.is_small_lp and hasattr(self, "highs"):
-            self.highs.clear()
-            _spare.append(self.highs)
+        if self._runs_inline and hasattr(self, "highs"):
+            self.highs.clearModel()
+            _spare.append((self.highs, self._settings))
             del self.highs
 
-    def set(self, **options: Any) -> None:
-        for name, value in options.items() - self._options.items():
-            self._options[name] = value
-            if self.highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
+    def set(self, own: dict[str, Any], *, careful: bool = False) -> None:
+        """These options, merged with the user's."""
+        wanted = (
+            self._user_options.merged(own, careful=careful) if self._user_options.given else own
+        )
+        for name, value in wanted.items() - self._settings.items():
+            if name != "time_limit" and (name in own or name not in self._user_options.capped):
+                _set(self.highs, name, value)
+                self._settings[name] = value
+        if "time_limit" in own:  # an LP's clock never resets
+            spent = 0.0 if self.problem.region.is_integer else self.highs.getRunTime()
+            _set(self.highs, "time_limit", spent + wanted["time_limit"])
 
     def aim(self, subproblem: Subproblem) -> None:
         costs, constant = self.problem.objective(subproblem)
         self.highs.changeColsCost(len(costs), self.columns, costs)
         self.highs.changeObjectiveOffset(constant)
 
-    def run_interruptibly(self, *moments: Any) -> bool:
-        """Run in a thread, looking for Ctrl-C at these callbacks. Returns whether it came."""
-        highs, cancelled, done = self.highs, threading.Event(), threading.Event()
+    def run(self, *moments: Any) -> bool:
+        """Looks for Ctrl-C at these callbacks, and returns whether it came."""
+        highs = self.highs
+        if self._runs_inline:
+            # A thread's first run fixes its number of HiGHS threads. Leave that to the user.
+            is_first = not highs.getThreadSchedulerNumThreads()
+            self.set({"threads": int(is_first)})
+            try:
+                highs.run()
+            finally:
+                if is_first:
+                    highs.resetThreadScheduler(True)
+            return False
+        cancelled = threading.Event()
 
         def poll(kind: int, message: str, output: Any, answer: Any, data: None) -> None:
             answer.user_interrupt = cancelled.is_set()
 
-        def work() -> None:
-            try:
-                highs.run()
-            finally:
-                done.set()
-
         highs.setCallback(poll, None)
         for moment in moments:
             highs.startCallback(moment)
-        try:
-            threading.Thread(target=work, name="fracopt-highs").start()
-            while not done.wait(0.1):  # an endless wait would not see Ctrl-C on Windows
-                pass
-        except BaseException as error:
-            cancelled.set()
-            if not done.wait(_WAIT_AFTER_CTRL_C) or not isinstance(error, KeyboardInterrupt):
-                raise
-        return cancelled.is_set()
+        return run_interruptibly(highs.run, cancelled.set)

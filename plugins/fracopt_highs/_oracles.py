@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import highspy
 import numpy as np
 
-from fracopt import Answer, Problem, Subproblem
+from fracopt import Answer, Problem, SolverOptions, Subproblem
 from fracopt_highs._model import Model
 
 Status = highspy.HighsModelStatus
@@ -23,6 +23,7 @@ _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
 _STALLED = 2  # times the pivots of a cold solve, after which a warm one starts again cold
 _CYCLING = 20  # pivots for each row and column, after which any solve is given up
 _FEW_PIVOTS = 100
+_FEW_ENTRIES, _WIDE = 2000, 1e6
 # Most solves start from a good point and only prove a bound, so hunting for points is wasted.
 _LEAN = {
     "mip_find_analytic_centre": False,
@@ -32,7 +33,7 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pool_soft_limit": 1,
 }
-_STOPPED = (Status.kTimeLimit, Status.kInterrupt)
+_STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 _NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 _SETTLED = (Status.kOptimal, Status.kInfeasible, *_NO_MINIMUM, *_STOPPED)
 
@@ -56,16 +57,16 @@ _CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _INTERIOR, _way("on", 
 class LinearOracle:
     """Simplex from the last basis: primal after a new objective, dual after new sides or bounds."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._model = Model(problem)
+    def __init__(self, problem: Problem, options: SolverOptions) -> None:
+        self._model = Model(problem, options)
         (rows, columns), lengths = problem.region.A.shape, np.diff(problem.region.A.indptr)
         presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
         self._cold_ways = [_way("on" if presolves else "off", _DUAL), _INTERIOR]
         self._most_pivots = _CYCLING * max(rows + columns, _FEW_PIVOTS)
         self._warm_pivots, self._warm_method = 0, _PRIMAL
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
-        if presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2):
-            self._model.set(presolve_mode=_LIGHT)
+        is_light = presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2)
+        self._model.set({"presolve_mode": _LIGHT if is_light else 0})
 
     def update(self, problem: Problem) -> None:
         if self._model.update(problem):
@@ -89,18 +90,19 @@ class LinearOracle:
     def solve(self, subproblem: Subproblem) -> Answer:
         model, highs, careful = self._model, self._model.highs, subproblem.careful
         model.aim(subproblem)
-        model.set(
-            simplex_scale_strategy=_EQUILIBRATED if careful else _UNSCALED,  # it comes scaled
-            dual_feasibility_tolerance=1e-9 if careful else 1e-7,
-            time_limit=highs.getRunTime() + subproblem.time_limit,  # its clock never resets
-        )
+        settings = {
+            "simplex_scale_strategy": _EQUILIBRATED if careful else _UNSCALED,  # it comes scaled
+            "dual_feasibility_tolerance": 1e-9 if careful else 1e-7,
+            "time_limit": subproblem.time_limit,
+        }
         for way in self._ways(careful):
-            model.set(**way)
-            if model.is_small_lp:
-                highs.run()
-            elif model.run_interruptibly(*_LP_MOMENTS):
+            model.set(way | settings, careful=careful)
+            if model.run(*_LP_MOMENTS):
                 return Answer.stopped(by_user=True)
-            if (status := highs.getModelStatus()) in _SETTLED:
+            status = highs.getModelStatus()
+            # Without presolve, a long step to a far bound can pass for a ray.
+            is_doubtful = careful and status == Status.kUnbounded and way["presolve"] == "off"
+            if status in _SETTLED and not is_doubtful:
                 break
         if not self._warm_pivots:
             cold = max(highs.getInfo().simplex_iteration_count, highs.getNumRow(), _FEW_PIVOTS)
@@ -131,23 +133,29 @@ class LinearOracle:
 class IntegerOracle:
     """Branch and cut, which starts from the best point so far and reports all that it meets."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._model = Model(problem)
-        self._model.set(mip_rel_gap=0.0, mip_improving_solution_save=True, **_LEAN)
+    def __init__(self, problem: Problem, options: SolverOptions) -> None:
+        self._model = Model(problem, options)
+        sizes = np.abs(problem.region.A.data)
+        # Presolve is behind most of HiGHS's wrong optima, but a large model needs it.
+        self._can_skip_presolve = len(sizes) < _FEW_ENTRIES or sizes.max() > _WIDE * sizes.min()
 
     def solve(self, subproblem: Subproblem) -> Answer:
         model, highs = self._model, self._model.highs
         model.aim(subproblem)
         highs.clearSolver()
-        model.set(
-            mip_abs_gap=subproblem.gap,
-            presolve="off" if subproblem.careful else "choose",
-            mip_feasibility_tolerance=1e-9 if subproblem.careful else 1e-6,
-            time_limit=subproblem.time_limit,
-        )
+        careful = subproblem.careful
+        settings = {
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": subproblem.gap,
+            "mip_improving_solution_save": True,
+            "presolve": "off" if careful and self._can_skip_presolve else "choose",
+            "mip_feasibility_tolerance": 1e-9 if careful else 1e-6,
+            "time_limit": subproblem.time_limit,
+        }
+        model.set(settings | _LEAN, careful=careful)
         if subproblem.start is not None:
             highs.setSolution(len(model.columns), model.columns, subproblem.start)
-        by_user = model.run_interruptibly(Callback.kCallbackMipInterrupt)
+        by_user = model.run(Callback.kCallbackMipInterrupt)
         status, solution = highs.getModelStatus(), highs.getSolution()
         x = np.array(solution.col_value) if solution.value_valid else None
         bound = highs.getInfo().mip_dual_bound
