@@ -3,7 +3,7 @@ import importlib
 
 from benchmarks.harness import NoReference, Options
 
-names = ["speed", "rivals", "growth", "combinatorial", "dea", "layers", "files"]
+names = ["speed", "what_if", "rivals", "growth", "combinatorial", "dea", "layers", "files"]
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
 parser.add_argument("names", nargs="*", default=["speed"], help=f"of {', '.join(names)}, or all")
 parser.add_argument("--quick", action="store_true", help="a few small cases only")

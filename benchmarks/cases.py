@@ -57,6 +57,10 @@ def _public(family: str, options: Options) -> Iterator[Case]:
             yield _solved_another_way(row["name"], model)
 
 
+def netlib(options: Options) -> Iterator[Case]:
+    return _public("netlib", options)
+
+
 def families(options: Options) -> Iterator[tuple[str, list[Case]]]:
     yield "thesis-size LPs", list(_thesis(options))
     yield "Netlib ratios", list(_public("netlib", options))

@@ -1,10 +1,10 @@
 """Fractional programming: minimise or maximise N(x)/D(x), with any method on any solver."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from fracopt import models
-from fracopt._batch import solve_many
 from fracopt._context import SolveContext
-from fracopt._dea.api import dea
-from fracopt._dea.record import Efficiency
 from fracopt._errors import (
     BackendError,
     BatchError,
@@ -16,10 +16,7 @@ from fracopt._errors import (
     UnsupportedError,
     VerificationError,
 )
-from fracopt._files.api import read, write
-from fracopt._frontier.api import frontier
 from fracopt._frontier.cohon import Segment, supported_points
-from fracopt._frontier.record import Frontier
 from fracopt._layers.api import solve_model
 from fracopt._layers.builder import ModelBuilder, Translation
 from fracopt._minimax.problem import MinimaxProblem
@@ -55,7 +52,39 @@ from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.relaxation import Relaxation, RelaxedAnswer
 from fracopt._trace import Status, Step
-from fracopt._verify import Verification, verify
+
+_LATER = {
+    "solve_many": "_batch",
+    "dea": "_dea.api",
+    "Efficiency": "_dea.record",
+    "read": "_files.api",
+    "write": "_files.api",
+    "frontier": "_frontier.api",
+    "Frontier": "_frontier.record",
+    "Verification": "_verify",
+    "verify": "_verify",
+}
+
+if TYPE_CHECKING:
+    from fracopt._batch import solve_many
+    from fracopt._dea.api import dea
+    from fracopt._dea.record import Efficiency
+    from fracopt._files.api import read, write
+    from fracopt._frontier.api import frontier
+    from fracopt._frontier.record import Frontier
+    from fracopt._verify import Verification, verify
+else:
+
+    def __getattr__(name: str) -> Any:
+        """What a first solve does not need is imported when it is first used."""
+        if name not in _LATER:
+            raise AttributeError(f"module 'fracopt' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"fracopt.{_LATER[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LATER})
+
 
 __all__ = [
     "Answer",

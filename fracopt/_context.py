@@ -20,6 +20,7 @@ from fracopt._plugins.choice import (
 )
 from fracopt._plugins.protocols import Backend, Outcome, Strategy
 from fracopt._solution import Driver
+from fracopt._start import SolverState, Start
 from fracopt._trace import Step
 
 Watch = contextlib.AbstractContextManager[Callable[[Step], object]]
@@ -50,6 +51,7 @@ class SolveContext:
         self.trace: list[Step] = []
         self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
         self.offset = 0.0, 0.0  # constants taken out of N and D, which the trace puts back
+        self.start, self.solver_state = Start(), SolverState()
         self.tightens = True  # whether presolve may tighten bounds and coefficients
         self.solves = self.iterations = 0
         self.open_oracles: set[Any] = set()

@@ -9,6 +9,9 @@ import attrs
 
 from fracopt._errors import ProblemError
 from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem
+from fracopt._problems.names import row_names, variable_names
+from fracopt._problems.ratios import Ratios
 from fracopt._problems.stored import restore, state_of
 from fracopt._trace import Status, Step, relative_gap
 
@@ -25,7 +28,7 @@ class Result:
     for a unit change in each row's active side. `solves` counts all oracle calls, one `trace`
     record each, and `iterations` the passes of the method's own loop. `problem` is what was
     solved, unless it holds the user's functions, which would keep the result from pickling.
-    `solver` is the one behind `backend`.
+    `solver` is the one behind `backend`, and `solver_state` is opaque: it speeds up a `start`.
     """
 
     status: Status
@@ -46,6 +49,7 @@ class Result:
     seconds: float
     problem: Any = attrs.field(repr=False)
     solver: str | None = attrs.field(default=None, repr=False)
+    solver_state: Any = attrs.field(default=None, repr=False)
 
     __getstate__, __setstate__ = state_of, restore
 
@@ -72,6 +76,28 @@ class Result:
         if not hasattr(self.problem, "chosen"):
             raise ProblemError("This kind of problem has no items to list; read result.x.")
         return [] if self.x is None else list(self.problem.chosen(self.x))
+
+    @property
+    def variables(self) -> dict[str, float]:
+        """`x` by name, and empty if there is no point. Unnamed variables are x0, x1 and so on."""
+        names = variable_names(self._linear_problem("variables"))
+        return {} if self.x is None else dict(zip(names, self.x.tolist(), strict=True))
+
+    @property
+    def shadow_prices(self) -> dict[str, float]:
+        """`duals` by the rows' names, and empty if there are none. Unnamed rows are "row 0" on."""
+        names = row_names(self._linear_problem("rows"))
+        return {} if self.duals is None else dict(zip(names, self.duals.tolist(), strict=True))
+
+    def _linear_problem(self, what: str) -> Problem | Ratios:
+        if not isinstance(self.problem, Problem | Ratios):
+            raise ProblemError(f"This kind of problem has no named {what}; read result.x.")
+        return self.problem
+
+    def __str__(self) -> str:
+        from fracopt._display.report import summary
+
+        return summary(self)
 
     def plot(self, kind: str = "all", ax: Any = None) -> Any:
         """A matplotlib figure of the "plane", "parametric" or "progress" picture, or of all."""

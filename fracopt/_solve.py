@@ -17,7 +17,18 @@ from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Result
 from fracopt._solution import Driver, describe
+from fracopt._start import Start
 from fracopt._trace import Step
+
+
+class _Unset:
+    """A default that is not None, as a strategy's option of the same name may be given None."""
+
+    def __repr__(self) -> str:
+        return "None"
+
+
+_UNSET: Any = _Unset()
 
 
 def solve(
@@ -31,7 +42,8 @@ def solve(
     delta: float | None = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
-    backend_options: Mapping[str, Any] | None = None,
+    backend_options: Mapping[str, Any] | None = _UNSET,
+    start: Result | None = _UNSET,
     **strategy_options: Any,
 ) -> Result:
     """Minimise or maximise the problem's ratio N(x)/D(x), and prove the answer with a bound.
@@ -48,6 +60,8 @@ def solve(
         callback: Gets each `Step`, and returns True to stop.
         progress: Show the run on standard error.
         backend_options: The solver's own options under its own names, such as {"threads": 2}.
+        start: An earlier result to begin from, such as that of the problem before `replace`. It
+            saves time where the two are alike, and never changes the status or the value.
         **strategy_options: The strategy's own, such as `q0` for "newton".
 
     Returns:
@@ -69,10 +83,15 @@ def solve(
     """
     limits = Limits.checked(rtol, time_limit, max_solves, delta, callback)
     method = named("strategy", strategy)
-    if backend_options is not None and "backend_options" in options_of(method):
-        strategy_options["backend_options"], backend_options = backend_options, None
+    shared: dict[str, Any] = {"backend_options": backend_options, "start": start}
+    shared = {word: value for word, value in shared.items() if value is not _UNSET}
+    for word in shared.keys() & options_of(method) if shared else ():
+        strategy_options[word] = shared.pop(word)
+    backend_options, start = shared.get("backend_options"), shared.get("start")
     if not isinstance(backend_options, Mapping | None):
         raise ProblemError(f"backend_options must be a dict, not {backend_options!r}.")
+    if not isinstance(start, Result | None):
+        raise ProblemError(f"start must be the result of a solve, not {type(start).__name__}.")
     method = with_options(method, strategy_options, _OWN_OPTIONS)
     context = SolveContext(
         limits,
@@ -81,6 +100,8 @@ def solve(
         watch() if progress else None,
         backend_options,
     )
+    if start is not None:
+        context.start = Start.of(start)
     return solve_in(context, problem)
 
 
@@ -114,6 +135,8 @@ def _result(
 ) -> Result:
     context.publish()
     solution = driver.solution()
+    if solution.x is None and context.start.x is not None:
+        context.solver_state.earlier = context.start
     used = [step.backend for step in context.trace]
     chosen = "" if context.backend is None else context.backend.name
     backend = chosen if chosen in used or not used else used[-1]
@@ -128,5 +151,6 @@ def _result(
         backend=backend,
         solver=solver_of(context.backend) if context.backend and backend == chosen else None,
         seconds=context.seconds,
+        solver_state=context.solver_state,
         problem=None if isinstance(problem, OracleProblem) else problem,
     )

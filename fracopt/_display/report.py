@@ -9,29 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracopt._display.words import number
+from fracopt._display.words import number, printable
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._problems.names import row_names, variable_names
+from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import RatioConstraint
 from fracopt._result import Result
 from fracopt._tolerances import BARELY_FEASIBLE
 
-_ROWS_ON_A_SCREEN = 30
+_ROWS_ON_A_SCREEN, _ROWS_IN_A_SUMMARY = 30, 8
 
 
 class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
 
-    def for_a_screen(self) -> Table:
+    def for_a_screen(self, most: int = _ROWS_ON_A_SCREEN) -> Table:
         """Its first rows, and a count of the rest."""
-        shown, rest = self.rows[:_ROWS_ON_A_SCREEN], self.rows[_ROWS_ON_A_SCREEN:]
+        shown, rest = self.rows[:most], self.rows[most:]
         count = [f"and {len(rest)} more"] + [""] * (len(self.header) - 1)
         return Table(self.header, [*shown, count]) if rest else self
-
-
-def variable_names(problem: Problem) -> list[str]:
-    return list(problem.names or (f"x{j}" for j in range(len(problem.c))))
 
 
 def tables(result: Result) -> Iterator[Table]:
@@ -39,11 +37,15 @@ def tables(result: Result) -> Iterator[Table]:
     numbers = {"ratio": result.value, "numerator": result.numerator}
     numbers |= {"denominator": result.denominator, "bound": result.bound}
     rows = [["status", result.status.replace("_", " ")]]
-    rows += [[name, number(value, 10)] for name, value in numbers.items() if result.x is not None]
+    rows += [
+        [name, number(value, 10)]
+        for name, value in numbers.items()
+        if result.x is not None and np.ndim(value) == 0 and value == value
+    ]
     rows += [["method", f"{result.strategy} on {result.backend}"]]
     yield Table([], [*rows, ["solves", f"{result.solves} in {result.seconds:.3f} s"]])
     problem, x = result.problem, result.x
-    if not isinstance(problem, Problem) or x is None:
+    if not isinstance(problem, Problem | Ratios) or x is None:
         return
     columns = np.array([x] if result.ray is None else [x, result.ray]).T
     yield Table(
@@ -57,8 +59,8 @@ def tables(result: Result) -> Iterator[Table]:
     yield _binding_rows(problem, result)
 
 
-def _binding_rows(problem: Problem, result: Result) -> Table:
-    region = problem.region
+def _binding_rows(problem: Problem | Ratios, result: Result) -> Table:
+    region, names = problem.region, row_names(problem)
     activity, size = region.A @ result.x, abs(region.A) @ abs(result.x)
     slack = np.minimum(activity - region.row_lower, region.row_upper - activity)
     binds = slack <= BARELY_FEASIBLE * size
@@ -68,10 +70,7 @@ def _binding_rows(problem: Problem, result: Result) -> Table:
     columns = np.array([activity] if result.duals is None else [activity, result.duals]).T
     return Table(
         ["binding row", "value", "dual"][: 1 + columns.shape[1]],
-        [
-            [problem.row_names[i] if problem.row_names else f"row {i}", *map(number, columns[i])]
-            for i in np.flatnonzero(binds)
-        ],
+        [[names[i], *map(number, columns[i])] for i in np.flatnonzero(binds)],
     )
 
 
@@ -82,6 +81,21 @@ def _ratio_row(ratio: RatioConstraint, x: Floats) -> tuple[float, bool]:
     sides = filter(math.isfinite, (ratio.lb, ratio.ub))
     binds = any(abs(top - side * bottom) <= BARELY_FEASIBLE * size for side in sides)
     return top / bottom if bottom else math.nan, binds
+
+
+def summary(result: Result) -> str:
+    """A few lines, however large the problem."""
+    lines = [result.message]
+    for table in tables(result):
+        header, rows = table.for_a_screen(_ROWS_IN_A_SUMMARY)
+        cells = [
+            [" ".join(printable(cell).splitlines()) for cell in row]
+            for row in [header] * bool(header and rows) + rows
+        ]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines += [""] * bool(header and rows)
+        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return "\n".join(lines)
 
 
 def result_html(result: Result) -> str:

@@ -45,8 +45,13 @@ class MinimaxCertifier:
 
     def start(self) -> None:
         """Find a point that counts and the best ray, and see whether the ratios can all diverge."""
-        state, x = self.state, self._levels.furthest_from_poles(self._region)
-        if x is not None:
+        state, (earlier, _) = self.state, self._context.start.vectors(len(self._region.lower))
+        if earlier is not None and (x := self._levels.checked(self._region, earlier)) is not None:
+            state.add_point(x)
+        if (
+            state.incumbent is None
+            and (x := self._levels.furthest_from_poles(self._region)) is not None
+        ):
             state.add_point(x)
         if state.incumbent is None:
             state.is_empty = True

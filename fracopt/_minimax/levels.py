@@ -13,7 +13,7 @@ from fracopt._context import SolveContext
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats, from_entries, row_of_each_entry
-from fracopt._problems.linear import unchecked_problem
+from fracopt._problems.linear import on_region, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._subproblem.oracle import CheckedOracle
@@ -43,9 +43,8 @@ class Levels:
         self._pattern = both = (tops + 1j * bottoms).tocsr()
         self._entries, self._ratio_of = (both.data.real, both.data.imag), row_of_each_entry(both)
         c, d = (abs(rows).sum(axis=0) for rows in (tops, bottoms))
-        self.columns = scale(
-            unchecked_problem(c[:-1], d[:-1], c[-1], d[-1], problem.region)
-        ).columns
+        self._typical = unchecked_problem(c[:-1], d[:-1], c[-1], d[-1], problem.region)
+        self.columns = scale(self._typical).columns
         sizes = [abs(rows) @ np.append(self.columns, 1) for rows in (tops, bottoms)]
         self.top_units, self.units = (np.where(size > 0, size, 1.0) for size in sizes)
 
@@ -89,6 +88,10 @@ class Levels:
         with contextlib.closing(CheckedOracle(self._context, level, in_plane=False)) as oracle:
             # The margin at the optimum is below an integer solver's usual tolerance.
             return oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
+
+    def checked(self, region: Region, x: Floats) -> Floats | None:
+        point = CheckedOracle(self._context, on_region(self._typical, region)).check(x)
+        return None if point is None else point.x
 
     def point_of(self, answer: CheckedAnswer) -> Floats | None:
         answer.raise_if_stopped()

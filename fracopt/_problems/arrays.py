@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -24,6 +23,8 @@ same_matrix = attrs.cmp_using(eq=lambda a, b: a.shape == b.shape and (a != b).nn
 
 def floats(name: str, value: Any) -> Floats:
     """A new dense float array, of any shape, that may still hold NaN."""
+    if type(value) is np.ndarray and value.dtype == float:
+        return value.copy()
     if value is None:
         raise ProblemError(f"{name} is None; it must be numeric.")
     if np.ma.is_masked(value):
@@ -39,7 +40,7 @@ def floats(name: str, value: Any) -> Floats:
 
 def require_finite(name: str, array: Floats, *, infinite_too: bool = False) -> None:
     bad = np.isnan(array) if infinite_too else ~np.isfinite(array)
-    if bad.any():
+    if np.count_nonzero(bad):
         index = tuple(int(i) for i in np.argwhere(bad)[0])
         where = f"{name}[{', '.join(map(str, index))}]" if index else name
         needed = "a number or infinity" if infinite_too else "a finite number"
@@ -81,7 +82,10 @@ def spread(name: str, value: Any, size: int, each: str) -> Floats:
 
 def matrix(name: str, value: Any, columns: int) -> Matrix:
     """A new CSR array with sorted indices and no stored zeros."""
-    if sp.issparse(value):
+    if _is_canonical(value):
+        rows = with_entries(value, value.data.copy())
+        rows.indices, rows.indptr = value.indices.copy(), value.indptr.copy()
+    elif sp.issparse(value):
         if value.dtype.kind not in "biuf":
             raise ProblemError(f"{name} must hold real numbers, not {value.dtype.name}.")
         rows = (value.reshape(1, -1) if value.ndim == 1 else value).tocsr(copy=True)
@@ -107,6 +111,17 @@ def matrix(name: str, value: Any, columns: int) -> Matrix:
     return rows
 
 
+def _is_canonical(A: Any) -> bool:
+    """Whether it needs only copying. SciPy's own flag is not asked, as it can be out of date."""
+    if type(A) is not sp.csr_array or A.data.dtype != float or len(A.shape) != 2:
+        return False
+    if len(A.data) != A.indptr[-1] or np.count_nonzero(A.data) < len(A.data):
+        return False
+    rises = np.append(A.indices[1:] > A.indices[:-1], True)
+    rises[A.indptr[1:] - 1] = True
+    return bool(rises.all() and np.isfinite(A.data).all())
+
+
 def _compress(dense: Floats) -> Matrix:
     # Several times faster than SciPy's conversion, which matters for small problems.
     stored = dense != 0
@@ -129,9 +144,10 @@ def row_extremes(A: Matrix, extreme: np.ufunc, values: Floats) -> Floats:
 
 def with_entries(A: Matrix, entries: Floats) -> Matrix:
     """A with other entries, and no stored zeros. SciPy's constructor would take far longer."""
-    changed, kept = copy.copy(A), entries != 0
-    changed.data = entries
-    if not kept.all():
+    changed = object.__new__(type(A))
+    changed.__dict__.update(A.__dict__, data=entries)
+    if np.count_nonzero(entries) < len(entries):
+        kept = entries != 0
         changed.data, changed.indices = entries[kept], A.indices[kept]
         changed.indptr = np.append(0, kept.cumsum())[A.indptr].astype(A.indptr.dtype)
     return changed

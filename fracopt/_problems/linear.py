@@ -13,6 +13,8 @@ from fracopt._errors import ProblemError, did_you_mean, one_of
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats, same_array
 from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES, RatioProblem
+from fracopt._problems.changes import OF_REGIONS, changed_region, changed_vector, refuse_others
+from fracopt._problems.names import variable_names
 from fracopt._problems.region import (
     NONNEGATIVE,
     Region,
@@ -137,6 +139,30 @@ class Problem(RatioProblem):
             f"({region.integrality.sum()} integer), "
             f"{len(region.row_lower) + len(region.ratio_constraints)} rows>"
         )
+
+    def replace(self, **changes: Any) -> Problem:
+        """A new problem with these parts changed, checked like any other. This one stays as it is.
+
+        Args:
+            **changes: Any of `c`, `d`, `alpha`, `beta`, `sense`, `bounds`, `integrality`, `b_ub`,
+                `b_eq`, and `row_lower` and `row_upper` for the sides of all the rows. Each vector
+                is given whole, or as a mapping from names or positions to the entries that change.
+
+        Raises:
+            ProblemError: A name is unknown, or the new data is bad.
+
+        Examples:
+            >>> import fracopt
+            >>> plan = fracopt.Problem([3], [1], beta=2, A_ub=[[1]], b_ub=[2], row_names=["cash"])
+            >>> fracopt.solve(plan.replace(b_ub={"cash": 4}, sense="max")).value
+            2.0
+        """
+        refuse_others(self, changes, ("c", "d", "alpha", "beta", "sense", *OF_REGIONS))
+        own = {word: value for word, value in changes.items() if word not in OF_REGIONS}
+        for word in own.keys() & {"c", "d"}:
+            old = getattr(self, word)
+            own[word] = changed_vector(word, old, own[word], lambda: variable_names(self))
+        return attrs.evolve(self, region=changed_region(self, changes), **own)
 
     def image(self, x: Any) -> tuple[float, float]:
         return float(self.c @ x) + self.alpha, float(self.d @ x) + self.beta

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -10,7 +11,15 @@ import numpy as np
 from fracopt._errors import ProblemError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats, Matrix, row_of_each_entry, same_array, same_matrix
+from fracopt._problems.changes import (
+    OF_REGIONS,
+    by_position,
+    changed_region,
+    changed_vector,
+    refuse_others,
+)
 from fracopt._problems.linear import Problem
+from fracopt._problems.names import variable_names
 from fracopt._problems.region import Region
 from fracopt._problems.stored import restore, state_of
 from fracopt._tolerances import ROUNDING
@@ -59,6 +68,26 @@ class Ratios:
             shared.names,
             shared.row_names,
         )
+
+    def replace(self, **changes: Any) -> Self:
+        """As `Problem.replace`, with `C` and `D` for `c` and `d`.
+
+        In a mapping, a variable's name gives its column of `C` or `D`, and a ratio's position its
+        `alpha` or `beta`.
+        """
+        refuse_others(self, changes, ("C", "D", "alpha", "beta", "sense", *OF_REGIONS))
+        own = {word: value for word, value in changes.items() if word not in OF_REGIONS}
+        positions = [str(i) for i in range(len(self.beta))]
+        for word in own.keys() & {"alpha", "beta"}:
+            if isinstance(own[word], Mapping):
+                own[word] = changed_vector(word, getattr(self, word), own[word], lambda: positions)
+        for word in own.keys() & {"C", "D"}:
+            if (columns := by_position(word, own[word], lambda: variable_names(self))) is not None:
+                own[word] = getattr(self, word).tolil()
+                for j, column in columns.items():
+                    own[word][:, j] = arrays.spread(word, column, len(positions), "ratio")
+        own["region"] = changed_region(self, changes)
+        return attrs.evolve(self, **own)
 
 
 def least_denominators(problem: Ratios, region: Region) -> Floats:

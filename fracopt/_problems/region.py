@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Flags, Floats, Matrix, same_array, same_matrix
+from fracopt._problems.stored import restore, state_of
 from fracopt._tolerances import INFINITE, ROUNDING
 
 NONNEGATIVE = (0, None)
@@ -97,14 +98,15 @@ def coefficients(c: Any, d: Any) -> tuple[Floats, Floats]:
     return top, bottom
 
 
-@attrs.frozen
+@attrs.frozen(getstate_setstate=False)
 class Region:
     """row_lower ≤ A·x ≤ row_upper and lower ≤ x ≤ upper, with x whole where `integrality` is set.
 
     `A` is a CSR array, and a missing side is infinite. A region that is built or changed directly
     is checked and copied when a problem is made from it.
     `ratio_constraints` pairs each with its place among all the rows, in the order of the duals.
-    A backend never meets one, as the core has made them rows.
+    A backend never meets one, as the core has made them rows. `blocks` counts the first rows,
+    those of `A_ub` and of `A_eq`.
     """
 
     A: Matrix = attrs.field(eq=same_matrix)
@@ -114,6 +116,9 @@ class Region:
     upper: Floats = attrs.field(eq=same_array)
     integrality: Flags = attrs.field(eq=same_array)
     ratio_constraints: tuple[tuple[int, RatioConstraint], ...] = ()
+    blocks: tuple[int, int] = attrs.field(default=(0, 0), eq=False, repr=False)
+
+    __getstate__, __setstate__ = state_of, restore
 
     @functools.cached_property
     def is_integer(self) -> bool:
@@ -136,12 +141,13 @@ class Region:
 
 def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, float]:
     """The least and greatest d·x + beta that the variables' bounds allow."""
-
-    def total(when_positive: Floats, when_negative: Floats) -> float:
-        terms = d * np.where(d > 0, when_positive, np.where(d < 0, when_negative, 0.0))
-        return rounded(float(terms.sum()) + beta, float(np.abs(terms).sum()) + abs(beta))
-
-    return total(region.lower, region.upper), total(region.upper, region.lower)
+    used = np.flatnonzero(d)
+    at_bounds = d[used] * region.lower[used], d[used] * region.upper[used]
+    low, high = (
+        rounded(float(terms.sum()) + beta, float(np.abs(terms).sum()) + abs(beta))
+        for terms in (np.minimum(*at_bounds), np.maximum(*at_bounds))
+    )
+    return low, high
 
 
 def rounded(total: float, size: float, tolerance: float = ROUNDING) -> float:
@@ -160,13 +166,15 @@ def build_region(
     integrality: Any = None,
 ) -> Region:
     """The checked region of n variables, from SciPy's arguments."""
-    blocks = []
+    blocks, inequalities, equations = [], 0, 0
     if A_ub is not None or b_ub is not None:
         A, b = _rows_and_side("ub", A_ub, b_ub, n)
         blocks.append((A, *_sides("b_ub", np.full(len(b), -np.inf), b)))
+        inequalities = len(b)
     if A_eq is not None or b_eq is not None:
         A, b = _rows_and_side("eq", A_eq, b_eq, n)
         blocks.append((A, *_sides("b_eq", b, b)))
+        equations = len(b)
     ratios: list[tuple[int, RatioConstraint]] = []
     for k, constraint in enumerate(_several(constraints)):
         name = f"constraints[{k}]"
@@ -182,16 +190,13 @@ def build_region(
         blocks.append((sp.csr_array((0, n)), np.zeros(0), np.zeros(0)))
     matrices, lowers, uppers = zip(*blocks, strict=True)
     A = matrices[0] if len(blocks) == 1 else sp.vstack(matrices, format="csr")
-    vectors = (np.concatenate(lowers), np.concatenate(uppers), *_bounds(bounds, n))
-    return _read_only(A, vectors, _integrality(integrality, n), ratios)
+    vectors = (np.concatenate(lowers), np.concatenate(uppers), *checked_bounds(bounds, n))
+    return _read_only(A, vectors, _integrality(integrality, n), ratios, (inequalities, equations))
 
 
 def checked_region(region: Region, n: int) -> Region:
-    """Held to the standard of `build_region`. What is read-only and sound is shared, not copied."""
-    A = region.A
-    is_sound = isinstance(A, sp.csr_array) and A.dtype == float and A.shape[1:] == (n,)
-    if not (is_sound and not A.data.flags.writeable and _is_canonical(A)):
-        A = arrays.matrix("region.A", A, n)
+    """A read-only copy, held to the standard of `build_region`."""
+    A = arrays.matrix("region.A", region.A, n)
     m, parts = A.shape[0], list[Floats]()
     for names, size in ((("row_lower", "row_upper"), m), (("lower", "upper"), n)):
         sides = [arrays.vector(f"region.{k}", getattr(region, k), infinite_too=True) for k in names]
@@ -207,18 +212,22 @@ def checked_region(region: Region, n: int) -> Region:
         raise ProblemError(
             f"region.ratio_constraints must pair places in order with constraints on {n} variables."
         )
-    return _read_only(A, parts, _integrality(region.integrality, n), region.ratio_constraints)
+    return _read_only(
+        A,
+        parts,
+        _integrality(region.integrality, n),
+        region.ratio_constraints,
+        region.blocks if sum(region.blocks) <= m else (0, 0),
+    )
 
 
-def _is_canonical(A: Matrix) -> bool:
-    return bool(A.has_canonical_format and np.isfinite(A.data).all() and A.data.all())
-
-
-def _read_only(A: Matrix, limits: Any, whole: Flags, ratios: Any) -> Region:
+def _read_only(
+    A: Matrix, limits: Any, whole: Flags, ratios: Any, blocks: tuple[int, int]
+) -> Region:
     for array in (A.data, *limits, whole):
         array.flags.writeable = False
     row_lower, row_upper, lower, upper = limits
-    return Region(A, row_lower, row_upper, lower, upper, whole, tuple(ratios))
+    return Region(A, row_lower, row_upper, lower, upper, whole, tuple(ratios), blocks)
 
 
 def _several(constraints: Any) -> Iterable[Any]:
@@ -256,7 +265,7 @@ def _linear_constraint(name: str, constraint: Any, n: int) -> tuple[Matrix, Floa
 
 def _sides(name: str, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     impossible = (lower == np.inf) | (upper == -np.inf)
-    if impossible.any():
+    if np.count_nonzero(impossible):
         k = int(impossible.argmax())
         raise ProblemError(f"{name}[{k}] asks for a value between {lower[k]} and {upper[k]}.")
     ranged = lower != upper
@@ -266,7 +275,7 @@ def _sides(name: str, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def _bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
+def checked_bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:
     if bounds is None or bounds is NONNEGATIVE:
         return np.zeros(n), np.full(n, np.inf)
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
@@ -298,6 +307,8 @@ def _none_as(infinity: float, side: Any) -> Any:
 def _integrality(integrality: Any, n: int) -> Flags:
     if integrality is None:
         return np.zeros(n, dtype=bool)
+    if type(integrality) is np.ndarray and (integrality.dtype, integrality.shape) == (bool, (n,)):
+        return integrality.copy()
     kinds = arrays.spread("integrality", integrality, n, "variable")
     other = np.flatnonzero((kinds != 0) & (kinds != 1))
     if len(other):

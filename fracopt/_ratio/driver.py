@@ -114,7 +114,14 @@ class RatioDriver:
         certifier = Certifier(oracle, state)
         search = Search(oracle, state, certifier)
         try:
-            self._strategy.run(search)
+            if isinstance(oracle.problem, Problem):
+                x, ray = self._context.start.vectors(len(oracle.problem.c))
+                if x is not None:
+                    search.offer(x)
+                if ray is not None:
+                    search.offer(ray, is_ray=True)
+            if not search.finished or self._context.start.x is None:
+                self._strategy.run(search)
             certifier.prove_if_within(max(ALMOST_PROVEN, search.rtol))
         except Stop:
             if not search.finished:

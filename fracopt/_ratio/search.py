@@ -28,7 +28,7 @@ from fracopt._ratio.state import SearchState
 from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.linear import LinearValidator
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import FEASIBLE
+from fracopt._tolerances import DENOMINATOR_RESOLUTION, FEASIBLE
 
 _REPEATS = 8  # of one subproblem, after which a strategy is going round in circles
 
@@ -90,6 +90,20 @@ class Search:
             return problem
         constants = top * problem.alpha, bottom * problem.beta
         return unchecked_problem(top * problem.c, bottom * problem.d, *constants, problem.region)
+
+    @property
+    def start(self) -> float | None:
+        """A ratio to begin from, if the user gave a `start`: its point's, in this problem."""
+        problem = self._oracle.problem
+        if not isinstance(problem, Problem):
+            return None
+        x, ray = self._context.start.vectors(len(problem.c))
+        if x is None:
+            return None
+        top, bottom = problem.image(x) if ray is None else (problem.c @ ray, problem.d @ ray)
+        size = problem.term_sizes(x)[1] if ray is None else np.abs(problem.d) @ np.abs(ray)
+        counts = self._state.signs[1] * bottom > DENOMINATOR_RESOLUTION * size
+        return min(self.orient(float(top / bottom)), self.value) if counts else None
 
     def orient(self, ratio: float) -> float:
         """A ratio in the user's sense, such as an option, as a ratio of this search."""

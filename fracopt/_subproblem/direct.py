@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections import deque
+from typing import Any
 
 import attrs
 import numpy as np
@@ -29,6 +30,7 @@ from fracopt._plugins.protocols import (
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges, on_slice, unchecked_problem
 from fracopt._problems.region import Region
+from fracopt._start import Key
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.calls import RefiningOracle, open_oracle, raw_answer
 from fracopt._subproblem.linear import LinearValidator
@@ -52,13 +54,13 @@ class DirectOracle:
         self, context: SolveContext, problem: RatioProblem, backend: Backend, in_plane: bool
     ) -> None:
         self.context, self.problem, self.backend = context, problem, backend
-        self.validator = (
-            LinearValidator(problem, is_general(self.backend))
-            if isinstance(problem, Problem)
-            else Validator(problem)
-        )
+        self.validator = Validator(problem)
+        self._key: Key | None = None  # of the basis that is carried from one solve to the next
+        if isinstance(problem, Problem):
+            shape, earlier = problem.region.A.shape, context.start.state.scalings
+            self.validator = LinearValidator(problem, is_general(backend), earlier.get(shape))
         self.in_plane = in_plane
-        self._oracle: Oracle | None = None
+        self._oracle: Any = None
         self._cone: DirectOracle | None = None
         self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
         self._known: deque[Point] = deque(maxlen=_REMEMBERED)
@@ -68,6 +70,9 @@ class DirectOracle:
         self.context.open_oracles.discard(self)
         if self._cone is not None:
             self._cone.close()
+        if self._key is not None and hasattr(oracle, "update"):
+            with contextlib.suppress(Exception):  # a failed solver may have none to give
+                self.context.solver_state.bases[self._key] = oracle.basis
         if oracle is not None and hasattr(oracle, "close"):
             oracle.close()
 
@@ -78,6 +83,8 @@ class DirectOracle:
         infeasible = CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
         if isinstance(self.validator, LinearValidator) and _is_plainly_empty(self.validator.region):
             return infeasible
+        if self._key is None and (self.in_plane or purpose == "rewrite"):
+            self._take_up_the_start()
         with contextlib.suppress(RejectedAnswer):
             return self._attempt(subproblem, purpose)
         refined = None if has_ranges(subproblem) else self._refining_oracle()
@@ -92,6 +99,18 @@ class DirectOracle:
             if self._is_infeasible_without_costs(subproblem):
                 return infeasible
             raise
+
+    def _take_up_the_start(self) -> None:
+        """Begin from the basis that an earlier solve left for this shape, and leave this one's."""
+        if not isinstance(self.validator, LinearValidator):
+            return
+        shape = self.validator.region.A.shape
+        self._key = self.backend.name, shape
+        self.context.solver_state.scalings[shape] = self.validator.scaling
+        basis = self.context.start.state.bases.get(self._key)
+        if basis is not None and hasattr(self._opened(), "update"):
+            with contextlib.suppress(Exception):  # then it starts cold
+                self._oracle.basis = basis
 
     def adopt(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
         """An answer that was put together from relaxations, held to the points known here."""
@@ -141,7 +160,8 @@ class DirectOracle:
         if self._oracle is None:
             self._oracle = open_oracle(self.backend, self.validator.for_backend)
             self.context.open_oracles.add(self)
-        return self._oracle
+        oracle: Oracle = self._oracle
+        return oracle
 
     def _attempt(
         self, subproblem: WeightedSum, purpose: str, oracle: Oracle | None = None
@@ -256,11 +276,10 @@ def _any_point(subproblem: WeightedSum) -> WeightedSum:
 def _is_plainly_empty(region: Region) -> bool:
     """By crossed sides, or a row with no terms that leaves out zero."""
     has_no_terms = region.A.indptr[1:] == region.A.indptr[:-1]
+    leaves_out_zero = (region.row_lower > 0) | (region.row_upper < 0)
     return bool(
-        (region.lower > region.upper).any()
-        or (
-            region.row_lower
-            > np.where(has_no_terms, np.minimum(region.row_upper, 0), region.row_upper)
-        ).any()
-        or (region.row_upper[has_no_terms] < 0).any()
+        np.count_nonzero(region.lower > region.upper)
+        or np.count_nonzero(
+            (region.row_lower > region.row_upper) | (has_no_terms & leaves_out_zero)
+        )
     )

@@ -65,7 +65,10 @@ class Feasibility:
 
     def require_checkable(self, x: Floats) -> None:
         """Far along a ray, rounding in a row's terms outweighs its side, so any point passes."""
-        worst = self._residuals.excess(x) + np.finfo(float).eps * self._residuals.sizes(x)
+        rounding = np.finfo(float).eps * self._residuals.sizes(x)
+        if rounding.max(initial=0.0) < ROUNDING:
+            return
+        worst = self._residuals.excess(x) + rounding
         if (worst > BARELY_FEASIBLE * (1 + np.abs(self._region.A @ x))).any():
             raise RejectedAnswer("its point is too far out to be checked")
 

@@ -16,7 +16,7 @@ from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedA
 from fracopt._subproblem.duality import certificate, dual_bound
 from fracopt._subproblem.feasibility import Feasibility, as_vector
 from fracopt._subproblem.noise import clean_duals
-from fracopt._subproblem.scaling import scale
+from fracopt._subproblem.scaling import Scaling, scale
 from fracopt._subproblem.validator import Validator, claimed_bound, is_in_ranges, tolerance_for
 from fracopt._tolerances import (
     BARELY_FEASIBLE,
@@ -38,9 +38,11 @@ class LinearValidator(Validator):
     problem: Problem
     for_backend: Problem
 
-    def __init__(self, problem: Problem, has_tolerances: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, has_tolerances: bool = True, earlier: Scaling | None = None
+    ) -> None:
         self.problem = problem
-        self.scaling = scale(problem)
+        self.scaling = scale(problem, earlier)
         self.for_backend = self.scaling.problem
         self.region = self.for_backend.region
         self._feasibility = Feasibility(problem, self.scaling)

@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from fracopt._problems.arrays import Flags, Floats, Matrix
+from fracopt._problems.arrays import Flags, Floats, Matrix, with_entries
 from fracopt._problems.region import Region
 
 _BOX = 2.0**12  # around directions; the wider it is, the less a solver's absolute error matters
@@ -18,7 +18,7 @@ class Residuals:
 
     @functools.cached_property
     def _magnitudes(self) -> Matrix:
-        return abs(self.region.A)
+        return with_entries(self.region.A, np.abs(self.region.A.data))
 
     def sizes(self, x: Floats) -> Floats:
         """For each row, the sum of the magnitudes of its terms."""

@@ -6,6 +6,7 @@ power of two, which changes no digit of the data.
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import attrs
@@ -38,6 +39,7 @@ class Scaling:
     largest_c: float
     largest_d: float
     is_ordinary: bool
+    chosen_for: Problem
 
     def subproblem(self, subproblem: WeightedSum) -> WeightedSum:
         """The same subproblem in these units, with its objective times `objective_factor`."""
@@ -73,21 +75,31 @@ class Scaling:
         return _power_of_two(min(TYPICAL_COST / smallest, ceiling / greatest))
 
 
-def scale(problem: Problem) -> Scaling:
-    m, n = problem.region.A.shape
-    is_ordinary = _is_ordinary(problem)
-    rows, columns = (np.ones(m), np.ones(n)) if is_ordinary else _balance(problem)
+def scale(problem: Problem, earlier: Scaling | None = None) -> Scaling:
+    """An earlier scaling's factors are used again if its data was much the same."""
+    (m, n), chosen_for = problem.region.A.shape, problem
+    if is_ordinary := _is_ordinary(problem):
+        rows, columns = np.ones(m), np.ones(n)
+    elif earlier is not None and _is_alike(problem, earlier.chosen_for):
+        rows, columns, chosen_for = earlier.rows, earlier.columns, earlier.chosen_for
+    else:
+        rows, columns = _balance(problem)
     c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
     d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
     region = in_units(problem.region, rows, columns)
     constants = problem.alpha / numerator, problem.beta / denominator
     scaled = unchecked_problem(c, d, *constants, region, problem.sense)
-    return Scaling(scaled, rows, columns, numerator, denominator, largest_c, largest_d, is_ordinary)
+    return Scaling(
+        scaled, rows, columns, numerator, denominator, largest_c, largest_d, is_ordinary, chosen_for
+    )
 
 
 def in_units(region: Region, rows: Floats, columns: Floats) -> Region:
     A = region.A
-    if (rows != 1).any() or (columns != 1).any():
+    is_same = not (np.count_nonzero(rows != 1) or np.count_nonzero(columns != 1))
+    if is_same and not region.is_integer:
+        return region
+    if not is_same:
         A = with_entries(A, A.data * rows[row_of_each_entry(A)] * columns[A.indices])
     lower, upper = region.lower / columns, region.upper / columns
     if region.is_integer:  # solvers mishandle fractional bounds on whole variables
@@ -124,6 +136,21 @@ def _is_ordinary(problem: Problem) -> bool:
         and _is_within(region.A.data, *_ORDINARY_ENTRIES)
         and _is_within(sides[np.isfinite(sides)], *_ORDINARY_SIDES)
     )
+
+
+def _is_alike(problem: Problem, other: Problem) -> bool:
+    """Whether they have one pattern, and no number differs by more than a factor of two."""
+    one, two = problem.region, other.region
+    patterns = zip(*((r.A.indptr, r.A.indices, r.integrality) for r in (one, two)), strict=True)
+    if not all(itertools.starmap(np.array_equal, patterns)):
+        return False
+    new, old = (
+        np.abs(
+            np.r_[p.c, p.d, p.alpha, p.beta, r.A.data, r.row_lower, r.row_upper, r.lower, r.upper]
+        )
+        for p, r in ((problem, one), (other, two))
+    )
+    return bool(((new <= 2 * old) & (old <= 2 * new)).all())
 
 
 def _is_even(coefficients: Floats, constant: float) -> bool:

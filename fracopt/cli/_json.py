@@ -9,9 +9,11 @@ import numpy as np
 
 from fracopt._trace import Step
 
+_NOT_DATA = ("problem", "solver_state")
+
 
 def fields(record: Any, *more: str) -> dict[str, Any]:
-    names = [field.name for field in attrs.fields(type(record)) if field.name != "problem"]
+    names = [field.name for field in attrs.fields(type(record)) if field.name not in _NOT_DATA]
     return {name: getattr(record, name) for name in (*names, *more)}
 
 

@@ -9,8 +9,9 @@ from typer import Option
 
 import fracopt
 from fracopt._display.figures import save
-from fracopt._display.report import tables, variable_names
+from fracopt._display.report import tables
 from fracopt._files.text import MAX_BYTES
+from fracopt._problems.names import variable_names
 from fracopt.cli import _options as options
 from fracopt.cli._endings import best_so_far
 from fracopt.cli._json import fields, print_json

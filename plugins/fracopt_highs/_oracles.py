@@ -63,7 +63,7 @@ class LinearOracle:
         presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
         self._cold_ways = [_way("on" if presolves else "off", _DUAL), _INTERIOR]
         self._most_pivots = _CYCLING * max(rows + columns, _FEW_PIVOTS)
-        self._warm_pivots, self._warm_method = 0, _PRIMAL
+        self._warm_pivots, self._warm_method, self._perturbs = 0, _PRIMAL, 0.0
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
         is_light = presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2)
         self._model.set({"presolve_mode": _LIGHT if is_light else 0})
@@ -104,6 +104,9 @@ class LinearOracle:
             is_doubtful = careful and status == Status.kUnbounded and way["presolve"] == "off"
             if status in _SETTLED and not is_doubtful:
                 break
+            if status == Status.kUnknown and not careful and highs.getDualRayExist()[1]:
+                status = Status.kInfeasible  # HiGHS doubts its proof, but the core will check it
+                break
         if not self._warm_pivots:
             cold = max(highs.getInfo().simplex_iteration_count, highs.getNumRow(), _FEW_PIVOTS)
             self._warm_pivots = _STALLED * cold
@@ -111,20 +114,22 @@ class LinearOracle:
             solution = highs.getSolution()
             return Answer.solved(solution.col_value, duals=solution.row_dual)
         if status == Status.kUnbounded:
-            _, has_ray, ray = highs.getPrimalRay()
+            # Where it holds no ray, HiGHS would solve again for one. The core's way is faster.
+            ray = highs.getPrimalRay()[2] if highs.getPrimalRayExist()[1] else None
             solution = highs.getSolution()
-            return Answer.unbounded(
-                ray if has_ray else None, solution.col_value if solution.value_valid else None
-            )
+            return Answer.unbounded(ray, solution.col_value if solution.value_valid else None)
         if status == Status.kInfeasible and highs.getDualRayExist()[1]:
             return Answer.infeasible(highs.getDualRay()[2])
         return Answer.stopped() if status in _STOPPED else _without_a_point(highs)
 
     def _ways(self, careful: bool) -> Iterator[dict[str, object]]:
-        """Without perturbation the warm way is faster but can cycle, so it gets few pivots."""
+        """Without perturbation the warm way is faster but can cycle, so it gets few pivots,
+        and is perturbed once it has stalled.
+        """
         if self._warm_pivots and not careful:
             method, self._warm_method = self._warm_method, _PRIMAL
-            yield _way("off", method) | {_PIVOTS: self._warm_pivots, _PERTURBATION: 0.0}
+            yield _way("off", method) | {_PIVOTS: self._warm_pivots, _PERTURBATION: self._perturbs}
+            self._perturbs = 1.0
         for way in _CAREFUL_WAYS if careful else self._cold_ways:
             self._model.highs.clearSolver()
             yield way | {_PIVOTS: self._most_pivots, _PERTURBATION: 1.0}

@@ -11,6 +11,8 @@ def find_bracket(search: Search, guess: tuple[float, float] | None = None) -> tu
     A guess, in the user's sense, is kept as far as it is right and widened where it is not.
     """
     low, high = sorted(map(search.orient, (0.0, 0.0) if guess is None else guess))
+    if guess is None and search.start is not None:
+        low = high = search.start
     width = high - low
     while search.ask(Parametric(low), setup=True).value < 0 and not search.finished:
         low = search.value - max(abs(search.value), width)

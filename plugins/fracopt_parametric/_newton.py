@@ -22,14 +22,12 @@ class Newton:
         return None
 
     def run(self, search: Search) -> None:
-        q = search.orient(self.q0)
-        while not search.finished:
-            q = search.ask(Parametric(q)).ratio
+        _iterate(search, search.orient(self.q0))
 
 
 @attrs.frozen
 class Dinkelbach:
-    """From q = 0."""
+    """From q = 0, or from the ratio of the user's `start`."""
 
     name = "dinkelbach"
 
@@ -40,4 +38,9 @@ class Dinkelbach:
         return 10
 
     def run(self, search: Search) -> None:
-        Newton(q0=0.0).run(search)
+        _iterate(search, search.start or 0.0)
+
+
+def _iterate(search: Search, q: float) -> None:
+    while not search.finished:
+        q = search.ask(Parametric(q)).ratio

@@ -11,10 +11,12 @@ import math
 
 import attrs
 
-from fracopt import Backend, Parametric, Problem, RatioProblem, Search
+from fracopt import Backend, Parametric, Problem, RatioProblem, Search, WeightedSum
 from fracopt_parametric._box import best_ratio_without_rows
+from fracopt_parametric._cone import offer_best_ray
 
 _CLOSE_ENOUGH = 1e-3  # for a starting value
+_WORTH_A_CONE = 1000  # entries; on a smaller problem an LP's overhead outweighs its pivots
 _FIRST_GAP = 0.05  # as a share of the numerator
 
 
@@ -29,14 +31,28 @@ class WarmDinkelbach:
         return 20 if isinstance(problem, Problem) else 0
 
     def run(self, search: Search) -> None:
-        problem, q, numerator = search.problem, 0.0, 0.0
-        if isinstance(problem, Problem):
-            q = best_ratio_without_rows(problem)
-            if problem.region.is_integer:
-                q, numerator = _best_ratio_without_integrality(search, q)
-        search.ask(Parametric(q, gap=_FIRST_GAP * abs(numerator)))
+        first = _first_subproblem(search)
+        if not search.finished:
+            search.ask(first)
         while not search.finished:
             search.ask(Parametric(search.value))
+
+
+def _first_subproblem(search: Search) -> WeightedSum:
+    problem = search.problem
+    if not isinstance(problem, Problem):
+        return Parametric(0.0)
+    if (start := search.start) is not None:
+        return Parametric(start)
+    q = best_ratio_without_rows(problem)
+    if problem.region.is_integer:
+        q, numerator = _best_ratio_without_integrality(search, q)
+        return Parametric(q, gap=_FIRST_GAP * abs(numerator))
+    # Where costs are not negative, the best ratio is often the one that spreads the cost of meeting
+    # the rows over an endless ray. One solve at its slope then settles it.
+    is_worth_it = q >= 0 and problem.region.A.nnz >= _WORTH_A_CONE
+    slope = offer_best_ray(search, problem) if is_worth_it else None
+    return Parametric(q if slope is None else slope)
 
 
 def _best_ratio_without_integrality(search: Search, q: float) -> tuple[float, float]:
