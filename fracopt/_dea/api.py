@@ -51,10 +51,43 @@ def dea(
     progress: bool = False,
     **unknown: Any,
 ) -> Efficiency:
-    """Score each unit, a row of both tables, against the best mixes of all the units.
+    """Data envelopment analysis: score each unit against the best mixes of all the units.
 
-    `returns` to scale are "crs", "vrs", "drs" or "irs". With `orientation="input"` a score is the
-    share of its inputs that the unit needs; with "output", the factor its outputs could grow by.
+    With inputs X and outputs Y, a row for each unit, the scores of unit k are
+
+        input:   min θ  such that  λ·X ≤ θ X[k],  λ·Y ≥ Y[k],    λ ≥ 0
+        output:  max φ  such that  λ·X ≤ X[k],    λ·Y ≥ φ Y[k],  λ ≥ 0
+
+    so θ ≤ 1 is the share of its inputs that the unit needs, and φ ≥ 1 the factor that its outputs
+    could grow by. A unit on the frontier scores 1.
+
+    Args:
+        inputs: What the units use: an array or DataFrame with a row for each unit, or a vector.
+            Numbers are at least zero, and each unit has some input.
+        outputs: What they make, in the same form and order.
+        returns: The returns to scale. "crs" (constant) leaves Σλ free, "vrs" (variable) asks for
+            Σλ = 1, "drs" (decreasing) for Σλ ≤ 1 and "irs" (increasing) for Σλ ≥ 1.
+        orientation: "input" or "output".
+        backend: A backend that gives duals, or its name.
+        executor: A `concurrent.futures` executor, which gets tasks of 5,000 units.
+        progress: Whether to show a progress bar.
+
+    Returns:
+        An `Efficiency`, with each unit's `scores`, `peers` (the λ that are not zero), `weights`,
+        `intercepts`, `slacks` and `targets`. They keep the labels of pandas data.
+
+    Raises:
+        ProblemError: A number is negative or missing, a unit has no score, the tables do not
+            match, or an option is unknown.
+        UnsupportedError: The backend is unknown, or cannot solve these LPs.
+
+    Examples:
+        >>> import fracopt
+        >>> found = fracopt.dea(inputs=[[2], [4], [8]], outputs=[[2], [2], [4]], returns="vrs")
+        >>> found.scores.round(6).tolist()
+        [1.0, 0.5, 1.0]
+        >>> list(found.peers[1])
+        [0]
     """
     refuse_unknown(dea, unknown)
     extra = _SUM_OF_SHARES[one_of("returns", returns, _SUM_OF_SHARES)]

@@ -33,10 +33,46 @@ def read(
     denominator: str | None = None,
     max_bytes: int | None = MAX_BYTES,
 ) -> Problem:
-    """Read an LP or MPS file, which may be gzipped and may hold up to `max_bytes` when expanded.
+    """Read a ratio problem from a file in CPLEX's LP format, or in free or fixed MPS.
 
-    The ratio is a quotient in an LP file's objective, or an MPS file's two N rows, or the
-    objective over the variable or row that `denominator` names. `max_bytes=None` sets no limit.
+    The ratio is stated in one of three ways:
+
+    1. An LP file's objective is a quotient, such as `(3 x + y) / (x + 4 y + 1)`.
+    2. An MPS file has two N rows: the numerator, then the denominator.
+    3. The objective of any model is divided by the variable or row that `denominator` names.
+
+    Args:
+        path: A name that ends in .lp, .mps, .lp.gz or .mps.gz. The text is UTF-8, UTF-16 or
+            Windows-1252.
+        denominator: The name of a variable, or of a row. A row gives its left-hand side, with
+            any constant there, and still binds.
+        max_bytes: The most that the file may hold when expanded. None sets no limit.
+
+    Returns:
+        The `Problem`, with the file's `names` and `row_names`.
+
+    Raises:
+        ProblemError: The file is missing, too large, malformed or open to two readings, or it
+            states no denominator. The message gives the line.
+        UnsupportedError: The model has quadratic terms, SOS sets, indicators or the like.
+
+    Examples:
+        >>> import pathlib, tempfile, fracopt
+        >>> text = '''
+        ... Maximize
+        ...  (3 x + y) / (x + y + 2)
+        ... Subject To
+        ...  cap: x + y <= 4
+        ... End
+        ... '''
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "model.lp")
+        ...     _ = path.write_text(text)
+        ...     problem = fracopt.read(path)
+        >>> problem.names, problem.row_names
+        (('x', 'y'), ('cap',))
+        >>> round(fracopt.solve(problem).value, 6)
+        2.0
     """
     path, limit = as_path(path), math.inf if max_bytes is None else max_bytes
     if not isinstance(limit, int | float | np.integer) or not limit > 0:
