@@ -17,6 +17,7 @@ from fracopt._problems.arrays import Floats
 from fracopt._tolerances import CERTIFICATE_ROUNDING, FEASIBLE
 
 TOGETHER = 100  # units in one LP
+_MOST_PRICES = 10**7  # of each rival for each unit in an LP; a few such arrays are held at once
 _FIRST_COLUMNS = 20
 _TELLING = 1e-3  # a step made of a smaller share of a unit's terms magnifies the weights' error
 
@@ -30,7 +31,8 @@ def least_steps(
     open_ = np.arange(len(units))
     parts: list[tuple[Indices, Solved]] = []
     while count := len(open_):
-        batch = open_[:: -(-count // TOGETHER)]
+        together = min(TOGETHER, -(-_MOST_PRICES // len(rivals)))
+        batch = open_[:: -(-count // together)]
         first = _cheapest(model, rivals, suited[batch]) if parts else np.empty((len(batch), 0), int)
         solved = by_generation(model, units[batch], rivals, first)
         open_ = np.setdiff1d(open_, batch, assume_unique=True)
