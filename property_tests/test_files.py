@@ -1,9 +1,14 @@
+from decimal import Decimal
+from unittest import mock
+
 import attrs
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import fracopt
+from fracopt._files import lp_runs, mps, mps_columns, scanning
 from fracopt.testing import in_other_units, problems
 
 awkward = st.text(max_size=5) | st.sampled_from(
@@ -66,3 +71,77 @@ def test_a_file_that_is_cut_off_is_never_read(folder, problem, suffix, data):
     path.write_text(text[: data.draw(st.integers(0, len(text) - 1))])
     with pytest.raises(fracopt.ProblemError, match=path.name):
         fracopt.read(path)
+
+
+NAMES = ["x", "y", "e1", "long_name_1", "long_name_2", "é", "f(1,2)"]
+NUMBERS = ["1", "2.5", "0.125", "12e1"]  # their sums are exact in any order
+SLIPS = {
+    "lp": "st|end|gen|free|inf|-inf|3x|1_0|0x1|1e999|1e|1.2.3|.|+|--|:|c:|<=|=<|(|/|[|−|-x|y;|2"
+    "|\n|\u00a0|\\ note|\nbounds\n|\nbinary\n",
+    "mps": "r1|top|c1|nan|1_0|1d2|$|*|'MARKER'|'SOSORG'|OBJSENSE|RHS|q|\n",
+}
+
+
+def lp_words(random):
+    def name():
+        return random.choice(NAMES)
+
+    def value():
+        return random.choice(["+", "-", "- ", ""]) + random.choice(NUMBERS)
+
+    def sum_():
+        forms = ["+{} {}", "-{} {}", "- {} {}", "+ {1}", "\n - {1}"]
+        terms = range(random.randint(1, 9))
+        return " ".join(random.choice(forms).format(random.choice(NUMBERS), name()) for _ in terms)
+
+    bounds = ["{} <= {}", "{} = {}", "{1} <= {0}", "-inf <= {} <= {}", "{} Free", "{} >= -inf"]
+    lines = ["max", f"x {sum_()}", "st"]
+    lines += [f"c{k}: {sum_()} {random.choice(['<=', '>=', '='])} {value()}" for k in range(6)]
+    lines += ["bounds", *(random.choice(bounds).format(name(), value()) for _ in range(9))]
+    lines += ["general", *(f"{name()} {name()}" for _ in range(5)), "end"]
+    return " \n ".join(lines).split(" ")
+
+
+def mps_words(random):
+    rows = ["top", "r1", "r2", "r3"]
+    lines = ["ROWS", " N top", *(f" L {row}" for row in rows[1:]), "COLUMNS"]
+    for column in ["x", *(f"c{k}" for k in range(9))]:
+        lines += random.choice([[], [" m 'MARKER' 'INTORG'"], [" m 'MARKER' 'INTEND'"]])
+        lines += [f" {column} {row} {random.choice(NUMBERS)}" for row in random.sample(rows, 3)]
+    return " \n".join([*lines, "ENDATA"]).split(" ")
+
+
+@given(st.sampled_from(["lp", "mps"]), st.randoms(use_true_random=True))
+def test_reading_many_at_a_time_changes_no_model_and_no_message(folder, suffix, random):
+    path = folder / f"runs.{suffix}"
+
+    def outcome(shortest, longest):
+        with (
+            mock.patch.multiple(lp_runs, _SHORTEST_RUN=shortest, _STRETCH=longest),
+            mock.patch.object(mps_columns, "_FEWEST_LINES", shortest),
+            mock.patch.object(mps, "_BATCH", longest // 4),
+        ):
+            try:
+                return fracopt.read(path, denominator="x")
+            except fracopt.FracoptError as error:
+                return str(error)
+
+    words = (lp_words if suffix == "lp" else mps_words)(random)
+    for slips in range(5):
+        changed = words.copy()
+        if slips:
+            place = random.randrange(len(words))
+            changed[place : place + random.randint(0, 1)] = [
+                random.choice(SLIPS[suffix].split("|"))
+            ]
+        path.write_text(" ".join(changed), "utf-8")
+        one_by_one = outcome(10**9, 10**6)
+        assert slips or isinstance(one_by_one, fracopt.Problem)
+        assert outcome(2, random.choice([60, 200, 10**6])) == one_by_one
+
+
+@given(st.lists(st.floats(-1e300, 1e300), min_size=1), st.sampled_from(["-1e-25", "0", "1e-25"]))
+def test_numbers_are_rounded_as_python_rounds_them_even_near_a_tie(values, nudge):
+    ties = [(Decimal(v) + Decimal(np.nextafter(v, np.inf))) / 2 for v in values]
+    words = [*map(repr, values), *(str(tie * (1 + Decimal(nudge))) for tie in ties)]
+    assert scanning.floats(*scanning.split(" ".join(words))).tolist() == list(map(float, words))

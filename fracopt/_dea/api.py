@@ -40,6 +40,12 @@ def _table(name: str, data: Any) -> tuple[Floats, list[Any], list[Any]]:
     return values, units, columns
 
 
+def require_scores(X: Floats, Y: Floats, units: list[Any], orientation: str) -> None:
+    for name, values in [("inputs", X)] + [("outputs", Y)] * (orientation == "output"):
+        for i in np.flatnonzero(~values.any(axis=1))[:1]:
+            raise ProblemError(f"All the {name} of unit {units[i]!r} are zero, so it has no score.")
+
+
 def dea(
     inputs: Any,
     outputs: Any,
@@ -101,9 +107,7 @@ def dea(
         raise ProblemError("Two units have the same label, so peers could not be told apart.")
     if len(X) != len(Y):
         raise ProblemError(f"inputs has {len(X)} units and outputs has {len(Y)}.")
-    for name, values in [("inputs", X)] + [("outputs", Y)] * (not shrinks_inputs):
-        for i in np.flatnonzero(~values.any(axis=1))[:1]:
-            raise ProblemError(f"All the {name} of unit {units[i]!r} are zero, so it has no score.")
+    require_scores(X, Y, units, orientation)
     chosen = None if backend is None else named("backend", backend)
     if chosen is not None:
         require_taken("backend", chosen, Problem([1], [1], bounds=(None, None)))

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
+
+# Controls, lone surrogates, line separators, and the marks that reorder the text around them.
+_UNSAFE = re.compile("[\0-\t\v-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
 
 
 def number(value: float, digits: int = 8) -> str:
@@ -11,4 +15,4 @@ def number(value: float, digits: int = 8) -> str:
 
 def printable(text: object) -> str:
     """With control characters spelt out, so that a name cannot drive a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(text))

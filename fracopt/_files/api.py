@@ -11,13 +11,17 @@ from pathlib import Path
 import numpy as np
 
 from fracopt._errors import ProblemError, UnsupportedError
-from fracopt._files.draft import Fault, Unsupported
+from fracopt._files.faults import faults_in
 from fracopt._files.lp import parse_lp
 from fracopt._files.mps import parse_mps
-from fracopt._files.notes import notes_on, spellings, with_notes
-from fracopt._files.text import MAX_BYTES, as_path, read_text, replacing
+from fracopt._files.notes import notes_in, notes_on, spellings, with_notes
+from fracopt._files.text import MAX_BYTES, as_path, decode, read_bytes, replacing
 from fracopt._files.writers import lp_lines, mps_lines
 from fracopt._problems.linear import Problem
+
+# A name takes some 200 bytes of memory however short it is, so their number has a limit too.
+_BYTES_A_NAME = 64
+_COMMENT = r"\\.*|(?m:^)\*.*|(?m:^)NAME.*"  # in either format; nothing reads the model's name
 
 
 def _is_lp(path: Path) -> bool:
@@ -80,14 +84,14 @@ def read(
     if not isinstance(denominator, str | None):
         raise ProblemError(f"denominator must name a row or variable, not {denominator!r}.")
     denominator = denominator and unicodedata.normalize("NFC", denominator)
-    text = read_text(path, limit)
+    with faults_in(path):
+        text, _ = decode(read_bytes(path, limit), comment=_COMMENT)
     parse = parse_lp if _is_lp(path) else parse_mps
-    try:
-        return with_notes(parse(text).problem(denominator), text)
-    except (Fault, ProblemError) as fault:
-        where = f"{path}, line {line}" if (line := getattr(fault, "line", None)) else path
-        kind = UnsupportedError if isinstance(fault, Unsupported) else ProblemError
-        raise kind(f"{where}: {fault}{'' if str(fault)[-1] in '.?' else '.'}") from None
+    with faults_in(path):
+        draft = parse(text, max(limit, MAX_BYTES) / _BYTES_A_NAME)
+        notes = list(notes_in(text))
+        del text  # it is larger than the problem
+        return with_notes(draft.problem(denominator), notes)
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:

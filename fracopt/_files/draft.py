@@ -2,98 +2,127 @@
 
 from __future__ import annotations
 
+import collections
+import heapq
 import math
 from array import array
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._errors import did_you_mean
-from fracopt._problems.arrays import Floats
+from fracopt._files.faults import Fault, closest, too_large
+from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Rows
 
 Terms: TypeAlias = dict[int, float]
+Sides: TypeAlias = "tuple[array[float], array[float]]"
 CONSTANT = -1
 """The key of the constant among the terms, whose other keys are columns."""
 
+LOWER, UPPER = 0, 1
+UNSET = math.nan
 DEFAULT_BOUNDS = (0.0, math.inf)
 
 _LIKELY = ("denom", "cost", "risk", "time", "budget", "total", "weight", "input", "capital")
 _LISTED = 6
 
 
-class Fault(Exception):
-    """What is wrong in a file, and on which line."""
-
-    def __init__(self, reason: str, line: int | None = None) -> None:
-        super().__init__(reason)
-        self.line = line
-
-
-class Unsupported(Fault):
-    def __init__(self, what: str, line: int) -> None:
-        super().__init__(f"{what} are not supported", line)
-
-
 class Draft:
-    """`free_rows` are an MPS file's N rows after the first.
+    """Numbers are kept in typed arrays, which take a quarter of the memory of lists.
 
-    `constants` are those on rows' left-hand sides; `sides` bound the rest of each row.
+    `bounds` and `sides` are each a lower and an upper array. A bound is UNSET until it is stated.
+    `constants` are those on rows' left-hand sides, and `sides` bound the rest of each row.
+    `origins` says where each column was first met, in the parser's own measure.
+    `free_rows` are an MPS file's N rows after the first.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, most_names: float) -> None:
+        self._most_names = most_names
         self.sense = "min"
         self.numerator: Terms = {}
         self.denominator: Terms | None = None
         self.columns: dict[str, int] = {}
-        self.bounds: list[list[float]] = []
+        self.origins = array("q")
+        self.bounds = array("d"), array("d")
         self.integers: set[int] = set()
-        self.rows: dict[str, int] = {}
-        self.sides: list[list[float]] = []
-        self.free_rows: list[str] = []
-        self.constants: dict[str, float] = {}
-        self._rows, self._columns, self._values = array("q"), array("q"), array("d")
+        self.rows: list[str] = []
+        self.sides = array("d"), array("d")
+        self.free_rows: list[int] = []
+        self.constants: dict[int, float] = {}
+        self.entry_rows, self.entry_columns, self.entry_values = array("i"), array("i"), array("d")
 
-    def column(self, name: str) -> int:
-        if name not in self.columns:
-            self.columns[name] = len(self.bounds)
-            self.bounds.append([*DEFAULT_BOUNDS])
-        return self.columns[name]
+    def add_column(self, name: str, origin: int) -> int:
+        column = self.columns[name] = len(self.columns)
+        self.origins.append(origin)
+        self.bounds[LOWER].append(UNSET)
+        self.bounds[UPPER].append(UNSET)
+        self._check_size()
+        return column
+
+    def add_columns(self, names: Sequence[str], origins: Any) -> None:
+        first = len(self.columns)
+        self.columns.update(zip(names, range(first, first + len(names)), strict=True))
+        _extend(self.origins, origins)
+        for bounds in self.bounds:
+            _extend(bounds, np.full(len(names), UNSET))
+        self._check_size()
 
     def add_row(self, name: str, lower: float, upper: float) -> int:
-        self.rows[name] = len(self.sides)
-        self.sides.append([lower, upper])
-        return self.rows[name]
+        self.rows.append(name)
+        self.sides[LOWER].append(lower)
+        self.sides[UPPER].append(upper)
+        self._check_size()
+        return len(self.rows) - 1
 
-    def add_entry(self, row: int, column: int, value: float) -> None:
-        self._rows.append(row)
-        self._columns.append(column)
-        self._values.append(value)
+    def add_rows(self, names: Sequence[str], lower: Floats, upper: Floats) -> None:
+        self.rows += names
+        _extend(self.sides[LOWER], lower)
+        _extend(self.sides[UPPER], upper)
+        self._check_size()
 
-    def columns_in_rows(self) -> set[int]:
-        return set(self._columns)
+    def add_entries(self, rows: Any, columns: Any, values: Any) -> None:
+        _extend(self.entry_rows, rows)
+        _extend(self.entry_columns, columns)
+        _extend(self.entry_values, values)
+
+    def _check_size(self) -> None:
+        if len(self.columns) + len(self.rows) > self._most_names:
+            raise too_large(self._most_names, "variables and rows")
+
+    def is_unset(self, side: int) -> Flags:
+        return np.isnan(self.bounds[side])
 
     def problem(self, denominator: str | None) -> Problem:
         if not self.columns:
             raise Fault("the model has no variables")
         shape = len(self.rows), len(self.columns)
-        A = sp.csr_array((self._values, (self._rows, self._columns)), shape=shape)
-        terms, name = self._denominator(A, denominator)
-        kept = {row: i for row, i in self.rows.items() if row != name or row not in self.free_rows}
-        sides = [self.sides[i] for i in kept.values()]
+        A = sp.csr_array((self.entry_values, (self.entry_rows, self.entry_columns)), shape=shape)
+        terms, row = self._denominator(A, denominator)
+        lower, upper, names = np.array(self.sides[LOWER]), np.array(self.sides[UPPER]), self.rows
+        if row is not None and row in self.free_rows:
+            kept = np.arange(len(names)) != row
+            A, lower, upper, names = (
+                A[kept],
+                lower[kept],
+                upper[kept],
+                names[:row] + names[row + 1 :],
+            )
+        bounds, integrality = np.transpose(self.bounds), np.zeros(shape[1], dtype=bool)
+        integrality[list(self.integers)] = True
         return Problem(
             self._dense(self.numerator),
             self._dense(terms),
             alpha=self.numerator.get(CONSTANT, 0.0),
             beta=terms.get(CONSTANT, 0.0),
-            constraints=Rows(A[list(kept.values())], [s[0] for s in sides], [s[1] for s in sides]),
-            bounds=np.array(self.bounds),
-            integrality=[j in self.integers for j in range(shape[1])],
+            constraints=Rows(A, lower, upper),
+            bounds=np.where(np.isnan(bounds), DEFAULT_BOUNDS, bounds),
+            integrality=integrality,
             sense=self.sense,
             names=self.columns,
-            row_names=kept,
+            row_names=_told_apart(names),
         )
 
     def _dense(self, terms: Terms) -> Floats:
@@ -101,7 +130,8 @@ class Draft:
         values[list(terms)] = list(terms.values())
         return values[:-1]
 
-    def _denominator(self, A: Any, name: str | None) -> tuple[Terms, str | None]:
+    def _denominator(self, A: Matrix, name: str | None) -> tuple[Terms, int | None]:
+        """Its terms, and its row if it is one."""
         if self.denominator is not None:
             if name is not None:
                 raise Fault("the objective is a quotient already, so it takes no denominator")
@@ -109,32 +139,53 @@ class Draft:
         if name is None:
             if len(self.free_rows) != 1:
                 raise Fault(self._how_to_state_one(A))
-            [name] = self.free_rows
-        elif name in self.rows and name in self.columns and name not in self.free_rows:
-            raise Fault(f"the denominator {name!r} is both a row and a variable; rename one")
-        if name in self.rows:
-            row = A[[self.rows[name]]]
-            terms = dict(zip(row.indices.tolist(), row.data.tolist(), strict=True))
-            return terms | {CONSTANT: self.constants.get(name, 0.0)}, name
-        if name in self.columns:
+            [row] = self.free_rows
+        elif name in self.rows:
+            row = self.rows.index(name)
+            if (count := self.rows.count(name)) > 1:
+                raise Fault(f"the denominator {name!r} is the name of {count} rows; rename one")
+            if name in self.columns and row not in self.free_rows:
+                raise Fault(f"the denominator {name!r} is both a row and a variable; rename one")
+        elif name in self.columns:
             return {self.columns[name]: 1.0}, None
-        hint = did_you_mean(name, [*self.rows, *self.columns])
-        raise Fault(f"the denominator {name!r} is no row or variable.{hint}")
+        else:
+            hint = closest(name, [*self.rows, *self.columns])
+            raise Fault(f"the denominator {name!r} is no row or variable.{hint}")
+        entries = A[[row]]
+        terms = dict(zip(entries.indices.tolist(), entries.data.tolist(), strict=True))
+        return terms | {CONSTANT: self.constants.get(row, 0.0)}, row
 
-    def _how_to_state_one(self, A: Any) -> str:
+    def _how_to_state_one(self, A: Matrix) -> str:
         option = 'with --denominator NAME, or denominator="NAME" in Python'
         if self.free_rows:
-            listed = ", ".join(self.free_rows[:_LISTED])
+            listed = ", ".join(self.rows[row] for row in self.free_rows[:_LISTED])
             count = len(self.free_rows) + 1
             return f"it has {count} N rows. Say which is the denominator {option}: {listed}"
+        negatives, sizes = (A < 0).sum(axis=1).tolist(), np.diff(A.indptr).tolist()
 
-        def unlikeliness(name: str) -> tuple[bool, bool, int]:
-            row = A.data[A.indptr[self.rows[name]] : A.indptr[self.rows[name] + 1]]
-            return not any(word in name.lower() for word in _LIKELY), (row < 0).any(), -len(row)
+        def unlikeliness(row: int) -> tuple[bool, bool, int]:
+            name = self.rows[row].lower()
+            return not any(word in name for word in _LIKELY), negatives[row] > 0, -sizes[row]
 
-        likely = ", ".join(sorted(self.rows, key=unlikeliness)[:_LISTED]) or "none"
+        likely = heapq.nsmallest(_LISTED, range(len(self.rows)), key=unlikeliness)
         return (
             "no denominator is stated. Write the objective as (N) / (D) in an LP file, add a "
             f"second N row to an MPS file, or name a row or variable {option}. "
-            f"Likely rows: {likely}"
+            f"Likely rows: {', '.join(self.rows[row] for row in likely) or 'none'}"
         )
+
+
+def _extend(target: array[Any], values: Any) -> None:
+    target.frombytes(np.asarray(values, dtype=target.typecode).tobytes())
+
+
+def _told_apart(names: list[str]) -> list[str]:
+    """A repeated name becomes `c`, `c (2)`, `c (3)`; no label in a file holds a space."""
+    if len(set(names)) == len(names):
+        return names
+    counts: collections.Counter[str] = collections.Counter()
+    unique = []
+    for name in names:
+        counts[name] += 1
+        unique.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return unique

@@ -5,23 +5,47 @@ from __future__ import annotations
 import math
 import re
 
-from fracopt._errors import did_you_mean
-from fracopt._files.draft import CONSTANT, Draft, Fault, Terms, Unsupported
-from fracopt._files.lp_names import likely_typos
+import numpy as np
+
+from fracopt._files import dialects
+from fracopt._files.draft import CONSTANT, LOWER, UPPER, Draft, Sides, Terms
+from fracopt._files.faults import Fault, Unsupported
 from fracopt._files.lp_tokens import COMMENT, Tokens
 from fracopt._files.text import column_at, line_at
+from fracopt._files.typos import likely_typos
 
 _REFUSED = {
     "semi": "semi-continuous variables",
     "sos": "SOS sets",
     "extras": "lazy constraints, user cuts, general constraints and piecewise objectives",
 }
-_BREAK_BETWEEN_TERMS = re.compile(r"[^\s+\-−]\s*\n([^\S\n]*)(?=\S)")
+_BREAK_BETWEEN_TERMS = re.compile(r"[^\s+\-−](?:[^\S\n]*+\n)++([^\S\n]*+)(?=\S)")
 
 
-def parse_lp(text: str) -> Draft:
-    draft = Draft()
+def parse_lp(text: str, most_names: float) -> Draft:
+    draft = Draft(most_names)
     tokens = Tokens(text, draft)
+    if dialects.is_lp_solve(text):
+        raise Fault(
+            "this is lp_solve's LP dialect, and only CPLEX's is read. "
+            "Convert it with: lp_solve -S3 model.lp -wfmps model.mps"
+        )
+    if tokens.writer == "SCIP":
+        dialects.refuse_left_out_constraints(text)
+    _sections(tokens, draft)
+    dialects.refuse_hyphenated_names(text, tokens.before_hyphens)
+    if tokens.writer == "OR-Tools":  # it states every lower bound but minus infinity, even zero
+        np.frombuffer(draft.bounds[LOWER])[draft.is_unset(LOWER) & ~draft.is_unset(UPPER)] = -np.inf
+    if tokens.writer not in dialects.LISTS_UNUSED_VARIABLES:
+        for stray, meant in likely_typos(draft):
+            raise Fault(
+                f"{stray!r} is in no row. Did you mean {meant!r}? If not, add + 0 {stray} to a row",
+                line_at(text, draft.origins[draft.columns[stray]]),
+            )
+    return draft
+
+
+def _sections(tokens: Tokens, draft: Draft) -> None:
     if tokens.kind not in ("min", "max"):
         raise tokens.unexpected("Minimize or Maximize")
     draft.sense = tokens.kind
@@ -39,24 +63,29 @@ def parse_lp(text: str) -> Draft:
     tokens.take()
     if tokens.word:
         raise tokens.unexpected("nothing after End")
-    for stray, meant in likely_typos(draft):
-        raise Fault(
-            f"{stray!r} is in no row. Did you mean {meant!r}? If not, add + 0 {stray} to a row",
-            line_at(text, tokens.origins[stray]),
-        )
-    return draft
 
 
 def _objective(tokens: Tokens, draft: Draft) -> None:
     if tokens.kind == "label":
         tokens.take()
+    if tokens.text.startswith("multi-objectives", tokens.start):
+        raise Unsupported("several objectives", tokens.line)
     draft.numerator, is_one_factor = _factor(tokens)
     if tokens.skip("/"):
         draft.denominator, is_one_too = _factor(tokens)
         if not (is_one_factor and is_one_too and draft.numerator and draft.denominator):
-            raise Fault("write the quotient as (numerator) / (denominator)", tokens.line)
+            reason = f"write the quotient as (numerator) / (denominator){tokens.name_hint}"
+            raise Fault(reason, tokens.line)
         if tokens.kind == "sign":
             raise Unsupported("terms or further ratios added to a quotient", tokens.line)
+    if comment := dialects.glpk_constant(tokens.text, tokens.start):
+        if draft.denominator is not None or CONSTANT in draft.numerator:
+            raise Fault(
+                "GLPK put the objective's constant into this comment, but the objective has been "
+                "edited. Write the constant where it belongs, and remove the comment",
+                line_at(tokens.text, comment.end()),
+            )
+        draft.numerator[CONSTANT] = float(comment[1])
 
 
 def _factor(tokens: Tokens) -> tuple[Terms, bool]:
@@ -70,46 +99,48 @@ def _factor(tokens: Tokens) -> tuple[Terms, bool]:
     return terms, True
 
 
-def _limit(sides: list[float], relation: int, value: float) -> None:
+def _limit(sides: Sides, place: int, relation: int, value: float) -> None:
     if relation >= 0:
-        sides[0] = value
+        sides[LOWER][place] = value
     if relation <= 0:
-        sides[1] = value
+        sides[UPPER][place] = value
 
 
 def _row(tokens: Tokens, draft: Draft) -> None:
-    name, indent = f"row {len(draft.rows) + 1}", math.inf
+    if tokens.resume(tokens.runs.rows(tokens.start)):
+        return
+    name, label = f"row {len(draft.rows) + 1}", None
     if tokens.kind == "label":
-        if tokens.word in draft.rows:
-            raise Fault(f"the row name {tokens.word!r} is used twice", tokens.line)
-        indent, name = column_at(tokens.text, tokens.start), tokens.take()
-    first, sides = tokens.start, [-math.inf, math.inf]
+        label, name = tokens.start, tokens.take()
+    first, row = tokens.start, draft.add_row(name, -math.inf, math.inf)
     terms, relation = tokens.expression(), tokens.relation()
     if list(terms) == [CONSTANT]:
-        _limit(sides, -relation, terms[CONSTANT])
+        _limit(draft.sides, row, -relation, terms[CONSTANT])
         start, terms = tokens.start, tokens.expression()
         if tokens.kind == "relation":
-            _require_one_range(tokens, start, indent)
+            _require_one_range(tokens, start, label)
             if tokens.relation() != relation or not relation:
                 raise Fault("the two relations of a range must point the same way", tokens.line)
-            _limit(sides, relation, tokens.number())
+            _limit(draft.sides, row, relation, tokens.number())
     else:
-        _limit(sides, relation, tokens.number())
+        _limit(draft.sides, row, relation, tokens.number())
     if not (tokens.starts_a_line or tokens.at_section or tokens.kind == "label"):
         raise tokens.unexpected("a new line after the number that ends the row")
-    constant = draft.constants[name] = terms.pop(CONSTANT, 0.0)
+    constant = terms.pop(CONSTANT, 0.0)
     if not math.isfinite(constant):
         raise Fault("a term is infinite", line_at(tokens.text, first))
-    row = draft.add_row(name, sides[0] - constant, sides[1] - constant)
-    for column, value in terms.items():
-        draft.add_entry(row, column, value)
+    if constant:
+        draft.constants[row] = constant
+        for side in draft.sides:
+            side[row] -= constant
+    draft.add_entries([row] * len(terms), list(terms), list(terms.values()))
 
 
-def _require_one_range(tokens: Tokens, start: int, label_column: float) -> None:
+def _require_one_range(tokens: Tokens, start: int, label: int | None) -> None:
     """`4 >= x` and then the line `-y >= 2` are two rows as much as they are one range."""
     middle = re.sub(COMMENT, "", tokens.text[start : tokens.start])
     for found in _BREAK_BETWEEN_TERMS.finditer(middle):
-        if len(found[1]) < label_column:
+        if label is None or len(found[1]) < column_at(tokens.text, label):
             raise Fault(
                 "this could be a new row, or go on with the range above. Give a new row a label; "
                 "give a range a label and indent its further lines",
@@ -118,33 +149,39 @@ def _require_one_range(tokens: Tokens, start: int, label_column: float) -> None:
 
 
 def _bound(tokens: Tokens, draft: Draft) -> None:
+    # CBC writes `x <= 3` and then `x Free` for a variable that has only an upper bound.
+    free_lifts_upper = tokens.writer != "CBC"
+    if tokens.resume(tokens.runs.bounds(tokens.start, free_lifts_upper)):
+        return
     if tokens.kind == "name":
-        bounds = draft.bounds[tokens.variable()]
+        column = tokens.variable()
         if tokens.word.lower() == "free":
             tokens.take()
-            bounds[:] = -math.inf, math.inf
+            _limit(draft.bounds, column, 1, -math.inf)
+            if free_lifts_upper:
+                _limit(draft.bounds, column, -1, math.inf)
             return
     else:
-        value, relation = tokens.number(), tokens.relation()
-        bounds = draft.bounds[tokens.variable()]
-        _limit(bounds, -relation, value)
+        value, relation, column = tokens.number(), tokens.relation(), tokens.variable()
+        _limit(draft.bounds, column, -relation, value)
         if tokens.kind != "relation":
             return
-    _limit(bounds, tokens.relation(), tokens.number())
+    _limit(draft.bounds, column, tokens.relation(), tokens.number())
 
 
-def _integer(tokens: Tokens, draft: Draft) -> int:
-    if tokens.kind == "name" and tokens.word not in draft.columns:
-        hint = did_you_mean(tokens.word, draft.columns)
-        raise Fault(f"{tokens.word!r} is not a variable of the model.{hint}", tokens.line)
-    column = tokens.variable()
-    draft.integers.add(column)
-    return column
+def _integers(tokens: Tokens, draft: Draft) -> list[int]:
+    columns, end = tokens.runs.variables(tokens.start)
+    if not tokens.resume(end):
+        columns = [tokens.variable()]
+    draft.integers.update(columns)
+    return columns
 
 
-def _binary(tokens: Tokens, draft: Draft) -> None:
-    bounds = draft.bounds[_integer(tokens, draft)]
-    bounds[:] = max(bounds[0], 0.0), min(bounds[1], 1.0)
+def _binaries(tokens: Tokens, draft: Draft) -> None:
+    lower, upper = draft.bounds
+    for column in _integers(tokens, draft):
+        # In this order, max and min pass over a bound that is UNSET.
+        lower[column], upper[column] = max(0.0, lower[column]), min(1.0, upper[column])
 
 
-_READERS = {"rows": _row, "bounds": _bound, "general": _integer, "binary": _binary}
+_READERS = {"rows": _row, "bounds": _bound, "general": _integers, "binary": _binaries}

@@ -2,35 +2,43 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Container
 
-from fracopt._files.draft import Fault
+from fracopt._files.faults import Fault
 from fracopt._files.text import column_at, line_at
 
 SECTIONS = {
-    "min": r"min(?:imi[sz]e|imum)?",
-    "max": r"max(?:imi[sz]e|imum)?",
-    "rows": r"subject[ \t]+to|such[ \t]+that|s\.t\.?|st\.?",
-    "bounds": r"bounds?",
-    "general": r"gen(?:erals?)?|integers?",
-    "binary": r"bin(?:ary|aries)?",
-    "semi": r"semi-continuous|semis?",
-    "sos": r"sos",
-    "extras": r"lazy[ \t]+constraints|user[ \t]+cuts|general[ \t]+constraints|pwlobj",
-    "end": r"end",
+    "min": ["minimize", "minimise", "minimum", "min"],
+    "max": ["maximize", "maximise", "maximum", "max"],
+    "rows": ["subject to", "such that", "s.t.", "s.t", "st.", "st"],
+    "bounds": ["bounds", "bound"],
+    "general": ["generals", "general", "gen", "integers", "integer"],
+    "binary": ["binaries", "binary", "bin"],
+    "semi": ["semi-continuous", "semis", "semi"],
+    "sos": ["sos"],
+    "extras": ["lazy constraints", "user cuts", "general constraints", "pwlobj"],
+    "end": ["end"],
 }
-_KEYWORD = "|".join(f"(?P<{kind}>{words})" for kind, words in reversed(SECTIONS.items()))
+HEADING_WORDS = {"subject", "such"}.union(*SECTIONS.values())
+"""A name that is one of these, in any case, could be taken for a heading."""
+
+_PATTERNS = {
+    kind: "|".join(words).replace(".", r"\.").replace(" ", r"[^\S\n]+")
+    for kind, words in SECTIONS.items()
+}
+_KEYWORD = "|".join(f"(?P<{kind}>{words})" for kind, words in reversed(_PATTERNS.items()))
 _HEADING = re.compile(
     rf"(?:{_KEYWORD})(?![^\s(\\:])(?![ \t]*[<>=]|[ \t]*:[ \t]*[^\s])(?:[ \t]*:)?", re.IGNORECASE
 )
-_ROWS_HEADING = re.compile(rf"\n[ \t]*(?:{SECTIONS['rows']})\s", re.IGNORECASE)
+_ROWS_HEADING = re.compile(rf"\n[ \t]*(?:{_PATTERNS['rows']})\s", re.IGNORECASE)
 _GOES_ON = re.compile(r"[ \t]*(?:[+\-−/)]|free\b)", re.IGNORECASE)
 _ONLY_COMMENTS = re.compile(r"(?:\s|\\.*)*+\Z")
 
 
 class Sections:
-    """Is shown the first word of every line, in order."""
+    """Is shown the first word of lines in order, and always of the line before a heading."""
 
     def __init__(self, text: str, variables: Container[str]) -> None:
         self._text, self._variables = text, variables
@@ -49,6 +57,10 @@ class Sections:
         self._entries_are_indented = False
         return match
 
+    @functools.cached_property
+    def _last_rows_heading(self) -> int:
+        return max((found.start() for found in _ROWS_HEADING.finditer(self._text)), default=-1)
+
     def _is_variable(self, match: re.Match[str], previous: str, is_indented: bool) -> bool:
         text, word, end = self._text, match[0], match.end()
         if not word.isalpha() or _ONLY_COMMENTS.match(text, end):
@@ -60,7 +72,7 @@ class Sections:
             return is_known or is_indented
         if self._kind in ("min", "max"):
             could_be = previous != "name" and (is_indented or not takes_signs)
-            return could_be and bool(_ROWS_HEADING.search(text, end))
+            return could_be and end <= self._last_rows_heading
         if self._kind not in ("general", "binary") or not is_known:
             return False
         # In a list of names, only the layout can tell.

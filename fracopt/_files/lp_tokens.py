@@ -5,55 +5,69 @@ from __future__ import annotations
 import math
 import re
 
-from fracopt._files.draft import CONSTANT, Draft, Fault, Terms, Unsupported
-from fracopt._files.lp_names import INDEX, stray_mark
+from fracopt._files import dialects
+from fracopt._files.draft import CONSTANT, Draft, Terms
+from fracopt._files.faults import Fault, Unsupported
+from fracopt._files.lp_names import DIGITS, LETTER, NAME, stray_mark
+from fracopt._files.lp_runs import Runs
 from fracopt._files.lp_sections import SECTIONS, Sections
 from fracopt._files.text import line_at
 
 COMMENT = r"\\\*[^\n]*?\*\\|\\[^\n]*"
-_LETTER = r"[^\s+\-*/^<>=:()\[\]\\−]"
-_DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TOKEN = re.compile(
     rf"""(?P<gap>(?:\s+|{COMMENT})*+)
-    (?:(?P<number>{_DIGITS}|(?i:inf(?:inity)?)(?!{_LETTER}))
-    |(?P<name>{_LETTER}+(?:(?:{INDEX}){_LETTER}*)*)(?P<label>[ \t]*:)?
+    (?:(?P<number>{DIGITS}|(?i:inf(?:inity)?)(?!{LETTER}))
+    |(?P<name>{NAME})(?P<label>[ \t]*:)?
     |(?P<relation>[<>]=?|=[<>=]?)
     |(?P<sign>->|[+\-−])
     |(?P<symbol>\S)
     |(?P<eof>))""",
     re.VERBOSE,
 )
-_PLAIN_TERM = re.compile(rf"\s*+([+-]) *+((?:{_DIGITS})?+) *+([^\s:]++)(?![ \t]*:)")
+_ANY_LABEL = re.compile(r"([^\s\\]+):(?!\S)")
 
 
 class Tokens:
-    """A cursor: `kind`, `word` and `start` are the next token's, and `kind` is "eof" after all.
-
-    `origins` holds the position where each variable first appears.
-    """
+    """A cursor: `kind`, `word` and `start` are the next token's, and `kind` is "eof" after all."""
 
     def __init__(self, text: str, draft: Draft) -> None:
         self.text, self._draft = text, draft
+        self.writer = writer = dialects.writer_of(text)
+        self._hyphenated = (
+            dialects.hyphenated_names(text, writer) if writer in dialects.WRITES_ANY_NAME else set()
+        )
         self._sections = Sections(text, draft.columns)
-        self.origins: dict[str, int] = {}
+        self.runs = Runs(text, draft)
+        self.before_hyphens: dict[str, list[int]] = {}
         self.kind = self.word = ""
         self.start = self._end = 0
         self.take()
 
     def take(self) -> str:
-        word, match = self.word, _TOKEN.match(self.text, self._end)
+        text, taken, match = self.text, self.word, _TOKEN.match(self.text, self._end)
         assert match is not None
+        start, kind = match.end("gap"), match.lastgroup or ""
+        word = match["name"] or match[kind]
         self.starts_a_line = not self._end or "\n" in match["gap"]
-        if match.lastgroup != "eof":
-            self.start = match.end("gap")
-        if self.starts_a_line and (
-            heading := self._sections.heading_at(match.end("gap"), self.kind)
-        ):
-            match, self.word = heading, heading[0]
-        else:
-            self.word = match["name"] or match[match.lastgroup or 0]
-        self.kind, self._end = match.lastgroup or "", match.end()
-        return word
+        if kind != "eof":
+            self.start = start
+        if self.starts_a_line and (heading := self._sections.heading_at(start, self.kind)):
+            match, kind, word = heading, heading.lastgroup or "", heading[0]
+        elif self.starts_a_line and (label := _ANY_LABEL.match(text, start)):
+            match, kind, word = label, "label", label[1]
+        elif self._hyphenated and kind == "name":
+            longer = dialects.HYPHENATED.match(text, start)
+            if longer and longer[0] in self._hyphenated:
+                match, word = longer, longer[0]
+        self.kind, self.word, self._end = kind, word, match.end()
+        return taken
+
+    def resume(self, position: int | None) -> bool:
+        """Go on from the end of a run, if one was read."""
+        if position is not None:
+            self.kind, self._end = "name", position
+            self.take()
+        return position is not None
 
     def skip(self, symbol: str) -> bool:
         return self.word == symbol and bool(self.take())
@@ -69,11 +83,22 @@ class Tokens:
     def unexpected(self, wanted: str) -> Fault:
         if self.kind == "eof":
             return Fault(f"the file is cut off where {wanted} should follow", self.line)
-        if self.word in ("[", "^", "*"):
-            return Unsupported("quadratic terms", self.line)
+        opens_an_index = self.word == "[" and self.text[self.start - 1].isalnum()
+        if self.word in ("[", "^", "*") and not opens_an_index:
+            return Unsupported("quadratic terms", self.line, self.name_hint * (self.word != "["))
         if self.word == "->":
             return Unsupported("indicator constraints", self.line)
-        return Fault(f"expected {wanted}, but found {self.word!r}", self.line)
+        return Fault(f"expected {wanted}, but found {self.word!r}{self.name_hint}", self.line)
+
+    @property
+    def name_hint(self) -> str:
+        """What a syntax error in a tool's file most often comes from."""
+        if self.writer is None:
+            return ""
+        return (
+            f". {self.writer} may have written a name here that LP cannot hold: "
+            "rename it, or write the model as MPS"
+        )
 
     def sign(self) -> float:
         sign = 1.0
@@ -97,12 +122,15 @@ class Tokens:
     def variable(self) -> int:
         if self.kind != "name":
             raise self.unexpected("a variable")
-        if self.word not in self.origins:
+        column = self._draft.columns.get(self.word)
+        if column is None:
             if mark := stray_mark(self.word):
-                hint = "; numbers take a decimal point" if self.word[0] == "," else ""
+                hint = "; numbers take a decimal point" if self.word[0] == "," else self.name_hint
                 raise Fault(f"{self.word!r} is no name, because of the {mark!r}{hint}", self.line)
-            self.origins[self.word] = self.start
-        column = self._draft.column(self.word)
+            column = self._draft.add_column(self.word, self.start)
+            self.runs.note_variable(self.word)
+        if self.text.startswith("-", self._end):
+            self.before_hyphens.setdefault(self.word, []).append(self.start)
         self.take()
         return column
 
@@ -110,7 +138,7 @@ class Tokens:
         """Terms joined by signs; none if none comes next."""
         terms: Terms = {}
         while self.kind == "sign" or (not terms and self.kind in ("number", "name")):
-            if self._plain_terms(terms):
+            if self.resume(self.runs.terms(self.start, terms)):
                 continue
             start, value, column = self.start, self.sign(), CONSTANT
             if self.kind == "number":
@@ -123,17 +151,3 @@ class Tokens:
                 raise Fault("a term is infinite", line_at(self.text, start))
             terms[column] = terms.get(column, 0.0) + value
         return terms
-
-    def _plain_terms(self, terms: Terms) -> bool:
-        """For speed, add the terms like `+ 2 x` of known variables without making tokens."""
-        end, columns = self.start, self._draft.columns
-        while (term := _PLAIN_TERM.match(self.text, end)) and term[3] in columns:
-            column, value = columns[term[3]], float(term[1] + (term[2] or "1"))
-            if math.isinf(value):
-                break
-            terms[column], end = terms.get(column, 0.0) + value, term.end()
-        if end == self.start:
-            return False
-        self.kind, self._end = "name", end
-        self.take()
-        return True

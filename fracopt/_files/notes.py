@@ -9,19 +9,23 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import attrs
 
-from fracopt._files.draft import Fault
+from fracopt._files.faults import Fault
 from fracopt._files.lp_names import stray_mark
-from fracopt._files.lp_sections import SECTIONS
+from fracopt._files.lp_sections import HEADING_WORDS
 from fracopt._files.text import line_at
 from fracopt._problems.linear import Problem
 
-_NOTE = re.compile(r"^[\\*] fracopt (denominator_sign|unnamed|variable|row) (.*)$", re.MULTILINE)
+# A pattern that starts with a plain word is found many times faster.
+_NOTE = re.compile(
+    r"fracopt (?<=^[\\*] fracopt )(denominator_sign|unnamed|variable|row) (.*)$", re.MULTILINE
+)
 _PLAIN = re.compile(r"[^\W\d]\w{0,200}")
 _RESERVED = re.compile(
-    "|".join([*SECTIONS.values(), "inf.*|nan.*|free|subject|such|numerator|denominator|objsense"]),
+    "|".join([*map(re.escape, HEADING_WORDS), "inf.*|nan.*|free|numerator|denominator|objsense"]),
     re.IGNORECASE,
 )
 
@@ -53,21 +57,23 @@ def notes_on(problem: Problem, columns: list[str], rows: list[str]) -> Iterator[
                 yield f"fracopt {key} {json.dumps([spelling, name])}"
 
 
-def with_notes(problem: Problem, text: str) -> Problem:
-    sign, unnamed = None, []
-    real: dict[str, dict[str, str]] = {"variable": {}, "row": {}}
+def notes_in(text: str) -> Iterator[tuple[str, Any]]:
     for note in _NOTE.finditer(text):
         try:
             value = json.loads(note[2])
-            if note[1] in real:
-                real[note[1]].update([value])
-        except (TypeError, ValueError):
+            if note[1] in ("variable", "row"):
+                [value] = dict([value]).items()
+        except (TypeError, ValueError, RecursionError):
             line = line_at(text, note.start())
             raise Fault(f"the comment 'fracopt {note[1]}' is damaged", line) from None
-        if note[1] == "unnamed":
-            unnamed.append(value)
-        elif note[1] == "denominator_sign":
-            sign = value
+        yield note[1], value
+
+
+def with_notes(problem: Problem, notes: list[tuple[str, Any]]) -> Problem:
+    if not notes:
+        return problem
+    sign, unnamed = dict(notes).get("denominator_sign"), [v for key, v in notes if key == "unnamed"]
+    real = {kind: dict(v for key, v in notes if key == kind) for kind in ("variable", "row")}
     names, row_names = (
         None if key in unnamed else [real[key].get(name, name) for name in spelt or ()]
         for key, spelt in (("variable", problem.names), ("row", problem.row_names))

@@ -1,74 +1,67 @@
-"""The cells of a CSV or xlsx file."""
+"""The rows of a table's file, and how many of them we can hold."""
 
 from __future__ import annotations
 
-import csv
-import io
-import warnings
-import zipfile
+import unicodedata
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 
-from fracopt._errors import ProblemError, UnsupportedError
-from fracopt._files.text import read_bytes, read_text, too_large
-from fracopt._plugins.registry import missing_extra
+MAX_TABLE_BYTES = 2**28
+_MAX_ROWS = 2**20  # as in a spreadsheet
+_MAX_CELLS = 10**7
+
+SAY_WHICH_ROWS = "Remove it, or state the units' rows with --rows"
+
+Row: TypeAlias = list[Any]
+
+
+@attrs.frozen
+class Limits:
+    """A cell takes some 70 bytes of memory however short it is, so bytes alone are no limit."""
+
+    bytes: int
+
+    @property
+    def rows(self) -> float:
+        return _MAX_ROWS * max(1, self.bytes / MAX_TABLE_BYTES)
+
+    @property
+    def cells(self) -> float:
+        return _MAX_CELLS * max(1, self.bytes / MAX_TABLE_BYTES)
 
 
 @attrs.frozen
 class Sheet:
-    """`open_quote` is the number of a row whose quote runs on into other rows, and ends `rows`."""
+    """A sheet of a workbook, or a text as one delimiter splits it.
 
-    rows: list[list[Any]]
-    delimiter: str = ""
-    open_quote: int | None = None
+    `rows` reads those that are not empty, each with its number, and notes the `hidden_rows`.
+    """
 
-
-def read_sheets(path: Path, max_bytes: int) -> Iterator[Sheet]:
-    """Each sheet of a workbook, or a text as each of the usual delimiters splits it."""
-    if path.suffix.lower() == ".xlsx":
-        return _workbook(path, max_bytes)
-    lines = io.StringIO(read_text(path, max_bytes)).readlines()
-    return (_split(lines, delimiter) for delimiter in ",;\t|")
-
-
-def _split(lines: list[str], delimiter: str) -> Sheet:
-    rows: list[list[str]] = []
-    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
-    try:
-        for row in reader:
-            spanned, start = lines[start : reader.line_num], reader.line_num
-            if len(spanned) > 1:
-                # Only here is it strict, since a stray quote within one line loses nothing.
-                list(csv.reader(spanned, reader.dialect, strict=True))
-                if all(_could_be_a_row(line, delimiter, len(row)) for line in spanned):
-                    raise csv.Error
-            rows.append(row)
-    except csv.Error:
-        return Sheet(rows, delimiter, len(rows) + 1)
-    return Sheet(rows, delimiter)
+    rows: Iterator[tuple[int, Row]]
+    name: str | None = None
+    is_hidden: bool = False
+    is_active: bool = False
+    hidden_rows: set[int] = attrs.Factory(set)
+    delimiter: str | None = None
+    encoding: str | None = None
 
 
-def _could_be_a_row(line: str, delimiter: str, width: int) -> bool:
-    """Then a later quote, as in `12"`, has closed an open one by chance."""
-    return line.count(delimiter) + 1 == width > 1 and any(map(str.isdigit, line))
+class UnsavedFormula:
+    """A cell whose formula no spreadsheet has worked out yet."""
+
+    reason = "a formula with no saved value. Open the file in a spreadsheet, and save it"
+
+    def __str__(self) -> str:
+        return "(a formula)"
 
 
-def _workbook(path: Path, max_bytes: int) -> Iterator[Sheet]:
-    if missing := missing_extra("openpyxl", "xlsx"):
-        raise UnsupportedError(f"{path} cannot be read, as {missing}")
-    import openpyxl
+def text_of(cell: Any) -> str:
+    return "" if cell is None else str(cell).strip()
 
-    data = io.BytesIO(read_bytes(path, max_bytes))
-    try:
-        if sum(member.file_size for member in zipfile.ZipFile(data).infolist()) > max_bytes:
-            raise too_large(path, max_bytes)
-        with warnings.catch_warnings(action="ignore"):  # they are about styles and the like
-            sheets = openpyxl.load_workbook(data, data_only=True).worksheets
-    except ProblemError:
-        raise
-    except Exception:  # zip, zlib, XML and openpyxl each fail in their own way
-        raise ProblemError(f"{path}: it is not an xlsx workbook, or it is damaged.") from None
-    return (Sheet([list(row) for row in sheet.values]) for sheet in sheets)
+
+def plain(cell: Any) -> str:
+    """What is left of a heading without its case and spacing."""
+    words = " ".join(text_of(cell).replace(",", " , ").split())
+    return unicodedata.normalize("NFC", words.casefold())

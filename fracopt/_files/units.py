@@ -2,148 +2,157 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
+import attrs
 import numpy as np
 
-from fracopt._errors import ProblemError, did_you_mean
-from fracopt._files.sheets import read_sheets
+from fracopt._errors import ProblemError
+from fracopt._files.cell_numbers import read_numbers
+from fracopt._files.csv_sheets import csv_sheets
+from fracopt._files.faults import Fault, faults_in, too_large
+from fracopt._files.headers import Header, find_header
+from fracopt._files.name_column import LONGEST_NAME, name_column
+from fracopt._files.sheets import SAY_WHICH_ROWS, Limits, Row, Sheet, UnsavedFormula, plain, text_of
+from fracopt._files.stray_rows import stray_rows
+from fracopt._files.text import read_bytes
+from fracopt._files.workbooks import is_workbook, workbook_sheets
 from fracopt._problems.arrays import Floats
 
-_NUMBER = {
-    mark: re.compile(
-        rf"\+?(\d*|[1-9]\d{{0,2}}([\s'’{group}]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?"
+
+@attrs.frozen(kw_only=True)
+class Layout:
+    """What the user says of a table. What is None is worked out from the file."""
+
+    inputs: Sequence[str]
+    outputs: Sequence[str]
+    names: str | None = None
+    sheet: str | None = None
+    rows: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class Source:
+    """What was read. `other_sheets` have the same columns."""
+
+    sheet: str | None
+    other_sheets: list[str | None]
+    encoding: str | None
+    first_row: int
+    last_row: int
+    names: str | None
+
+
+@attrs.frozen(eq=False)
+class Units:
+    names: list[str]
+    columns: list[str]
+    inputs: Floats
+    outputs: Floats
+    source: Source
+
+
+def read_units(path: Path, layout: Layout, max_bytes: int) -> Units:
+    limits, spans = Limits(max_bytes), None if layout.rows is None else _spans(layout.rows)
+    lists = [*layout.inputs, *layout.outputs]
+    if not all(part.strip() for text in lists for part in text.split(",")):
+        raise ProblemError("--inputs and --outputs must name each column once.")
+    with faults_in(path, "row"):
+        header = find_header(_sheets(path, layout, limits), layout.sheet, lists, layout.names)
+    columns, sheet = header.columns(lists), header.sheet
+    if len(set(map(plain, columns))) < len(columns):
+        raise ProblemError("--inputs and --outputs must name each column once.")
+    if layout.names is not None and plain(layout.names) in map(plain, columns):
+        raise ProblemError(f"--names {layout.names!r} is also an input or an output.")
+    with faults_in(f"{path}, sheet '{sheet.name}'" if sheet.name else path, "row"):
+        places = {name: header.place(name) for name in columns}
+        rows = _rows(header, spans, limits)
+        others = [k for k in range(len(header.cells)) if k not in places.values()]
+        if layout.names is None:
+            label = name_column(header.cells, list(rows.values()), others)
+        else:
+            label = header.place(layout.names)
+        names = None if label is None else [_name(row[label], line) for line, row in rows.items()]
+        numbers = read_numbers(rows, places, layout.decimal, sheet.delimiter)
+        if spans is None:
+            _require_only_units(rows, others, names, numbers)
+    inputs, outputs = np.hsplit(numbers, [len(header.columns(layout.inputs))])
+    source = Source(
+        sheet=sheet.name,
+        other_sheets=header.other_sheets,
+        encoding=sheet.encoding,
+        first_row=min(rows),
+        last_row=max(rows),
+        names=None if label is None else text_of(header.cells[label]),
     )
-    for mark, group in (".,", ",.")
-}
-_SUMMARY = re.compile(r"\W*\b(grand |sub-?)?(totals?|sum|average|mean)\b\W*")
-_ROUNDED = 1e-3  # a total is often of figures with more digits than the table shows
-_NO_COINCIDENCE = 4  # in small examples, one unit can well be the sum of two or three others
+    names = [name or f"row {k}" for k, name in zip(rows, names or [""] * len(rows), strict=True)]
+    return Units(names, columns, inputs, outputs, source)
 
 
-def read_units(
-    path: Path,
-    columns: Sequence[str],
-    decimal: str | None,
-    max_bytes: int,
-    label: str | None = None,
-) -> tuple[list[str], Floats]:
-    """The units' names, from `label` or a column not asked for, and these columns' numbers."""
-    if label is not None and _plain(label) in map(_plain, columns):
-        raise ProblemError(f"--names {label!r} is also an input or an output.")
-    wanted = columns if label is None else [*columns, label]
-    header, rows, delimiter = _below_header(path, wanted, max_bytes)
-    for name in (name for name in wanted if header.count(_plain(name)) > 1):
-        raise ProblemError(f"{path}: two columns are named {name!r}.")
-    for line in (line for line, row in rows.items() if any(map(_plain, row[len(header) :]))):
-        raise ProblemError(f"{path}, row {line}: it has more cells than the header.")
+def _spans(text: str) -> list[range]:
+    """The rows in a list such as `2-9,12,15-`."""
+    spans = []
+    for part in text.split(","):
+        found = re.fullmatch(r" *(\d{1,9}) *(?:(-) *(\d{0,9}) *)?", part)
+        last = found and (found[3] or (2**62 if found[2] else found[1]))
+        if not (found and last and (span := range(int(found[1]), int(last) + 1))):
+            raise ProblemError(f"--rows takes rows and ranges, such as 2-9,12,15-, not {part!r}.")
+        spans.append(span)
+    return spans
+
+
+def _sheets(path: Path, layout: Layout, limits: Limits) -> list[Sheet]:
+    data = read_bytes(path, limits.bytes)
+    if is_workbook(data, path.suffix):
+        if layout.encoding is not None:
+            raise Fault("it is a workbook, so it takes no --encoding")
+        return workbook_sheets(data, limits)
+    if layout.sheet is not None:
+        raise Fault("it is no workbook, so it takes no --sheet")
+    return csv_sheets(data, layout.encoding, limits)
+
+
+def _rows(header: Header, spans: list[range] | None, limits: Limits) -> dict[int, Row]:
+    """Those below the header, by their numbers, each as wide as it is."""
+    sheet, width = header.sheet, len(header.cells)
+    rows: dict[int, Row] = {}
+    cells = 0
+    for line, row in sheet.rows:
+        if (cells := cells + max(width, len(row))) > limits.cells:
+            raise too_large(limits.cells, "cells")
+        if len(rows) >= limits.rows:
+            raise too_large(limits.rows, "rows")
+        if spans is not None and not any(line in span for span in spans):
+            continue
+        if spans is None and line in sheet.hidden_rows:
+            raise Fault(f"it is hidden, so it may be no unit. {SAY_WHICH_ROWS}", line)
+        if row == header.cells:
+            raise Fault(f"it repeats the header. {SAY_WHICH_ROWS}", line)
+        if sheet.delimiter and any(map(text_of, row[width:])):
+            raise Fault("it has more cells than the header", line)
+        rows[line] = row if len(row) >= width else row + [""] * (width - len(row))
     if not rows:
-        raise ProblemError(f"{path}: there are no rows below the header.")
-    rows = {line: row + [None] * (len(header) - len(row)) for line, row in rows.items()}
-    places = {name: header.index(_plain(name)) for name in columns}
-    cells = [(line, name, row[k]) for line, row in rows.items() for name, k in places.items()]
-    # A program that separates cells with commas does not write decimal commas unquoted.
-    has_no_decimal_commas = delimiter == "," and not any("," in str(cell) for *_, cell in cells)
-    marks = decimal or ("." if has_no_decimal_commas else ".,")
-    numbers = np.reshape(_numbers(path, cells, marks), (len(rows), len(columns)))
-    others = [k for k in range(len(header)) if k not in places.values()]
-    texts = {line: [_text(row[k]) for k in others] for line, row in rows.items()}
-    place = _fullest(texts) if label is None else others.index(header.index(_plain(label)))
-    return _names(path, texts, place, numbers), numbers
+        raise Fault(f"there are no rows below the header{' among --rows' if spans else ''}")
+    return rows
 
 
-def _text(cell: Any) -> str:
-    return "" if cell is None else str(cell).strip()
+def _name(cell: object, line: int) -> str:
+    if isinstance(cell, UnsavedFormula):
+        raise Fault(f"its name is {cell.reason}", line)
+    if len(name := text_of(cell)) > LONGEST_NAME:
+        raise Fault(f"its name is longer than the limit of {LONGEST_NAME} characters", line)
+    return unicodedata.normalize("NFC", name)
 
 
-def _plain(cell: Any) -> str:
-    return unicodedata.normalize("NFC", " ".join(_text(cell).split()).casefold())
-
-
-def _below_header(
-    path: Path, columns: Sequence[str], max_bytes: int
-) -> tuple[list[str], dict[int, list[Any]], str]:
-    """The first row that names all the columns, the rows below by number, and the delimiter."""
-    wanted, seen, open_quotes = set(map(_plain, columns)), set(), []
-    for sheet in read_sheets(path, max_bytes):
-        open_quotes.append(sheet.open_quote)
-        for start, row in enumerate(sheet.rows, 1):
-            header = list(map(_plain, row))
-            if wanted <= set(header):
-                _refuse_open_quote(path, sheet.open_quote)
-                below = enumerate(sheet.rows[start:], start + 1)
-                return header, {k: r for k, r in below if any(map(_text, r))}, sheet.delimiter
-            seen |= set(header) if start <= 20 else set()
-    if len(set(open_quotes)) == 1:  # whatever the delimiter, so it may hide the header
-        _refuse_open_quote(path, open_quotes[0])
-    for name in (name for name in columns if _plain(name) not in seen):
-        raise ProblemError(f"{path}: no column is named {name!r}.{did_you_mean(name, seen)}")
-    raise ProblemError(f"{path}: no one row names all the columns {', '.join(columns)}.")
-
-
-def _refuse_open_quote(path: Path, line: int | None) -> None:
-    if line is not None:
-        raise ProblemError(f"{path}, row {line}: a quote opens here and is not closed.")
-
-
-def _number(cell: Any, mark: str) -> float:
-    """NaN unless it is a finite number of at least zero, with this decimal mark."""
-    if type(cell) in (int, float):
-        return float(cell) if cell >= 0 else math.nan
-    text = _plain(cell)
-    if not _NUMBER[mark].fullmatch(text) or not re.match(r"\D{0,2}\d", text) or text[0] == "e":
-        return math.nan
-    return float(re.sub(rf"[^\de+\-{mark}]", "", text).replace(",", "."))
-
-
-def _numbers(path: Path, cells: list[tuple[int, str, Any]], marks: str) -> list[float]:
-    """The cells with the one decimal mark that fits them all."""
-    readings = [[_number(cell, mark) for *_, cell in cells] for mark in marks]
-    best, *others = sorted(readings, key=lambda values: sum(map(math.isnan, values)))
-    for k, (line, name, cell) in enumerate(cells):
-        where = f"{path}, row {line}, column {name!r}"
-        if not math.isfinite(best[k]):
-            fault = f"{cell!r} is not a number of at least zero" if _plain(cell) else "it is empty"
-            raise ProblemError(f"{where}: {fault}.")
-        if others and others[0][k] != best[k] and not any(map(math.isnan, others[0])):
-            raise ProblemError(
-                f"{where}: {cell!r} could be {best[k]:g} or {others[0][k]:g}. "
-                "State the decimal mark with --decimal . or --decimal ,"
-            )
-    return best
-
-
-def _fullest(texts: dict[int, list[str]]) -> int | None:
-    """The first of the fullest columns, unless it is mostly empty."""
-    above_last = list(texts.values())[:-1] or list(texts.values())
-    filled = [sum(map(bool, column)) for column in zip(*above_last, strict=True)]
-    return filled.index(max(filled)) if 2 * max(filled, default=0) > len(above_last) else None
-
-
-def _names(
-    path: Path, texts: dict[int, list[str]], label: int | None, numbers: Floats
-) -> list[str]:
-    """A row that sums up others is refused."""
-    sums = np.cumsum(numbers, axis=0)
-    sums_all, sums_above = (
-        np.isclose(numbers, total - numbers, _ROUNDED, 0).min(axis=1) for total in (sums[-1], sums)
-    )
-    names = []
-    for k, (line, row) in enumerate(texts.items()):
-        name = f"row {line}" if label is None else row[label]
-        adds_up = (sums_all[k] and len(texts) > 2) or (sums_above[k] and k > 1)
-        word = next((text for text in row if _SUMMARY.search(text.casefold())), None)
-        is_last = 0 < k == len(texts) - 1
-        if (is_last and _SUMMARY.fullmatch(_plain(name))) or (adds_up and word):
-            raise ProblemError(f"{path}, row {line}: {word!r} is not a unit; remove it.")
-        if not name and (is_last or adds_up):
-            raise ProblemError(f"{path}, row {line}: it has no name. Remove a total; name a unit.")
-        if sums_all[k] and len(texts) > _NO_COINCIDENCE:
-            raise ProblemError(f"{path}, row {line}: it is the total of the others; remove it.")
-        names.append(name or f"row {line}")
-    return names
+def _require_only_units(
+    rows: dict[int, Row], others: list[int], names: list[str] | None, numbers: Floats
+) -> None:
+    texts = (filter(None, (text_of(row[k]) for k in others)) for row in rows.values())
+    titles, lines = [next(each, "")[:LONGEST_NAME] for each in texts], list(rows)
+    for k, reason in stray_rows(lines, names, titles, numbers):
+        raise Fault(f"{reason}. {SAY_WHICH_ROWS}", lines[k])

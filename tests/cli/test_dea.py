@@ -131,3 +131,40 @@ def test_repeated_columns_add_up_and_names_choose_the_label(tmp_path):
     assert found["scores"] == pytest.approx([1, 4 / 9])
     for label, words in (("uu", "Did you mean 'u'"), ("y", "also an input")):
         assert words in run(tmp_path / "t.csv", "--names", label).stderr
+
+
+def test_it_says_what_it_read(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Title"], ["unit", "mão", "y"], ["a", 1, 2], ["b", 2, 2]):
+        book.active.append(row)
+    book.copy_worksheet(book.active).title = "last year"
+    book.save(path := tmp_path / "t.xlsx")
+    done = CliRunner().invoke(app, ["dea", str(path), "--inputs", "mão", "--outputs", "y"])
+    assert "2 units from rows 3 to 4 of sheet 'Sheet', named by column 'unit'" in done.stderr
+    assert "also on 'last year'" in done.stderr
+    source = json.loads(run(path, "--sheet", "last year", "--rows", "4").stdout)["source"]
+    assert (source["sheet"], source["first_row"], source["names"]) == ("last year", 4, "unit")
+
+
+def test_a_guessed_code_page_is_said(tmp_path):
+    (tmp_path / "t.csv").write_bytes("u,mão,y\na,1,2".encode("cp1252"))
+    assert "read as Windows-1252" in run(tmp_path / "t.csv").stderr
+    assert run(tmp_path / "t.csv", "--encoding", "cp1252").stderr == ""
+
+
+def test_a_unit_with_no_score_is_named(tmp_path):
+    (tmp_path / "t.csv").write_text("u,mão,y\na,1,2\nidle,0,2", "utf-8")
+    assert "inputs of unit 'idle' are zero" in run(tmp_path / "t.csv").stderr
+
+
+def test_names_print_as_text_in_columns_but_cannot_drive_a_terminal(tmp_path):
+    names = ["Old\u00a0Town", "東京\u3000本店", "a\u200cb", "a\u202eb", "a\x9bb"]
+    (tmp_path / "t.csv").write_text("u,x,y\n" + "".join(f"{n},1,1\n" for n in names), "utf-8")
+    done = CliRunner().invoke(app, ["dea", str(tmp_path / "t.csv"), "--inputs=x", "--outputs=y"])
+    assert [line.split("1.000000")[0] for line in done.stdout.splitlines()[2:-1]] == [
+        "Old\u00a0Town    ",
+        "東京\u3000本店  ",
+        "a\u200cb          ",
+        r"a\u202eb    ",
+        r"a\x9bb      ",
+    ]

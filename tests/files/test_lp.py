@@ -6,6 +6,7 @@ import pytest
 
 import fracopt
 from fracopt import ProblemError
+from fracopt._files import lp_runs
 
 
 @pytest.fixture
@@ -124,3 +125,48 @@ def test_rows_and_ranges_over_several_lines(read, rows, expected):
 def test_an_infinite_term(read, left):
     with pytest.raises(ProblemError, match="line 4: a term is infinite"):
         read(f"max\n x / 2\nst\n {left} <= 4\nend")
+
+
+def test_rows_of_one_name_are_told_apart(read):
+    text = "max\n x\nst\n c: x <= 4\n c: y >= 2\n 2nd-row: y <= 9\n c: y <= 8\nend"
+    assert read(text, denominator="y").row_names == ("c", "c (2)", "2nd-row", "c (3)")
+    with pytest.raises(ProblemError, match="'c' is the name of 3 rows"):
+        read(text, denominator="c")
+
+
+LISTED = "max\n (x1 + quantity) / flow_a\ngeneral\n {}\nend"
+
+
+@pytest.mark.parametrize("name", ["x2", "y", "flow_b", "spare"])
+def test_a_variable_may_be_only_among_the_integers(read, name):
+    problem = read(LISTED.format(name))
+    assert (problem.names[-1], problem.region.integrality.tolist()) == (name, [0, 0, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [("xx1", "x1"), ("X1", "x1"), ("quantitu", "quantity"), ("x1\nBinarys\n flow_a", "Binary")],
+)
+def test_a_typo_among_the_integers(read, name, meant):
+    with pytest.raises(ProblemError, match=f"Did you mean '{meant}'"):
+        read(LISTED.format(name))
+
+
+@pytest.mark.parametrize(("a", "b"), [("line-1", "line-2"), ("north-east", "south")])
+def test_hyphenated_names_are_not_taken_for_differences(read, a, b):
+    with pytest.raises(ProblemError, match=f"'{a}' could be a name or a difference"):
+        read(f"max\n 5 {a} + 4 {b}\nst\n {a} + {b} + y <= 4\nend", denominator="y")
+
+
+@pytest.mark.parametrize("sum_", ["x-y", "x-y + z", "3cost-2y", "cost-y + z + 2 cost"])
+def test_a_difference_needs_no_spaces(read, sum_):
+    problem = read(f"max\n {sum_}\nst\n {sum_} <= 4\nend", denominator="y")
+    assert problem.c[problem.names.index("y")] < 0
+
+
+def test_a_heading_ends_a_long_list_though_a_variable_is_spelt_like_it(read, monkeypatch):
+    monkeypatch.setattr(lp_runs, "_STRETCH", 300)
+    names = [f"x{k}" for k in range(100)]
+    listed = "".join(f" {name}\n" for name in names)
+    text = f"max\n bin + {' + '.join(names)}\ngen\n{listed}bin\n{listed}end"
+    assert read(text, denominator="x0").region.upper.tolist() == [math.inf] + [1] * 100

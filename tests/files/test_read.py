@@ -1,3 +1,4 @@
+import bz2
 import gzip
 import math
 from pathlib import Path
@@ -53,6 +54,10 @@ def test_as_people_save_them(read, text, suffix, encoding, newline):
     assert read(gzip.compress(data), f"m.{suffix}.GZ") == EXPECTED
 
 
+def test_a_comment_may_be_in_any_code_page(read):
+    assert read("\\ 本店、東京\n".encode("cp932") + LP.encode()) == EXPECTED
+
+
 def test_one_windows_byte_among_utf_8(read):
     assert read(MPS.encode().replace("é".encode(), b"\xe9", 1), "m.mps") == EXPECTED
 
@@ -103,7 +108,10 @@ def test_ranges_constants_and_bounds(read):
         ("m.lp", LP.replace("2 é", "2,5 é"), ProblemError, "line 6: .*decimal point"),
         ("m.lp", LP.replace("<= 7", "<= 7 x"), ProblemError, "line 5"),
         ("m.lp", LP.replace("b: x +", "b: x"), ProblemError, "line 5"),
-        ("m.lp", LP.replace(" c:", " a:"), ProblemError, "line 6: .*twice"),
+        ("m.lp", "max: 3x+2y;\nc1: x+y <= 4;", ProblemError, "lp_solve's LP dialect"),
+        ("m.lp", LP.replace("é", "цена").encode("cp1251"), ProblemError, "line 2: .*as UTF-8"),
+        ("m.lp", bz2.compress(LP.encode()), ProblemError, "a bzip2 archive"),
+        ("m.lp", "Minimize multi-objectives\n" + ROWS, UnsupportedError, "several objectives"),
         ("m.lp", LP.replace("(3 x + é + 1)", "3 x + 1"), ProblemError, "write the quotient as"),
         ("m.lp", LP.replace("End", "General\n xx\nEnd"), ProblemError, "line 8: .*mean 'x'"),
         ("m.lp", LP + "c: x >= 1", ProblemError, "line 8: expected nothing after End"),

@@ -1,0 +1,139 @@
+"""One model as each tool wrote it, in `written/TOOL[-VARIATION].FORMAT`.
+
+They are HiGHS 1.16, SCIP from PySCIPOpt 6.3, Gurobi 14, CPLEX 22.2, GLPK 5.0, CBC 2.10,
+OR-Tools 9.15, PuLP 3.3, Pyomo 6.11, linopy 0.10 and lp_solve 5.5.2.5. Tools rename variables and
+restate ranges, so a variable is known by its cost, and a row by what it allows.
+"""
+
+from math import inf
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fracopt
+
+WRITTEN = Path(__file__).parent / "written"
+# Cost, bounds and integrality. Five more variables, of each kind, are in no row and cost nothing.
+VARIABLES = [
+    *[(3, 0, 4, 1), (-5, 2, inf, 0), (7, -inf, inf, 0), (11, -inf, 3, 0), (13, -5, -1, 0)],
+    *[(17, 2.5, 2.5, 0), (19, 0, 1, 1), (23, 0, inf, 1), (0.29, -inf, inf, 1), (31, 0, inf, 0)],
+    *[(37, 2, inf, 1), (41, -inf, -2, 1)],
+]
+ROWS = [
+    (-inf, {0: 1, 1: 1, 7: 2, 9: 1, 10: 1}, 30.5),
+    (-20, {3: 1, 4: 1, 6: -3, 11: 1}, inf),
+    (1.5, {0: -1, 2: 1, 5: 0.001}, 1.5),
+    (-3.5, {8: 1, 9: -1}, 8.25),
+    (1, {6: 1, 7: 1, 9: 1}, 6),
+]
+WITHOUT_CONSTANT = ("cbc.lp", "pulp", "linopy")  # the file does not hold it
+REFUSED = {
+    "lp_solve.lp": "lp_solve's LP dialect",
+    "lp_solve.mps": r"line \d+: lp_solve writes the objective's constant with either sign",
+    "gurobi-digit.lp": "line 3: '2x' could be arithmetic, or a name that Gurobi wrote",
+    "highs-digit.lp": "line 3: .*HiGHS may have written a name here that LP cannot hold",
+    "scip-space.lp": "line 6: .*SCIP may have written a name here that LP cannot hold",
+    "scip-space.mps": "a name may hold spaces only in fixed columns",
+    "scip-semi.lp": "line 10: SCIP's bounddisjunction constraints are not supported",
+    "glpk-max-repeat.mps": "the row 'le' is given twice",
+}
+MODELS = sorted(path.name for path in WRITTEN.iterdir() if path.suffix in (".lp", ".mps"))
+
+
+def read(path):
+    return fracopt.read(path, denominator="x1" if path.stem == "linopy" else "den")
+
+
+def half_spaces(rows):
+    return {
+        (tuple(terms), side, value)
+        for lower, terms, upper in rows
+        for side, value in enumerate((lower, upper))
+        if any(terms) and abs(value) < inf
+    }
+
+
+def model_in(problem):
+    """The variables, the constant and the rows, without the variables that a tool has added."""
+    region, A = problem.region, problem.region.A.toarray()
+    own = [problem.c.tolist().index(cost) for cost, *_ in VARIABLES]
+    columns = np.c_[problem.c, region.lower, region.upper, region.integrality]
+    constant, lower, upper = problem.alpha, region.row_lower.copy(), region.row_upper.copy()
+    for j in set(range(len(columns))) - set(own):
+        cost, low, high, _ = columns[j]
+        for i in np.flatnonzero(A[:, j]):
+            if np.count_nonzero(A[i]) == 1:
+                low = high = region.row_lower[i]
+            least, most = sorted(A[i, j] * np.array([low, high]))
+            lower[i], upper[i] = lower[i] - most, upper[i] - least
+        if cost:
+            assert low == high
+            constant += cost * low
+    rows = half_spaces(zip(lower, A[:, own], upper, strict=True))
+    return list(map(tuple, columns[own])), problem.sense, constant, rows
+
+
+def written_model(name):
+    sense = "max" if "-max" in name else "min"
+    constant = 100 if "-" in name.replace("-fixed", "") else -7.5
+    rows = [(low, [terms.get(j, 0) for j in range(12)], high) for low, terms, high in ROWS]
+    return VARIABLES, sense, constant * (not name.startswith(WITHOUT_CONSTANT)), half_spaces(rows)
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if name not in REFUSED])
+def test_it_reads_as_the_model_that_was_written(name):
+    assert model_in(read(WRITTEN / name)) == written_model(name)
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_or_is_refused_with_its_cause(name):
+    with pytest.raises(fracopt.FracoptError, match=REFUSED[name]):
+        read(WRITTEN / name)
+
+
+@pytest.fixture
+def edited(tmp_path):
+    def edited(name, *changes):
+        text = (WRITTEN / name).read_text()
+        for old, new in changes:
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / name).write_text(text, "utf-8")
+        return tmp_path / name
+
+    return edited
+
+
+@pytest.mark.parametrize(
+    "name", ["gurobi-hyphen.lp", "glpk.lp", "glpk.mps", "cbc.lp", "ortools.lp"]
+)
+@pytest.mark.parametrize("change", [(" ", "\u00a0"), (" ", "\t"), ("\n", " \r\n")])
+def test_a_tool_is_known_however_the_file_is_spaced(edited, name, change):
+    assert model_in(read(edited(name, change))) == written_model(name)
+
+
+def test_hyphenated_names_stay_whole_in_a_quotient_that_is_added(edited):
+    path = edited(
+        "gurobi-hyphen.lp", ("Minimize", "Minimize ("), ("Subject", ")/(line-1+2den)\nSubject")
+    )
+    problem = fracopt.read(path)
+    assert dict(zip(problem.names, problem.d, strict=True)).items() >= {("line-1", 1), ("den", 2)}
+    assert (problem.d.sum(), problem.beta) == (3, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "words"),
+    [
+        ("gurobi-hyphen.lp", ("line-1", "den-1"), "'den-1' could be arithmetic"),
+        ("gurobi-hyphen.lp", ("LP format", "mine"), "'line-1' could be a name or a difference"),
+        ("glpk.lp", ("0 uf", "0 uf - 7.5"), "line 6: GLPK put the objective's constant"),
+    ],
+)
+def test_an_edit_that_leaves_two_readings(edited, name, change, words):
+    with pytest.raises(fracopt.ProblemError, match=words):
+        read(edited(name, change))
+
+
+def test_a_tool_s_unused_variable_is_no_typo(edited):
+    assert "W" in read(edited("highs.lp", ("u1", "W"))).names
