@@ -100,7 +100,11 @@ class Result:
         return summary(self)
 
     def plot(self, kind: str = "all", ax: Any = None) -> Any:
-        """A matplotlib figure of the "plane", "parametric" or "progress" picture, or of all."""
+        """A matplotlib figure of the "plane", "parametric" or "progress" picture, on `ax` if given.
+
+        "all" draws those that have something to show; only a single ratio has the first two.
+        They solve the problem again to find its frontier, for at most 200 solves or 5 seconds.
+        """
         from fracopt._display.plots import plot_result
 
         return plot_result(self, kind, ax)

@@ -1,3 +1,4 @@
+import io
 import itertools
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.optimize import LinearConstraint
 import fracopt
 from fracopt import Problem, RatioConstraint
 from fracopt._display.report import tables
+from fracopt._display.scores import plot_scores
 
 
 def drawn_frontier(problem):
@@ -40,3 +42,61 @@ def test_binding_rows_are_listed_among_ratio_constraints():
     ]
     result = fracopt.solve(Problem([1, 0], [0, 0], beta=1, constraints=rows, sense="max"))
     assert list(tables(result))[-1].rows == [["row 1", "3", "2"], ["row 2", "2", "4"]]
+
+
+# Its frontier is (N, D) = (1, 1), (3, 9) and (9, 11).
+SMALL = Problem([3, 1], [1, 4], alpha=1, beta=1, bounds=(0, 2))
+
+
+def titles(figure):
+    figure.savefig(io.BytesIO(), format="png")
+    return [ax.get_title(loc="left") for ax in figure.axes]
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_one_solve_gets_the_true_parametric_function_and_no_history():
+    _, ax = fracopt.solve(SMALL, "charnes-cooper").plot().axes
+    [(qs, values)] = [line.get_data() for line in ax.lines if line.get_label() == "F"]
+    assert values == pytest.approx(np.min([1 - qs, 3 - 9 * qs, 9 - 11 * qs], axis=0))
+    assert qs[0] < 1 / 3 < qs[-1]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("problem", "strategy", "expected"),
+    [
+        (SMALL, "bisection", ["lowest ratio is 0.33333", "zero at the best", "bound meet"]),
+        (Problem([1], [1], alpha=3, beta=1), "auto", ["lowest ratio, 1, is never quite reached"]),
+        (Problem([-1], [0], beta=1), "auto", ["no lowest ratio"]),
+        (Problem([1], [1], A_ub=[[1]], b_ub=[-1]), "auto", ["No point is feasible"]),
+        (
+            fracopt.MinimaxProblem([[1], [-1]], [[1], [1]], alpha=2, beta=1, bounds=(0, 1)),
+            "auto",
+            ["value is 1.5"],
+        ),
+    ],
+)
+def test_each_panel_has_something_to_show_and_says_what(problem, strategy, expected):
+    found = titles(fracopt.solve(problem, strategy).plot())
+    assert all(words in title for words, title in zip(expected, found, strict=True)), found
+
+
+def test_the_frontier_marks_its_best_ratio():
+    [ax] = fracopt.frontier(SMALL).plot().axes
+    assert ax.collections[0].get_offsets().tolist() == [[9, 3]]
+    assert "best ratio: N = 3, D = 9" in legend(ax)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [3, 300])
+def test_scores_have_a_legend_and_no_name_gives_a_warning(count):
+    names = ["東京", "$x$\t\x9b", "\U0010fffd", *map(str, range(3, count))]
+    figure = plot_scores(names, np.linspace(1, 0.5, count), "crs", "input")
+    assert titles(figure) == [f"1 of {count} units is efficient (constant returns)"]
+    assert len(legend(figure.axes[0])) == 2
+    if count == 3:
+        labels = [text.get_text() for text in figure.axes[0].get_yticklabels()]
+        assert labels[1:] == [r"$x$ \x9b", "unit 3"]

@@ -12,7 +12,7 @@ import fracopt
 from fracopt._dea.api import require_scores
 from fracopt._dea.record import as_columns
 from fracopt._display.figures import save
-from fracopt._display.plots import plot_scores
+from fracopt._display.scores import plot_scores
 from fracopt._errors import one_of
 from fracopt._files.sheets import MAX_TABLE_BYTES
 from fracopt._files.text import GUESSED_ENCODING
@@ -78,7 +78,7 @@ def dea(
         saved = {"unit": names} | as_columns(found) | {"peers": peers}
         write_csv(output, list(saved), zip(*saved.values(), strict=True))
     if plot is not None:
-        save(plot_scores([names[i] for i in ranked], found.scores[ranked]), plot)
+        save(plot_scores(names, found.scores, returns, orientation), plot)
     for remark in [_account(units)] * (not as_json) + _doubts(units.source, layout):
         say(remark, err=True)
     if as_json:
