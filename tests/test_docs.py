@@ -35,7 +35,7 @@ def test_examples_and_commands_run(page, tmp_path, monkeypatch):
 
 
 ENTRY_POINTS = (
-    "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_many frontier verify"
+    "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_many frontier dea verify read"
 )
 
 

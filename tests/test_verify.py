@@ -8,7 +8,7 @@ import pytest
 import fracopt
 from fracopt import Problem, Status, VerificationError, solve, verify
 from fracopt.testing._cases import CASES
-from tests.support import small_knapsack, thesis_example
+from tests.support import Tampered, small_knapsack, thesis_example
 
 RAY = Problem([1], [1], beta=1, sense="max")
 
@@ -119,3 +119,34 @@ def test_the_witness_takes_the_rows_that_a_denominator_sign_adds():
     rows = {"A_ub": [[1, 1]], "b_ub": [4], "bounds": (0, 1), "integrality": 1}
     problem = Problem([1, 1], [1, 1], alpha=1, denominator_sign="negative", **rows)
     assert verify(problem, solve(problem)).status == "infeasible"
+
+
+def test_it_prefers_another_solver_and_says_whether_it_had_one():
+    problem = thesis_example()
+    result = fracopt.solve(problem)
+    found = fracopt.verify(problem, result)
+    assert (found.backend in ("scip", "cbc"), found.independent) == (True, True)
+    assert not fracopt.verify(problem, result, backend="scipy").independent
+    assert fracopt.verify(problem, fracopt.solve(problem, backend="cbc")).independent
+
+
+def test_it_rejects_a_wrong_optimum_that_a_backend_gave_with_a_matching_bound():
+    def never_the_first_item(call, problem, subproblem, answer):
+        without = problem.replace(bounds={0: (0, 0)})
+        return fracopt.backends()["highs"].open(without).solve(attrs.evolve(subproblem, start=None))
+
+    problem = small_knapsack()
+    result = fracopt.solve(problem, "dinkelbach", Tampered(never_the_first_item))
+    assert (result.status, result.value < 21 / 8) == ("optimal", True)
+    with pytest.raises(fracopt.VerificationError, match="beats the bound"):
+        fracopt.verify(problem, result)
+
+
+def test_it_challenges_the_rows_as_they_were_stated(monkeypatch):
+    def faulty(region):
+        return attrs.evolve(region, upper=region.upper / 1e9)
+
+    monkeypatch.setattr("fracopt._presolve.ratio_constraints.tighten", faulty)
+    problem = thesis_example(bounds=(0, 1e9))
+    with pytest.raises(fracopt.VerificationError, match="beats the bound"):
+        fracopt.verify(problem, fracopt.solve(problem))

@@ -13,6 +13,7 @@ if _missing := missing_extra("hypothesis", "testing") or missing_extra("pytest",
     raise UnsupportedError(f"fracopt.testing is unavailable, as {_missing}")
 
 from fracopt.testing._exact import ExactAnswer, exact_answer
+from fracopt.testing._families import modellers_problems
 from fracopt.testing._generators import in_other_units, knapsacks, problems
 from fracopt.testing._properties import check_against_charnes_cooper, check_against_exact
 from fracopt.testing._suites import BackendSuite, StrategySuite
@@ -26,5 +27,6 @@ __all__ = [
     "exact_answer",
     "in_other_units",
     "knapsacks",
+    "modellers_problems",
     "problems",
 ]

@@ -6,7 +6,11 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from random import Random
+from typing import cast
 
+from hypothesis import strategies as st
+
+from fracopt._problems.linear import Problem
 from fracopt._trace import Status
 from fracopt.testing._exact import ExactAnswer
 from fracopt.testing._sketch import Sketch
@@ -193,6 +197,18 @@ FAMILIES: dict[str, Callable[[Sketch], None]] = {
     "zero denominators": zero_denominators,
     "unbounded integers": unbounded_integers,
 }
+
+
+def modellers_problems() -> st.SearchStrategy[Problem]:
+    """Decimal data, loose bounds, big M, fixed charges, money, balance rows and zero denominators.
+
+    All are small enough for `exact_answer`.
+    """
+    listed = st.sampled_from(
+        [name for name, add in FAMILIES.items() if add is not unbounded_integers]
+    )
+    models = st.builds(draw, listed, st.just(False), st.integers(0, 10**9))
+    return models.map(lambda model: cast(Problem, model.problem()))
 
 
 def draw(family: str, minimax: bool, seed: int) -> Sketch:

@@ -7,7 +7,7 @@ import pytest
 
 import fracopt
 from fracopt import Parametric, WeightedSum
-from tests.support import thesis_example
+from tests.support import Tampered, thesis_example
 
 
 @attrs.frozen
@@ -62,3 +62,22 @@ def test_an_answer_within_ranges_bounds_nothing():
 def test_a_malformed_question_is_the_plugins_fault(subproblem):
     with pytest.raises(fracopt.PluginError, match="The strategy asked"):
         outcome(lambda search: search.ask(subproblem))
+
+
+@pytest.mark.parametrize("far", [5e7, 1e12])
+@pytest.mark.parametrize("strategy", ["bisection", "dinkelbach", "modified-bisection"])
+def test_a_far_point_does_not_turn_a_limit_into_an_optimum(strategy, far):
+    """Any point minimises a zero cost, and some solvers return a distant one."""
+
+    def distant(call, problem, subproblem, answer):
+        is_flat = problem.region.upper[0] > far and subproblem.a == subproblem.b == 0
+        return (
+            fracopt.Answer.solved([far])
+            if is_flat
+            else fracopt.Answer(answer.outcome, answer.x if answer.outcome == "solved" else None)
+        )
+
+    result = fracopt.solve(
+        fracopt.Problem([1], [1], beta=1, sense="max"), strategy, Tampered(distant)
+    )
+    assert (result.status, result.value) == ("not_attained", 1)

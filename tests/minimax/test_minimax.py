@@ -1,0 +1,109 @@
+import math
+
+import attrs
+import numpy as np
+import pytest
+
+import fracopt
+from fracopt import MinimaxProblem
+from tests.support import GENERAL_BACKENDS
+
+MODELS = {
+    "unbounded integers": (
+        MinimaxProblem(
+            [[-16, 4, 6], [1, -1, -2], [-33, -9, 8], [6, -6, -12]],
+            [[5, 0, 0], [0, 0, 0], [9, 2, 0], [0, 2, 0]],
+            alpha=[-37, 6, -35, 36], beta=[2, 1, 5, 2], integrality=1,
+        ),
+        "optimal", -3,
+    ),
+    "unbounded integers, all ratios equal": (
+        MinimaxProblem(
+            [[9, 13], [-8, -9], [-1, 1]], [[0, 5], [0, 0], [0, 0]],
+            alpha=[-45, 56, 12], beta=[8, 7, 8], integrality=1,
+        ),
+        "optimal", 1,
+    ),
+    "money, with no constant in D": (
+        MinimaxProblem(
+            [[4.5e6, 4.8e6, 6.5e6], [6.8e6, 6.8e6, 1e6]],
+            [[5407020.35, 6366104.53, 5871650.42], [8156809.32, 2141595.75, 6189104.06]],
+            alpha=8e5, A_ub=[[1, 1, 1]], b_ub=[2], bounds=(0, 1), integrality=1, sense="max",
+        ),
+        "optimal", 242000000 / 244755099,
+    ),
+    "a zero denominator far from the optimum": (
+        MinimaxProblem(
+            [[0, 9], [0, 0]], [[3, 0], [0, 3]], alpha=4, beta=[0, 6], bounds=[(0, 5), (0, 6)],
+            sense="max",
+        ),
+        "optimal", 2 / 3,
+    ),
+    "a whole ray": (
+        MinimaxProblem(
+            [[1, 0]], [[0, 1]], beta=1, A_eq=[[2, -3]], b_eq=[0], integrality=1, sense="max"
+        ),
+        "not_attained", 1.5,
+    ),
+    "max(1/(x + 1), y − 1), where one ratio stays along the ray": (
+        MinimaxProblem([[0, 0], [0, 1]], [[1, 0], [0, 0]], alpha=[1, -1], beta=1),
+        "not_attained", 0,
+    ),
+    "max(1/(x + 1), 1/2), which a point reaches": (
+        MinimaxProblem([[0], [0]], [[1], [0]], alpha=1, beta=[1, 2]), "optimal", 0.5,
+    ),
+    "max(−1/x, x), whose limit 0 is at a pole": (
+        MinimaxProblem([[0], [1]], [[1], [0]], alpha=[-1, 0], beta=[0, 1], bounds=(0, 1)),
+        "not_attained", 0,
+    ),
+    "max(−1/x, x + 1), within rtol of its limit at a pole": (
+        MinimaxProblem([[0], [1]], [[1], [0]], alpha=[-1, 1], beta=[0, 1], bounds=(0, 1)),
+        "optimal", 1,
+    ),
+    "max(−1/x, −y), by a pole and a ray together": (
+        MinimaxProblem([[0, 0], [0, -1]], [[1, 0], [0, 0]], alpha=[-1, 0], beta=[0, 1]),
+        "unbounded", -math.inf,
+    ),
+    "max(−x/(y + 1), −y), along no straight line": (
+        MinimaxProblem([[-1, 0], [0, -1]], [[0, 1], [0, 0]], beta=1), "unbounded", -math.inf,
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+@pytest.mark.parametrize("name", MODELS)
+def test_the_answer_holds_and_verify_agrees(name, backend):
+    problem, status, value = MODELS[name]
+    result = fracopt.solve(problem, backend=backend)
+    assert (result.status, result.value) == (status, pytest.approx(value, rel=1e-7))
+    assert result.ray is None or not (result.ray % 1)[problem.region.integrality].any()
+    assert fracopt.verify(problem, result).status == status
+
+
+def wards(nurses=6.0, **more):
+    """The worse of x/10 and y/(x + 20), which are equal at the optimum."""
+    return MinimaxProblem(
+        np.eye(2), [[0, 0], [1, 0]], beta=[10, 20], A_ub=[[1, 1], [1, 0]], b_ub=[nurses, 9],
+        sense="max", **more,
+    )  # fmt: skip
+
+
+def test_duals_are_the_slopes_of_the_optimum():
+    """With b nurses x² + 30x = 10b, so the value x/10 has the slope 1/√(900 + 40b)."""
+    result = fracopt.solve(wards(row_names=["nurses", "room"]))
+    assert result.shadow_prices == {"nurses": pytest.approx(1140**-0.5, rel=1e-6), "room": 0}
+    assert fracopt.solve(wards(integrality=1)).duals is None
+
+
+def test_delta_stops_it_early():
+    result = fracopt.solve(wards(), delta=10)
+    assert (result.status, result.iterations) == ("limit", 1)
+    assert "delta" in result.message
+
+
+def test_verify_rejects_a_worse_point_with_a_matching_bound():
+    result = fracopt.solve(wards())
+    with pytest.raises(fracopt.VerificationError, match="beats the bound"):
+        fracopt.verify(wards(), attrs.evolve(result, x=np.array([1.0, 5]), value=0.1, bound=0.1))
+    with pytest.raises(fracopt.VerificationError, match="value is given as"):
+        fracopt.verify(wards(), attrs.evolve(result, x=np.array([1.0, 5])))

@@ -1,0 +1,128 @@
+"""Loose bounds, big Ms and large values, on which solvers alone go wrong."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import fracopt
+from fracopt import Problem
+from tests.support import GENERAL_BACKENDS, is_feasible
+
+MODELS = {
+    "an equation and a loose bound": (
+        Problem(
+            [0.8, 0.4, -0.9], [0.6, 0.2, 0.7], alpha=-0.5, beta=0.2, sense="max",
+            A_eq=[[0.3, -0.4, 0.8]], b_eq=[0.78], A_ub=[[0.2, 0, -0.2]], b_ub=[1.7],
+            bounds=[(0, 2), (0, 2), (0, 1e9)], integrality=[1, 1, 0],
+        ),
+        359 / 623,
+    ),
+    "the same, which solvers call infeasible": (
+        Problem(
+            [0.1, -0.6, -0.5], [0.1, 0, 0.1], alpha=-0.9, beta=0.3,
+            A_eq=[[0.2, -0.5, 0.2]], b_eq=[0.44], A_ub=[[0.1, 0.3, 0.8]], b_ub=[0.8],
+            bounds=[(0, 2), (0, 2), (0, 1e9)], integrality=[1, 1, 0],
+        ),
+        -20 / 13,
+    ),
+    "an equation and a big M": (
+        Problem(
+            [-0.8, 0.9, -0.8, 0.2], [0, 0.7, 0.4, 0.2], beta=0.6,
+            A_eq=[[0.9, -0.9, 0.6, 0]], b_eq=[0.06],
+            A_ub=[[0.5, 0.3, 0, 0], [0, 0, 1, -1e7]], b_ub=[2, 0],
+            bounds=[(0, 2), (0, 2), (0, None), (0, 1)], integrality=[1, 1, 0, 1],
+        ),
+        -6 / 43,
+    ),
+    "a shut plant that leaks": (
+        Problem(
+            [0, 0, 0], [1, 0, 1], alpha=-12, A_ub=[[1, -1e5, 0], [-1, 890, 0]], b_ub=[0, 0],
+            bounds=[(0, None), (0, 1), (0, 1)], integrality=[0, 1, 1],
+        ),
+        -12,
+    ),
+    "fixed charges with a pole": (
+        Problem(
+            [0, 0, 0, -6400], [0.19, 0.14, 65000, 0], alpha=23, sense="max",
+            A_ub=[[1, 0, -1e5, 0], [0, 1, 0, -1e5]], b_ub=[0, 0],
+            bounds=[(0, None), (0, None), (0, 1), (0, 1)], integrality=[0, 0, 1, 1],
+        ),
+        23 / 65000,
+    ),
+    "a loose bound that is active": (
+        Problem(
+            [-0.8, 0.3], [0.2, 0], alpha=-0.2, beta=0.7, A_ub=[[-0.5, -0.4], [0, 0.4], [0, 0]],
+            b_ub=[0.4, 2, 1.4], bounds=[(-1, 1e8), (0, 1e8)],
+        ),
+        (-0.8e8 - 0.2) / (0.2e8 + 0.7),
+    ),
+}  # fmt: skip
+
+
+def with_idle_integers(problem, count=15):
+    """So many that the solver's own search is used, and not the core's."""
+    region = problem.region
+    padded = fracopt.Region(
+        np.c_[region.A.toarray(), np.zeros((region.A.shape[0], count))],
+        region.row_lower,
+        region.row_upper,
+        np.r_[region.lower, np.zeros(count)],
+        np.r_[region.upper, np.ones(count)],
+        np.r_[region.integrality, np.ones(count)],
+    )
+    c, d = (np.r_[row, np.zeros(count)] for row in (problem.c, problem.d))
+    return Problem(c, d, alpha=problem.alpha, beta=problem.beta, region=padded, sense=problem.sense)
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+@pytest.mark.parametrize("name", MODELS)
+def test_the_optimum(name, backend):
+    small, optimum = MODELS[name]
+    for problem in (small, with_idle_integers(small)):
+        result = fracopt.solve(problem, backend=backend)
+        assert (result.status, result.value) == ("optimal", pytest.approx(optimum, rel=2e-7))
+        assert fracopt.verify(problem, result).status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_plants_behind_big_ms(seed):
+    """Any two may open, each with a least flow; the expected value is the best of their LPs."""
+    random, n = np.random.default_rng(seed), 14
+    c = np.r_[random.integers(10, 99, n) / 100, random.integers(10, 999, n)]
+    d = np.r_[random.integers(10, 99, n) / 100, np.zeros(n)]
+    least = random.integers(1, 99, n)
+    A = np.block(
+        [[np.eye(n), -1e8 * np.eye(n)], [-np.eye(n), np.diag(least)], [np.zeros(n), np.ones(n)]]
+    )
+    problem = Problem(
+        -c, d, alpha=-12, A_ub=A, b_ub=np.r_[np.zeros(2 * n), 2],
+        bounds=[(0, None)] * n + [(0, 1)] * n, integrality=[0] * n + [1] * n,
+    )  # fmt: skip
+    best = 0.0
+    for plants in itertools.combinations_with_replacement(range(n), 2):
+        k = sorted(set(plants))
+        rows = np.r_[np.c_[np.eye(len(k)), np.full(len(k), -1e8)], np.c_[-np.eye(len(k)), least[k]]]
+        costs = -np.r_[c[k], 12 + c[n:][k].sum()]
+        best = min(best, linprog(costs, rows, np.zeros(len(rows)), [np.r_[d[k], 0]], [1]).fun)
+    result = fracopt.solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(best))
+
+
+def test_netlib_with_large_values(reference):
+    models = reference.models
+    model = models.read_model(reference.data / "netlib/share1b.mps.gz")
+    per_activity = model | {"d": 1.0 * (model["lower"] >= 0), "beta": 0.0}
+    result = fracopt.solve(models.to_problem(per_activity, "max"))
+    assert (result.status, result.value) == ("optimal", pytest.approx(0.186324479191772))
+
+    model, random = (
+        models.read_model(reference.data / "netlib/grow15.mps.gz"),
+        np.random.RandomState(100108),
+    )
+    random.choice(4)
+    d = random.randint(1, 11, len(model["c"])) * (random.rand(len(model["c"])) < 0.1) * 1.0
+    problem = models.to_problem(model | {"d": d, "beta": 0.0})
+    result = fracopt.solve(problem)
+    assert (result.status, is_feasible(problem, result.x)) == ("unbounded", True)
