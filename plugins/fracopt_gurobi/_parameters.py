@@ -1,0 +1,41 @@
+"""Gurobi's environment, its licence and its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import gurobipy as gp
+
+import fracopt
+
+_RULES = fracopt.SolverOptions(
+    capped=("TimeLimit", "FeasibilityTol", "OptimalityTol", "IntFeasTol", "BarConvTol"),
+    refused=("Cutoff", "BestBdStop", "BestObjStop", "ObjScale"),
+)
+
+
+def new_model() -> gp.Model:
+    """In a silent environment of its own, as threads may not share one."""
+    try:
+        return gp.Model(env=gp.Env(params={"OutputFlag": 0}))
+    except gp.GurobiError as error:
+        raise fracopt.UnsupportedError(
+            f"The backend 'gurobi' has no licence that it can use. Gurobi says: {error}"
+        ) from error
+
+
+def checked(options: Mapping[str, Any]) -> fracopt.SolverOptions:
+    with new_model() as spare:
+        spare.setParam("LogToConsole", 0)
+        described = (spare.getParamInfo(name) for name in dir(gp.GRB.Param) if name[0] != "_")
+        defaults = {name: kind() for name, kind, *_ in filter(None, described)}
+
+        def try_setting(name: str, value: Any) -> None:
+            _, kind, _, least, most, _ = spare.getParamInfo(name)
+            if kind is not str and not least <= value <= most:  # Gurobi would move it there
+                raise ValueError(f"it takes {least} to {most}")
+            if name != "LogToConsole":
+                spare.setParam(name, value)
+
+        return _RULES.checked("gurobi", options, defaults, try_setting)

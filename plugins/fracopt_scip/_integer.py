@@ -1,0 +1,80 @@
+"""An integer problem on SCIP."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import Any
+
+from pyscipopt import ExprCons, quicksum
+
+import fracopt
+from fracopt import Answer, Problem, SolverOptions, Subproblem
+from fracopt_scip._parameters import new_model
+
+_LONGEST = 1e20  # seconds
+_MOST_POINTS = 10
+
+
+class IntegerOracle:
+    """Branch and cut, which starts from the best point so far and reports its best few."""
+
+    def __init__(self, problem: Problem, options: SolverOptions) -> None:
+        self._problem, self._options, self._model = problem, options, new_model()
+        region = problem.region
+        columns = zip(region.lower.tolist(), region.upper.tolist(), region.integrality, strict=True)
+        self._x = [
+            self._model.addVar(vtype="I" if is_whole else "C", lb=lower, ub=upper)
+            for lower, upper, is_whole in columns
+        ]
+        variables, entries = [self._x[j] for j in region.A.indices], region.A.data.tolist()
+        spans = itertools.pairwise(region.A.indptr.tolist())
+        for (i, j), lower, upper in zip(spans, region.row_lower, region.row_upper, strict=True):
+            row = _total(entries[i:j], variables[i:j])
+            self._model.addCons(ExprCons(row, lhs=lower, rhs=upper))
+
+    def solve(self, subproblem: Subproblem) -> Answer:
+        model = self._model
+        model.freeTransform()
+        costs, constant = self._problem.objective(subproblem)
+        model.setObjective(_total(costs.tolist(), self._x))
+        model.setParams(self._options.merged(_settings(subproblem), careful=subproblem.careful))
+        if subproblem.start is not None:
+            start = model.createSol()
+            for variable, value in zip(self._x, subproblem.start, strict=True):
+                start[variable] = value
+            model.addSol(start)
+        by_user = fracopt.run_interruptibly(model.optimizeNogil, model.interruptSolve)
+        status = "userinterrupt" if by_user else model.getStatus()
+        if status == "infeasible":
+            return Answer.infeasible()
+        if status in ("unbounded", "inforunbd"):
+            return Answer.unbounded()
+        points = [[found[v] for v in self._x] for found in model.getSols()[:_MOST_POINTS]]
+        x, *others = points or [None]
+        bound = model.getDualbound()
+        bound = -math.inf if model.isInfinity(abs(bound)) else bound + constant
+        if status in ("optimal", "gaplimit"):
+            return Answer.solved(x, bound, others=others)
+        if by_user or status.endswith("limit"):
+            return Answer.stopped(x, bound, by_user=by_user)
+        raise RuntimeError(f"SCIP ended with the status {status!r}")
+
+
+def _total(coefficients: list[float], variables: list[Any]) -> Any:
+    return quicksum(a * x for a, x in zip(coefficients, variables, strict=True))
+
+
+def _settings(subproblem: Subproblem) -> dict[str, Any]:
+    careful = subproblem.careful
+    return {
+        "limits/time": min(subproblem.time_limit, _LONGEST),
+        "limits/gap": 0.0,
+        "limits/absgap": subproblem.gap,
+        "numerics/feastol": 1e-9 if careful else 1e-6,
+        "numerics/dualfeastol": 1e-9 if careful else 1e-7,
+        "numerics/epsilon": 1e-9,
+        "numerics/sumepsilon": 1e-6,
+        "presolving/maxrounds": 0 if careful else -1,
+        "misc/transorigsols": not careful,  # or it starts from earlier solves' points
+    }
