@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import attrs
 import hypothesis
@@ -12,16 +13,14 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from fracopt._plugins.choice import backends, strategies, takes_kind
+from fracopt._plugins.choice import backends, runs_unnamed, strategies, takes_kind
 from fracopt._problems.linear import Problem
 from fracopt.testing._cases import CASES
+from fracopt.testing._diagnosis import traced_to_oracle
 from fracopt.testing._exact import exact_answer
 from fracopt.testing._generators import in_other_units, knapsacks, problems
-from fracopt.testing._properties import (
-    Disagreement,
-    check_against_charnes_cooper,
-    check_against_exact,
-)
+from fracopt.testing._promises import Disagreement
+from fracopt.testing._properties import check_against_charnes_cooper, check_against_exact
 from fracopt.testing._refusals import Tally, unless_refused
 
 
@@ -47,11 +46,12 @@ def working_in(folder: str) -> Iterator[None]:
 
 
 def linear_plugins() -> tuple[list[str], list[str]]:
-    """The names of the strategies and of the backends that take a `Problem`."""
-    return (
-        [name for name, member in strategies().items() if takes_kind("strategy", member, Problem)],
-        [name for name, member in backends().items() if takes_kind("backend", member, Problem)],
-    )
+    """The names of the strategies and of the backends that may be chosen for a `Problem`."""
+
+    def names(kind: str, members: Mapping[str, Any]) -> list[str]:
+        return [n for n, m in members.items() if runs_unnamed(m) and takes_kind(kind, m, Problem)]
+
+    return names("strategy", strategies()), names("backend", backends())
 
 
 def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairReport:
@@ -74,8 +74,7 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
         pair, expected = (strategy, backend), exact_answer(problem)
         tally.run(check_against_exact, problem, expected=expected)
         if not data.draw(st.booleans()):
-            if not problem.region.is_integer:
-                unless_refused(check_against_charnes_cooper, problem, *pair)
+            unless_refused(check_against_charnes_cooper, problem, *pair)
         else:
             scaled, factor = data.draw(in_other_units(problem))
             unless_refused(check_against_exact, scaled, *pair, expected=expected, factor=factor)
@@ -91,4 +90,6 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
         disagreement = found
     except hypothesis.errors.FlakyFailure as flaky:
         disagreement = next(e for e in flaky.exceptions if isinstance(e, Disagreement))
+    if disagreement is not None:
+        disagreement = traced_to_oracle(disagreement, backend)
     return PairReport(strategy, backend, tally.passed, tally.refusal, disagreement)

@@ -4,53 +4,33 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterator
 from typing import Any
 
 from fracopt._errors import DenominatorError, UnsupportedError
-from fracopt._plugins.choice import backends, is_general
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result
 from fracopt._solve import solve
 from fracopt._trace import Status
 from fracopt._verify.claims import check_claims
+from fracopt.testing._charnes_cooper import charnes_cooper
 from fracopt.testing._exact import ExactAnswer, exact_answer
-from fracopt.testing._source import reproducer
+from fracopt.testing._promises import expect, name_of, reproduced_by
+from fracopt.testing._source import solving
 
-REFERENCE_STRATEGY = "charnes-cooper"
 _AGREEMENT = 2e-7  # both answers may be off by the default rtol
 _ZERO = 1e-12  # in the generators' own units, where the least nonzero ratio is far larger
+_TRUE_STATUS = "the status and value are true"
+_TRUE_AT_A_LIMIT = "a limit ends the run with a true result"
+
+# Many strategies are checked on one problem in turn, and the reference takes longer than they do.
+_last_reference: list[tuple[Problem | None, tuple[str, float]]] = [(None, ("", math.nan))]
 
 
-class Disagreement(AssertionError):
-    """A wrong answer, with the Python that reproduces it."""
-
-    def __init__(self, fault: str, source: str) -> None:
-        super().__init__(f"{fault}\n\n{source}")
-        self.fault, self.source = fault, source
-
-
-def name_of(member: Any) -> str:
-    return str(getattr(member, "name", member))
-
-
-def expect(holds: object, fault: str) -> None:
-    if not holds:
-        raise AssertionError(fault)
-
-
-@contextlib.contextmanager
-def blamed_on(problem: Problem, strategy: Any, backend: Any) -> Iterator[None]:
-    """Turn any failure into a `Disagreement`. `UnsupportedError` is a refusal, and passes."""
-    try:
-        yield
-    except (Disagreement, UnsupportedError):
-        raise
-    except Exception as error:
-        fault = str(error) if isinstance(error, AssertionError) else f"It raised {error!r}."
-        source = reproducer(problem, name_of(strategy), backend and name_of(backend))
-        raise Disagreement(fault, source) from error
+def blamed_on(
+    problem: Problem, strategy: Any, backend: Any
+) -> contextlib.AbstractContextManager[None]:
+    return reproduced_by(lambda: solving(problem, name_of(strategy), backend and name_of(backend)))
 
 
 def check_against_exact(
@@ -71,13 +51,16 @@ def check_against_exact(
         try:
             result = solve(problem, strategy, backend)
         except DenominatorError as error:
-            expect(expected.status is None, f"It raised {error!r}; expected {expected.status}.")
+            instead = f"It raised {error!r}; expected {expected.status}."
+            expect(expected.status is None, _TRUE_STATUS, instead)
             signs = problem.image(error.positive)[1] > 0 > problem.image(error.negative)[1]
-            expect(signs, "The error's points do not have the two signs.")
+            expect(signs, _TRUE_STATUS, "The error's points do not have the two signs.")
             return None
-        expect(expected.status, f"It gave {result.status}, but D takes both signs.")
+        _check_finished(result)
+        expect(expected.status, _TRUE_STATUS, f"It gave {result.status}, but D takes both signs.")
         expect(
             result.status == expected.status and _agree(result.value / factor, expected.value),
+            _TRUE_STATUS,
             f"It gave {result.status} {result.value!r}; the exact answer is {expected.status} "
             f"{float(expected.value) * factor!r}. {result.message}",
         )
@@ -88,14 +71,20 @@ def check_against_exact(
 def check_against_charnes_cooper(
     problem: Problem, strategy: Any = "auto", backend: Any = None
 ) -> None:
-    """On a continuous problem, the status and value are those of Charnes–Cooper."""
-    general = next(filter(is_general, backends(problem).values()))
-    with blamed_on(problem, REFERENCE_STRATEGY, general):
-        expected = _outcome(problem, REFERENCE_STRATEGY, general)
+    """On a continuous problem, the status and value are those of Charnes–Cooper.
+
+    The reference is the textbook LP on SciPy, which shares no code with the core or any plugin.
+    """
+    if problem.region.is_integer:
+        raise UnsupportedError("Charnes–Cooper takes no integers.")
+    checked, expected = _last_reference[0]
+    if checked is not problem:
+        _last_reference[0] = problem, (expected := charnes_cooper(problem))
     with blamed_on(problem, strategy, backend):
         found = _outcome(problem, strategy, backend)
         expect(
             found[0] == expected[0] and _agree(found[1], expected[1]),
+            _TRUE_STATUS,
             f"It gave {found[0]} {found[1]!r}; Charnes–Cooper gives {expected[0]} {expected[1]!r}.",
         )
 
@@ -105,7 +94,13 @@ def _outcome(problem: Problem, strategy: Any, backend: Any) -> tuple[str, float]
         result = solve(problem, strategy, backend)
     except DenominatorError:
         return "DenominatorError", math.nan
+    _check_finished(result)
     return result.status, result.value
+
+
+def _check_finished(result: Result) -> None:
+    promise = "with no limit, a run goes on until the search is finished"
+    expect(result.status != Status.LIMIT, promise, f"It gave the status 'limit'. {result.message}")
 
 
 def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
@@ -120,9 +115,11 @@ def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
                 limits[1] = {"callback": lambda step, last=allowed - 1: step.index == last}
             for limit in limits:
                 result = solve(problem, strategy, backend, **limit)
-                expect(result.solves <= allowed, f"With {limit} it made {result.solves} calls.")
+                instead = f"With {limit} it made {result.solves} calls."
+                expect(result.solves <= allowed, _TRUE_AT_A_LIMIT, instead)
                 expect(
                     result.status in (Status.LIMIT, expected.status),
+                    _TRUE_AT_A_LIMIT,
                     f"With {limit} it gave {result.status}, not {expected.status}.",
                 )
                 check_soundness(problem, result, expected)
@@ -135,17 +132,19 @@ def check_soundness(
     if result.x is not None:
         check_claims(problem, result)
     if expected.status is Status.INFEASIBLE:
-        expect(result.x is None, "It gave a point, but there is none.")
+        expect(result.x is None, _TRUE_STATUS, "It gave a point, but there is none.")
         return
     direction, optimum = (direction_of(problem.sense)), float(expected.value)
     for value, bound in [(s.value, s.bound) for s in result.trace] + [(result.value, result.bound)]:
         value, bound = value / factor, bound / factor
         expect(
             direction * bound <= direction * optimum or _agree(bound, optimum),
+            "every bound on the way is valid",
             f"The bound {bound * factor!r} cuts off the optimum {optimum * factor!r}.",
         )
         expect(
             not direction * value < direction * optimum or _agree(value, optimum),
+            "every value on the way is a feasible point's",
             f"The value {value * factor!r} beats the optimum {optimum * factor!r}.",
         )
 

@@ -10,7 +10,7 @@ import attrs
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import named, objection
 from fracopt._problems.linear import Problem
-from fracopt.testing._properties import name_of
+from fracopt.testing._promises import name_of
 
 
 def unless_refused(

@@ -1,11 +1,13 @@
-"""A problem as Python that builds it again."""
+"""A problem, and what was asked of it, as Python that does the same again."""
 
 from __future__ import annotations
 
 from typing import Any
 
+import attrs
 import numpy as np
 
+from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.linear import Problem
 
 
@@ -15,7 +17,7 @@ def _literal(values: Any) -> str:
     return repr(float(values) + 0.0).removesuffix(".0")
 
 
-def reproducer(problem: Problem, strategy: str, backend: str) -> str:
+def assignment(problem: Problem) -> str:
     region = problem.region
     arguments = [
         _literal(problem.c),
@@ -32,9 +34,20 @@ def reproducer(problem: Problem, strategy: str, backend: str) -> str:
     arguments.append(f"sense={problem.sense!r}")
     if problem.denominator_sign:
         arguments.append(f"denominator_sign={problem.denominator_sign!r}")
-    return (
-        "from math import inf\nfrom scipy.optimize import LinearConstraint\nimport fracopt\n\n"
-        "problem = fracopt.Problem(\n"
-        + "".join(f"    {argument},\n" for argument in arguments)
-        + f")\nprint(fracopt.solve(problem, strategy={strategy!r}, backend={backend!r}))\n"
-    )
+    return "problem = fracopt.Problem(\n" + "".join(f"    {each},\n" for each in arguments) + ")\n"
+
+
+def building(problem: Problem) -> str:
+    imports = "from math import inf\nfrom scipy.optimize import LinearConstraint\nimport fracopt\n"
+    return f"{imports}\n{assignment(problem)}"
+
+
+def solving(problem: Problem, strategy: str, backend: str | None) -> str:
+    call = f"fracopt.solve(problem, strategy={strategy!r}, backend={backend!r})"
+    return f"{building(problem)}print({call})\n"
+
+
+def asking(subproblem: WeightedSum) -> str:
+    given = attrs.asdict(subproblem, recurse=False, filter=lambda f, value: value != f.default)
+    arguments = ", ".join(f"{name}={value!r}" for name, value in given.items())
+    return f"print(oracle.solve(fracopt.WeightedSum({arguments})))\n"

@@ -2,26 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
+from hypothesis.errors import FlakyFailure
 
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.protocols import ANYWHERE, WeightedSum
 from fracopt._problems.linear import Problem
 from fracopt.testing import _generators
+from fracopt.testing._backend_properties import (
+    check_gaps,
+    check_options,
+    check_time_limit,
+    check_unknown_option,
+    check_update,
+)
 from fracopt.testing._cases import CASES
+from fracopt.testing._diagnosis import traced_to_oracle
 from fracopt.testing._exact import exact_answer
-from fracopt.testing._oracle_property import check_oracle
+from fracopt.testing._oracle_property import CORNERS, check_oracle
+from fracopt.testing._promises import Disagreement
 from fracopt.testing._properties import (
     check_against_charnes_cooper,
     check_against_exact,
     check_limits,
 )
 from fracopt.testing._refusals import Tally, unless_refused
+
+T = TypeVar("T")
 
 _each_case = pytest.mark.parametrize("case", CASES)
 _weights = st.sampled_from([1.0, -1.0, 0.0, 3.0, -3.0, 0.5, -2.0, 7.0])
@@ -36,6 +48,16 @@ _subproblems = st.builds(
 )
 
 
+class _Failure(Disagreement, pytest.fail.Exception):  # type: ignore[name-defined, misc]
+    """pytest prints this as its message alone, so the broken promise comes first."""
+
+    pytrace = False
+
+    def __init__(self, found: Disagreement) -> None:
+        AssertionError.__init__(self, str(found))
+        self.fault, self.source, self.msg = found.fault, found.source, str(found)
+
+
 class _Suite:
     strategy: Any = "auto"
     backend: Any = None
@@ -43,29 +65,46 @@ class _Suite:
     problems: st.SearchStrategy[Problem] = _generators.problems() | _generators.knapsacks()
     """What the property tests draw. Override it if the plugin takes only a narrow kind."""
 
+    def _briefly(self, check: Callable[..., T], *arguments: Any, **options: Any) -> T:
+        """What the check returns. A refusal skips the test, and a disagreement fails it."""
+        try:
+            return check(*arguments, **options)
+        except UnsupportedError as refusal:
+            pytest.skip(str(refusal))
+        except Disagreement as error:
+            found = error
+        except FlakyFailure as flaky:
+            found = next(e for e in flaky.exceptions if isinstance(e, Disagreement))
+        raise _Failure(traced_to_oracle(found, self.backend))
+
+    def _refusal(self, check: Callable[..., object], case: str, **options: Any) -> str | None:
+        pair = self.strategy, self.backend
+        return self._briefly(unless_refused, check, CASES[case][0], *pair, **options)
+
     def _for_case(self, check: Callable[..., object], case: str, **options: Any) -> None:
-        if refusal := unless_refused(check, CASES[case][0], self.strategy, self.backend, **options):
+        if refusal := self._refusal(check, case, **options):
             pytest.skip(refusal)
 
     def _for_all(self, check: Callable[[Problem, st.DataObject], object]) -> None:
         tally = Tally(self.strategy, self.backend)
 
         @settings(
-            deadline=None, suppress_health_check=list(HealthCheck), report_multiple_bugs=False
+            deadline=None,
+            suppress_health_check=list(HealthCheck),
+            report_multiple_bugs=False,
+            phases=set(settings().phases) - {Phase.explain},  # its notes are not shown
         )
         @given(self.problems, st.data())
         def holds(problem: Problem, data: st.DataObject) -> None:
             tally.run(lambda *_: check(problem, data), problem)
 
-        holds()
+        self._briefly(holds)
         if not tally.passed:
             pytest.skip(f"every problem drawn was refused; {tally.refusal}")
 
     def test_takes_some_problem(self) -> None:
-        for problem, expected in CASES.values():
-            if not unless_refused(
-                check_against_exact, problem, self.strategy, self.backend, expected=expected
-            ):
+        for case, (_, expected) in CASES.items():
+            if not self._refusal(check_against_exact, case, expected=expected):
                 return
         try:
             self.test_agrees_with_exact_arithmetic()
@@ -88,8 +127,6 @@ class _Suite:
 
     def test_agrees_with_charnes_cooper(self) -> None:
         def check(problem: Problem, data: st.DataObject) -> None:
-            if problem.region.is_integer:
-                raise UnsupportedError("Charnes–Cooper takes no integers")
             check_against_charnes_cooper(problem, self.strategy, self.backend)
 
         self._for_all(check)
@@ -117,6 +154,9 @@ class StrategySuite(_Suite):
 class BackendSuite(_Suite):
     """Subclass it and set `backend` to a name or an object. `strategy` may be set too."""
 
+    backend_options: Sequence[Mapping[str, Any]] = ()
+    """Options to try, such as a wide gap or a node limit. None may make a status false."""
+
     @pytest.fixture(autouse=True)
     def _names_a_backend(self) -> None:
         if self.backend is None:
@@ -124,8 +164,7 @@ class BackendSuite(_Suite):
 
     @_each_case
     def test_oracle_on_known_region(self, case: str) -> None:
-        corners = [WeightedSum(a, b) for a in (1.0, -1.0, 0.0) for b in (-2.0, 0.0, 1.0)]
-        self._for_case(lambda problem, *_: check_oracle(problem, self.backend, corners), case)
+        self._for_case(lambda problem, *_: check_oracle(problem, self.backend, CORNERS), case)
 
     def test_oracle_agrees_with_exact_arithmetic(self) -> None:
         def check(problem: Problem, data: st.DataObject) -> None:
@@ -134,3 +173,22 @@ class BackendSuite(_Suite):
             )
 
         self._for_all(check)
+
+    def test_a_gap_comes_with_a_bound(self) -> None:
+        self._briefly(check_gaps, self.backend)
+
+    def test_time_limit_ends_a_hard_solve(self) -> None:
+        self._briefly(check_time_limit, self.backend)
+
+    def test_update_and_basis(self) -> None:
+        def check(problem: Problem, *_: Any) -> None:
+            check_update(problem, self.backend)
+
+        refusals = [self._refusal(check, case) for case in CASES]
+        if all(refusals):
+            pytest.skip(str(refusals[0]))
+
+    def test_options(self) -> None:
+        self._briefly(check_unknown_option, self.backend)
+        for options in self.backend_options:
+            self._briefly(check_options, self.backend, options)

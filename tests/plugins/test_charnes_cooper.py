@@ -1,6 +1,8 @@
+import attrs
 import pytest
 
 import fracopt
+from fracopt_charnes_cooper._transformation import transform
 from tests.support import GENERAL_BACKENDS, thesis_example
 
 
@@ -17,3 +19,13 @@ def test_a_ray_takes_one_more_solve():
     problem = fracopt.Problem([1, 2], [3, 1], alpha=2, beta=1, A_ub=[[-1, 1]], b_ub=[1])
     result = fracopt.solve(problem, "charnes-cooper")
     assert (result.status, result.value, result.solves) == ("not_attained", 1 / 3, 2)
+
+
+def test_dinkelbach_steps_finish_what_a_wrong_lp_leaves(monkeypatch):
+    def negated(problem):
+        found = transform(problem)
+        return attrs.evolve(found, lp=attrs.evolve(found.lp, c=-found.lp.c, alpha=-found.lp.alpha))
+
+    monkeypatch.setattr("fracopt_charnes_cooper.transform", negated)
+    result = fracopt.solve(thesis_example(), "charnes-cooper")
+    assert (result.status, result.value, result.solves > 1) == ("optimal", 1 / 3, True)

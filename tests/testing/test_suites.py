@@ -1,123 +1,89 @@
-"""The kit catches broken plugins."""
+"""The kit catches broken plugins, and names the promise that each breaks."""
 
 import inspect
 
-import attrs
-import numpy as np
 import pytest
 
 import fracopt
-from fracopt import Answer, Parametric
 from fracopt.testing import BackendSuite, StrategySuite, exact_answer
 from fracopt.testing._cases import CASES
-from tests.support import Tampered
+from tests.support import registered
+from tests.testing.broken import BACKENDS, STRATEGIES, BrokenStrategy, OnHighs, two_steps
+
+LOOSE = [{"gap": 0.01}]
 
 
-def highs(problem, subproblem):
-    return fracopt.backends()["highs"].open(problem).solve(subproblem)
-
-
-def ignores_integrality(call, problem, subproblem, answer):
-    return highs(attrs.evolve(problem, region=problem.region.relaxed()), subproblem)
-
-
-def stops_at_any_point(call, problem, subproblem, answer):
-    anywhere = highs(problem, fracopt.WeightedSum(0, 0))
-    return Answer.solved(anywhere.x) if answer.outcome == "solved" else answer
-
-
-def shifts_its_bound(amount):
-    def tamper(call, problem, subproblem, answer):
-        if answer.outcome != "solved":
-            return answer
-        costs, constant = problem.objective(subproblem)
-        return Answer.solved(answer.x, costs @ answer.x + constant + amount)
-
-    return tamper
-
-
-def on_rays(change):
-    return lambda call, problem, sub, answer: (
-        change(answer) if answer.outcome == "unbounded" else answer
-    )
-
-
-def flips_its_duals(call, problem, subproblem, answer):
-    return answer if answer.duals is None else attrs.evolve(answer, duals=-np.array(answer.duals))
-
-
-BROKEN_BACKENDS = {
-    "ignores integrality": ignores_integrality,
-    "stops early": stops_at_any_point,
-    "bound too high": shifts_its_bound(0.5),
-    "bound too low": shifts_its_bound(-0.5),
-    "ray backwards": on_rays(lambda a: a if a.ray is None else Answer.unbounded(-a.ray)),
-    "unbounded called infeasible": on_rays(lambda a: Answer.infeasible()),
-    "flips its duals": flips_its_duals,
-}
-
-
-@attrs.frozen
-class Broken:
-    name = "broken"
-    run: object
-    refusal: object = None
-
-    def rejects(self, problem):
-        return self.refusal
-
-
-def two_steps(search):
-    search.ask(Parametric(search.ask(Parametric(0)).ratio))
-
-
-def trips_on_rays(search):
-    q = 0
-    while not search.finished:
-        reply = search.ask(Parametric(q))
-        if reply.point.is_ray:
-            return
-        q = reply.ratio
-
-
-def outcomes(suite, **members):
-    """How each of the suite's tests on known problems ends."""
+def outcomes(suite, only="", **members):
+    """How each of the suite's tests ends, in the order in which pytest runs them."""
     instance = type("Suite", (suite,), members)()
-    for name, test in inspect.getmembers(instance, inspect.ismethod):
-        if name.startswith("test_") and "case" in inspect.signature(test).parameters:
-            for case in CASES:
+    for name in (name for kind in suite.__mro__[::-1] for name in vars(kind)):
+        if name.startswith(f"test_{only}"):
+            test = getattr(instance, name)
+            takes_a_case = "case" in inspect.signature(test).parameters
+            for arguments in [(case,) for case in CASES] if takes_a_case else [()]:
                 try:
-                    test(case)
+                    test(*arguments)
                     yield "passed"
-                except AssertionError:
-                    yield "failed"
+                except AssertionError as failure:
+                    yield str(failure)
                 except pytest.skip.Exception as skipped:
                     yield f"skipped: {skipped}"
 
 
-@pytest.mark.parametrize("name", BROKEN_BACKENDS)
-def test_a_broken_backend_fails(name):
-    assert "failed" in outcomes(BackendSuite, backend=Tampered(BROKEN_BACKENDS[name]))
+def first_failure(suite, only="", **members):
+    ends = outcomes(suite, only, **members)
+    return next((end for end in ends if not end.startswith(("passed", "skipped"))), "none")
 
 
-def test_the_same_backend_unbroken_passes():
-    assert set(outcomes(BackendSuite, backend=Tampered(lambda *call: call[-1]))) == {"passed"}
+@pytest.mark.parametrize("name", BACKENDS)
+def test_a_broken_backend_fails_with_its_fault_in_the_first_lines(name, monkeypatch):
+    monkeypatch.setattr("fracopt.testing._backend_properties._OVERRUN", 0.1)
+    backend, test, words = BACKENDS[name]
+    failure = first_failure(BackendSuite, test, backend=backend, backend_options=LOOSE)
+    assert failure.startswith("Broken promise: ")
+    assert words in " ".join(failure.splitlines()[:2])
 
 
-@pytest.mark.parametrize("run", [two_steps, trips_on_rays, lambda search: 1 / 0])
-def test_a_broken_strategy_fails(run):
-    assert "failed" in outcomes(StrategySuite, strategy=Broken(run))
+@pytest.mark.parametrize("test", sorted({test for _, test, _ in BACKENDS.values()}))
+def test_the_same_backend_unbroken_passes(test):
+    ends = outcomes(BackendSuite, test, backend=OnHighs(), backend_options=LOOSE)
+    assert set(ends) == {"passed"}
+
+
+@pytest.mark.parametrize("name", STRATEGIES)
+def test_a_broken_strategy_fails_with_its_fault_in_the_first_lines(name):
+    run, words = STRATEGIES[name]
+    failure = first_failure(StrategySuite, strategy=BrokenStrategy(run))
+    assert failure.startswith("Broken promise: ")
+    assert words in " ".join(failure.splitlines()[:2])
+
+
+def test_pytest_prints_the_promise_first_and_no_traceback(request):
+    suite = type("Suite", (BackendSuite,), {"backend": BACKENDS["flips its duals"][0]})()
+    with pytest.raises(AssertionError) as failure:
+        suite.test_agrees_with_charnes_cooper()
+    lines = str(request.node.repr_failure(failure)).splitlines()
+    assert (lines[0], len(lines) < 30) == ("Broken promise: duals prove the minimum.", True)
+
+
+def test_the_python_in_a_failure_repeats_what_the_oracle_was_asked(capsys):
+    backend = BACKENDS["keeps old sides"][0]
+    failure = first_failure(BackendSuite, "update", backend=backend)
+    with registered(backends=[backend]):
+        exec(failure[failure.index("from math") :], again := {})
+    assert capsys.readouterr().out.count("Answer(") == failure.count("oracle.solve(") > 1
+    assert again["oracle"].problem.region != again["problem"].region
 
 
 def test_the_generated_problems_catch_it_too_and_print_a_reproducer():
-    suite = type("Suite", (StrategySuite,), {"strategy": Broken(lambda search: None)})()
+    suite = type("Suite", (StrategySuite,), {"strategy": BrokenStrategy(lambda search: None)})()
     with pytest.raises(AssertionError, match=r"problem = fracopt\.Problem\("):
         suite.test_agrees_with_charnes_cooper()
 
 
 def test_refusals_are_reported_and_refusing_everything_fails():
-    members = {"strategy": Broken(two_steps, "not today")}
-    assert set(outcomes(StrategySuite, **members)) == {"skipped: broken: not today"}
+    members = {"strategy": BrokenStrategy(two_steps, "not today")}
+    assert set(outcomes(StrategySuite, "known", **members)) == {"skipped: broken: not today"}
     with pytest.raises(pytest.fail.Exception, match="rejects everything"):
         type("Suite", (StrategySuite,), members)().test_takes_some_problem()
 
