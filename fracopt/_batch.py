@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future, as_completed
 from typing import Any, TypeVar
 
 import attrs
@@ -32,8 +32,8 @@ def solve_many(
 
     Args:
         problems: Any that `solve` takes.
-        executor: One from `concurrent.futures`, or Dask's `Client.get_executor()`. By default
-            they are solved one by one in this process.
+        executor: One from `concurrent.futures`, or a Dask `Client`. By default they are solved
+            one by one in this process.
         progress: Show a bar on standard error.
         **options: Those of `solve`, for every problem.
 
@@ -79,8 +79,7 @@ def map_in_chunks(
     work: Callable[[Any], T], items: Sequence[Any], executor: Executor | None, progress: bool
 ) -> list[T | Exception]:
     """For each item what the work returned, or the error that it or its worker ended with."""
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ProblemError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+    executor = None if executor is None else _as_executor(executor)
     outcomes: dict[int, T | Exception] = {}
     size = 1 if executor is None else math.ceil(len(items) / _CHUNKS) or 1
     waiting = [range(k, min(k + size, len(items))) for k in range(0, len(items), size)]
@@ -97,6 +96,13 @@ def map_in_chunks(
     return [outcomes[k] for k in range(len(items))]
 
 
+def _as_executor(given: Any) -> Any:
+    if isinstance(given, type) or not hasattr(given, "submit"):
+        raise ProblemError(f"executor must be a concurrent.futures.Executor, not {given!r}.")
+    # A Dask client has `submit` too, but its futures are of its own kind.
+    return given.get_executor() if hasattr(given, "get_executor") else given
+
+
 def _completed(
     work: Callable[[Any], T], items: Sequence[Any], chunks: list[range], executor: Executor | None
 ) -> Iterable[tuple[range, list[T | Exception] | Exception]]:
@@ -109,9 +115,16 @@ def _completed(
                 continue
             try:
                 # As a partial, the arguments are not searched and hashed by Dask.
-                futures[executor.submit(functools.partial(_each, work, part))] = chunk
+                future = executor.submit(functools.partial(_each, work, part))
             except Exception as error:
                 yield chunk, error
+                continue
+            if not isinstance(future, Future):
+                raise ProblemError(
+                    f"executor must be a concurrent.futures.Executor, but the `submit` of "
+                    f"{type(executor).__name__} returned a {type(future).__name__}."
+                )
+            futures[future] = chunk
         for future in as_completed(futures):
             try:
                 done = future.result()

@@ -1,5 +1,6 @@
 import contextlib
 import os
+import types
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -50,7 +51,15 @@ def test_on_dask_with_a_worker_killed_part_way(tmp_path):
         Client(cluster) as client,
     ):
         results = fracopt.solve_many(
-            PROBLEMS, executor=client.get_executor(), callback=EndsItsWorkerOnce(str(marker))
+            PROBLEMS, executor=client, callback=EndsItsWorkerOnce(str(marker))
         )
     assert marker.exists()
     assert [result.value for result in results] == VALUES
+
+
+@pytest.mark.parametrize(
+    "executor", [2, ThreadPoolExecutor, types.SimpleNamespace(submit=lambda work: work())]
+)
+def test_what_is_no_executor_is_refused(executor):
+    with pytest.raises(fracopt.ProblemError, match=r"concurrent\.futures\.Executor"):
+        fracopt.solve_many(PROBLEMS[:1], executor=executor)
