@@ -16,7 +16,9 @@ from fracopt.cli._printing import print_table, say
 
 def check(
     strategy: Annotated[list[str] | None, Option(help="Only this one; may be repeated.")] = None,
-    backend: Annotated[list[str] | None, Option(help="Only this one; may be repeated.")] = None,
+    backend: Annotated[
+        list[str] | None, Option(help="Only this one; may be repeated. Gurobi and CPLEX need it.")
+    ] = None,
     examples: Annotated[int, Option(help="Generated problems for each pair.", min=1)] = 5,
     seed: Annotated[int, Option(help="Another seed draws other problems.")] = 0,
     as_json: options.AsJson = False,

@@ -23,6 +23,7 @@ def compare(
     denominator_sign: options.Sign = None,
     sense: options.Sense = None,
     backend: options.BackendName = None,
+    backend_option: options.BackendOption = None,
     rtol: options.Rtol = options.RTOL,
     time_limit: options.TimeLimit = None,
     max_bytes: options.MaxBytes = MAX_BYTES,
@@ -33,11 +34,12 @@ def compare(
     check_targets(file, plot=plot)
     problem = load(file, denominator, denominator_sign, sense, max_bytes)
     strategies, results = takers("strategy", problem), []
-    fracopt.solve(problem, backend=backend, time_limit=time_limit, max_solves=1)  # loads the solver
+    settings = {"rtol": rtol, "time_limit": time_limit, **options.backend_options(backend_option)}
+    fracopt.solve(problem, backend=backend, max_solves=1, **settings)  # loads the solver
     with counter(len(strategies), shown=sys.stderr.isatty()) as advance:
         for strategy in strategies:
             try:
-                result = fracopt.solve(problem, strategy, backend, rtol=rtol, time_limit=time_limit)
+                result = fracopt.solve(problem, strategy, backend, **settings)
             except fracopt.BackendError as error:
                 say(f"fracopt: {strategy.name}: {error}", err=True)
                 result = error.result

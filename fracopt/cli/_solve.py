@@ -28,6 +28,7 @@ def solve(
     strategy: Annotated[str, Option(help="A strategy from `fracopt plugins`.")] = "auto",
     option: Annotated[list[str] | None, Option(help="The strategy's, as NAME=VALUE.")] = None,
     backend: options.BackendName = None,
+    backend_option: options.BackendOption = None,
     rtol: options.Rtol = options.RTOL,
     time_limit: options.TimeLimit = None,
     max_solves: options.MaxSolves = None,
@@ -42,6 +43,7 @@ def solve(
     problem = load(file, denominator, denominator_sign, sense, max_bytes)
     settings = {"rtol": rtol, "time_limit": time_limit, "max_solves": max_solves, "delta": delta}
     chosen = settings | dict(map(_name_and_value, option or ()))
+    chosen |= options.backend_options(backend_option)
     result = best_so_far(fracopt.solve, problem, strategy=strategy, backend=backend, **chosen)
     names = variable_names(problem)
     if output is not None and result.x is not None:
@@ -61,9 +63,7 @@ def solve(
 
 
 def _name_and_value(option: str) -> tuple[str, Any]:
-    name, equals, value = option.partition("=")
-    if not equals:
-        raise fracopt.ProblemError(f"--option takes NAME=VALUE, such as q0=1.5, not {option!r}.")
+    name, value = options.name_and_text("--option", "q0=1.5", option)
     if name in ("problem", "strategy", "backend"):
         instead = "the file" if name == "problem" else f"--{name}"
         raise fracopt.ProblemError(f"--option cannot set the {name}; {instead} does.")

@@ -82,12 +82,33 @@ def test_other_outcomes_exit_with_1_in_strict_json_and_still_plot(run, problem, 
         ("solve m.lp --max-bytes 9", "limit of 9 bytes"),
         ("frontier m.lp --complete", "Give step"),
         ("experiment --table 9", "--table must be one of"),
+        ("solve m.lp --backend-option threads", "NAME=VALUE"),
+        ("solve m.lp --backend scip --backend-option limits/node=1", "mean 'limits/nodes'"),
+        ("compare m.lp --backend scip --backend-option limits/nodes=few", "takes a number"),
+        ("experiment --backend scip --backend-option nope=1", "no option 'nope'"),
         ("check --backend nope", "unknown"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(run, command, words):
     status, output = run(command)
     assert (status, output.count("\n"), words in output) == (2, 1, True)
+
+
+@pytest.mark.parametrize(
+    "command", ["solve m.lp", "compare m.lp", "experiment --table 2.3 --size 3 --seeds 1"]
+)
+def test_backend_options_reach_the_backend_in_their_types(run, command):
+    seen = []
+
+    class Configurable(Tampered):
+        def with_options(self, options):
+            seen.append(repr(options))
+            return Tampered(lambda *call: call[-1])
+
+    flags = "".join(f" --backend-option {each}" for each in ("n=2", "t=1e-3", "b=False", "s=a=b,c"))
+    with registered(backends=[Configurable(None)]):
+        assert run(f"{command} --backend tampered{flags}")[0] == 0
+    assert set(seen) == {repr({"n": 2, "t": 0.001, "b": False, "s": "a=b,c"})}
 
 
 def test_names_stay_text(run, tmp_path):
