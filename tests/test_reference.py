@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fracopt
+from tests.plugins.installed import LICENSED, needs
 from tests.support import GENERAL_BACKENDS, is_feasible, strategies_for
 
 SMALL = "afiro adlittle blend kb2 sc50a share2b scsd1 stocfor1 recipe boeing2 p0033 egout flugpl"
@@ -47,6 +48,14 @@ def test_every_strategy_on_the_smaller_models(reference, answers, backend):
             problem = reference.models.to_problem(build(row))
             for strategy in strategies_for(problem):
                 assert_right(problem, fracopt.solve(problem, strategy, backend), row)
+
+
+@pytest.mark.parametrize("backend", [pytest.param(name, marks=needs(name)) for name in LICENSED])
+def test_the_licensed_backends_on_the_smaller_models(reference, answers, backend):
+    for row, build in answers:
+        if row["name"] in SMALL.split():
+            problem = reference.models.to_problem(build(row))
+            assert_right(problem, fracopt.solve(problem, backend=backend), row)
 
 
 def test_two_methods_agree_on_other_denominators(reference, answers):

@@ -52,7 +52,7 @@ class LinearOracle(_Oracle):
 
     @basis.setter
     def basis(self, basis: Any) -> None:
-        if basis is not None:
+        if basis is not None and basis[1]:  # CPLEX takes none for an LP with no rows
             self._cplex.start.set_start(*basis, [], [], [], [])
 
     def solve(self, subproblem: Subproblem) -> Answer:

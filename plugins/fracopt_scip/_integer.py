@@ -51,11 +51,10 @@ class IntegerOracle:
         if status in ("unbounded", "inforunbd"):
             return Answer.unbounded()
         points = [[found[v] for v in self._x] for found in model.getSols()[:_MOST_POINTS]]
-        x, *others = points or [None]
-        bound = model.getDualbound()
+        x, bound = points[0] if points else None, model.getDualbound()
         bound = -math.inf if model.isInfinity(abs(bound)) else bound + constant
         if status in ("optimal", "gaplimit"):
-            return Answer.solved(x, bound, others=others)
+            return Answer.solved(x, bound, others=points[1:])
         if by_user or status.endswith("limit"):
             return Answer.stopped(x, bound, by_user=by_user)
         raise RuntimeError(f"SCIP ended with the status {status!r}")

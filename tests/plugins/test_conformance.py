@@ -1,6 +1,7 @@
 """Our own backends and strategies, through the kit that a stranger's would use."""
 
 from fracopt.testing import BackendSuite, StrategySuite, knapsacks
+from tests.plugins.installed import needs
 
 
 class TestHighs(BackendSuite):
@@ -13,6 +14,33 @@ class TestScipy(BackendSuite):
 
 class TestCbc(BackendSuite):
     backend = "cbc"
+
+
+class TestScip(BackendSuite):
+    backend = "scip"
+    backend_options = (
+        {"limits/gap": 0.1, "numerics/feastol": 1e-3, "numerics/dualfeastol": 100},
+        {"limits/solutions": 1},
+    )
+
+
+@needs("gurobi")
+class TestGurobi(BackendSuite):
+    backend = "gurobi"
+    backend_options = (
+        {"MIPGap": 0.1, "IntFeasTol": 0.1, "OptimalityTol": 0.01, "Method": 2, "Crossover": 0},
+        {"SolutionLimit": 1, "IterationLimit": 1},
+    )
+
+
+@needs("cplex")
+class TestCplex(BackendSuite):
+    backend = "cplex"
+    backend_options = (
+        {"mip.tolerances.mipgap": 0.1, "mip.tolerances.integrality": 0.4, "lpmethod": 4},
+        {"mip.limits.solutions": 1, "simplex.limits.iterations": 1},
+        {"mip.limits.nodes": 0},
+    )
 
 
 class TestKnapsack(BackendSuite):

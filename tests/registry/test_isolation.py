@@ -1,9 +1,11 @@
 import os
 import time
+import warnings
 
 import pytest
 
-from fracopt import Answer, IsolatedOracle, WeightedSum
+from fracopt import Answer, IsolatedOracle, UnsupportedError, WeightedSum
+from fracopt._plugins import isolation
 
 
 def noisy(problem, subproblem):
@@ -18,6 +20,15 @@ def crashes(problem, subproblem):
 
 def raises(problem, subproblem):
     raise KeyError("injected")
+
+
+def refuses(problem, subproblem):
+    raise UnsupportedError("no licence")
+
+
+def warns_and_reads(problem, subproblem):
+    warnings.warn("an unknown option", stacklevel=1)
+    return Answer.solved(os.read(0, 1))
 
 
 def hangs(problem, subproblem):
@@ -38,8 +49,18 @@ def test_a_crash_or_an_error_costs_one_solve():
         ask(crashes)
     with pytest.raises(RuntimeError, match="KeyError: 'injected'"):
         ask(raises)
+    with pytest.raises(UnsupportedError, match="no licence"):
+        ask(refuses)
     assert ask(noisy).outcome == "solved"
 
 
 def test_a_solver_that_ignores_its_time_limit_is_ended():
     assert ask(hangs, time_limit=0.01).outcome == "stopped"
+
+
+def test_how_python_starts_does_not_disturb_the_child(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('a banner', end='', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONWARNINGS", "error")
+    isolation._end_idle_workers()
+    assert ask(warns_and_reads, time_limit=60).x == b""  # its standard input is not the pipe

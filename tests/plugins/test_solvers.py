@@ -1,0 +1,167 @@
+"""SCIP, Gurobi and CPLEX: what the conformance kit does not ask."""
+
+import _thread
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import fracopt
+from fracopt import WeightedSum
+from tests.plugins.installed import needs
+from tests.support import market_split, small_knapsack, thesis_example
+
+
+def cases(*rows):
+    return [pytest.param(*row, marks=needs(row[0])) for row in rows]
+
+
+each_backend = pytest.mark.parametrize("backend", cases(["scip"], ["gurobi"], ["cplex"]))
+
+
+@each_backend
+def test_it_prints_nothing_with_options_or_without(backend, capfd):
+    seed = {"scip": "randomization/lpseed", "gurobi": "seed", "cplex": "randomseed"}[backend]
+    configured = pickle.loads(pickle.dumps(fracopt.backends()[backend].with_options({seed: 3})))
+    for member in (backend, configured):
+        assert fracopt.solve(thesis_example(), backend=member).value == pytest.approx(1 / 3)
+        assert fracopt.solve(small_knapsack(), backend=member).value == 21 / 8
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("backend", "option"),
+    cases(["scip", "limits/nodes"], ["gurobi", "NodeLimit"], ["cplex", "mip.limits.nodes"]),
+)
+def test_a_node_limit_reaches_the_solver_and_leaves_a_true_bound(backend, option):
+    result = fracopt.solve(market_split(), backend=backend, backend_options={option: 1})
+    assert result.status == "limit"
+    assert result.bound <= 0.5 / 20  # no more than 30 of the 50 items fit
+
+
+@pytest.mark.parametrize(
+    ("backend", "options", "words"),
+    cases(
+        ["scip", {"limits/primal": 0}, "status false"],
+        ["scip", {"limits/nodes": -5}, "cannot be -5"],
+        ["gurobi", {"cutoff": 0}, "status false"],
+        ["gurobi", {"Method": 99}, "cannot be 99"],
+        ["cplex", {"mip.tolerances.objdifference": 1}, "status false"],
+        ["cplex", {"threads": -1}, "cannot be -1"],
+    ),
+)
+def test_a_bad_option_is_refused(backend, options, words):
+    with pytest.raises(fracopt.ProblemError, match=words):
+        fracopt.solve(thesis_example(), backend=backend, backend_options=options)
+
+
+def sparse_lp(n):
+    random = np.random.default_rng(0)
+    places = np.repeat(np.arange(n), 6), random.integers(0, n, 6 * n)
+    A = sp.csr_array((random.uniform(0.1, 1, 6 * n), places), (n, n))
+    costs = -random.uniform(0.5, 1, n)
+    return fracopt.Problem(costs, np.ones(n), A_ub=A, b_ub=np.ones(n), bounds=(0, 5))
+
+
+@pytest.mark.parametrize(
+    ("backend", "pivots"),
+    cases(
+        ["scip", lambda oracle: oracle._lp.getNIterations()],
+        ["gurobi", lambda oracle: oracle._model.IterCount],
+        ["cplex", lambda oracle: oracle._cplex.solution.progress.get_num_iterations()],
+    ),
+)
+def test_an_lp_starts_from_its_last_basis_or_the_one_set(backend, pivots):
+    oracle = fracopt.backends()[backend].open(sparse_lp(200))
+
+    def work(b):
+        oracle.solve(WeightedSum(1, b))
+        return pivots(oracle)
+
+    cold, basis = work(0), oracle.basis
+    assert work(1e-4) < cold / 10
+    work(0.6)
+    oracle.update(sparse_lp(200))
+    oracle.basis = basis
+    assert work(0) < cold / 10
+
+
+@pytest.mark.parametrize(
+    ("backend", "build"),
+    cases(
+        ["scip", lambda: sparse_lp(6000)],
+        ["scip", market_split],
+        ["gurobi", market_split],
+        ["cplex", market_split],
+    ),
+)
+def test_ctrl_c_and_the_time_limit_end_a_long_solve(backend, build):
+    oracle = fracopt.backends()[backend].open(build())
+    assert oracle.solve(WeightedSum(1, 0, time_limit=0.05)).outcome == "stopped"
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        threading.Timer(0.2, _thread.interrupt_main).start()
+        outcome = oracle.solve(WeightedSum(1, 0, time_limit=60)).outcome
+    except KeyboardInterrupt:
+        outcome = "interrupted"
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert outcome == "interrupted"
+
+
+@each_backend
+def test_ctrl_c_still_reaches_python_after_solves_that_overlap(backend):
+    def run(seconds):
+        return fracopt.solve(market_split(), backend=backend, time_limit=seconds).status
+
+    arrived = []
+    before = signal.signal(signal.SIGINT, lambda *_: arrived.append(True))
+    try:
+        with ThreadPoolExecutor(3) as pool:
+            assert set(pool.map(run, [0.1, 0.2, 0.3])) == {"limit"}
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert arrived
+
+
+@pytest.mark.parametrize(("backend", "most"), cases(["gurobi", 2000], ["cplex", 1000]))
+@pytest.mark.parametrize("integrality", [0, 1])
+def test_the_free_licence_takes_its_size_and_says_when_it_is_exceeded(backend, most, integrality):
+    def run(n):
+        problem = fracopt.Problem(
+            np.ones(n), np.zeros(n), beta=1, A_ub=[-np.ones(n)], b_ub=[-3], integrality=integrality
+        )
+        return fracopt.solve(problem, backend=backend)
+
+    assert run(most).value == 3
+    try:
+        run(most + 1)
+    except fracopt.BackendError as error:
+        message = str(error)
+    else:
+        pytest.skip("this is a full licence")
+    assert message.startswith(
+        f"A subproblem of {most + 1} variables and 1 constraints is too large"
+    )
+
+
+@needs("gurobi")
+def test_a_licence_that_cannot_be_read_is_a_clear_error(tmp_path):
+    (tmp_path / "gurobi.lic").write_text("nonsense")
+    fracopt.write(thesis_example(), tmp_path / "m.lp")
+    done = subprocess.run(
+        [sys.executable, "-m", "fracopt", "solve", tmp_path / "m.lp", "--backend", "gurobi"],
+        env=os.environ | {"GRB_LICENSE_FILE": str(tmp_path / "gurobi.lic")},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("fracopt: The backend 'gurobi' has no licence")
