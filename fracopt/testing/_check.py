@@ -86,10 +86,6 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
         sampler = random.Random(f"{strategy} {backend} {seed}")
         for problem, expected in sampler.sample(known, min(examples, len(known))):
             tally.run(check_against_exact, problem, expected=expected)
-    except Disagreement as found:
-        disagreement = found
-    except hypothesis.errors.FlakyFailure as flaky:
-        disagreement = next(e for e in flaky.exceptions if isinstance(e, Disagreement))
-    if disagreement is not None:
-        disagreement = traced_to_oracle(disagreement, backend)
+    except (Disagreement, hypothesis.errors.FlakyFailure) as found:
+        disagreement = traced_to_oracle(found, backend)
     return PairReport(strategy, backend, tally.passed, tally.refusal, disagreement)

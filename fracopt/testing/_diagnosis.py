@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from hypothesis.errors import FlakyFailure
+
 from fracopt._problems.linear import Problem
 from fracopt.testing._cases import CASES
 from fracopt.testing._oracle_property import CORNERS, check_oracle
@@ -11,8 +13,10 @@ from fracopt.testing._promises import Disagreement
 from fracopt.testing._refusals import unless_refused
 
 
-def traced_to_oracle(found: Disagreement, backend: Any) -> Disagreement:
+def traced_to_oracle(found: Disagreement | FlakyFailure, backend: Any) -> Disagreement:
     """The first promise that the backend's raw answers break, if any, and then what was found."""
+    if isinstance(found, FlakyFailure):
+        found = next(each for each in found.exceptions if isinstance(each, Disagreement))
 
     def check(problem: Problem, *_: Any) -> None:
         check_oracle(problem, backend, CORNERS)

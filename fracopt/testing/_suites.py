@@ -71,11 +71,8 @@ class _Suite:
             return check(*arguments, **options)
         except UnsupportedError as refusal:
             pytest.skip(str(refusal))
-        except Disagreement as error:
-            found = error
-        except FlakyFailure as flaky:
-            found = next(e for e in flaky.exceptions if isinstance(e, Disagreement))
-        raise _Failure(traced_to_oracle(found, self.backend))
+        except (Disagreement, FlakyFailure) as found:
+            raise _Failure(traced_to_oracle(found, self.backend)) from None
 
     def _refusal(self, check: Callable[..., object], case: str, **options: Any) -> str | None:
         pair = self.strategy, self.backend

@@ -19,7 +19,7 @@ class TestCbc(BackendSuite):
 class TestScip(BackendSuite):
     backend = "scip"
     backend_options = (
-        {"limits/gap": 0.1, "numerics/feastol": 1e-3, "numerics/dualfeastol": 100},
+        {"limits/gap": 0.1, "numerics/feastol": 1e-3, "numerics/dualfeastol": 1e-3},
         {"limits/solutions": 1},
     )
 

@@ -155,7 +155,7 @@ BACKENDS = {
     ),
     "ignores time_limit": (OnHighs(asked(time_limit=math.inf)), "time_limit", "`time_limit`"),
     "calls a stopped solve solved": (
-        answering("stopped", lambda answer, *_: Answer.solved(answer.x)),
+        answering("stopped", lambda answer, costs, _: Answer.solved(0 * costs)),
         "time_limit",
         "gives its bound",
     ),

@@ -37,7 +37,8 @@ def first_failure(suite, only="", **members):
 
 @pytest.mark.parametrize("name", BACKENDS)
 def test_a_broken_backend_fails_with_its_fault_in_the_first_lines(name, monkeypatch):
-    monkeypatch.setattr("fracopt.testing._backend_properties._OVERRUN", 0.1)
+    if name == "ignores time_limit":
+        monkeypatch.setattr("fracopt.testing._backend_properties._OVERRUN", 0.2)
     backend, test, words = BACKENDS[name]
     failure = first_failure(BackendSuite, test, backend=backend, backend_options=LOOSE)
     assert failure.startswith("Broken promise: ")
