@@ -68,16 +68,16 @@ def _check_claim(problem: Problem, answer: Answer, minimum: float) -> None:
     """The bound, or without one the value of a solved answer's point, is not above the minimum."""
     has_ended = answer.outcome in (Outcome.SOLVED, Outcome.STOPPED)
     instead = f"It answered {answer.outcome}, but the minimum is {minimum}."
-    expect(has_ended, "an answer's outcome is true", instead)
+    expect(has_ended, instead, "an answer's outcome is true")
     highest = minimum + slack_for(problem.c)
     if answer.bound is not None:
         instead = f"Its bound is {answer.bound}, and the minimum {minimum}."
-        expect(answer.bound <= highest, "a bound is never above the minimum", instead)
+        expect(answer.bound <= highest, instead, "a bound is never above the minimum")
     elif answer.outcome is Outcome.SOLVED:
         expect(
             (value := problem.c @ answer.x) <= highest,
-            "an answer that stops at a gap or a limit gives its bound",
             f"It gave no bound, which calls its value {value} optimal; the minimum is {minimum}.",
+            "an answer that stops at a gap or a limit gives its bound",
         )
 
 
@@ -102,8 +102,8 @@ def check_time_limit(backend: Any) -> None:
                     seconds = time.monotonic() - started
             expect(
                 seconds <= _TIME_LIMIT + _OVERRUN,
-                "a solve ends at its `time_limit`",
                 f"With a time limit of {_TIME_LIMIT} s, it took {seconds:.1f} s.",
+                "a solve ends at its `time_limit`",
             )
             _check_claim(problem, answer, minimum)
         if answer.outcome is Outcome.STOPPED or is_slow_to_open:
@@ -168,8 +168,8 @@ def check_unknown_option(backend: Any) -> None:
             outcome = error
         expect(
             isinstance(outcome, ProblemError) and _NO_SUCH_OPTION in str(outcome),
-            "`with_options` raises a ProblemError that names an unknown option",
             f"For {options} it gave {outcome!r}.",
+            "`with_options` raises a ProblemError that names an unknown option",
         )
 
 
@@ -180,11 +180,11 @@ def check_options(backend: Any, options: Mapping[str, Any]) -> None:
         call = f"fracopt.solve(problem, backend={member.name!r}, backend_options={options!r})"
         with reproduced_by(lambda: f"{building(problem)}print({call})\n"):  # noqa: B023
             is_copy = member.with_options(options) is not member
-            expect(is_copy, "`with_options` returns a copy", "It returned the backend itself.")
+            expect(is_copy, "It returned the backend itself.", "`with_options` returns a copy")
             result = solve(problem, backend=member, backend_options=options)
             try:
                 has_ended = result.status in (Status.OPTIMAL, Status.LIMIT)
-                expect(has_ended, "a status is true", f"It gave {result.status}.")
+                expect(has_ended, f"It gave {result.status}.", "a status is true")
                 check_soundness(problem, result, ExactAnswer(Status.OPTIMAL, Fraction(minimum)))
             except BrokenPromise as broken:
                 promise = "no option makes a status false"

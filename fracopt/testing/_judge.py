@@ -12,7 +12,7 @@ from fracopt._result import Result
 from fracopt._trace import Status, Step
 from fracopt._verify.claims import check_claims, check_fields, size_of_value
 from fracopt.testing._exact import ExactAnswer, exact_answer, has_point_within
-from fracopt.testing._properties import expect
+from fracopt.testing._promises import expect
 
 _AGREEMENT = Fraction(2, 10**7)  # twice the default rtol
 _ROUNDING = 1e-14  # of the terms of the value, which matters where they cancel

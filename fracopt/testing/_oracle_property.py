@@ -37,7 +37,7 @@ class RecordedOracle:
     def solve(self, subproblem: WeightedSum) -> Answer:
         self.lines.append(asking(subproblem))
         answer = self.oracle.solve(subproblem)
-        expect(isinstance(answer, Answer), "`solve` returns an Answer", f"It returned {answer!r}.")
+        expect(isinstance(answer, Answer), f"It returned {answer!r}.", "`solve` returns an Answer")
         return answer  # type: ignore[no-any-return]
 
     def check(self, subproblem: WeightedSum) -> None:
@@ -95,8 +95,8 @@ def _check_answer(problem: Problem, subproblem: WeightedSum, answer: Answer) -> 
         _check_feasible(problem, subproblem, [answer.x, *answer.others])
     expect(
         answer.outcome is true or (true is Outcome.INFEASIBLE and is_undecided),
-        "an answer's outcome is true",
         f"It answered {answer.outcome}, but the subproblem is {true}, with the minimum {minimum}.",
+        "an answer's outcome is true",
     )
     if answer.outcome is Outcome.SOLVED:
         _check_minimiser(problem, subproblem, answer, minimum)
@@ -117,13 +117,13 @@ def _check_minimiser(
     value, slack = float(costs @ answer.x) + constant, slack_for(costs)
     expect(
         value <= minimum + slack,
-        "a solved answer's point is optimal, to the gap asked for",
         f"Its point has the value {value}, not {minimum}.",
+        "a solved answer's point is optimal, to the gap asked for",
     )
     expect(
         answer.bound is None or abs(answer.bound - minimum) <= slack,
-        "a solved answer's bound is the minimum, with the constants of N and D",
         f"Its bound is {answer.bound}, not {minimum}.",
+        "a solved answer's bound is the minimum, with the constants of N and D",
     )
 
 
@@ -139,12 +139,12 @@ def _check_feasible(problem: Problem, subproblem: WeightedSum, points: Iterable[
         }
         for what, excess in excesses.items():
             holds = (excess <= _TOLERANCE).all()
-            expect(holds, "an answer's points are feasible", f"Its point {x} breaks {what}.")
+            expect(holds, f"Its point {x} breaks {what}.", "an answer's points are feasible")
 
 
 def _check_ray(problem: Problem, costs: Any, ray: Any) -> None:
     promise = "a ray stays in the region, and the objective falls along it"
-    expect(costs @ ray < 0, promise, f"The objective does not fall along its ray {ray}.")
+    expect(costs @ ray < 0, f"The objective does not fall along its ray {ray}.", promise)
     try:
         check_in_region(problem, ray, is_ray=True)
     except VerificationError as error:
@@ -173,5 +173,5 @@ def _check_duals(problem: Problem, subproblem: WeightedSum, answer: Answer, mini
 def _vector(what: str, values: Any, size: int) -> Any:
     vector = np.array(values, dtype=float)
     holds = vector.shape == (size,) and np.isfinite(vector).all()
-    expect(holds, f"an answer's {what} must be {size} finite numbers", f"It gave {values!r}.")
+    expect(holds, f"It gave {values!r}.", f"an answer's {what} must be {size} finite numbers")
     return vector

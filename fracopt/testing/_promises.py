@@ -27,7 +27,7 @@ def name_of(member: Any) -> str:
     return str(getattr(member, "name", member))
 
 
-def expect(holds: object, promise: str, instead: str) -> None:
+def expect(holds: object, instead: str, promise: str = "the status and value are true") -> None:
     if not holds:
         raise BrokenPromise(promise, instead)
 

@@ -20,7 +20,6 @@ from fracopt.testing._source import solving
 
 _AGREEMENT = 2e-7  # both answers may be off by the default rtol
 _ZERO = 1e-12  # in the generators' own units, where the least nonzero ratio is far larger
-_TRUE_STATUS = "the status and value are true"
 _TRUE_AT_A_LIMIT = "a limit ends the run with a true result"
 
 # Many strategies are checked on one problem in turn, and the reference takes longer than they do.
@@ -52,15 +51,14 @@ def check_against_exact(
             result = solve(problem, strategy, backend)
         except DenominatorError as error:
             instead = f"It raised {error!r}; expected {expected.status}."
-            expect(expected.status is None, _TRUE_STATUS, instead)
+            expect(expected.status is None, instead)
             signs = problem.image(error.positive)[1] > 0 > problem.image(error.negative)[1]
-            expect(signs, _TRUE_STATUS, "The error's points do not have the two signs.")
+            expect(signs, "The error's points do not have the two signs.")
             return None
         _check_finished(result)
-        expect(expected.status, _TRUE_STATUS, f"It gave {result.status}, but D takes both signs.")
+        expect(expected.status, f"It gave {result.status}, but D takes both signs.")
         expect(
             result.status == expected.status and _agree(result.value / factor, expected.value),
-            _TRUE_STATUS,
             f"It gave {result.status} {result.value!r}; the exact answer is {expected.status} "
             f"{float(expected.value) * factor!r}. {result.message}",
         )
@@ -84,7 +82,6 @@ def check_against_charnes_cooper(
         found = _outcome(problem, strategy, backend)
         expect(
             found[0] == expected[0] and _agree(found[1], expected[1]),
-            _TRUE_STATUS,
             f"It gave {found[0]} {found[1]!r}; Charnes–Cooper gives {expected[0]} {expected[1]!r}.",
         )
 
@@ -100,7 +97,7 @@ def _outcome(problem: Problem, strategy: Any, backend: Any) -> tuple[str, float]
 
 def _check_finished(result: Result) -> None:
     promise = "with no limit, a run goes on until the search is finished"
-    expect(result.status != Status.LIMIT, promise, f"It gave the status 'limit'. {result.message}")
+    expect(result.status != Status.LIMIT, f"It gave the status 'limit'. {result.message}", promise)
 
 
 def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
@@ -116,11 +113,11 @@ def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
             for limit in limits:
                 result = solve(problem, strategy, backend, **limit)
                 instead = f"With {limit} it made {result.solves} calls."
-                expect(result.solves <= allowed, _TRUE_AT_A_LIMIT, instead)
+                expect(result.solves <= allowed, instead, _TRUE_AT_A_LIMIT)
                 expect(
                     result.status in (Status.LIMIT, expected.status),
-                    _TRUE_AT_A_LIMIT,
                     f"With {limit} it gave {result.status}, not {expected.status}.",
+                    _TRUE_AT_A_LIMIT,
                 )
                 check_soundness(problem, result, expected)
 
@@ -132,20 +129,20 @@ def check_soundness(
     if result.x is not None:
         check_claims(problem, result)
     if expected.status is Status.INFEASIBLE:
-        expect(result.x is None, _TRUE_STATUS, "It gave a point, but there is none.")
+        expect(result.x is None, "It gave a point, but there is none.")
         return
     direction, optimum = (direction_of(problem.sense)), float(expected.value)
     for value, bound in [(s.value, s.bound) for s in result.trace] + [(result.value, result.bound)]:
         value, bound = value / factor, bound / factor
         expect(
             direction * bound <= direction * optimum or _agree(bound, optimum),
-            "every bound on the way is valid",
             f"The bound {bound * factor!r} cuts off the optimum {optimum * factor!r}.",
+            "every bound on the way is valid",
         )
         expect(
             not direction * value < direction * optimum or _agree(value, optimum),
-            "every value on the way is a feasible point's",
             f"The value {value * factor!r} beats the optimum {optimum * factor!r}.",
+            "every value on the way is a feasible point's",
         )
 
 
