@@ -159,7 +159,8 @@ class Oracle(Protocol):
 class Backend(Protocol):
     """Opens oracles.
 
-    May also have `problem_types`, `general`, `solver`, `priority`, `missing` and `with_options`.
+    May also have `problem_types`, `general`, `solver`, `priority`, `only_when_named`, `missing`
+    and `with_options`.
     """
 
     @property
