@@ -91,6 +91,9 @@ class IntegerOracle(_Oracle):
             return Answer.infeasible() if ending == "infeasible" else Answer.unbounded()
         has_point = solution.get_solution_type() != solution.type.none
         x, bound = solution.get_values() if has_point else None, solution.MIP.get_best_objective()
+        if x is not None and max(map(abs, x)) >= cplex.infinity:
+            # Presolve can do this to unbounded integers, and the bound is then false too.
+            raise RuntimeError("CPLEX gave a point at infinity")
         if ending == "solved":
             others = map(solution.pool.get_values, range(solution.pool.get_num()))
             return Answer.solved(x, bound, others=others)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from typing import Any
@@ -14,6 +15,9 @@ from fracopt_scip._parameters import new_model
 
 _LONGEST = 1e20  # seconds
 _MOST_POINTS = 10
+# In trouble, SCIP asks its LP solver for a thousandth of a tolerance. Below 1e-10 that prints a
+# warning which no option silences, so tighter solves run in a child process.
+_TIGHTEST_SILENT = 1e-7
 
 
 class IntegerOracle:
@@ -34,11 +38,18 @@ class IntegerOracle:
             self._model.addCons(ExprCons(row, lhs=lower, rhs=upper))
 
     def solve(self, subproblem: Subproblem) -> Answer:
+        settings = self._options.merged(_settings(subproblem), careful=subproblem.careful)
+        if min(settings["numerics/feastol"], settings["numerics/dualfeastol"]) >= _TIGHTEST_SILENT:
+            return self.solve_with(settings, subproblem)
+        in_child = functools.partial(_solve_once, settings)
+        return fracopt.IsolatedOracle(in_child, self._problem).solve(subproblem)
+
+    def solve_with(self, settings: dict[str, Any], subproblem: Subproblem) -> Answer:
         model = self._model
         model.freeTransform()
         costs, constant = self._problem.objective(subproblem)
         model.setObjective(_total(costs.tolist(), self._x))
-        model.setParams(self._options.merged(_settings(subproblem), careful=subproblem.careful))
+        model.setParams(settings)
         if subproblem.start is not None:
             start = model.createSol()
             for variable, value in zip(self._x, subproblem.start, strict=True):
@@ -60,6 +71,10 @@ class IntegerOracle:
         raise RuntimeError(f"SCIP ended with the status {status!r}")
 
 
+def _solve_once(settings: dict[str, Any], problem: Problem, subproblem: Subproblem) -> Answer:
+    return IntegerOracle(problem, SolverOptions()).solve_with(settings, subproblem)
+
+
 def _total(coefficients: list[float], variables: list[Any]) -> Any:
     return quicksum(a * x for a, x in zip(coefficients, variables, strict=True))
 
@@ -71,9 +86,8 @@ def _settings(subproblem: Subproblem) -> dict[str, Any]:
         "limits/gap": 0.0,
         "limits/absgap": subproblem.gap,
         "numerics/feastol": 1e-9 if careful else 1e-6,
-        "numerics/dualfeastol": 1e-9 if careful else 1e-7,
+        "numerics/dualfeastol": 1e-7,  # with less, it may never close unbounded integers
         "numerics/epsilon": 1e-9,
         "numerics/sumepsilon": 1e-6,
         "presolving/maxrounds": 0 if careful else -1,
-        "misc/transorigsols": not careful,  # or it starts from earlier solves' points
     }

@@ -15,6 +15,8 @@ import scipy.sparse as sp
 
 import fracopt
 from fracopt import WeightedSum
+from fracopt.testing._families import draw
+from fracopt.testing._stress import Trial, run_trial
 from tests.plugins.installed import needs
 from tests.support import market_split, small_knapsack, thesis_example
 
@@ -151,6 +153,19 @@ def test_the_free_licence_takes_its_size_and_says_when_it_is_exceeded(backend, m
     assert message.startswith(
         f"A subproblem of {most + 1} variables and 1 constraints is too large"
     )
+
+
+@pytest.mark.parametrize(("backend", "seed"), cases(["scip", 15], ["cplex", 42]))
+def test_unbounded_integers_that_mislead_a_solver(backend, seed):
+    assert run_trial(Trial("unbounded integers", True, seed), backend) == ("right", "")
+
+
+@needs("scip")
+def test_scip_is_silent_in_numerical_trouble(capfd):
+    options = {"numerics/dualfeastol": 1e-9}
+    problem = draw("unbounded integers", True, 15).problem()
+    fracopt.solve(problem, backend="scip", backend_options=options, time_limit=2)
+    assert capfd.readouterr() == ("", "")
 
 
 @needs("gurobi")
