@@ -6,14 +6,20 @@ from tests.plugins.installed import needs
 
 class TestHighs(BackendSuite):
     backend = "highs"
+    backend_options = (
+        {"mip_rel_gap": 0.1, "dual_feasibility_tolerance": 100},
+        {"mip_max_nodes": 0},
+    )
 
 
 class TestScipy(BackendSuite):
     backend = "scipy"
+    backend_options = ({"mip_rel_gap": 0.1, "dual_feasibility_tolerance": 100},)
 
 
 class TestCbc(BackendSuite):
     backend = "cbc"
+    backend_options = ({"max_mip_gap": 0.1, "opt_tol": 100},)
 
 
 class TestScip(BackendSuite):

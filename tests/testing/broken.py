@@ -128,7 +128,7 @@ def _with_others(answer, *_):
 
 # Each with the start of the name of a test that it must fail.
 BACKENDS = {
-    "ignores integrality": (OnHighs(ignores_integrality), "known", "breaks integrality"),
+    "ignores integrality": (OnHighs(ignores_integrality), "oracle_on", "breaks integrality"),
     "stops at any point": (OnHighs(asked(a=0, b=0)), "known", "point is optimal"),
     "keeps its first objective": (OnHighs(keeps_its_first_objective), "known", "is optimal"),
     "bound too high": (with_bound(lambda value, k: value + k + 0.5), "oracle_on", "Its bound is"),

@@ -62,7 +62,7 @@ def test_a_broken_strategy_fails_with_its_fault_in_the_first_lines(name):
 def test_pytest_prints_the_promise_first_and_no_traceback(request):
     suite = type("Suite", (BackendSuite,), {"backend": BACKENDS["flips its duals"][0]})()
     with pytest.raises(AssertionError) as failure:
-        suite.test_agrees_with_charnes_cooper()
+        suite.test_takes_some_problem()
     lines = str(request.node.repr_failure(failure)).splitlines()
     assert (lines[0], len(lines) < 30) == ("Broken promise: duals prove the minimum.", True)
 
