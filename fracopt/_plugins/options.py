@@ -75,11 +75,14 @@ class SolverOptions:
     def merged(self, own: Mapping[str, Any], *, careful: bool = False) -> dict[str, Any]:
         """The settings for one solve. The user's replace the backend's `own`, unless it is careful.
 
-        `own` must hold every capped option that applies to the solve.
+        A capped option that `own` lacks is left out, as nothing says whether it is too loose.
         """
         merged = {**self.given, **own} if careful else {**own, **self.given}
-        for name in own.keys() & self.given.keys() & set(self.capped):
-            merged[name] = min(own[name], self.given[name])
+        for name in self.given.keys() & self.capped:
+            if name in own:
+                merged[name] = min(own[name], self.given[name])
+            else:
+                del merged[name]
         return merged
 
 

@@ -33,3 +33,7 @@ def test_a_tolerance_only_tightens_and_care_overrules_the_rest(careful, gap, giv
     options = RULES.checked("mine", {"tol": given, "gap": 0.5, "seed": 3.0}, DEFAULTS)
     merged = options.merged({"tol": 1e-7, "gap": 0.0}, careful=careful)
     assert merged == {"tol": used, "gap": gap, "Seed": 3}
+
+
+def test_a_tolerance_with_nothing_to_cap_it_is_left_out():
+    assert RULES.checked("mine", {"tol": 0.1}, DEFAULTS).merged({"gap": 0.0}) == {"gap": 0.0}
