@@ -171,7 +171,7 @@ def test_check_prints_python_that_reproduces_a_disagreement(run, capsys):
         status, output = run("check --strategy lazy --backend highs --examples 3")
         exec(output[output.index("# lazy on highs") :], {})
     assert (status, "WRONG" in output) == (1, True)
-    assert "'limit'" in capsys.readouterr().out
+    assert "ended before it had a proof" in capsys.readouterr().out
 
 
 def test_plugins_says_why_one_is_unavailable(run):
