@@ -8,6 +8,7 @@ nav:
   - Guide:
       - problems.md
       - methods.md
+      - solvers.md
       - files.md
       - modelling-layers.md
       - combinatorial.md

@@ -7,7 +7,11 @@ import numpy as np
 
 import fracopt
 
-GENERAL_BACKENDS = [name for name, b in fracopt.backends().items() if getattr(b, "general", False)]
+GENERAL_BACKENDS = [
+    name
+    for name, backend in fracopt.backends().items()
+    if getattr(backend, "general", False) and not getattr(backend, "only_when_named", False)
+]
 
 
 def thesis_example(**changes):

@@ -45,7 +45,7 @@ def test_an_underscore_stands_for_a_hyphen():
     [
         ({"strategy": "dinkelback"}, UnsupportedError, "Did you mean 'dinkelbach'"),
         ({"backend": "hihgs"}, UnsupportedError, "Did you mean 'highs'"),
-        ({"backend": "gurobi"}, UnsupportedError, "available backends are .*scipy"),
+        ({"backend": "xpress"}, UnsupportedError, "available backends are .*scipy"),
         ({"strategy": 3}, ProblemError, "strategy must be a name"),
         ({"timelimit": 3}, ProblemError, "Did you mean 'time_limit'"),
         ({"strategy": "newton", "q_0": 1}, ProblemError, "Did you mean 'q0'"),
@@ -104,6 +104,7 @@ def test_a_new_process_prints_nothing_and_imports_only_the_solver_it_uses():
     script = """
         import sys, fracopt
         solvers = {"highspy", "scipy.optimize", "mip", "cvxpy", "pyomo", "pulp", "matplotlib"}
+        solvers |= {"pyscipopt", "gurobipy", "cplex"}
         fracopt.strategies(), fracopt.backends()
         assert not solvers & set(sys.modules)
         problems = [fracopt.Problem([1], [2], bounds=(1, 4), integrality=k) for k in (0, 1)]

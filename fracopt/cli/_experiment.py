@@ -13,7 +13,7 @@ from fracopt._batch import map_in_chunks
 from fracopt._display.figures import save
 from fracopt._display.plots import plot_experiment
 from fracopt._errors import one_of
-from fracopt._plugins.choice import named
+from fracopt._plugins.choice import configured, named
 from fracopt.cli import _options as options
 from fracopt.cli._agreement import agree
 from fracopt.cli._executors import executor_for
@@ -61,7 +61,8 @@ def _measure(settings: dict[str, Any], case: _Case) -> tuple[bool, list[tuple[fl
         relaxed = family != "0-1 knapsack"
         problem = fracopt.models.random_knapsack(case.size[0], C, case.seed, relaxed=relaxed)
     # Solved first, the default also takes the cost of loading the solver out of the timings.
-    standard = fracopt.solve(problem, backend=settings["backend"])
+    to_a_proof: dict[str, Any] = settings | {"delta": None}
+    standard = fracopt.solve(problem, **to_a_proof)
     results = [
         fracopt.solve(problem, **_NEWTON.get(method, {"strategy": method}), **settings)
         for method in methods
@@ -78,6 +79,7 @@ def experiment(
     size: Annotated[list[int] | None, Option(help="Variables; may be repeated.", min=1)] = None,
     seeds: Annotated[int, Option(help="Problems of each size.", min=1)] = 30,
     backend: options.BackendName = None,
+    backend_option: options.BackendOption = None,
     delta: Annotated[float | None, Option(help="The thesis's stop, with 1e-4.", min=0)] = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
@@ -87,12 +89,14 @@ def experiment(
 ) -> bool:
     """Repeat the study of Duarte (2019), and check that the methods agree on every problem."""
     check_targets(None, output=output, plot=plot)
-    if backend is not None:
-        named("backend", backend)
+    settings = {"backend": backend, "delta": delta, **options.backend_options(backend_option)}
+    chosen = None if backend is None else named("backend", backend)
+    if backend_option:  # a bad one is bad input, and not a fault of each problem
+        configured(chosen, fracopt.Problem([1], [1]), settings["backend_options"])
     names = list(dict.fromkeys(one_of("--table", name, _TABLES) for name in table or _TABLES))
     groups = [(name, shape) for name in names for shape in _sizes(_TABLES[name][0], size)]
     cases = [_Case(*group, seed) for group in groups for seed in range(seeds)]
-    measure = functools.partial(_measure, {"backend": backend, "delta": delta})
+    measure = functools.partial(_measure, settings)
     with executor_for(jobs, scheduler) as executor:
         outcomes = map_in_chunks(measure, cases, executor, sys.stderr.isatty())
 
