@@ -19,6 +19,7 @@ from fracopt._plugins.choice import (
     require_taken,
 )
 from fracopt._plugins.protocols import Backend, Outcome, Strategy
+from fracopt._plugins.registry import registry
 from fracopt._solution import Driver
 from fracopt._start import SolverState, Start
 from fracopt._trace import Step
@@ -56,6 +57,7 @@ class SolveContext:
         self.solves = self.iterations = 0
         self.open_oracles: set[Any] = set()
         self._longest_trace, self._stride = math.inf, 1
+        registry()  # loading plugins must not use up the time limit
         self._started = time.perf_counter()
         self._unpublished: Callable[[float, float, float], Step] | None = None
         self._reason_to_stop: str | None = None

@@ -23,7 +23,7 @@ HARD = [
     ("fixed charges", False, (55,)),
     ("balances", False, (59,)),
     ("loose bounds", True, (5, 30, 31)),
-    ("fixed charges", True, (1, 162)),
+    ("fixed charges", True, (1, 162, 1086)),
     ("money", True, (18, 49)),
     ("balances", True, (111,)),
     ("zero denominators", True, (17, 50, 89, 95, 96)),

@@ -89,9 +89,14 @@ class MinimaxCertifier:
 
     def _search_rays(self, q: float) -> None:
         state, levels = self.state, self._levels
-        while not state.is_unbounded and (ray := self._infinity.better_ray(q)) is not None:
+        for _ in range(_MOST_STEPS):
+            if state.is_unbounded or (ray := self._infinity.better_ray(q)) is None:
+                return
             assert state.incumbent is not None
             state.add_ray(ray, state.incumbent)
+            if self._infinity.diverges(None, self._least_denominators):
+                state.is_unbounded = True
+                return
             limits = state.limits(ray)
             stays, limit = np.flatnonzero(np.isnan(limits)), float(np.nanmax(limits))
             if state.value > limit > -math.inf:  # the ratios that stay may be lower elsewhere

@@ -26,14 +26,21 @@ from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
-from fracopt._tolerances import BARELY_FEASIBLE, ROUNDING
+from fracopt._subproblem.residuals import Residuals
+from fracopt._tolerances import BARELY_FEASIBLE, LOOSE, ROUNDING
 
 _KEPT_OPEN = 64  # nodes whose solver stays loaded for the next subproblem
 _LAZY_ROUNDS = 3  # of adding the loose limits that were broken, before all are added
 
 
 class OutOfNodes(RejectedAnswer):
-    pass
+    def __init__(self, nodes: int, bound: float) -> None:
+        super().__init__(f"{nodes} nodes of branching did not settle it")
+        self.bound = bound
+
+
+class ReachesFar(RejectedAnswer):
+    """The answer to a MILP broke a loose limit, which the solver's search must not be given."""
 
 
 @attrs.frozen(eq=False)
@@ -51,15 +58,20 @@ class _Node:
 
 
 class BranchAndBound:
-    """Solves subproblems of `whole`'s problem, on LPs if `relaxes`, in at most so many nodes."""
+    """Solves subproblems of `whole`'s problem, on LPs if `relaxes`, in at most so many nodes.
 
-    def __init__(self, whole: DirectOracle, loose: Flags, *, relaxes: bool, nodes: int) -> None:
+    `loose` marks `wide.limits_of` its region, and `switches` the entries that are big Ms.
+    """
+
+    def __init__(
+        self, whole: DirectOracle, loose: Flags, switches: Flags, relaxes: bool, nodes: int
+    ) -> None:
         assert isinstance(whole.validator, LinearValidator)
         self._whole, self._validator = whole, whole.validator
         self._problem, self._region = whole.validator.problem, whole.validator.problem.region
-        self._loose, self.relaxes, self._most_nodes = loose, relaxes, nodes
+        self._loose, self._relaxes, self._most_nodes = loose, relaxes, nodes
         is_binary = (self._region.upper - self._region.lower <= 1)[self._region.A.indices]
-        self._switches = wide.big_ms(self._region, self._validator.scaling) & is_binary & relaxes
+        self._switches = switches & is_binary
         self._oracles: dict[bytes, DirectOracle] = {}
         self._empty: set[bytes] = set()
         self._purpose = "branch"
@@ -83,7 +95,7 @@ class BranchAndBound:
             if not waiting or waiting[0][0] >= cutoff or outcome is not Outcome.SOLVED:
                 break
             if count == self._most_nodes:
-                raise OutOfNodes(f"{count} nodes of branching did not settle it")
+                raise OutOfNodes(count, min(closed, waiting[0][0]))
             inherited, _, node = heapq.heappop(waiting)
             answer, children = self._visit(node, subproblem)
             if not region.is_integer or (answer.ray is not None and not children):
@@ -118,13 +130,16 @@ class BranchAndBound:
                 raise
             value = max(miss.x[j] + math.copysign(0.25, miss.strays[j]), node.lower[j])
             return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, value))
-        if answer.outcome is Outcome.INFEASIBLE or not self.relaxes:
+        if answer.outcome is Outcome.INFEASIBLE or not self._relaxes:
             return answer, []
         if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
             return CheckedAnswer(answer.outcome, a, b), []
         x = answer.require_point().x
         if undecided.any():
-            j = int(A.indices[undecided.argmax()])
+            # The row that is broken most, if any is, has the switch that matters most.
+            far = x if answer.ray is None else x + LOOSE * answer.ray.x
+            excess = Residuals(self._region).excess(far)[row_of_each_entry(A)]
+            j = int(A.indices[np.where(undecided, excess, -np.inf).argmax()])
             return answer, list(node.split(j, x[j]))
         strays = np.abs(x - np.round(x)) * self._region.integrality
         if answer.ray is not None:  # its point may not be whole
@@ -154,14 +169,14 @@ class BranchAndBound:
 
     def _solve_lazily(self, node: _Node, undecided: Flags, asked: WeightedSum) -> CheckedAnswer:
         region, limits = self._region, wide.limits_of(self._region)
-        n = len(region.lower)
+        n, is_milp = len(region.lower), region.is_integer and not self._relaxes
         is_branched = np.concatenate([node.lower != region.lower, node.upper != region.upper])
         dropped = self._loose & ~np.append(is_branched, np.zeros(len(limits) - 2 * n, dtype=bool))
         for rounds in itertools.count(1):
             try:
                 answer = self._solve_relaxation(node, undecided, dropped, asked)
             except RejectedAnswer as rejection:
-                if isinstance(rejection, NearMiss) or not dropped.any():
+                if isinstance(rejection, NearMiss) or not dropped.any() or is_milp:
                     raise
                 dropped = np.zeros_like(dropped)  # without them it may be barely unbounded
                 continue
@@ -176,6 +191,8 @@ class BranchAndBound:
                 break
             if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
                 return attrs.evolve(answer, point=None, others=())
+            if is_milp:
+                raise ReachesFar("its answer breaks a loose limit")
             dropped = dropped & ~broken & (rounds < _LAZY_ROUNDS)
         others = [
             p for p in answer.others if (wide.levels_at(region, p.x) <= limits)[dropped].all()
@@ -190,7 +207,7 @@ class BranchAndBound:
             return CheckedAnswer(Outcome.INFEASIBLE, asked.a, asked.b)
         oracle = self._oracles.get(key) or self._oracle_for(node, undecided, dropped)
         is_root = self._purpose != "branch"
-        start = asked.start if is_root and not self.relaxes else None
+        start = asked.start if is_root and not self._relaxes else None
         purpose, self._purpose = self._purpose, "branch"
         with contextlib.ExitStack() as stack:
             if key in self._oracles or len(self._oracles) < _KEPT_OPEN:
@@ -207,7 +224,7 @@ class BranchAndBound:
         rows = np.bincount(row_of_each_entry(region.A), undecided, len(region.row_lower)) > 0
         region = wide.without_rows(wide.without_limits(region, dropped), rows)
         if region.is_integer:
-            region = with_fixed_moved_out(region.relaxed() if self.relaxes else region)
+            region = with_fixed_moved_out(region.relaxed() if self._relaxes else region)
         whole = self._whole
         in_plane = whole.in_plane and region.is_integer == self._region.is_integer
         return DirectOracle(

@@ -116,7 +116,9 @@ class DirectOracle:
         """An answer that was put together from relaxations, held to the points known here."""
         if answer.outcome is Outcome.INFEASIBLE and self._known:
             raise RejectedAnswer("it found no point, although one is known")
-        claimed_bound(subproblem, answer.bound, answer.point, self._known)
+        assert isinstance(self.validator, LinearValidator)
+        unit = 1 / self.validator.scaling.objective_factor(subproblem)
+        claimed_bound(subproblem, answer.bound, answer.point, self._known, unit)
         self._known.extend(answer.points)
         return answer
 

@@ -13,7 +13,7 @@ from fracopt._subproblem.answer import Point, RejectedAnswer
 from fracopt._subproblem.noise import clean_point, clean_ray
 from fracopt._subproblem.residuals import Residuals, at_infinity
 from fracopt._subproblem.scaling import Scaling
-from fracopt._tolerances import BARELY_FEASIBLE, CANCELLED, INTEGRAL, ROUNDING
+from fracopt._tolerances import BARELY_FEASIBLE, CANCELLED, INFINITE, INTEGRAL, ROUNDING
 
 
 class Feasibility:
@@ -109,10 +109,11 @@ class Feasibility:
 
 
 def as_vector(what: str, value: Any, size: int) -> Floats:
+    """Solvers write infinity as 1e20, so that is no finite number either."""
     try:
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):
         raise RejectedAnswer(f"its {what} is not an array of numbers") from None
-    if array.shape != (size,) or not np.isfinite(array).all():
+    if array.shape != (size,) or not np.abs(array).max(initial=0.0) < INFINITE:
         raise RejectedAnswer(f"its {what} is not {size} finite numbers")
     return array

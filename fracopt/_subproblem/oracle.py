@@ -7,11 +7,9 @@ backend has failed on, goes through the core's own branching.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
 from typing import Any
 
 import attrs
-import numpy as np
 
 from fracopt._context import SolveContext
 from fracopt._errors import BackendError, UnsupportedError
@@ -19,16 +17,10 @@ from fracopt._plugins.choice import is_general
 from fracopt._plugins.protocols import Backend, WeightedSum, has_ranges, ranges_of, without_ranges
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges
-from fracopt._subproblem import wide
-from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
-from fracopt._subproblem.branching import BranchAndBound, OutOfNodes
+from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
-
-_FEW_INTEGERS = 12  # beyond this, the solver's own branching is too much faster than the core's
-_FIRST_NODES, _LAST_NODES = 300, 3000  # before the solver's integer search, and once it has failed
-
-Way = DirectOracle | BranchAndBound
+from fracopt._subproblem.routes import Routes
 
 
 class CheckedOracle:
@@ -50,35 +42,29 @@ class CheckedOracle:
         self.backend = backend or context.backend_for(problem)
         self._direct = DirectOracle(context, problem, self.backend, in_plane)
         self.validator = self._direct.validator
-        self._ways: list[Way] = []
+        self._routes: Routes | None = None
 
     def close(self) -> None:
         """Free the solver."""
-        for way in (self._direct, *self._ways):
-            way.close()
+        self._direct.close()
+        if self._routes is not None:
+            self._routes.close()
 
     def solve(self, subproblem: WeightedSum, purpose: str = "step") -> CheckedAnswer:
         """Minimise a·N + b·D. Raises `BackendError` if no answer passes its checks."""
-        self._ways = self._ways or self._first_ways()
-        is_plain = self._ways[0] is self._direct
-        if has_ranges(subproblem) and not (is_plain and self._direct.takes_ranges()):
+        self._routes = routes = self._routes or self._routes_if_needed()
+        is_wide = routes is not None and routes.is_wide
+        if has_ranges(subproblem) and (is_wide or not self._direct.takes_ranges()):
             return self._solve_with_rows(subproblem, purpose)
-        rejections: list[RejectedAnswer] = []
-        for way in self._each_way(rejections, subproblem):
-            try:
-                answer = way.solve(subproblem, "branch" if rejections else purpose)
-                if way is self._direct:
-                    return answer
-                if answer.ray is not None and answer.point is None:
-                    return self._with_a_point(answer)
-                return self._direct.adopt(subproblem, answer)
-            except RejectedAnswer as rejection:
-                rejections.append(rejection)
-        first = next((r for r in rejections if not isinstance(r, OutOfNodes)), rejections[0])
-        raise BackendError(
-            f"The backend {self.backend.name!r} failed, even when asked again with more care: "
-            f"{first}. The data may be beyond what it can settle; another backend may do better."
-        ) from first.__cause__
+        try:
+            answer = (routes or self._direct).solve(subproblem, purpose)
+        except RejectedAnswer as rejection:
+            raise BackendError(
+                f"The backend {self.backend.name!r} failed, even when asked again with more care: "
+                f"{rejection}. The data may be beyond what it can settle; "
+                "another backend may do better."
+            ) from rejection.__cause__
+        return self._with_a_point(answer) if answer.ray and answer.point is None else answer
 
     def check(self, x: Any) -> Point | None:
         """A point found some other way, put exactly on its bounds; None if it is not feasible."""
@@ -110,47 +96,11 @@ class CheckedOracle:
         answer = self.solve_once(ranged, without_ranges(subproblem), purpose)
         return attrs.evolve(answer, duals=None)
 
-    def _for_branching(self) -> LinearValidator | None:
-        """Branching needs a backend that takes any linear problem."""
+    def _routes_if_needed(self) -> Routes | None:
+        """Branching needs a backend that takes any problem, and an ordinary LP needs none."""
         validator = self.validator
-        return (
-            validator
-            if isinstance(validator, LinearValidator) and is_general(self.backend)
-            else None
-        )
-
-    def _first_ways(self) -> list[Way]:
-        validator, ways = self._for_branching(), list[Way]()
-        if validator is None or (validator.scaling.is_ordinary and not validator.region.is_integer):
-            return [self._direct]
-        loose, integers = (
-            wide.loose_limits(validator.scaling),
-            np.count_nonzero(validator.region.integrality),
-        )
-        if 0 < integers <= _FEW_INTEGERS and (
-            loose.any() or wide.big_ms(validator.problem.region, validator.scaling).any()
-        ):
-            ways.append(BranchAndBound(self._direct, loose, relaxes=True, nodes=_FIRST_NODES))
-        if loose.any():
-            ways.append(BranchAndBound(self._direct, loose, relaxes=False, nodes=_FIRST_NODES))
-        return [*ways, self._direct]
-
-    def _each_way(self, rejections: list[RejectedAnswer], subproblem: WeightedSum) -> Iterator[Way]:
-        """In turn, for as long as they fail. One that ran out of nodes is not tried again."""
-        for way in list(self._ways):
-            yield way
-            if isinstance(rejections[-1], OutOfNodes):
-                self._ways.remove(way)
-                way.close()
-            elif isinstance(way, BranchAndBound) and way.relaxes:
-                return  # data that defeats the solver's LPs is no place to trust its integer bound
-        validator = self._for_branching()
-        if validator is not None and validator.region.is_integer and not has_ranges(subproblem):
-            loose = wide.loose_limits(validator.scaling)
-            has_leaked = any(isinstance(rejection, NearMiss) for rejection in rejections)
-            is_large = np.count_nonzero(validator.region.integrality) > _FEW_INTEGERS
-            for relaxes in (False, True) if has_leaked and is_large else (True,):
-                nodes = _LAST_NODES if relaxes else _FIRST_NODES
-                last = BranchAndBound(self._direct, loose, relaxes=relaxes, nodes=nodes)
-                with contextlib.closing(last):
-                    yield last
+        if not isinstance(validator, LinearValidator) or not is_general(self.backend):
+            return None
+        if validator.scaling.is_ordinary and not validator.region.is_integer:
+            return None
+        return Routes(self._direct, validator)

@@ -8,7 +8,7 @@ import numpy as np
 from fracopt._problems.arrays import Flags, Floats, row_extremes, row_of_each_entry, with_entries
 from fracopt._problems.region import Region
 from fracopt._subproblem.scaling import Scaling
-from fracopt._tolerances import BIG_M, LOOSE
+from fracopt._tolerances import LOOSE
 
 
 def limits_of(region: Region) -> Floats:
@@ -43,12 +43,12 @@ def without_limits(region: Region, dropped: Flags) -> Region:
     )
 
 
-def big_ms(region: Region, scaling: Scaling) -> Flags:
-    """The entries of integer variables that dwarf another of their row, scaled or not."""
+def big_ms(region: Region, scaling: Scaling, big: float) -> Flags:
+    """The entries of integers that are this many times another of their row, scaled or not."""
     A, rows = region.A, row_of_each_entry(region.A)
     is_big = np.zeros(A.nnz, dtype=bool)
     for sizes in (np.abs(A.data), np.abs(A.data) * scaling.columns[A.indices]):
-        is_big |= sizes > BIG_M * row_extremes(A, np.minimum, sizes)[rows]
+        is_big |= sizes > big * row_extremes(A, np.minimum, sizes)[rows]
     found: Flags = is_big & region.integrality[A.indices]
     return found
 

@@ -76,6 +76,7 @@ def test_the_answer_holds_and_verify_agrees(name, backend):
     problem, status, value = MODELS[name]
     result = fracopt.solve(problem, backend=backend)
     assert (result.status, result.value) == (status, pytest.approx(value, rel=1e-7))
+    assert result.solves < 40
     assert result.ray is None or not (result.ray % 1)[problem.region.integrality].any()
     assert fracopt.verify(problem, result).status == status
 
