@@ -24,8 +24,35 @@ def solve_model(
 ) -> Result:
     """Optimise a ratio over another library's model, and store the solution in its variables.
 
-    The numerator and the sense default to the model's own. Where the library can divide, the
-    quotient may be the model's objective. The options are those of `solve`.
+    Args:
+        model: A PuLP, python-mip, Pyomo or CVXPY model, or any other that a plugin translates.
+        numerator: An expression of the model's library, or a number. By default it is the
+            model's objective, which in Pyomo and CVXPY may be the quotient itself.
+        denominator: An expression or a number that the numerator is divided by. By default 1.
+        sense: "min" or "max". By default it is the model's.
+        denominator_sign: Which points count if a linear denominator takes both signs:
+            "positive", "negative" or "both".
+        **options: Those of `solve`, such as `strategy`, `backend`, `rtol` and `time_limit`.
+
+    Returns:
+        The `Result` of `solve`. The point is also in the model's own variables, except in
+        python-mip, where the value of `v` is `result.x[v.idx]`.
+
+    Raises:
+        UnsupportedError: No plugin takes the model, or it has a term that cannot be handled.
+        ProblemError: An argument is no expression of this model, or an option is bad.
+        DenominatorError: A denominator takes both signs.
+        BackendError: The solver failed.
+
+    Examples:
+        >>> import fracopt
+        >>> import pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.x, model.y = pyo.Var(bounds=(0, 4)), pyo.Var(bounds=(1, 4))
+        >>> model.share = pyo.Objective(expr=model.x / (model.x + model.y), sense=pyo.maximize)
+        >>> result = fracopt.solve_model(model)
+        >>> result.value, model.x.value, model.y.value
+        (0.8, 4.0, 1.0)
     """
     if sense is not None:
         one_of("sense", sense, SENSES)
