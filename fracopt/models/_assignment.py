@@ -12,7 +12,7 @@ from fracopt._errors import ProblemError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Flags
 from fracopt._problems.base import LinearModel
-from fracopt.models._selection import Selection
+from fracopt.models._selection import Selection, one_for_each
 
 
 @attrs.frozen(kw_only=True)
@@ -41,7 +41,8 @@ def assignment(
     """The best ratio over the matchings of rows to columns. x is a 0/1 matrix."""
     for axis in (0, -1):
         arrays.require_same_order(axis, C=C, D=D)
-    c, d = arrays.floats("C", C), arrays.floats("D", D)
+    c = arrays.floats("C", C)
+    d = arrays.floats("D", one_for_each("D", D, c))
     if c.ndim != 2 or c.shape != d.shape or not c.size:
         raise ProblemError(f"C and D must be matrices of one shape, not {c.shape} and {d.shape}.")
     for name, matrix in (("C", c), ("D", d)):

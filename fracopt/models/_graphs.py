@@ -15,7 +15,7 @@ from fracopt._errors import ProblemError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Flags, same_array
 from fracopt._problems.base import LinearModel
-from fracopt.models._selection import Selection
+from fracopt.models._selection import Selection, one_for_each
 
 
 @attrs.frozen(kw_only=True)
@@ -154,7 +154,8 @@ def _graph(edges: Any, c: Any, d: Any, *, directed: bool) -> dict[str, Any]:
         raise ProblemError("edges is empty; a problem needs at least one node.")
     if any(isinstance(node, float) and math.isnan(node) for node in index):
         raise ProblemError("edges holds NaN, which names no node.")
-    weights = {"c": arrays.vector("c", c), "d": arrays.vector("d", d)}
+    c = arrays.vector("c", c)
+    weights = {"c": c, "d": arrays.vector("d", one_for_each("d", d, c))}
     for name, values in weights.items():
         if len(values) != len(ends):
             raise ProblemError(

@@ -7,6 +7,7 @@ from typing import Any
 from fracopt._errors import ProblemError
 from fracopt._problems import arrays
 from fracopt._problems.linear import Problem
+from fracopt.models._selection import one_for_each
 
 
 def knapsack(
@@ -29,7 +30,7 @@ def knapsack(
         raise ProblemError(f"weights[{weights.argmin()}] is negative: {weights.min():g}.")
     return Problem(
         c,
-        d,
+        one_for_each("d", d, weights),
         alpha=alpha,
         beta=beta,
         A_ub=weights,

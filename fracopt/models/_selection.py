@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from abc import abstractmethod
 from typing import Any
 
@@ -16,6 +17,12 @@ from fracopt._problems.arrays import Flags, Floats, same_array
 from fracopt._problems.base import SENSES, LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
+
+
+def one_for_each(name: str, d: Any, like: Floats) -> Any:
+    """The denominator's weights, of which a single number is the same for every item."""
+    is_single = isinstance(d, numbers.Real) or getattr(d, "ndim", None) == 0
+    return np.full(like.shape, arrays.number(name, d)) if is_single else d
 
 
 @attrs.frozen(kw_only=True)
