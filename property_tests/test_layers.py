@@ -1,6 +1,8 @@
 """One model, stated in each layer, against exact arithmetic on its arrays."""
 
 import math
+import operator
+from fractions import Fraction
 
 import cvxpy as cp
 import mip
@@ -8,7 +10,8 @@ import numpy as np
 import pulp
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import fracopt
 from fracopt.testing import exact_answer, problems
@@ -90,3 +93,37 @@ def test_each_layer_gives_the_exact_answer(layer, problem):
     if result.success:
         top, bottom = problem.image(np.array([v or 0 for v in solution(result)]))
         assert top / bottom == pytest.approx(result.value)
+
+
+def _stated_two_ways(x):
+    """Pairs of a normal form and its exact value at x."""
+    leaves = st.one_of(
+        st.integers(0, len(x) - 1).map(lambda j: (fracopt.NormalForm({j: 1.0}), x[j])),
+        st.integers(-3, 3).map(lambda c: (fracopt.NormalForm(constant=c), Fraction(c))),
+    )
+
+    def combined(drawn):
+        (of_forms, of_numbers), first, second = drawn
+        try:
+            return of_forms(first[0], second[0]), of_numbers(first[1], second[1])
+        except (fracopt.UnsupportedError, ZeroDivisionError):
+            return first
+
+    operations = st.sampled_from(
+        [
+            (lambda a, b: fracopt.NormalForm.sum([(1, a), (-2, b)]), lambda a, b: a - 2 * b),
+            (lambda a, b: fracopt.NormalForm.least([a, b]), min),
+            *((own, own) for own in (operator.mul, operator.truediv, lambda a, _: abs(a))),
+        ]
+    )
+    return st.recursive(leaves, lambda parts: st.tuples(operations, parts, parts).map(combined))
+
+
+POINT = Fraction(17, 13), Fraction(-29, 11)
+
+
+@settings(max_examples=10 * settings().max_examples)
+@given(_stated_two_ways(POINT))
+def test_a_normal_form_has_the_value_of_its_expression(pair):
+    form, value = pair
+    assert form.at(POINT, {}) == pytest.approx(float(value), rel=1e-9, abs=1e-9)

@@ -27,16 +27,18 @@ def solve_model(
     Args:
         model: A PuLP, python-mip, Pyomo or CVXPY model, or any other that a plugin translates.
         numerator: An expression of the model's library, or a number. By default it is the
-            model's objective, which in Pyomo and CVXPY may be the quotient itself.
+            model's objective. In Pyomo and CVXPY that may be a ratio, a sum of ratios or the
+            worst of several, and in CVXPY a concave over a convex term, or the reverse.
         denominator: An expression or a number that the numerator is divided by. By default 1.
         sense: "min" or "max". By default it is the model's.
-        denominator_sign: Which points count if a linear denominator takes both signs:
-            "positive", "negative" or "both".
+        denominator_sign: Which points count if a denominator takes both signs: "positive",
+            "negative", or for one linear ratio "both".
         **options: Those of `solve`, such as `strategy`, `backend`, `rtol` and `time_limit`.
 
     Returns:
         The `Result` of `solve`. The point is also in the model's own variables, except in
-        python-mip, where the value of `v` is `result.x[v.idx]`.
+        python-mip, where the value of `v` is `result.x[v.idx]`. For a convex model,
+        `result.x` is N, D and the list of the variables' values.
 
     Raises:
         UnsupportedError: No plugin takes the model, or it has a term that cannot be handled.
@@ -65,7 +67,7 @@ def solve_model(
     problem = translation.problem
     if denominator_sign is not None:
         if "denominator_sign" not in attrs.fields_dict(type(problem)):
-            raise UnsupportedError("denominator_sign needs a linear model.")
+            raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
         problem = attrs.evolve(problem, denominator_sign=denominator_sign)
     result = solve(problem, **options)
     translation.write_back(result)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
-import scipy.sparse as sp
 
+from fracopt._layers.definitions import Elimination
+from fracopt._layers.normal_form import ONE, NormalForm
+from fracopt._layers.objective import kind_and_ratios, quotient
+from fracopt._layers.rows import Block, Row, constraints, distinct, labels, matrix, vector
 from fracopt._problems.arrays import Floats
+from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._problems.region import RatioConstraint, Rows
+from fracopt._problems.region import Rows
 from fracopt._result import Result
 
 Affine: TypeAlias = tuple[Iterable[tuple[Any, float]], float]
@@ -27,76 +31,143 @@ class Translation:
 
 
 class ModelBuilder:
-    """An expression is a pair: its (variable, coefficient) pairs, and its constant.
+    """An expression is a `NormalForm`, or a pair: (variable, coefficient) pairs, and a constant.
 
     `describe(variable)` gives its lower bound, upper bound and whether it is whole; a bound may be
-    None. `variables` lists those met so far, in the order of the problem's x.
+    None. `name(variable)` gives its name. `variables` lists those met so far, in the order of a
+    form's columns. That is also the order of the problem's x, but for those that only stand for a
+    ratio: `problem` substitutes them, and lists the columns that are left in `kept`.
     """
 
     def __init__(
-        self, describe: Callable[[Any], tuple[Any, Any, bool]], variables: Iterable[Any] = ()
+        self,
+        describe: Callable[[Any], tuple[Any, Any, bool]],
+        variables: Iterable[Any] = (),
+        name: Callable[[Any], str] | None = None,
     ) -> None:
-        self._describe = describe
+        self._describe, self._name = describe, name
         self._columns: dict[int, int] = {}  # by identity, as variables overload ==
         self.variables: list[Any] = []
-        self._entries: tuple[list[float], list[int], list[int]] = [], [], [0]
-        self._sides: list[tuple[float, float]] = []
-        self._ratios: list[tuple[Affine, Affine, float, float]] = []
-        self._indexed((variable, 0.0) for variable in variables)
+        self.kept: list[int] = []
+        self._rows: list[Row | Block] = []
+        self._last_rows: list[Row] = []
+        self._count, self._has_row_names = 0, False
+        self._definitions: dict[int, NormalForm] = {}
+        self._origins: list[int] = []
+        for variable in variables:
+            self.column(variable)
 
-    def _indexed(self, terms: Iterable[tuple[Any, float]]) -> list[tuple[int, float]]:
-        indexed = []
-        for variable, coefficient in terms:
-            column = self._columns.setdefault(id(variable), len(self.variables))
-            if column == len(self.variables):
-                self.variables.append(variable)
-            indexed.append((column, coefficient))
-        return indexed
+    def column(self, variable: Any) -> int:
+        """The variable's place in `variables`, which it joins if it is new."""
+        column = self._columns.setdefault(id(variable), len(self.variables))
+        if column == len(self.variables):
+            self.variables.append(variable)
+        return column
+
+    def _form(self, expression: Affine | NormalForm) -> NormalForm:
+        if isinstance(expression, NormalForm):
+            return expression
+        terms: dict[int, float] = {}
+        for variable, coefficient in expression[0]:
+            column = self.column(variable)
+            terms[column] = terms.get(column, 0.0) + coefficient
+        return NormalForm({j: c for j, c in terms.items() if c}, expression[1])
+
+    def _row(self, form: NormalForm, lower: float, upper: float, name: str | None) -> Row:
+        self._count += 1
+        self._has_row_names |= bool(name)
+        return Row(form, lower, upper, name or f"row {self._count - 1}", self._count - 1)
 
     def add_row(
-        self, expression: Affine, lower: float = -math.inf, upper: float = math.inf
+        self,
+        expression: Affine | NormalForm,
+        lower: float = -math.inf,
+        upper: float = math.inf,
+        name: str | None = None,
+        *,
+        source: Any = None,
     ) -> None:
-        """Add a linear constraint."""
-        (terms, constant), (values, columns, starts) = expression, self._entries
-        for column, coefficient in self._indexed(terms):
-            values.append(coefficient)
-            columns.append(column)
-        starts.append(len(values))
-        self._sides.append((lower - constant, upper - constant))
+        """Add a constraint. An error about it quotes `source`, the user's own expression."""
+        row = self._row(self._form(expression), lower, upper, name)
+        self._rows += [row] if row.is_simple else attrs.evolve(row, source=source).split()
 
-    def add_ratio_constraint(self, top: Affine, bottom: Affine, lower: float, upper: float) -> None:
-        """Add a constraint on a quotient."""
-        self._ratios.append(
-            ((self._indexed(top[0]), top[1]), (self._indexed(bottom[0]), bottom[1]), lower, upper)
-        )
+    def add_rows(self, A: Any, lower: Floats, upper: Floats, names: Sequence[str]) -> None:
+        """Add linear constraints as a matrix, with a column for each of the final `variables`."""
+        self._rows.append(Block(Rows(A, lower, upper), names, self._count))
+        self._count, self._has_row_names = self._count + len(names), True
 
-    def _dense(self, terms: Iterable[tuple[int, float]]) -> Floats:
-        row = np.zeros(len(self.variables))
-        for column, coefficient in terms:
-            row[column] += coefficient
-        return row
+    def add_ratio_constraint(
+        self, top: Affine, bottom: Affine, lower: float, upper: float, name: str | None = None
+    ) -> None:
+        """Add a constraint on a quotient. In the problem, these follow all other rows."""
+        quotient = NormalForm(ratios={None: (self._form(top), self._form(bottom))})
+        self._last_rows.append(self._row(quotient, lower, upper, name))
 
-    def problem(self, numerator: Affine, denominator: Affine, sense: str) -> Problem:
-        """The problem with this ratio and the constraints added so far."""
-        c, d = self._indexed(numerator[0]), self._indexed(denominator[0])
-        A = sp.csr_array(self._entries, shape=(len(self._sides), len(self.variables)))
-        ratios = [
-            RatioConstraint(
-                self._dense(top), self._dense(bottom), alpha=alpha, beta=beta, lb=lb, ub=ub
-            )
-            for (top, alpha), (bottom, beta), lb, ub in self._ratios
-        ]
+    def problem(
+        self,
+        numerator: Affine | NormalForm,
+        denominator: Affine | NormalForm = ONE,
+        sense: str = "min",
+        *,
+        source: Any = None,
+        keep: Collection[int] = (),
+    ) -> Any:
+        """The `Problem`, `MinimaxProblem` or `SumProblem` with the constraints added so far.
+
+        An error about the objective quotes `source`. No column in `keep` is substituted.
+        """
+        top, bottom = self._form(numerator), self._form(denominator)
         kinds = [self._describe(variable) for variable in self.variables]
-        return Problem(
-            self._dense(c),
-            self._dense(d),
-            alpha=numerator[1],
-            beta=denominator[1],
-            constraints=[
-                Rows(A, [s[0] for s in self._sides], [s[1] for s in self._sides]),
-                *ratios,
-            ],
-            bounds=[kind[:2] for kind in kinds],
-            integrality=[kind[2] for kind in kinds],
-            sense=sense,
-        )
+        names = [self._name(v) if self._name else f"x{j}" for j, v in enumerate(self.variables)]
+        rows: Sequence[Row | Block] = [*self._rows, *self._last_rows]
+        self._definitions = {}
+        if not all(isinstance(row, Block) or row.is_simple for row in rows):
+            bounds = {
+                j: _bounds_as_row(j, lower, upper, names[j])
+                for j, (lower, upper, is_whole) in enumerate(kinds)
+                if not is_whole and j not in keep
+            }
+            single = [part for row in rows for part in row.split()]
+            goal = quotient(top, bottom, source)
+            done = Elimination(goal, direction_of(sense), single, bounds)
+            top, bottom, rows, self._definitions = done.goal, ONE, done.rows, done.definitions
+        self.kept = [j for j in range(len(kinds)) if j not in self._definitions]
+        places, n = np.zeros(len(kinds), dtype=int), len(self.kept)
+        places[self.kept] = range(n)
+        self._origins, row_names = labels(rows)
+        shared: dict[str, Any] = {
+            "constraints": list(constraints(rows, places, n)),
+            "bounds": [kinds[j][:2] for j in self.kept],
+            "integrality": [kinds[j][2] for j in self.kept],
+            "sense": sense,
+            "names": distinct([names[j] for j in self.kept]) if self._name else None,
+            "row_names": distinct(row_names) if self._has_row_names else None,
+        }
+        kind, ratios = kind_and_ratios(top, bottom, sense, source)
+        C, D = zip(*ratios, strict=True)
+        alpha, beta = ([form.constant for form in side] for side in (C, D))
+        if kind is Problem:
+            c, d = vector(C[0], places, n), vector(D[0], places, n)
+            return Problem(c, d, alpha=alpha[0], beta=beta[0], **shared)
+        return kind(matrix(C, places, n), matrix(D, places, n), alpha=alpha, beta=beta, **shared)
+
+    def values(self, x: Any) -> Floats:
+        """The value of each of `variables`, from the x of the last `problem`."""
+        values, known = np.zeros(len(self.variables)), dict[int, float]()
+        values[self.kept] = x
+        for column, form in reversed(self._definitions.items()):
+            values[column] = form.at(values, known)
+        return values
+
+    def duals(self, result: Result) -> Floats:
+        """The dual of each row in the order they were added, or NaN where there is none."""
+        if result.duals is None:
+            return np.full(self._count, math.nan)
+        places, size = np.array(self._origins, dtype=int) + 1, self._count + 1
+        totals = np.bincount(places, result.duals, size)
+        return np.where(np.bincount(places, minlength=size), totals, math.nan)[1:]
+
+
+def _bounds_as_row(column: int, lower: Any, upper: Any, name: str) -> Row:
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    return Row(NormalForm({column: 1.0}), lower, upper, f"bounds of {name}")

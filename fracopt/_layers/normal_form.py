@@ -1,0 +1,183 @@
+"""The one shape that every spelling of a ratio is brought to."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+
+from fracopt._errors import UnsupportedError
+
+Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
+
+_DIGITS = ".13e"  # denominators that agree this far differ only by the rounding of a factor
+
+
+@attrs.frozen(eq=False, slots=False)
+class NormalForm:
+    """An affine function plus ratios of affine functions, or the greatest or least of such sums.
+
+    `NormalForm({3: 2.0}, 1.0)` is 2·x₃ + 1. Anything else is made from those by `sum`, `*`, `/`,
+    `abs`, `greatest` and `least`, which merge the terms whose denominators are multiples of each
+    other. A result with no such form is an `UnsupportedError`, whose words go on from
+    "The term ...". A denominator that is one object is read once, however many terms share it.
+    """
+
+    terms: Mapping[int, float] = attrs.Factory(dict)
+    constant: float = 0.0
+    ratios: Mapping[Hashable, Ratio] = attrs.field(factory=dict, kw_only=True)
+    pieces: tuple[NormalForm, ...] = attrs.field(default=(), kw_only=True)
+    extreme: int = attrs.field(default=0, kw_only=True)  # 1 for the greatest piece, −1 the least
+
+    @property
+    def is_affine(self) -> bool:
+        """Whether it has no ratios and no pieces."""
+        return not self.ratios and not self.pieces
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it has no variables."""
+        return self.is_affine and not self.terms
+
+    @classmethod
+    def sum(cls, weighted: Iterable[tuple[float, NormalForm]]) -> NormalForm:
+        """The sum of weight·form over the pairs."""
+        terms: dict[int, float] = {}
+        shared: dict[Hashable, tuple[NormalForm, list[tuple[float, NormalForm]]]] = {}
+        constant, extremes = 0.0, []
+        for weight, form in weighted:
+            if not weight:
+                continue
+            if form.pieces:
+                extremes.append((weight, form))
+            constant += weight * form.constant
+            for column, coefficient in form.terms.items():
+                terms[column] = terms.get(column, 0.0) + weight * coefficient
+            for direction, (top, bottom) in form.ratios.items():
+                first, tops = shared.setdefault(direction, (bottom, []))
+                tops.append((weight * (first._pivot / bottom._pivot), top))
+        rest = cls(
+            {column: coefficient for column, coefficient in terms.items() if coefficient},
+            constant,
+            ratios={key: (cls.sum(tops), bottom) for key, (bottom, tops) in shared.items()},
+        )
+        if not extremes:
+            return rest
+        if len(extremes) > 1:
+            raise UnsupportedError(
+                "adds up absolute values, maxima or minima; state the worst of them instead"
+            )
+        weight, form = extremes[0]
+        return cls._extreme(
+            form.extreme if weight > 0 else -form.extreme,
+            [cls.sum([(weight, piece), (1.0, rest)]) for piece in form.pieces],
+        )
+
+    @classmethod
+    def greatest(cls, forms: Sequence[NormalForm]) -> NormalForm:
+        """The maximum of the forms."""
+        return cls._extreme(1, forms)
+
+    @classmethod
+    def least(cls, forms: Sequence[NormalForm]) -> NormalForm:
+        """The minimum of the forms."""
+        return cls._extreme(-1, forms)
+
+    @classmethod
+    def _extreme(cls, extreme: int, forms: Sequence[NormalForm]) -> NormalForm:
+        if len(forms) == 1 or all(form.is_constant for form in forms):
+            return max(forms, key=lambda form: extreme * form.constant)
+        if any(form.extreme == -extreme for form in forms):
+            raise UnsupportedError("has a maximum within a minimum, or the reverse")
+        return cls(pieces=tuple(p for f in forms for p in f.pieces or (f,)), extreme=extreme)
+
+    def __abs__(self) -> NormalForm:
+        return self.greatest([self, self.sum([(-1.0, self)])])
+
+    def __mul__(self, other: NormalForm) -> NormalForm:
+        for factor, form in ((self, other), (other, self)):
+            if factor.is_constant:
+                return self.sum([(factor.constant, form)])
+        if self.pieces or other.pieces:
+            raise UnsupportedError(
+                "multiplies or divides an absolute value, maximum or minimum by a variable; "
+                "put the whole ratio inside it"
+            )
+        return self.sum(_product(a, b) for a in self.addends() for b in other.addends())
+
+    def __truediv__(self, other: NormalForm) -> NormalForm:
+        if other.is_constant:
+            if not other.constant:
+                raise UnsupportedError("divides by zero")
+            return self.sum([(1 / other.constant, self)])
+        if (ratio := other.as_ratio()) is None:
+            raise UnsupportedError("divides by more than one linear expression or ratio")
+        return self * _over(ratio[1], ratio[0])
+
+    def addends(self) -> list[Ratio]:
+        """Its ratios, and its affine part over 1 unless that is zero."""
+        whole = self if self.is_affine else NormalForm(self.terms, self.constant)
+        return [*self.ratios.values(), *[(whole, ONE)] * bool(self.terms or self.constant)]
+
+    def as_ratio(self) -> Ratio | None:
+        """Its numerator and denominator, if it is one ratio."""
+        if self.is_affine:
+            return self, ONE
+        if self.terms or len(self.ratios) != 1:
+            return None
+        ((top, bottom),) = self.ratios.values()
+        return self.sum([(1.0, top), (self.constant, bottom)]) if self.constant else top, bottom
+
+    def at(self, x: Any, known: dict[int, float]) -> float:
+        """Its value, NaN where a denominator is zero. `known` keeps those of shared parts."""
+        if id(self) not in known:
+            value = self.constant + sum(c * x[column] for column, c in self.terms.items())
+            for top, bottom in self.ratios.values():
+                value += top.at(x, known) / (bottom.at(x, known) or math.nan)
+            if self.pieces:
+                value = self.extreme * max(self.extreme * p.at(x, known) for p in self.pieces)
+            known[id(self)] = float(value)
+        return known[id(self)]
+
+    @functools.cached_property
+    def _pivot(self) -> float:
+        return self.terms[min(self.terms)]
+
+    @functools.cached_property
+    def _direction(self) -> Hashable:
+        """The same for all multiples of an affine form."""
+        entries = [*self.terms.items(), (-1, self.constant)]
+        return frozenset((j, format(c / self._pivot + 0.0, _DIGITS)) for j, c in entries)
+
+
+ONE = NormalForm(constant=1.0)
+
+
+def _over(top: NormalForm, bottom: NormalForm) -> NormalForm:
+    if bottom.is_constant:
+        return top / bottom
+    return NormalForm(ratios={bottom._direction: (top, bottom)})
+
+
+def _product(first: Ratio, second: Ratio) -> tuple[float, NormalForm]:
+    """A weight and a form, as the product of two ratios of which enough is constant or cancels."""
+    tops, bottoms, weight = [first[0], second[0]], [first[1], second[1]], 1.0
+    for k in (0, 1):
+        top, bottom = tops[k], bottoms[1 - k]
+        # A lone N over a multiple of itself stays a ratio, so that its zeros still do not count.
+        is_crowded = all(f.terms for f in tops) or all(f.terms for f in bottoms)
+        if is_crowded and top.terms and bottom.terms and top._direction == bottom._direction:
+            weight *= top._pivot / bottom._pivot
+            tops[k] = bottoms[1 - k] = ONE
+    if all(f.terms for f in tops) or all(f.terms for f in bottoms):
+        raise UnsupportedError(
+            "multiplies variables. Where r * D == N or t * D <= N stands for a ratio, "
+            "write r == N / D or t <= N / D"
+        )
+    (factor, top), (divisor, bottom) = (
+        sorted(side, key=lambda form: bool(form.terms)) for side in (tops, bottoms)
+    )
+    return weight * factor.constant / divisor.constant, _over(top, bottom)
