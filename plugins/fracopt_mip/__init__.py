@@ -8,8 +8,19 @@ import sys
 from typing import Any
 
 import fracopt
+from fracopt_mip._hidden import refuse_hidden_constraints
 
 _SIDES = {"<": (-math.inf, 0), "=": (0, 0), ">": (0, math.inf)}
+
+
+def _expression_of(row: Any) -> Any:
+    try:
+        return row.expr
+    except (ValueError, AssertionError):  # how its interfaces to CBC and to HiGHS fail on these
+        raise fracopt.UnsupportedError(
+            f"The row {row.name} has two sides or none, and python-mip cannot give out such a "
+            "row. Open its file with fracopt.read, or state it as two rows."
+        ) from None
 
 
 @fracopt.hookimpl
@@ -19,15 +30,7 @@ def fracopt_translate(
     mip = sys.modules.get("mip")
     if mip is None or not isinstance(model, mip.Model):
         return None
-    if model.lazy_constrs_generator is not None:
-        raise fracopt.UnsupportedError("A lazy constraint generator is not supported.")
-    cbc = sys.modules.get("mip.cbc")
-    if (
-        cbc
-        and isinstance(model.solver, cbc.SolverCbc)
-        and cbc.cbclib.Cbc_numberSOS(model.solver._model)
-    ):
-        raise fracopt.UnsupportedError("SOS sets are not supported.")
+    refuse_hidden_constraints(mip, model)
     variables = list(model.vars)
 
     def affine(name: str, value: Any) -> tuple[Any, float]:
@@ -42,18 +45,26 @@ def fracopt_translate(
         )
         if any(variable.model is not model for variable in terms):
             raise fracopt.ProblemError(f"The {name} has a variable of another model.")
-        return [(variables[v.idx], coefficient) for v, coefficient in terms.items()], constant
+        # A removed variable has the index −1, and one from before `clear` or `read` another's.
+        if any(not 0 <= v.idx < len(variables) or variables[v.idx] is not v for v in terms):
+            raise fracopt.ProblemError(f"The {name} has a variable that the model no longer has.")
+        return list(terms.items()), constant
 
     for name, value in (("numerator", numerator), ("denominator", denominator)):
         if isinstance(value, mip.LinExpr) and value.sense:
             raise fracopt.ProblemError(f"The {name} must be an expression, not a constraint.")
-    builder = fracopt.ModelBuilder(lambda v: (v.lb, v.ub, v.var_type != mip.CONTINUOUS), variables)
-    for row in model.constrs:
-        expression = row.expr
-        builder.add_row(affine("row", expression), *_SIDES[expression.sense])
+    builder = fracopt.ModelBuilder(
+        lambda v: (v.lb, v.ub, v.var_type != mip.CONTINUOUS), variables, lambda v: v.name
+    )
+    for index in range(
+        model.solver.num_rows()
+    ):  # `model.constrs` lacks cuts and Gurobi's lazy rows
+        row = mip.Constr(model, index)
+        expression = _expression_of(row)
+        builder.add_row(affine("row", expression), *_SIDES[expression.sense], row.name)
     problem = builder.problem(
         affine("numerator", model.objective if numerator is None else numerator),
-        affine("denominator", denominator),
+        affine("denominator", 1 if denominator is None else denominator),
         sense or ("max" if model.sense == mip.MAXIMIZE else "min"),
     )
     return fracopt.Translation(problem, lambda result: None)

@@ -18,6 +18,30 @@ def _handle_key(variable: Any) -> tuple[int, int]:
     return variable._var.model_identity(), variable.id  # PuLP has no public way to tell the owner
 
 
+def _without_column_wise_wrapping(pulp: Any, value: Any) -> Any:
+    """PuLP 3 keeps a column-wise objective as a constraint with no sense."""
+    row = value.constraint if isinstance(value, pulp.LpConstraintVar) else value
+    if isinstance(row, pulp.LpConstraint) and row.sense is None:
+        return pulp.LpAffineExpression(list(row.items()), row.constant)
+    return value
+
+
+def _report(pulp: Any, model: Any, rows: list[Any], duals: Any, result: fracopt.Result) -> None:
+    """Replace all that an earlier solve left in a model of PuLP 3."""
+    status = _STATUSES[result.status]
+    if result.status in ("limit", "not_attained"):  # by default PuLP would call these infeasible
+        has_point = result.x is not None
+        found = pulp.LpSolutionIntegerFeasible if has_point else pulp.LpSolutionNoSolutionFound
+        model.assignStatus(status, found)
+    else:
+        model.assignStatus(status)
+    for row, dual in zip(rows, duals.tolist(), strict=True):
+        row.pi = None if math.isnan(dual) else dual
+        row.slack = None if result.x is None else -row.value()
+    for variable in model.variables():
+        variable.dj = None
+
+
 @fracopt.hookimpl
 def fracopt_translate(
     model: Any, numerator: Any, denominator: Any, sense: str | None
@@ -36,6 +60,8 @@ def fracopt_translate(
         return [(own.get(key(v), v), coefficient) for v, coefficient in expression.items()]
 
     def affine(name: str, value: Any) -> tuple[Any, float]:
+        if not has_handles:
+            value = _without_column_wise_wrapping(pulp, value)
         kinds = pulp.LpAffineExpression | pulp.LpVariable | numbers.Real
         if not isinstance(value, kinds) or getattr(value, "sense", None) is not None:
             raise fracopt.ProblemError(f"The {name} must be a PuLP expression, not {value!r}.")
@@ -51,14 +77,14 @@ def fracopt_translate(
         return terms(expression), expression.constant
 
     builder = fracopt.ModelBuilder(
-        lambda v: (v.lowBound, v.upBound, v.cat == pulp.LpInteger), variables
+        lambda v: (v.lowBound, v.upBound, v.cat == pulp.LpInteger), variables, lambda v: v.name
     )
-    rows = model.constraints
-    for row in rows() if callable(rows) else rows.values():
-        builder.add_row((terms(row), row.constant), *_SIDES[row.sense])
+    rows = list(model.constraints() if callable(model.constraints) else model.constraints.values())
+    for row in rows:
+        builder.add_row((terms(row), row.constant), *_SIDES[row.sense], row.name)
     problem = builder.problem(
         affine("numerator", model.objective if numerator is None else numerator),
-        affine("denominator", denominator),
+        affine("denominator", 1 if denominator is None else denominator),
         sense or ("max" if model.sense == pulp.LpMaximize else "min"),
     )
 
@@ -66,6 +92,6 @@ def fracopt_translate(
         for j, variable in enumerate(builder.variables):
             variable.varValue = None if result.x is None else float(result.x[j])
         if not has_handles:  # PuLP 4 keeps no status on a model
-            model.assignStatus(_STATUSES[result.status])
+            _report(pulp, model, rows, builder.duals(result), result)
 
     return fracopt.Translation(problem, write_back)

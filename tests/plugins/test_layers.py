@@ -58,3 +58,73 @@ def test_what_is_no_expression_is_named(plan):
             with pytest.raises(ProblemError, match=f"The {name} must be"):
                 solve_model(model, *ratio)
     assert solve_model(model, denominator=np.int64(2)).value == pytest.approx(4.5)
+
+
+@pytest.mark.parametrize("kind", [mip.INTEGER, mip.CONTINUOUS])
+def test_mip_s_lazy_constraints_are_refused_and_its_cuts_kept(kind):
+    model, y, spare = plan_in_mip()
+    spare.var_type = kind
+    model.add_cut(y <= 5)
+    assert solve_model(model).value == 4
+    model.add_lazy_constr(y <= 1e6)
+    with pytest.raises(UnsupportedError, match="add_constr in place of add_lazy_constr"):
+        solve_model(model)
+
+
+@pytest.mark.parametrize("remove", [mip.Model.remove, lambda model, _: model.clear()])
+def test_mip_s_removed_variable_is_not_taken_for_another(remove):
+    model, y, _ = plan_in_mip()
+    top = 100 * y
+    remove(model, y)
+    model.add_var_tensor((3,), "new", ub=1)
+    with pytest.raises(ProblemError, match="no longer has"):
+        solve_model(model, top)
+
+
+def test_mip_s_ranged_row_is_refused_by_name(tmp_path):
+    (path := tmp_path / "ranged.mps").write_text(
+        "NAME r\nROWS\n N obj\n L band\nCOLUMNS\n    x  obj  1  band  1\nRHS\n    RHS  band  5\n"
+        "RANGES\n    RNG  band  2\nENDATA\n"
+    )
+    model = mip.Model(solver_name=mip.CBC)
+    model.read(str(path))
+    with pytest.raises(UnsupportedError, match=r"row band has two sides.*fracopt\.read"):
+        solve_model(model)
+
+
+def test_pulp_needs_no_denominator_and_keeps_its_names():
+    model, y, _ = plan_in_pulp()
+    model += y <= 5, "cap"
+    result = solve_model(model)
+    assert (result.value, result.problem.names[:2]) == (4, ("x", "y"))
+    assert result.problem.row_names[1] == "cap"
+
+
+only_in_pulp_3 = pytest.mark.skipif(not pulp.__version__.startswith("3"), reason="not in PuLP 4")
+
+
+@only_in_pulp_3
+def test_pulp_s_statuses_duals_and_slacks_are_this_solve_s():
+    model, y, _ = plan_in_pulp()
+    model += (cap := y <= 5)
+    model += (idle := y <= 7)
+    y.dj = -7
+    solve_model(model, denominator=y)
+    # The ratio is 1 − 1/cap.
+    assert (cap.pi, cap.slack, idle.pi, idle.slack) == pytest.approx((1 / 25, 0, 0, 2))
+    assert (model.status, model.sol_status, y.dj) == (1, pulp.LpSolutionOptimal, None)
+    for solves, found in ((1, pulp.LpSolutionIntegerFeasible), (0, pulp.LpSolutionNoSolutionFound)):
+        solve_model(model, denominator=y, strategy="bisection", max_solves=solves)
+        assert (model.status, model.sol_status, cap.pi) == (pulp.LpStatusNotSolved, found, None)
+
+
+@only_in_pulp_3
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_pulp_s_column_wise_expressions():
+    model = pulp.LpProblem("plan", pulp.LpMaximize)
+    goal, use = pulp.LpConstraintVar("goal"), pulp.LpConstraintVar("use")
+    model.setObjective(goal)
+    model += (room := pulp.LpConstraintVar("room", pulp.LpConstraintLE, 5))
+    x = pulp.LpVariable("x", 1, 9, pulp.LpContinuous, 2 * goal + room + 4 * use)
+    assert solve_model(model, denominator=x + 1).value == pytest.approx(10 / 6)
+    assert solve_model(model, denominator=use).value == pytest.approx(0.5)
