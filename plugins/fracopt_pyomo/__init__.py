@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 import fracopt
+from fracopt_pyomo._request import Request
 
 
 def register() -> None:
@@ -21,12 +22,13 @@ def register() -> None:
 def fracopt_translate(
     model: Any, numerator: Any, denominator: Any, sense: str | None
 ) -> fracopt.Translation | None:
+    request = model if isinstance(model, Request) else Request(model)
     blocks = sys.modules.get("pyomo.core.base.block")
-    if blocks is None or not isinstance(model, blocks.BlockData):
+    if blocks is None or not isinstance(request.model, blocks.BlockData):
         return None
     from fracopt_pyomo._translation import translate
 
-    return translate(model, numerator, denominator, sense)
+    return translate(request.model, numerator, denominator, sense, request.deliver)
 
 
 if "pyomo.environ" in sys.modules:

@@ -2,7 +2,7 @@ import pyomo.environ as pyo
 import pytest
 
 import fracopt_pyomo
-from fracopt import ProblemError, UnsupportedError, solve_model
+from fracopt import NormalForm, ProblemError, SumProblem, UnsupportedError, solve_model
 from tests.plugins.plans import plan_in_pyomo
 
 
@@ -27,9 +27,10 @@ def test_pyomo_factors_offsets_parameters_fixed_variables_and_blocks():
 @pytest.mark.parametrize(
     "objective",
     [
-        lambda m: m.x / m.y + m.y / m.x,
         lambda m: m.x * m.y / m.x,
-        lambda m: m.x + 1 / m.y,
+        lambda m: m.x / (m.y + m.y / m.x),
+        lambda m: m.x / (m.z - 2),
+        lambda m: m.y * pyo.log(0 * m.x),
         lambda m: pyo.log(m.x),
     ],
 )
@@ -81,3 +82,117 @@ def test_pyomo_s_solver_is_a_context_manager():
     with pyo.SolverFactory("fracopt") as solver:
         solver.solve(model, denominator=y)
     assert (model.x.value, y.value) == pytest.approx((9, 10))
+
+
+def box(objective, *rows, sense=pyo.maximize):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(1, 3)), pyo.Var(bounds=(2, 9))
+    model.r, model.s, model.zero = pyo.Var(), pyo.Var(), pyo.Param(initialize=0, mutable=True)
+    model.rows = pyo.ConstraintList()
+    for row in rows:
+        model.rows.add(row(model))
+    model.goal = pyo.Objective(expr=objective(model), sense=sense)
+    return model
+
+
+@pytest.mark.parametrize(
+    ("objective", "rows", "best"),
+    [
+        (lambda m: 1 / (m.x + m.y) * m.x, [], 0.6),
+        (lambda m: m.x * (m.x + m.y) ** -1, [], 0.6),
+        (lambda m: 1 / (1 + m.y / m.x), [], 0.6),
+        (lambda m: m.x / m.y + m.zero * (m.x * m.y), [], 1.5),
+        (lambda m: pyo.Expr_if(m.zero >= 1, m.x * m.y, pyo.exp(m.zero) * m.x / m.y), [], 1.5),
+        (lambda m: -abs(m.x / m.y - 2), [], -0.5),
+        (lambda m: m.r, [lambda m: m.r == m.x / m.y], 1.5),
+        (lambda m: m.s, [lambda m: m.s == 100 * m.r, lambda m: m.x / m.y == m.r], 150),
+        (lambda m: m.r, [lambda m: m.r <= m.x / m.y, lambda m: m.r <= (4 - m.x) / m.y], 1),
+        (lambda m: -m.s, [lambda m: m.s == abs(m.r - 2), lambda m: m.r == m.x / m.y], -0.5),
+        (lambda m: m.y, [lambda m: m.r == m.x / m.y, lambda m: m.r >= 0.5], 6),
+    ],
+)
+def test_each_spelling_of_a_ratio(objective, rows, best):
+    model = box(objective, *rows)
+    assert (solve_model(model).value, pyo.value(model.goal)) == pytest.approx((best, best))
+    assert all(row.slack() >= -1e-9 for row in model.rows.values())
+
+
+def translated(model):
+    return fracopt_pyomo.fracopt_translate(model, None, None, None).problem
+
+
+def test_a_sum_merges_shared_denominators_and_keeps_its_linear_term():
+    model = box(lambda m: m.r + 1 / (2 * m.y) + m.y / m.x + 3 * m.x, lambda m: m.r == m.x / m.y)
+    problem = translated(model)
+    assert (type(problem), problem.names) == (SumProblem, ("x", "y"))
+    ratios = (problem.C @ [2, 5] + problem.alpha) / (problem.D @ [2, 5] + problem.beta)
+    assert sorted(ratios) == pytest.approx([2.5 / 5, 5 / 2, 6])
+
+
+@pytest.mark.parametrize(
+    "term",
+    [lambda x, total: 2 * x / total, lambda x, total: (1 + 2 * total) ** -1 * x],
+)
+def test_a_shared_denominator_is_read_once(term, monkeypatch):
+    model, n, read = pyo.ConcreteModel(), 200, []
+    model.x = pyo.Var(range(n), bounds=(0, 1))
+    model.total = pyo.Expression(expr=1 + sum(model.x.values()))
+    model.goal = pyo.Objective(expr=sum(term(x, model.total) for x in model.x.values()))
+    make = NormalForm.__init__
+
+    def counted(self, *arguments, **keywords):
+        make(self, *arguments, **keywords)
+        read.append(len(self.terms))
+
+    monkeypatch.setattr(NormalForm, "__init__", counted)
+    assert translated(model).c.all()
+    assert sum(read) < 20 * n
+
+
+def test_a_deep_expression_needs_no_recursion():
+    def discounted(model):
+        total = model.x
+        for _ in range(3000):
+            total = 0.5 * total + model.x
+        return total / model.y
+
+    assert translated(box(discounted)).c.tolist() == [2, 0]
+
+
+@pytest.fixture
+def plan():
+    fracopt_pyomo.register()
+    model = box(lambda m: m.x / (m.x + m.y), lambda m: m.x + m.y <= 4.5)
+    model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    model.dual[model.rows[1]] = model.rc[model.x] = -7
+    return model, pyo.SolverFactory("fracopt")
+
+
+@pytest.mark.parametrize("load_solutions", [True, False])
+def test_the_solver_loads_values_and_duals_or_leaves_that_to_the_user(plan, load_solutions):
+    model, solver = plan
+    results = solver.solve(model, load_solutions=load_solutions, keepfiles=True, timelimit=60)
+    assert pyo.check_optimal_termination(results)
+    if not load_solutions:
+        assert (model.x.value, model.dual[model.rows[1]]) == (None, -7)
+        model.solutions.load_from(results)
+    # The ratio is 1 − 2/room.
+    assert (model.x.value, model.dual[model.rows[1]]) == pytest.approx((2.5, 2 / 4.5**2))
+    assert model.x not in model.rc
+    bounds = results.problem.lower_bound, results.problem.upper_bound
+    assert bounds == pytest.approx((5 / 9, 5 / 9))
+
+
+def test_the_solver_s_limits(plan):
+    model, solver = plan
+    results = solver.solve(model, timelimit=0)
+    assert results.solver.termination_condition == pyo.TerminationCondition.maxTimeLimit
+    assert results.problem.lower_bound < 5 / 9 <= results.problem.upper_bound
+    assert not model.dual
+    solver.options.max_solves = 0
+    assert "max_solves=0" in solver.solve(model).solver.message
+
+
+def test_a_problem_has_the_model_s_names(plan):
+    problem = solve_model(plan[0]).problem
+    assert (problem.names, problem.row_names) == (("x", "y"), ("rows[1]",))

@@ -1,0 +1,135 @@
+"""Pyomo expressions in normal form, each distinct subexpression read once."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+import attrs
+import pyomo.environ as pyo
+from pyomo.common.numeric_types import native_types
+from pyomo.core import expr
+
+from fracopt import ModelBuilder, NormalForm, ProblemError, UnsupportedError
+
+
+@attrs.frozen
+class _Refusal:
+    """Travels up in place of a form, as a factor of zero may yet remove the term."""
+
+    term: Any
+    fault: str
+
+
+_NAMED_FUNCTIONS = expr.UnaryFunctionExpression, expr.ExternalFunctionExpression
+_Reading: TypeAlias = NormalForm | _Refusal
+
+
+class Forms:
+    def __init__(self, builder: ModelBuilder) -> None:
+        self._builder = builder
+        self._by_identity: dict[int, tuple[Any, _Reading]] = {}  # a held node keeps its id
+        self._by_structure: dict[Hashable, _Reading] = {}
+
+    def of(self, expression: Any) -> NormalForm:
+        waiting = [expression]  # no recursion, as a loop can build a deep expression
+        while waiting:
+            node = waiting.pop()
+            if id(node) in self._by_identity:
+                continue
+            args = _arguments(node)
+            if unread := [arg for arg in args if id(arg) not in self._by_identity]:
+                waiting += node, *reversed(unread)
+            else:
+                self._by_identity[id(node)] = node, self._read(node, args)
+        form = self._by_identity[id(expression)][1]
+        if isinstance(form, _Refusal):
+            raise UnsupportedError(f"The term {form.term} {form.fault}.")
+        return form
+
+    def _read(self, node: Any, args: Any) -> _Reading:
+        if isinstance(node, expr.LinearExpression):
+            return self._linear(node)
+        if not args:
+            return self._leaf(node)
+        parts = [self._by_identity[id(arg)][1] for arg in args]
+        if node.is_named_expression_type():
+            return parts[0]
+        # `x / (1 + total)` makes a new denominator for each x, and reading each would be quadratic.
+        function = (
+            node.getname(fully_qualified=True) if isinstance(node, _NAMED_FUNCTIONS) else None
+        )
+        structure = type(node), function, getattr(node, "strict", None), *map(id, parts)
+        if structure not in self._by_structure:
+            try:
+                self._by_structure[structure] = _combined(node, parts)
+            except UnsupportedError as fault:
+                return _Refusal(node, str(fault))
+            except (ArithmeticError, ValueError) as fault:
+                return _Refusal(node, f"has no value: {fault}")
+        return self._by_structure[structure]
+
+    def _linear(self, node: Any) -> NormalForm:
+        """Most of a model is such sums, whose terms are too many to get a form each."""
+        terms: dict[int, float] = {}
+        constant = 0.0
+        for arg in node.args:
+            factor, rest = arg.args if type(arg) is expr.MonomialTermExpression else (1.0, arg)
+            weight = factor if type(factor) in native_types else self.of(factor).constant
+            if type(rest) not in native_types and rest.is_variable_type() and not rest.fixed:
+                column = self._builder.column(rest)
+                terms[column] = terms.get(column, 0.0) + weight
+            elif weight:
+                constant += weight * self.of(rest).constant
+        return NormalForm({j: c for j, c in terms.items() if c}, constant)
+
+    def _leaf(self, node: Any) -> _Reading:
+        if isinstance(node, numbers.Real):
+            value = node
+        elif node.is_variable_type() and not node.fixed:
+            return NormalForm({self._builder.column(node): 1.0})
+        elif node.is_named_expression_type() or (value := pyo.value(node, exception=False)) is None:
+            raise ProblemError(f"{node.name} is a constant of the model, but has no value.")
+        return self._by_structure.setdefault(float(value), NormalForm(constant=float(value)))
+
+
+def _arguments(node: Any) -> Any:
+    """Empty for a leaf, a linear sum, and a named expression that was never set."""
+    if isinstance(node, numbers.Real | expr.LinearExpression) or not node.is_expression_type():
+        return ()
+    return () if node.is_named_expression_type() and node.expr is None else node.args
+
+
+def _combined(node: Any, parts: list[_Reading]) -> _Reading:
+    forms = [part for part in parts if isinstance(part, NormalForm)]
+    constants = [form.constant for form in forms if form.is_constant]
+    if isinstance(node, expr.Expr_ifExpression) and getattr(parts[0], "is_constant", False):
+        return parts[1] if constants[0] else parts[2]
+    if isinstance(node, expr.ProductExpression) and 0 in constants:
+        return NormalForm()
+    if len(forms) < len(parts):
+        return next(part for part in parts if isinstance(part, _Refusal))
+    match node:
+        case expr.SumExpression():
+            return NormalForm.sum((1.0, form) for form in forms)
+        case expr.ProductExpression():
+            return forms[0] * forms[1]
+        case expr.DivisionExpression():
+            return forms[0] / forms[1]
+        case _ if len(constants) == len(forms):
+            return NormalForm(constant=float(node._apply_operation(constants)))
+        case expr.NegationExpression():
+            return NormalForm.sum([(-1.0, forms[0])])
+        case expr.AbsExpression():
+            return abs(forms[0])
+        case expr.numeric_expr.MaxExpression():
+            return NormalForm.greatest(forms)
+        case expr.numeric_expr.MinExpression():
+            return NormalForm.least(forms)
+        case expr.PowExpression() if forms[1].is_constant and constants[0] in (-1, 0, 1):
+            one = NormalForm(constant=1.0)
+            return one / forms[0] if constants[0] < 0 else forms[0] if constants[0] else one
+    raise UnsupportedError(
+        "is neither linear nor a ratio of linear expressions. State a convex ratio in CVXPY"
+    )
