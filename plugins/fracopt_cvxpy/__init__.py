@@ -6,6 +6,7 @@ import sys
 from typing import Any, NamedTuple
 
 import fracopt
+from fracopt_cvxpy._problem import ConvexProblem
 
 
 class _WithSolver(NamedTuple):
@@ -15,9 +16,12 @@ class _WithSolver(NamedTuple):
     solver: Any
 
 
-def _solve(model: Any, solver: Any = None, verbose: bool = False, **options: Any) -> float:
+def _solve(
+    model: Any, solver: Any = None, verbose: bool = False, warm_start: bool = True, **options: Any
+) -> float:
     options.setdefault("progress", verbose)
-    return fracopt.solve_model(_WithSolver(model, solver), **options).value
+    fracopt.solve_model(_WithSolver(model, solver), **options)
+    return float(model.value)
 
 
 def register() -> None:
@@ -38,6 +42,17 @@ def fracopt_translate(
     from fracopt_cvxpy._translation import translate
 
     return translate(model, numerator, denominator, sense, solver)
+
+
+def _convex_driver(context: fracopt.SolveContext, problem: ConvexProblem) -> fracopt.Driver:
+    from fracopt_cvxpy._convex.driver import ConvexDriver
+
+    return ConvexDriver(context, problem)
+
+
+@fracopt.hookimpl
+def fracopt_drivers() -> dict[type, Any]:
+    return {ConvexProblem: _convex_driver}
 
 
 if "cvxpy" in sys.modules:

@@ -1,111 +1,180 @@
-"""Affine CVXPY expressions as matrices. CVXPY's own compiler takes longer than a small solve."""
+"""CVXPY expressions as affine maps of their variables and of their nonlinear atoms.
+
+CVXPY's own compiler takes longer than a small solve.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
+from cvxpy.atoms.atom import Atom
 
-from fracopt import ProblemError, UnsupportedError
+from fracopt import ProblemError
+from fracopt_cvxpy._entries import Affine
 
-POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
-_DENSE_UP_TO = 500  # variables; below this, SciPy's sparse operations cost more than they save
+_POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
+_REARRANGING = (
+    "Concatenate",
+    "Hstack",
+    "Promote",
+    "Vstack",
+    "broadcast_to",
+    "index",
+    "reshape",
+    "special_index",
+    "transpose",
+)
 
 
 class Columns:
-    """The variables' entries side by side, each variable in column-major order."""
+    """The entries of the variables and then of the atoms met so far, each in column-major order.
+
+    A complex variable has its real parts and then its imaginary ones, and enters only by atoms.
+    """
 
     def __init__(self, variables: list[Any]) -> None:
         self.variables = variables
-        ends = np.cumsum([variable.size for variable in variables]).tolist()
-        self.slices = {
-            v.id: slice(end - v.size, end) for v, end in zip(variables, ends, strict=True)
-        }
-        self.size = ends[-1]
-        self._identity = (
-            np.eye(self.size)
-            if self.size <= _DENSE_UP_TO
-            else sp.eye_array(self.size, format="csr")
-        )
+        self.size = 0
+        self.places = {v.id: self._new(v.size * (1 + v.is_complex())) for v in variables}
+        self.atoms: list[tuple[Any, Any]] = []  # each with its places
+        self._by_structure: dict[Hashable, Any] = {}
+        self._maps: dict[int, tuple[Any, Affine]] = {}  # a held node keeps its id
+        self._varying: dict[int, tuple[Any, bool]] = {}
 
-    def affine(self, expression: Any) -> tuple[Any, Any]:
-        """A matrix and a vector, with a row for each of the expression's entries."""
-        matrix, offset = self._walk(expression)
-        return sp.csr_array((len(offset), self.size)) if matrix is None else matrix, offset
+    def _new(self, count: int) -> Any:
+        self.size += count
+        return np.arange(self.size - count, self.size)
 
-    def _walk(self, node: Any) -> tuple[Any, Any]:
+    def varies(self, node: Any) -> bool:
+        """Whether it has variables. CVXPY would walk a shared subtree again each time."""
+        if id(node) not in self._varying:
+            is_atom = isinstance(node, Atom)
+            found = any(map(self.varies, node.args)) if is_atom else bool(node.variables())
+            self._varying[id(node)] = node, found
+        return self._varying[id(node)][1]
+
+    def affine(self, node: Any) -> Affine:
+        """A row for each of the expression's entries."""
+        if id(node) not in self._maps:
+            self._maps[id(node)] = node, self._walk(node)
+        return self._maps[id(node)][1]
+
+    def _walk(self, node: Any) -> Affine:
         if isinstance(node, cp.Variable):
-            return self._identity[self.slices[node.id]], np.zeros(node.size)
-        if not node.variables():
-            return None, entries(node)
-        kind, args = type(node).__name__, node.args
-        if kind in ("real", "imag") and args[0].is_complex():
-            raise UnsupportedError(f"The term {node} has complex numbers; write out its real form.")
-        if kind in ("real", "conj") or (kind in POWERS and node.p.value == 1):
-            return self._walk(args[0])
-        if kind == "imag" or (kind in POWERS and node.p.value == 0):
-            return 0 * self._walk(args[0])[0], np.full(node.size, float(kind != "imag"))
-        if (
-            kind == "MulExpression"
-            and all(a.ndim for a in args)
-            and not args[0].variables()
-            and args[1].ndim == 1
-        ):
-            return self._times(value_of(args[0]), args[1])
-        if (
-            kind == "MulExpression"
-            and all(a.ndim for a in args)
-            and not args[1].variables()
-            and args[0].ndim == 1
-        ):
-            return self._times(value_of(args[1]).T, args[0])
-        parts = [self._walk(arg) for arg in args]
-        if kind == "NegExpression":
-            return -parts[0][0], -parts[0][1]
-        if kind == "AddExpression" and all(arg.shape == node.shape for arg in args):
-            first, *others = (matrix for matrix, _ in parts if matrix is not None)
-            return sum(others, first), sum(offset for _, offset in parts)
-        return self._by_gradient(node, parts)
+            return Affine.picking(self.places[node.id])
+        if not self.varies(node):
+            return Affine.constant(entries(node))
+        if is_affine_atom(node):
+            return applied(node, [self.affine(a) if self.varies(a) else None for a in node.args])
+        if (structure := _structure(node)) not in self._by_structure:
+            self._by_structure[structure] = self._new(node.size)
+            self.atoms.append((node, self._by_structure[structure]))
+        return Affine.picking(self._by_structure[structure])
 
-    def _times(self, factor: Any, vector: Any) -> tuple[Any, Any]:
-        factor = factor if sp.issparse(factor) else np.atleast_2d(factor)
-        matrix, offset = self._walk(vector)
-        return (sp.csr_array(factor) if sp.issparse(matrix) else factor) @ matrix, factor @ offset
 
-    def _by_gradient(self, node: Any, parts: list[tuple[Any, Any]]) -> tuple[Any, Any]:
-        """Any other affine atom is its own gradient, taken on stand-ins for its arguments."""
-        stand_ins = [
-            (cp.Constant if matrix is None else _variable_at)(offset.reshape(arg.shape, order="F"))
-            for arg, (matrix, offset) in zip(node.args, parts, strict=True)
+def exponent(node: Any) -> float | None:
+    """The exponent, if the node is a power."""
+    return float(value_of(node.p)) if type(node).__name__ in _POWERS else None
+
+
+def is_affine_atom(node: Any) -> bool:
+    """Whether it is a real affine function of those of its arguments that vary."""
+    if not isinstance(node, Atom) or any(arg.is_complex() for arg in node.args):
+        return False
+    return exponent(node) in (0, 1) or bool(node.is_atom_affine())
+
+
+def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
+    """An affine atom of the maps of its arguments, with None for those that are constants."""
+    kind, args = type(node).__name__, node.args
+    moving = next(part for part in parts if part is not None)
+
+    def all_parts() -> list[Affine]:
+        return [
+            Affine.constant(entries(arg)) if part is None else part
+            for arg, part in zip(args, parts, strict=True)
         ]
-        copy = node.copy(stand_ins)
-        gradients = copy.grad
-        first, *others = (
-            sp.csr_array(np.atleast_2d(g) if np.ndim(g := gradients[stand_in]) < 2 else g).T
-            @ matrix
-            for stand_in, (matrix, _) in zip(stand_ins, parts, strict=True)
-            if matrix is not None
-        )
-        return sum(others, first), _dense(copy.value).ravel(order="F")
+
+    if kind in ("real", "conj") or exponent(node) == 1:
+        return moving
+    if kind == "imag" or exponent(node) == 0:
+        return Affine.constant(np.full(node.size, float(kind != "imag")))
+    if kind == "NegExpression":
+        return moving.times(-1.0)
+    if kind == "Sum" and node.size == 1:
+        return moving.summed()
+    if kind in _REARRANGING:
+        ends = np.cumsum([arg.size for arg in args])
+        labels = [
+            np.arange(end - arg.size, end).reshape(arg.shape, order="F")
+            for arg, end in zip(args, ends, strict=True)
+        ]
+        return Affine.stacked(all_parts()).taken(np.ravel(node.numeric(labels), "F").astype(int))
+    if all(arg.shape == node.shape for arg in args):
+        if kind == "AddExpression":
+            return Affine.total(all_parts())
+        if kind == "multiply":
+            return moving.times(entries(args[parts.index(None)]))
+        if kind == "DivExpression":
+            if not (divisors := entries(args[1])).all():
+                raise ProblemError(f"The term {node} divides by zero.")
+            return moving.times(1 / divisors)
+    if kind == "MulExpression" and all(arg.ndim in (1, 2) for arg in args):
+        constant = parts.index(None)
+        if args[1 - constant].ndim == 1:
+            factor = value_of(args[constant])
+            factor = factor.T if constant else factor
+            return moving.after(factor if sp.issparse(factor) else np.atleast_2d(factor))
+    return _by_gradient(node, parts)
 
 
-def _variable_at(value: Any) -> Any:
-    variable = cp.Variable(value.shape)
-    variable.value = value
-    return variable
+def _by_gradient(node: Any, parts: Sequence[Affine | None]) -> Affine:
+    """Any other affine atom is its own gradient, taken on stand-ins for its arguments."""
+    stand_ins = [
+        arg if part is None else cp.Variable(arg.shape, value=np.zeros(arg.shape))
+        for arg, part in zip(node.args, parts, strict=True)
+    ]
+    copy = node.copy(stand_ins)
+    gradients = copy.grad
+    return Affine.total(
+        [
+            part.after(sp.csr_array(g if sp.issparse(g := gradients[s]) else np.atleast_2d(g)).T)
+            for s, part in zip(stand_ins, parts, strict=True)
+            if part is not None
+        ]
+    ).plus(entries(copy))
+
+
+def _structure(item: Any) -> Any:
+    """Equal for two expressions that were typed alike, so that `norm(w)` is one atom."""
+    if isinstance(item, Atom):
+        return type(item), _structure(item.args), _structure(item.get_data())
+    if isinstance(item, cp.Constant):
+        return _structure(item.value)
+    if isinstance(item, list | tuple):
+        return tuple(map(_structure, item))
+    if isinstance(item, np.ndarray):
+        return item.shape, item.dtype.str, item.tobytes()
+    if isinstance(item, slice):
+        return slice, item.start, item.stop, item.step
+    is_plain = isinstance(item, Hashable) and not isinstance(item, cp.Expression)
+    return item if is_plain else (type(item), id(item))
 
 
 def value_of(constant: Any) -> Any:
-    if constant.value is None:
+    value = constant.value
+    if value is None:
         raise ProblemError(f"A parameter in {constant} has no value.")
-    return constant.value
+    return value
 
 
 def entries(constant: Any) -> Any:
-    return _dense(value_of(constant)).ravel(order="F")
+    return dense(value_of(constant)).ravel(order="F")
 
 
-def _dense(value: Any) -> Any:
+def dense(value: Any) -> Any:
     return np.asarray(value.toarray() if sp.issparse(value) else value, dtype=float)

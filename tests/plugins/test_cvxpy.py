@@ -1,10 +1,9 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from scipy.optimize import nnls
 
 import fracopt_cvxpy
-from fracopt import BackendError, DenominatorError, UnsupportedError, solve_model
+from fracopt import DenominatorError, ProblemError, SumProblem, UnsupportedError, solve_model
 from fracopt_cvxpy._affine import Columns
 
 
@@ -24,25 +23,16 @@ def test_cvxpy_affine_expressions_have_the_values_that_cvxpy_gives_them(n):
         cp.trace(X[:3]),
         v @ M[0],
         cp.cumsum(v),
+        cp.vstack([X, M, v[None]]).T[[2, 0, 0], 1:],
+        cp.reshape(X + 1, (3, n), order="C")[::-1],
+        M @ (v + v[::-1]) / M[0],
         X**1,
         v**0 + v,
         cp.real(v) + 2 * cp.imag(v) + cp.conj(v),
     ):
-        matrix, offset = Columns([X, v]).affine(expression)
-        assert matrix @ x + offset == pytest.approx(np.ravel(expression.value, order="F"))
-
-
-@pytest.mark.parametrize("unit", [1, 1e-3])
-def test_the_sharpe_ratio_of_a_long_only_portfolio(unit):
-    random = np.random.default_rng(0)
-    risk, returns = unit * random.normal(0, 0.02, (90, 30)), unit * random.normal(0.02, 0.05, 30)
-    best = nnls(risk, np.linalg.lstsq(risk.T, returns)[0])[0]
-    w = cp.Variable(30, nonneg=True)
-    model = cp.Problem(cp.Maximize(returns @ w / cp.norm(risk @ w)), [cp.sum(w) == 1])
-    result = solve_model(model)
-    assert (result.status, model.status, result.solves <= 12) == ("optimal", "optimal", True)
-    assert model.value == pytest.approx(returns @ best / np.linalg.norm(risk @ best), rel=2e-7)
-    assert w.value == pytest.approx(best / best.sum(), abs=1e-3)
+        assert Columns([X, v]).affine(expression).at(x) == pytest.approx(
+            np.ravel(expression.value, order="F")
+        )
 
 
 def test_cvxpy_quotients_in_constraints_and_the_worst_of_several():
@@ -53,8 +43,6 @@ def test_cvxpy_quotients_in_constraints_and_the_worst_of_several():
     assert (solve_model(limited).value, x.value) == pytest.approx((2.5, 3))
     solve_model(cp.Problem(limited.objective, [x >= 10]))
     assert x.value is None
-    with pytest.raises(UnsupportedError, match="neither convex nor concave"):
-        solve_model(cp.Problem(cp.Minimize(x / (x + 1) + 1 / (x + 2))))
     with pytest.raises(DenominatorError):
         solve_model(cp.Problem(cp.Maximize(cp.sqrt(x) / (x - 1))))
 
@@ -70,8 +58,8 @@ def test_cvxpy_first_powers_infinite_sides_and_complex_numbers():
     ):
         model = cp.Problem(cp.Maximize(x[0] / (x[1] ** 1 * 9 + 1)), [row, y <= np.inf])
         assert solve_model(model).value == pytest.approx(best)
-    with pytest.raises(UnsupportedError, match="complex numbers"):
-        solve_model(cp.Problem(cp.Maximize(cp.real((1 + 2j) * y) / (y + 1))))
+    mixed = cp.Problem(cp.Maximize(cp.real((1 + 2j) * y) / (y + 1)))
+    assert solve_model(mixed).value == pytest.approx(3 / 4)
 
 
 def test_cvxpy_is_given_no_point_for_a_limit_that_none_reaches():
@@ -81,28 +69,101 @@ def test_cvxpy_is_given_no_point_for_a_limit_that_none_reaches():
     assert (model.status, model.value, y.value) == ("not_attained", 1, None)
 
 
-def test_cvxpy_ratios_that_cannot_be_solved_say_why():
-    w = cp.Variable(2)
-    risk = cp.sqrt(cp.quad_form(w, np.eye(2)))
-    for goal, rows, error, words in (
-        (cp.Maximize([-3, -4] @ w / cp.norm(w)), [w >= 0], UnsupportedError, "negative.*not a con"),
-        (cp.Minimize(-w[0] / cp.sqrt(w[1] + 1)), [w >= 0], UnsupportedError, "ratio is negative"),
-        (cp.Maximize(cp.norm(w) / (w[0] + 1)), [w >= 0], UnsupportedError, "concave over convex"),
-        (cp.Maximize([3, 4] @ w / cp.norm(w)), [], BackendError, "^The set must be bounded"),
-        (cp.Maximize([3, 4] @ w / risk), [w >= 0], UnsupportedError, "Cholesky"),
-        (cp.Maximize(w[0]), [risk <= 1], UnsupportedError, "Cholesky"),
-    ):
-        with pytest.raises(error, match=words):
-            solve_model(cp.Problem(goal, [cp.sum(w) == 1, *rows]))
+x, y, z = (cp.Variable(name=name) for name in "xyz")
+p, r = cp.Variable(2, nonneg=True, name="p"), cp.Variable(2, name="r")
+BOX = [x >= 1, x <= 3, y >= 2, y <= 9, p <= 3]
+LINKS = p / (p[::-1] / 2 + 1)
 
 
-def test_cvxpy_solver_and_verbose(capsys):
+@pytest.mark.parametrize(
+    ("goal", "rows", "best"),
+    [
+        (cp.Maximize(x * cp.inv_pos(y)), [], 1.5),
+        (cp.Maximize(y**-1 * x + cp.inv_pos(2 * y)), [], 1.75),
+        (cp.Maximize(1 / y * x), [], 1.5),
+        (cp.Maximize((x / y) / (1 + x / y)), [], 0.6),
+        (cp.Minimize(x * cp.inv_pos(z)), [z >= -1, z <= 4], 0.25),
+        (cp.Maximize(z), [2 * z == x / y + 1], 1.25),
+        (cp.Maximize(z), [z <= x / y, z <= (4 - x) / y], 1),
+        (cp.Maximize(cp.min(r)), [r == LINKS], 1.2),
+        (cp.Maximize(cp.min(cp.hstack([LINKS[0], LINKS[1]]))), [], 1.2),
+        (cp.Maximize(cp.min(cp.min(cp.vstack([LINKS, LINKS / 2]), axis=0))), [], 0.6),
+        (cp.Maximize(LINKS[1]), [], 3),
+        (cp.Maximize([9, 2] @ (p / (1 + cp.sum(p)))), [], 27 / 4),
+        (cp.Maximize(p @ cp.inv_pos(cp.hstack([y, 2 * y]))), [], 9 / 4),
+        (cp.Minimize(cp.abs(x / y - 2)), [], 0.5),
+        (cp.Minimize(cp.norm(x / y - 2)), [], 0.5),
+        (cp.Minimize(cp.norm(cp.hstack([x / y - 2, 2 / y]), "inf")), [], 0.8),
+        (cp.Maximize(x), [cp.abs(x / y - 0.2) <= 0.05], 2.25),
+        (cp.Maximize(cp.sum(p)), [cp.max(LINKS) <= 1], 4),
+    ],
+)
+def test_each_spelling_of_a_linear_ratio(goal, rows, best):
+    result = solve_model(cp.Problem(goal, BOX + rows))
+    assert (result.value, goal.value) == pytest.approx((best, best))
+    assert all(row.value(1e-7) for row in BOX + rows)
+    assert result.problem is not None
+
+
+def test_positive_variables_are_linear_unless_a_solver_is_named():
     fracopt_cvxpy.register()
-    w = cp.Variable(2, nonneg=True)
-    model = cp.Problem(cp.Maximize([3, 4] @ w / cp.norm(w)), [cp.sum(w) == 1])
-    assert model.solve(method="fracopt", solver="CLARABEL", verbose=True) == pytest.approx(5)
-    assert capsys.readouterr().err
-    with pytest.raises(BackendError, match="NOPE is not installed"):
-        model.solve(method="fracopt", solver="NOPE")
-    with pytest.raises(UnsupportedError, match="backend="):
-        cp.Problem(cp.Minimize(w[0])).solve(method="fracopt", solver="CLARABEL")
+    v = cp.Variable(2, pos=True)
+    goal = cp.Maximize((v[0] + 2 * v[1]) / (cp.sum(v) + 1))
+    model = cp.Problem(goal, [v <= 4, v[1] / cp.sum(v) <= 0.25])
+    assert solve_model(model, backend="highs").value == pytest.approx(20 / 19)
+    assert model.solve(method="fracopt", solver="CLARABEL") == pytest.approx(20 / 19)
+
+
+def test_a_sum_merges_shared_denominators_and_keeps_its_linear_term():
+    goal = cp.Maximize(cp.sum(p / (x + 1)) + 4 * y / (2 * x + 2) + x / y - 2 * y + 7)
+    problem = fracopt_cvxpy.fracopt_translate(cp.Problem(goal, BOX), None, None, None).problem
+    p.value, x.value, y.value = [0.3, 0.7], 1.9, 4.1
+    values = {"p[0]": 0.3, "p[1]": 0.7, "x": 1.9, "y": 4.1}
+    point = [values[name] for name in problem.names]
+    ratios = (problem.C @ point + problem.alpha) / (problem.D @ point + problem.beta)
+    assert (type(problem), problem.sense, len(ratios)) == (SumProblem, "max", 3)
+    assert ratios.sum() == pytest.approx(goal.value)
+
+
+@pytest.mark.parametrize(
+    ("goal", "rows", "words"),
+    [
+        (cp.Maximize(z), [z * y == x], r"z [*@] y multiplies .* r == N / D"),
+        (cp.Minimize(x), [x / y <= y / x], r"x / y <= y / x is no limit on one ratio"),
+        (cp.Minimize(x), [cp.abs(x / y - 1) >= 0.1], "once for each case"),
+        (cp.Maximize(cp.maximum(x / y, y / x)), [], r"maximum\(x / y, y / x\) seeks the best"),
+        (cp.Minimize(cp.square(x / y - 2)), [], r"x / y \+ -2.*use cp.abs"),
+        (cp.Minimize(cp.square(x) / y + y), [], "sum of ratios.*quad_over_lin"),
+        (cp.Maximize(z), [z == x / y, cp.square(z) <= 1], "no limit on one ratio"),
+    ],
+)
+def test_a_refusal_quotes_the_expression_and_says_how_to_state_it(goal, rows, words):
+    with pytest.raises(UnsupportedError, match=words):
+        solve_model(cp.Problem(goal, BOX + rows))
+
+
+@pytest.mark.parametrize("term", [cp.sum, cp.norm, lambda v: cp.sum(cp.exp(v))])
+def test_bad_constants_are_named_wherever_they_are(term):
+    for constant, words in ((cp.Parameter(2, name="g"), "g has no value"), ([1, np.nan], "NaN")):
+        with pytest.raises(ValueError, match=words) as raised:
+            solve_model(cp.Problem(cp.Minimize(term(p + constant) / y), BOX))
+        assert raised.type is ProblemError or words == "NaN"
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_duals_have_cvxpy_s_signs_and_none_is_left_from_before(sign):
+    rows = [cp.sum(p) <= 4, p[1] >= 0.5, x == 2, p[0] / (x + 1) <= [9, 8], cp.norm(p) <= 100]
+    ratio, sense = (p[0] + 1) / (p[1] + x), cp.Maximize if sign > 0 else cp.Minimize
+    solve_model(cp.Problem(sense(sign * ratio), rows[:4]))
+    # The ratio is (budget − floor + 1)/(floor + x), and each dual the gain as its row is eased.
+    duals = np.hstack([row.dual_value for row in rows[:4]])
+    assert duals == pytest.approx([0.4, 0.4 + 4.5 / 2.5**2, -4.5 / 2.5**2, 0, 0])
+    solve_model(cp.Problem(sense(sign * ratio), rows))
+    assert [row.dual_value for row in rows] == [None] * 5
+
+
+@pytest.mark.parametrize("bottom", [x + 1, cp.norm(cp.hstack([x, 1]))])
+def test_solve_returns_the_problem_s_value(bottom):
+    fracopt_cvxpy.register()
+    model = cp.Problem(cp.Maximize(x / bottom), [x >= 3, x <= 2])
+    assert model.solve(method="fracopt") == model.value == -np.inf

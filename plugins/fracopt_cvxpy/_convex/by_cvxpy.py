@@ -1,0 +1,109 @@
+"""Hands a scaled cone program, through CVXPY, to a solver that the user named."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from fracopt import BackendError, Outcome
+from fracopt_cvxpy._convex import tolerances
+from fracopt_cvxpy._convex.cones import ConeProgram, Cones, unpacking
+from fracopt_cvxpy._convex.reply import COST_SCALE, Reply
+from fracopt_cvxpy._entries import Affine
+
+_INTEGER_TOLERANCES = 1e-6, 1e-8  # at first, and when careful; with less, SCIP fails on cones
+
+
+def _options(solver: Any, seconds: float, tolerance: float) -> dict[str, Any]:
+    """The time limit and the tolerances under each solver's own names."""
+    seconds, tight = min(seconds, 1e9), _INTEGER_TOLERANCES[tolerance < tolerances.SOLVER]
+    known: dict[str, dict[str, Any]] = {
+        "CPLEX": {"cplex_params": {"timelimit": seconds, "mip.tolerances.integrality": tight}},
+        "ECOS": {"abstol": tolerance, "reltol": tolerance, "feastol": tolerance},
+        "GUROBI": {"TimeLimit": seconds, "FeasibilityTol": tight, "IntFeasTol": tight},
+        "HIGHS": {"time_limit": seconds, "mip_feasibility_tolerance": tight},
+        "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
+        "SCIP": {"scip_params": {"limits/time": seconds, "numerics/feastol": tight}},
+        "SCIPY": {"scipy_options": {"method": "highs", "time_limit": seconds}},
+        "SCS": {"time_limit_secs": seconds, "eps_abs": tolerance, "eps_rel": tolerance},
+    }
+    return known.get(str(solver).upper(), {})
+
+
+def _in_cones(s: Any, cones: Cones) -> list[Any]:
+    starts, sizes, rows = cones.starts, cones.sizes, []
+    for size in set(cones.soc):
+        own = starts["soc"][sizes["soc"] == size]
+        tails = cp.reshape(
+            s[(own[:, None] + np.arange(1, size)).ravel()], (size - 1, len(own)), "F"
+        )
+        rows.append(cp.SOC(s[own], tails))
+    for start, size, n in zip(starts["psd"], sizes["psd"], cones.psd, strict=True):
+        rows.append(cp.reshape(unpacking(n) @ s[start : start + size], (n, n), "F") >> 0)
+    if cones.exp:
+        rows.append(cp.ExpCone(*(s[starts["exp"] + k] for k in range(3))))
+    if cones.power:
+        rows.append(
+            cp.PowCone3D(*(s[starts["power"] + k] for k in range(3)), np.array(cones.power))
+        )
+    for start, own in zip(starts["general_power"], cones.general_power, strict=True):
+        rows.append(cp.PowConeND(s[start : start + len(own)], s[start + len(own)], np.array(own)))
+    return rows
+
+
+def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
+    started, n, is_integer = time.perf_counter(), program.n, program.whole.any()
+    lift = COST_SCALE if is_integer else 1.0
+    x = cp.Variable(n)
+    if is_integer:
+        whole, rest = np.flatnonzero(program.whole), np.flatnonzero(~program.whole)
+        parts = [
+            cp.Variable(len(whole), integer=True),
+            *[cp.Variable(len(rest) or 1)] * bool(len(rest)),
+        ]
+        x = cp.hstack(parts)[np.argsort(np.r_[whole, rest])]
+    # One equation for the slacks gives every cone's duals in one place and one format.
+    rows = Affine.stacked(
+        [
+            program.zero,
+            program.nonneg,
+            program.conic,
+        ]
+    )
+    equal, linear = len(program.zero), len(program.zero) + len(program.nonneg)
+    slacks = cp.Variable(len(rows))
+    tie = slacks == rows.matrix(n) @ x + rows.offset
+    constraints = [tie, *_in_cones(slacks[linear:], program.cones)] if len(program.conic) else [tie]
+    constraints += [slacks[:equal] == 0] if equal else []
+    constraints += [slacks[equal:linear] >= 0] if linear > equal else []
+    problem = cp.Problem(cp.Minimize(lift * c @ x), constraints)
+    try:
+        data, chain, inverse = problem.get_problem_data(solver, solver_opts={})
+        left = max(seconds - (time.perf_counter() - started), 1e-3)
+        options = _options(chain.solver.name(), left, tolerance)
+        raw = chain.solve_via_data(problem, data, solver_opts=options)
+    except Exception as error:
+        raise BackendError(f"CVXPY could not solve a subproblem: {error}") from error
+    if isinstance(raw, dict) and raw.get("scip_status") == "userinterrupt":
+        raise KeyboardInterrupt  # SCIP takes the signal for itself
+    is_late = time.perf_counter() - started >= seconds
+    try:
+        with warnings.catch_warnings(action="ignore"):  # an inaccurate answer is checked as any is
+            problem.unpack_results(raw, chain, inverse)
+    except cp.SolverError:
+        return Reply(Outcome.STOPPED if is_late else Outcome.FAILED)
+    outcomes = {
+        cp.OPTIMAL: Outcome.SOLVED,
+        cp.INFEASIBLE: Outcome.INFEASIBLE,
+        cp.UNBOUNDED: Outcome.UNBOUNDED,
+        "infeasible_or_unbounded": Outcome.UNBOUNDED,
+    }
+    outcome = outcomes.get(problem.status, Outcome.STOPPED if is_late else Outcome.FAILED)
+    has_duals = outcome is Outcome.SOLVED and tie.dual_value is not None and not is_integer
+    bound = problem.value / lift if outcome is Outcome.SOLVED else -math.inf
+    return Reply(outcome, x.value, np.ravel(tie.dual_value) if has_duals else None, bound)

@@ -1,0 +1,169 @@
+"""Ties the columns that stand for atoms to those atoms: by cones to solve, by value to check."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fracopt import ModelBuilder, ProblemError, Region, UnsupportedError
+from fracopt_cvxpy._affine import Columns, dense
+from fracopt_cvxpy._constraints import Constraints
+from fracopt_cvxpy._convex.compiler import compiled
+from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram, Cones
+from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._variables import is_plain, shaped
+
+
+class Lifting:
+    """A convex atom's column is at least the atom, and a concave one's at most.
+
+    That loses nothing where every row and the objective push the column toward the atom, and is a
+    relaxation anywhere else. Columns are those of the linear problem. `source` is the objective.
+    """
+
+    def __init__(
+        self, columns: Columns, builder: ModelBuilder, constraints: Constraints, source: Any
+    ) -> None:
+        self.constraints, self.source = constraints, source
+        self._columns, self._builder = columns, builder
+        self.n = len(builder.kept)
+        self._places = np.zeros(columns.size, dtype=int)
+        self._places[builder.kept] = range(self.n)
+        self.curvatures, self.signs = np.zeros(self.n), np.zeros(self.n)
+        self._norms: list[tuple[Any, Affine]] = []
+        self._atoms: list[tuple[Any, Any]] = []
+        for atom, own in columns.atoms:
+            places = self._places[own]
+            self.curvatures[places] = int(atom.is_convex()) - int(atom.is_concave())
+            self.signs[places] = 1 if atom.is_nonneg() else -1 if atom.is_nonpos() else 0
+            if (inner := self._inside_of_norm(atom)) is None:
+                self._atoms.append((atom, places))
+            else:
+                self._norms.append((places, inner))
+        holders = [*(atom for atom, _ in self._atoms), *constraints.others]
+        used = {v.id for holder in holders for v in holder.variables()}
+        self._variables = [
+            (v, self._places[columns.places[v.id]])
+            for v in columns.variables
+            if v.id in used or not is_plain(v)
+        ]
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether any of it goes through CVXPY's compiler. A Euclidean norm needs none."""
+        return bool(self._variables or self.constraints.others)
+
+    def _inside_of_norm(self, atom: Any) -> Affine | None:
+        is_norm = type(atom).__name__ in ("Pnorm", "PnormApprox") and atom.p == 2 and atom.size == 1
+        if not is_norm or not atom.args[0].is_affine() or not atom.args[0].is_real():
+            return None
+        own = Columns(self._columns.variables)
+        inner = own.affine(atom.args[0]).merged()
+        if own.atoms:  # the real part of something complex
+            return None
+        return attrs.evolve(inner, columns=self._places[inner.columns])
+
+    def curvature(self, rows: Affine) -> Any:
+        """For each row, 1 if it is convex, −1 if concave, 0 if affine, and else NaN."""
+        bends = rows.values * self.curvatures[rows.columns]
+        up, down = (np.bincount(rows.rows, side, len(rows)) > 0 for side in (bends > 0, bends < 0))
+        return np.where(up & down, np.nan, 1.0 * up - down)
+
+    def as_rows(self, body: Affine, lower: Any, upper: Any, names: Any) -> tuple[Affine, Affine]:
+        """Equations and inequalities for lower ≤ body ≤ upper, which must be convex."""
+        curvature = self.curvature(body)
+        is_convex = (np.isinf(lower) | (curvature <= 0)) & (np.isinf(upper) | (curvature >= 0))
+        if not is_convex.all():
+            raise UnsupportedError(
+                f"The constraint {self.constraints.quoted(names[is_convex.argmin()])} is not "
+                "convex. Limit a convex term, or convex over concave, from above, and a concave "
+                "term, or concave over convex, from below."
+            )
+        return _limited(body, lower, upper)
+
+    def user_rows(self, region: Region, names: Any) -> tuple[Affine, Affine]:
+        """The equations and the inequalities of the region, without its ratio constraints."""
+        ratios = {place for place, _ in region.ratio_constraints}
+        names = [name for place, name in enumerate(names or ()) if place not in ratios]
+        body = Affine.of(region.A, np.zeros(len(region.row_lower)))
+        rows = self.as_rows(body, region.row_lower, region.row_upper, names)
+        bounds = _limited(Affine.picking(np.arange(self.n)), region.lower, region.upper)
+        return Affine.stacked([rows[0], bounds[0]]), Affine.stacked([rows[1], bounds[1]])
+
+    def program(self, whole: Any) -> ConeProgram:
+        """The cones, over these columns and then any that CVXPY adds."""
+        program = ConeProgram(whole, NO_ROWS, NO_ROWS, NO_ROWS, Cones())
+        if self.is_compiled:
+            with self._at(None):  # CVXPY fails to compile `cvar` of variables that have values
+                program = compiled(self._variables, self._atoms, self.constraints.others, whole)
+        norms = [part for column, inner in self._norms for part in (Affine.picking(column), inner)]
+        cones = attrs.evolve(
+            program.cones,
+            soc=(*(1 + len(inner) for _, inner in self._norms), *program.cones.soc),
+            rotated=(False,) * len(self._norms) + program.cones.rotated,
+        )
+        program = attrs.evolve(program, conic=Affine.stacked([*norms, program.conic]), cones=cones)
+        if not all(np.isfinite(a).all() for p in program.parts for a in (p.values, p.offset)):
+            raise ProblemError("A nonlinear term of the model holds a NaN or an infinite number.")
+        return program
+
+    def completed(self, x: Any) -> Any:
+        """With each atom's own value, at the variables of x, in its columns."""
+        x = x.copy()
+        for column, inner in self._norms:
+            x[column] = np.linalg.norm(inner.at(x))
+        if self._atoms:
+            with self._at(x), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+                for atom, places in self._atoms:
+                    try:
+                        x[places] = dense(np.real(atom.value)).ravel(order="F")
+                    except (ArithmeticError, ValueError):  # outside its domain
+                        x[places] = np.nan
+        return x
+
+    def values(self, x: Any) -> list[Any]:
+        """The value of each of the user's variables."""
+        full, columns = self._builder.values(x[: self.n]), self._columns
+        return [shaped(v, full[columns.places[v.id]]) for v in columns.variables]
+
+    def direction(self, ray: Any) -> Any:
+        """The entries of the user's variables, side by side."""
+        full = np.zeros(self._columns.size)
+        full[self._builder.kept] = ray[: self.n]
+        entries = np.concatenate([full[places] for places in self._columns.places.values()])
+        return entries / (np.abs(entries).max() or 1.0)
+
+    @contextlib.contextmanager
+    def _at(self, x: Any) -> Iterator[None]:
+        """The user's variables at x, or without values, and then as they were."""
+        before = [variable._value for variable, _ in self._variables]
+        try:
+            for variable, places in self._variables:
+                variable.save_value(None if x is None else shaped(variable, x[places]))
+            yield
+        finally:
+            for (variable, _), value in zip(self._variables, before, strict=True):
+                variable._value = value
+
+
+def _limited(body: Affine, lower: Any, upper: Any) -> tuple[Affine, Affine]:
+    is_equation = lower == upper
+    equal, above, below = (
+        np.flatnonzero(mask)
+        for mask in (
+            is_equation,
+            np.isfinite(lower) & ~is_equation,
+            np.isfinite(upper) & ~is_equation,
+        )
+    )
+    signs = np.repeat([1.0, -1.0], [len(above), len(below)])
+    sides = np.concatenate([lower[above], upper[below]])
+    return (
+        body.taken(equal).plus(-lower[equal]),
+        body.taken(np.concatenate([above, below])).plus(-sides).times(signs),
+    )

@@ -1,0 +1,26 @@
+"""What any solver says of a scaled cone program."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+
+from fracopt import Outcome
+
+COST_SCALE = 1e3
+"""Lifts costs clear of an integer solver's absolute gap."""
+
+
+@attrs.frozen(eq=False)
+class Reply:
+    """A solver's own word. `x` may be a ray, and `dual` a certificate, where it gives them.
+
+    `bound` counts only where there are no duals to prove one from.
+    """
+
+    outcome: Outcome
+    x: Any = None
+    dual: Any = None
+    bound: float = -math.inf

@@ -1,0 +1,124 @@
+"""Finds the sign of each denominator, and multiplies ratio constraints through by theirs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fracopt import DenominatorError, Outcome, RatioConstraint, SolveContext, UnsupportedError
+from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram
+from fracopt_cvxpy._convex.lifting import Lifting
+from fracopt_cvxpy._convex.points import is_negative
+from fracopt_cvxpy._convex.scaling import units_at, units_from_data
+from fracopt_cvxpy._convex.subproblem import as_one_row, minimise
+from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._problem import ConvexProblem
+
+
+class Signs:
+    """Grows the user's rows, `zero` and `nonneg`. `assumed` has the concave denominators that are
+    taken to be positive, since finding the least of one is not a convex problem."""
+
+    def __init__(self, context: SolveContext, problem: ConvexProblem) -> None:
+        self._context, self._problem = context, problem
+        self._lifting: Lifting = problem.lifting
+        region, names = problem.linear.region, problem.linear.row_names
+        self.zero, self.nonneg = self._lifting.user_rows(region, names)
+        self._cones: ConeProgram = self._lifting.program(region.integrality)
+        self.assumed: list[tuple[Affine, Any]] = []
+
+    @property
+    def program(self) -> ConeProgram:
+        return self._cones.with_rows(self.zero, self.nonneg)
+
+    def add_ratio_constraints(self) -> None:
+        """One whose denominator takes both signs is tried again once the others are rows."""
+        linear = self._problem.linear
+        waiting = [((linear.row_names or ())[k], row) for k, row in linear.region.ratio_constraints]
+        while waiting:
+            signed, refused, program = [], [], self.program
+            for name, row in waiting:
+                bottom = Affine.of(row.d[None], np.array([row.beta]))
+                try:
+                    signed.append(self._multiplied(row, self.side(bottom, name, program), name))
+                except DenominatorError as error:
+                    refused.append((name, row, error))
+            if not signed:
+                raise refused[0][2]
+            self.zero = Affine.stacked([self.zero, *(zero for zero, _ in signed)])
+            self.nonneg = Affine.stacked([self.nonneg, *(nonneg for _, nonneg in signed)])
+            waiting = [(name, row) for name, row, _ in refused]
+
+    def _multiplied(self, row: RatioConstraint, side: int, name: str) -> tuple[Affine, Affine]:
+        ends = [(end, sign) for end, sign in ((row.lb, side), (row.ub, -side)) if np.isfinite(end)]
+        if not ends:
+            return NO_ROWS, NO_ROWS
+        ends = ends[:1] if row.lb == row.ub else ends
+        body = Affine.of(
+            np.array([sign * (row.c - end * row.d) for end, sign in ends]),
+            np.array([sign * (row.alpha - end * row.beta) for end, sign in ends]),
+        )
+        lower, upper = np.zeros(len(ends)), np.full(len(ends), 0 if row.lb == row.ub else np.inf)
+        return self._lifting.as_rows(body, lower, upper, [name] * len(ends))
+
+    def given_side(self, bottom: Affine, name: Any, sign: str) -> int:
+        """Only the points on the user's side count, which must be a convex set."""
+        side = 1 if sign == "positive" else -1
+        if not side * self._lifting.curvature(bottom)[0] <= 0:
+            if self.side(bottom, name, self.program) == side:
+                return side
+            raise UnsupportedError(f"The denominator of {name} is never {sign}.")
+        self.nonneg = Affine.stacked([self.nonneg, bottom.times(float(side))])
+        return side
+
+    def side(self, bottom: Affine, name: Any, program: ConeProgram) -> int:
+        """1 if the denominator is never negative, and −1 if it is never positive."""
+        curvature = self._lifting.curvature(bottom)[0]
+        if np.isnan(curvature):
+            raise UnsupportedError(
+                f"The denominator of {name} is neither convex nor concave by CVXPY's rules."
+            )
+        lower, upper = program.bounds()
+        signs = np.append(self._lifting.signs, np.zeros(program.n - self._lifting.n))
+        lower = np.where(signs > 0, np.maximum(lower, 0), lower)
+        upper = np.where(signs < 0, np.minimum(upper, 0), upper)
+        for side in (1, -1):
+            if bottom.times(float(side)).least(lower, upper)[0] >= 0:
+                return side
+        if curvature < 0:
+            self.assumed.append((bottom, name))
+            return 1
+        witnesses = {}
+        for own in [program.relaxed(), program][: 1 + program.whole.any()]:
+            for side in (1,) if curvature else (1, -1):
+                witnesses[side] = self._below_zero(bottom.times(float(side)), own)
+                if witnesses[side] is None:
+                    return side
+        least = bottom.at(witnesses[1])[0]
+        values = {side: self._lifting.values(x) for side, x in witnesses.items()}
+        raise DenominatorError(
+            f"The denominator of {name} must be positive, but can be {least:g}.",
+            positive=values.get(-1),
+            negative=values[1],
+        )
+
+    def _below_zero(self, bottom: Affine, program: ConeProgram) -> Any:
+        """A point where the convex function is negative, or None if there is none."""
+        units = units_from_data(program, bottom)
+        solver = self._problem.solver if self._cones.whole.any() == program.whole.any() else None
+        for attempt in range(3):
+            floor = Affine.constant(-bottom.in_units(units).largest())  # as it may have no least
+            subproblem = as_one_row(Affine.stacked([bottom, floor]), program, units)
+            answer = minimise(*subproblem, solver, self._context.time_left(), careful=attempt > 0)
+            self._context.record("sign", answer.solver, answer.outcome)
+            if answer.bound >= -answer.noise:
+                return None
+            if answer.point is None:
+                break
+            x = answer.x[:-1]
+            if answer.outcome is Outcome.SOLVED and is_negative(bottom, x, units):
+                return self._lifting.completed(x)
+            units = units_at(program, bottom, x, units)
+        self._context.time_left()
+        return self._context.stop("the solver could not find the sign of a denominator")

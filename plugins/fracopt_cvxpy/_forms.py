@@ -1,0 +1,147 @@
+"""CVXPY expressions in normal form, over the columns of their variables and convex atoms."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from fracopt import NormalForm, UnsupportedError
+from fracopt_cvxpy._affine import Columns, applied, exponent, is_affine_atom
+from fracopt_cvxpy._entries import Affine
+
+_PRODUCTS = ("DivExpression", "MulExpression", "multiply")
+_GREATEST = ("abs", "max", "maximum", "norm_inf")
+_LEAST = ("min", "minimum")
+_NORMS = ("norm1", "Pnorm", "PnormApprox")  # of one entry, each is its absolute value
+
+
+class Forms:
+    """Gives an expression a form for each entry, in column-major order.
+
+    `defined` has the ids of the variables that may stand for ratios, which no atom may hide.
+    `positive` gathers the arguments of `inv_pos`, which CVXPY holds to be positive.
+    """
+
+    def __init__(self, columns: Columns) -> None:
+        self._columns = columns
+        self.defined: set[int] = set()
+        self.positive: list[Any] = []
+        self._forms: dict[int, tuple[Any, list[NormalForm]]] = {}  # a held node keeps its id
+        self._equal: dict[Hashable, NormalForm] = {}
+
+    def is_plain(self, node: Any) -> bool:
+        """Whether CVXPY's rules cover it as it is."""
+        if node.is_affine() or not node.is_dcp():
+            return bool(node.is_affine())
+        return not self.defined or self.defined.isdisjoint(v.id for v in node.variables())
+
+    def whole(self, node: Any) -> list[NormalForm]:
+        """Where it is plain, `inv_pos` stays the convex atom that it is."""
+        if type(node).__name__ == "Promote":
+            return self.whole(node.args[0]) * int(node.size)
+        return self._affine(node) if self.is_plain(node) else self.of(node)
+
+    def of(self, node: Any) -> list[NormalForm]:
+        if id(node) not in self._forms:
+            self._forms[id(node)] = node, self._read(node)
+        return self._forms[id(node)][1]
+
+    def _read(self, node: Any) -> list[NormalForm]:
+        kind, args = type(node).__name__, node.args
+        if node.is_affine() or not self._columns.varies(node):
+            return self.whole(node) if kind == "Promote" else self._affine(node)
+        if is_affine_atom(node):
+            return self._linear(node)
+        if kind == "DivExpression":
+            parts = [self.whole(arg) for arg in args]
+        elif kind in _PRODUCTS:
+            parts = [self.of(arg) for arg in args]
+        elif exponent(node) == -1:
+            self.positive += args
+            parts = [[NormalForm(constant=1.0)] * node.size, self.whole(args[0])]
+        elif _is_extreme(node) and not self.is_plain(node):
+            parts = [self.of(arg) for arg in args]
+        else:
+            return self._affine(node)
+        try:
+            return _combined(node, parts)
+        except UnsupportedError as fault:
+            raise UnsupportedError(f"The term {node} {fault}.") from None
+
+    def _affine(self, node: Any) -> list[NormalForm]:
+        """Equal entries are one object, so that a shared denominator is read once."""
+        rows, forms = self._columns.affine(node).merged(), []
+        for own, constant in _each_row(rows):
+            columns, values = rows.columns[own], rows.values[own]
+            if (key := (columns.tobytes(), values.tobytes(), constant)) not in self._equal:
+                terms = dict(zip(columns.tolist(), values.tolist(), strict=True))
+                self._equal[key] = NormalForm(terms, constant)
+            forms.append(self._equal[key])
+        return forms
+
+    def _linear(self, node: Any) -> list[NormalForm]:
+        """An affine atom's map, applied to its arguments' forms."""
+        inputs: list[NormalForm] = []
+        parts: list[Affine | None] = []
+        for arg in node.args:
+            own = self.of(arg) if self._columns.varies(arg) else []
+            parts.append(Affine.picking(len(inputs) + np.arange(len(own))) if own else None)
+            inputs += own
+        rows, forms = applied(node, parts).merged(), []
+        for places, constant in _each_row(rows):
+            terms = [inputs[k] for k in rows.columns[places]]
+            weights = rows.values[places].tolist()
+            if (key := (*map(id, terms), *weights, constant)) not in self._equal:
+                addends = [*zip(weights, terms, strict=True), (1.0, NormalForm(constant=constant))]
+                try:
+                    self._equal[key] = NormalForm.sum(addends)
+                except UnsupportedError as fault:
+                    raise UnsupportedError(f"The term {node} {fault}.") from None
+            forms.append(self._equal[key])
+        return forms
+
+
+def _each_row(rows: Affine) -> Any:
+    """Where each row's entries are, and its constant."""
+    starts = np.searchsorted(rows.rows, np.arange(len(rows) + 1)).tolist()
+    places = itertools.starmap(slice, itertools.pairwise(starts))
+    return zip(places, rows.offset.tolist(), strict=True)
+
+
+def _is_extreme(node: Any) -> bool:
+    kind = type(node).__name__
+    is_absolute = kind in _NORMS and node.args[0].size == 1 and node.is_atom_convex()
+    return (kind in (*_GREATEST, *_LEAST) or is_absolute) and not node.args[0].is_complex()
+
+
+def _combined(node: Any, parts: list[list[NormalForm]]) -> list[NormalForm]:
+    """A product, quotient, maximum or minimum of the forms of its arguments."""
+    kind = type(node).__name__
+    shapes = [node.shape] * 2 if exponent(node) else [arg.shape for arg in node.args]
+    arrays = [
+        np.array(part, dtype=object).reshape(shape, order="F")
+        for part, shape in zip(parts, shapes, strict=True)
+    ]
+    if kind == "MulExpression" and all(array.ndim for array in arrays):
+        left, right = np.atleast_2d(arrays[0]), arrays[1].reshape(len(arrays[1]), -1)
+        return [
+            NormalForm.sum((1.0, p) for p in row * column) for column in right.T for row in left
+        ]
+    if kind in ("DivExpression", "MulExpression", "multiply") or exponent(node):
+        is_product = kind in ("MulExpression", "multiply")
+        return list(np.ravel((np.multiply if is_product else np.divide)(*arrays), order="F"))
+    if kind in ("maximum", "minimum"):
+        groups = np.array([np.broadcast_to(a, node.shape).ravel(order="F") for a in arrays]).T
+    elif kind == "abs":
+        groups = arrays[0].reshape(-1, 1, order="F")
+    else:
+        axes = range(arrays[0].ndim) if node.axis is None else np.atleast_1d(node.axis)
+        last = np.moveaxis(arrays[0], list(axes), range(-len(axes), 0))
+        groups = last.reshape(node.size, -1, order="F")
+    if kind in ("abs", "norm_inf", *_NORMS):
+        groups = np.abs(groups)
+    extreme = NormalForm.least if kind in _LEAST else NormalForm.greatest
+    return [extreme(list(group)) for group in groups]

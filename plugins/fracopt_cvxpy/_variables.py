@@ -1,0 +1,64 @@
+"""What a CVXPY variable's attributes mean for its columns."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from fracopt_cvxpy._affine import dense, value_of
+
+_PLAIN_ATTRIBUTES = ("nonneg", "nonpos", "pos", "neg", "boolean", "integer")
+
+
+def is_plain(variable: Any) -> bool:
+    """Whether bounds and integrality say all that its attributes do."""
+    return all(
+        name == "bounds"
+        or value is None
+        or value is False
+        or (name in _PLAIN_ATTRIBUTES and value is True)
+        for name, value in variable.attributes.items()
+    )
+
+
+def limits(variable: Any) -> list[tuple[float, float, bool]]:
+    """Each column's bounds, and whether it is whole. CVXPY's own solvers let `pos` reach 0 too."""
+    flags = {name: value is True for name, value in variable.attributes.items()}
+    given = variable.attributes["bounds"] or (None, None)
+    lower, upper = (
+        default
+        if side is None
+        else dense(value_of(side) if isinstance(side, cp.Expression) else side)
+        for side, default in zip(given, (-np.inf, np.inf), strict=True)
+    )
+    lower = np.maximum(lower, 0 if flags["nonneg"] or flags["pos"] or flags["boolean"] else -np.inf)
+    upper = np.minimum(upper, 0 if flags["nonpos"] or flags["neg"] else np.inf)
+    upper = np.minimum(upper, 1 if flags["boolean"] else np.inf)
+    parts = lower, upper, flags["boolean"] or flags["integer"]
+    columns = (np.broadcast_to(part, variable.shape).ravel(order="F").tolist() for part in parts)
+    return list(zip(*columns, strict=True)) * (2 if variable.is_complex() else 1)
+
+
+def entry_names(name: str, shape: tuple[int, ...]) -> list[str]:
+    """In column-major order, as "X[0,1]"."""
+    if not shape:
+        return [name]
+    indices = itertools.product(*(map(str, range(length)) for length in reversed(shape)))
+    return [f"{name}[{','.join(reversed(index))}]" for index in indices]
+
+
+def column_names(variable: Any) -> list[str]:
+    names = entry_names(variable.name(), variable.shape)
+    if variable.is_complex():
+        return [f"{name}.{part}" for part in ("real", "imag") for name in names]
+    return names
+
+
+def shaped(variable: Any, columns: Any) -> Any:
+    """The value that these numbers in its columns give it."""
+    if variable.is_complex():
+        columns = columns[: variable.size] + 1j * columns[variable.size :]
+    return columns.reshape(variable.shape, order="F")

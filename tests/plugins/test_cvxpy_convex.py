@@ -1,0 +1,325 @@
+import itertools
+import math
+import pickle
+import runpy
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import attrs
+import cvxpy as cp
+import numpy as np
+import pytest
+
+import fracopt
+import fracopt_cvxpy
+from fracopt import BackendError, DenominatorError, UnsupportedError, solve_model
+from fracopt_cvxpy._convex import by_clarabel, subproblem
+
+x, y, k = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(integer=True)
+w, held = cp.Variable(3, nonneg=True, name="w"), cp.Variable(3, boolean=True)
+MEAN, RISK = np.array([0.08, 0.05, 0.03]), np.array([0.2, 0.1, 0.15])
+GAIN, DEVIATION, INVESTED = MEAN @ w, cp.norm(cp.multiply(RISK, w)), cp.sum(w) == 1
+BEST = math.sqrt(0.45)  # uncorrelated assets' Sharpe ratios add in squares
+RETURNS = np.array([[-2, 0], [0, -2], [4, 3], [3, 4]]) @ w[:2]
+X, A = cp.Variable((2, 2), PSD=True), np.array([[2, 1], [1, 2]])
+Z = cp.Variable(2, complex=True)
+Max, Min = cp.Maximize, cp.Minimize
+
+
+def sharpe(*rows):
+    return cp.Problem(Max(GAIN / DEVIATION), [INVESTED, *rows])
+
+
+def hypot(*parts):
+    return cp.norm(cp.hstack(parts))
+
+
+def with_solver(model, solver, **options):
+    fracopt_cvxpy.register()
+    return model.solve(method="fracopt", solver=solver, **options)
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize(
+    ("goal", "rows", "best"),
+    [
+        (Max(GAIN / cp.sqrt(cp.quad_form(w, 1e-12 * np.diag(RISK**2)))), [INVESTED], 1e6 * BEST),
+        (Max(GAIN / cp.sqrt((w + 0) @ np.diag(RISK**2) @ (w + 0))), [INVESTED], BEST),
+        (Max(GAIN / cp.sqrt(RISK[:2] ** 2 @ w[:2] ** 2 + cp.square(0.15 * w[2]))), [], BEST),
+        (Max(GAIN / 2 / DEVIATION + GAIN / (2 * cp.norm(cp.multiply(RISK, w)))), [INVESTED], BEST),
+        (Max((GAIN - DEVIATION) / DEVIATION - 7), [INVESTED], BEST - 8),
+        (Max(x), [x <= GAIN / DEVIATION, INVESTED], BEST),
+        (Max(cp.mean(RETURNS) / cp.sqrt(cp.mean(cp.neg(RETURNS) ** 2))), [], 1.25 * 2**0.5),
+        (Max(1 + cp.mean(RETURNS) / cp.mean(cp.neg(RETURNS))), [INVESTED], 3.5),
+        (Min((10 + 3 * x) / cp.mean(cp.minimum([0.2, 0.5, 1] * x, 1))), [x >= 0, x <= 4], 20),
+        (Min(x + cp.inv_pos(x)), [], 2),
+        (Max((cp.square(x) + 9) / x), [x <= -1], -6),
+        (Max(x / (y - 3)), [cp.SOC(cp.Constant(1), cp.hstack([x, y]))], 8**-0.5),
+        (Max(x / y), [cp.ExpCone(x, cp.Constant(1), y), y >= 1], 1 / math.e),
+        (Max(x / (y + 1)), [cp.PowCone3D(y, cp.Constant(1), x, 0.5)], 0.5),
+        (Max(cp.geo_mean(w) / cp.sum(w)), [cp.sum(w) == 1e7], 1 / 3),
+        (Max(cp.trace(A @ X) / (cp.trace(X) + 1)), [cp.trace(X) <= 1], 1.5),
+        (Max(cp.real(np.array([3, 4j]) @ Z) / (cp.norm(Z) + 1)), [cp.norm(Z) <= 1], 2.5),
+        (Min(cp.square(x - 1e3) / (y + 1)), [y >= 0, y <= 1], 0),
+        (Max(-w[0] / cp.norm(w)), [INVESTED], 0),
+        (Min(cp.max((cp.square(w) + 9) / w)), [cp.sum(w) <= 6], 6.5),
+        (Max(cp.minimum([3, 4, 0] @ w / cp.norm(w), [4, 3, 0] @ w / cp.norm(w))), [], 7 / 2**0.5),
+        (Min(x), [x >= 1, cp.square(x - 6) / x <= 1], 4),
+        (Max(x), [x <= -1, cp.square(x + 6) / x >= -1], -4),
+        (Min((cp.square(k) + 12.5) / k), [k >= 1], 7.125),
+        (Min((cp.square(x) + 9) / x), [cp.FiniteSet(x, [1, 2, 5])], 6.5),
+        (Max(GAIN / DEVIATION), [cp.sum(w) <= 1e8, w <= 1e8 * held, cp.sum(held) <= 2], 0.41**0.5),
+    ],
+)
+def test_an_optimum_holds_in_the_user_s_own_terms(goal, rows, best):
+    result = solve_model(model := cp.Problem(goal, rows))
+    assert (result.status, model.status, result.gap <= 1e-7) == ("optimal", "optimal", True)
+    assert (result.value, goal.value) == pytest.approx((best, best), rel=1e-7, abs=1e-9)
+    assert (result.bound - best) * (1 if isinstance(goal, Max) else -1) >= -1e-9 * abs(best)
+    for row in rows:
+        if type(row).__name__ in ("Equality", "Inequality"):
+            size = max(1, *(np.abs(side.value).max() for side in row.args))
+            assert np.max(row.violation()) <= 1e-7 * size
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e7])
+@pytest.mark.parametrize(
+    ("model", "status", "value"),
+    [
+        (lambda u: (Min(hypot(x, u) / x), [x >= u]), "not_attained", 1),
+        (lambda u: (Min((cp.abs(x) + u) / x), [x >= u, x <= 1e5 * u]), "optimal", 1.00001),
+        (lambda u: (Min((cp.abs(x) + u) / x), [x >= u, x <= 1e9 * u]), "optimal", 1),
+        (lambda u: (Min(cp.abs(y) / x), [x >= u, y >= u]), "not_attained", 0),
+        (lambda u: (Max(u * cp.log(1 + x / u) / x), [x >= 0, x <= u]), "not_attained", 1),
+        (lambda u: (Max(cp.minimum(x, u) / x), [x >= 0, x <= 50 * u]), "optimal", 1),
+        (lambda u: (Min(u * hypot(k, 3) / k / u), [k >= 1]), "not_attained", 1),
+        (lambda u: (Max(x / hypot(y, u)), []), "unbounded", math.inf),
+        (lambda u: (Max(k / hypot(y, u)), []), "unbounded", math.inf),
+        (lambda u: (Max(GAIN / cp.norm(w[:2])), [cp.sum(w) == u]), "unbounded", math.inf),
+        (lambda u: (Max(x / hypot(x, y)), [y >= 2 * u, y <= u]), "infeasible", math.nan),
+        (lambda u: (Max(cp.sqrt(x) / y), [x <= u, y == 0]), "infeasible", math.nan),
+        (lambda u: (Min(cp.square(k) / k), [k >= 1.2, k <= 1.8]), "infeasible", math.nan),
+    ],
+)
+def test_the_statuses_are_told_apart_in_any_unit(model, status, value, unit):
+    result = solve_model(cp.Problem(*model(unit)))
+    assert (result.status, result.value) == (status, pytest.approx(value, rel=1e-7, nan_ok=True))
+
+
+def test_a_limit_comes_with_its_ray_and_a_point():
+    result = solve_model(cp.Problem(Max(x / hypot(y, 1)), [x <= 2 * y]))
+    (start_x, start_y), ray = result.x[2], result.ray
+    assert (result.value, *ray) == pytest.approx((2, 1, 0.5))
+    assert (start_x <= 2 * start_y, x.value) == (True, None)
+
+
+@pytest.mark.parametrize(
+    ("goal", "rows", "error", "words"),
+    [
+        (Max(-GAIN / DEVIATION), [], UnsupportedError, "negative.*not a convex"),
+        (Min(-w[0] / cp.sqrt(w[1] + 1)), [], UnsupportedError, "ratio is negative"),
+        (Min(GAIN / DEVIATION), [], UnsupportedError, "concave over convex"),
+        (Max(DEVIATION / (w[0] + 1)), [], UnsupportedError, "concave over convex"),
+        (
+            Max(w[0] / cp.sqrt(cp.quad_form(w, np.diag([1, -1, 1])))),
+            [],
+            UnsupportedError,
+            "semidef",
+        ),
+        (Min(w[0]), [GAIN / DEVIATION <= 0.5], UnsupportedError, r"w.*<= 0.5 is not convex"),
+        (Min(cp.square(x) / y), [x >= 1, cp.abs(y) <= 1], DenominatorError, "can be -"),
+        (Min((6 - x) / cp.log(x)), [x >= 0.5, x <= 5], DenominatorError, "can be -0.69"),
+    ],
+)
+def test_what_is_not_convex_says_why(goal, rows, error, words):
+    with pytest.raises(error, match=words):
+        solve_model(cp.Problem(goal, [INVESTED, *rows]))
+
+
+def test_a_denominator_s_sign_may_be_given():
+    model = cp.Problem(Min(x / cp.log(x)), [x >= 0.5, x <= 5])
+    assert solve_model(model, denominator_sign="positive").value == pytest.approx(math.e)
+    with pytest.raises(UnsupportedError, match="'positive' or 'negative'"):
+        solve_model(model, denominator_sign="both")
+
+
+def test_cvar_can_be_solved_twice_and_an_error_leaves_the_values():
+    model = cp.Problem(Max(cp.mean(RETURNS) / cp.cvar(-RETURNS, 0.75)), [cp.sum(w[:2]) == 1])
+    assert [solve_model(model).value for _ in range(2)] == pytest.approx([1.25, 1.25])
+    with pytest.raises(UnsupportedError):
+        solve_model(model, sense="min")
+    assert w.value[:2] == pytest.approx([0.5, 0.5])
+
+
+@pytest.mark.parametrize("idle", [0, 1])
+def test_integers_with_logarithms_match_enumeration(idle):
+    gains, fixed = np.array([3e7, 2e6, 9e7]), np.array([0.1, 0.05, 1.5])
+    rate, on = cp.sum(cp.log(1 + cp.multiply(gains, w))), cp.Parameter(3)
+    slices = []
+    for on.value in map(np.array, list(itertools.product((0, 1), repeat=3))[1:]):
+        part = cp.Problem(Max(rate / (cp.sum(w) + idle + fixed @ on)), [w <= 2 * on])
+        slices.append(solve_model(part).value)
+    result = solve_model(cp.Problem(Max(rate / (cp.sum(w) + idle + fixed @ held)), [w <= 2 * held]))
+    assert (result.status, result.value) == ("optimal", pytest.approx(max(slices), rel=1e-7))
+
+
+@pytest.mark.parametrize(
+    ("strategy", "purposes"),
+    [("auto", {"rewrite"}), ("charnes-cooper", {"rewrite"}), ("dinkelbach", {"step"})],
+)
+def test_the_strategy_chooses_the_form(strategy, purposes):
+    result = solve_model(sharpe(), strategy=strategy)
+    assert (result.value, {step.purpose for step in result.trace}) == (
+        pytest.approx(BEST),
+        purposes,
+    )
+    assert result.strategy == strategy.replace("auto", "charnes-cooper")
+    assert (result.solves == 1) == (strategy != "dinkelbach")
+
+
+def test_other_strategies_find_points_and_the_proof_is_the_conic_form_s():
+    result = solve_model(sharpe(), strategy="newton", q0=0.25, backend="argmin")
+    first = next(step for step in result.trace if step.purpose == "step")
+    assert (result.value, first.q, result.trace[-1].purpose) == (pytest.approx(BEST), 0.25, "proof")
+    with pytest.raises(UnsupportedError, match="keep integers whole"):
+        solve_model(sharpe(w <= held), strategy="charnes-cooper")
+    with pytest.raises(UnsupportedError, match="not linear"):
+        solve_model(sharpe(), backend="highs")
+
+
+def test_x_is_both_terms_and_the_values_and_the_result_pickles():
+    result = pickle.loads(pickle.dumps(solve_model(sharpe())))
+    top, bottom, (weights,) = result.x
+    assert (top, bottom, *weights) == pytest.approx((GAIN.value, DEVIATION.value, *w.value))
+    assert result.problem is None
+
+
+def test_solver_and_verbose(capsys):
+    assert with_solver(sharpe(), "CLARABEL", verbose=True) == pytest.approx(BEST)
+    assert capsys.readouterr().err
+    with pytest.raises(BackendError, match="NOPE is not installed"):
+        with_solver(sharpe(), "NOPE")
+    with pytest.raises(UnsupportedError, match="backend="):
+        with_solver(cp.Problem(Min(w[0])), "CLARABEL")
+
+
+@pytest.mark.parametrize(
+    ("solver", "model", "best"),
+    [
+        ("SCS", sharpe(), BEST),
+        ("SCS", cp.Problem(Max(cp.log_det(np.eye(2) + X) / (cp.trace(X) + 2))), 1 / math.e),
+        ("SCIPY", cp.Problem(Min((cp.abs(k - 2.4) + 1) / (k + 9)), [k >= 0, k <= 9]), 1.4 / 11),
+        ("SCIP", sharpe(w <= held, cp.sum(held) <= 2), 0.41**0.5),
+    ],
+)
+def test_a_named_solver_is_used(solver, model, best):
+    if solver not in cp.installed_solvers():
+        pytest.skip(f"{solver} is not installed")
+    steps = []
+    assert with_solver(model, solver, callback=steps.append) == pytest.approx(best, rel=1e-7)
+    assert (model.status, solver.lower() in {step.backend for step in steps}) == ("optimal", True)
+
+
+def test_each_limit_leaves_a_true_point_and_bound():
+    model, best = sharpe(w <= held, cp.sum(held) <= 2), 0.41**0.5
+    for allowed in range(solve_model(model).solves):
+        result = solve_model(model, max_solves=allowed)
+        assert (result.status, model.status, result.solves) == ("limit", "user_limit", allowed)
+        assert not result.value > best * (1 + 1e-9) and result.bound >= best  # noqa: PT018
+
+
+@pytest.mark.parametrize("solver", [None, "SCIPY"])
+def test_the_time_limit_reaches_an_integer_solver(solver):
+    rows, picks = np.random.default_rng(0).integers(0, 100, (5, 40)), cp.Variable(40, boolean=True)
+    miss = cp.norm1(rows @ picks - rows.sum(1) // 2)  # a market split, which takes hours
+    model, steps = cp.Problem(Min((miss + 1) / (1 + 0.001 * cp.sum(picks)))), []
+    with_solver(model, solver, time_limit=0.4, callback=steps.append)
+    assert model.status == "user_limit"
+    assert math.isfinite(steps[-1].bound)
+
+
+def tamper(monkeypatch, change):
+    def solve(*arguments):
+        return change(by_clarabel.by_clarabel(*arguments))
+
+    monkeypatch.setattr(subproblem, "by_clarabel", solve)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda reply: attrs.evolve(reply, x=reply.x * np.r_[1.01, np.ones(len(reply.x) - 1)]),
+        lambda reply: attrs.evolve(reply, dual=0.999 * reply.dual),
+        lambda reply: attrs.evolve(reply, outcome=fracopt.Outcome.INFEASIBLE),
+        lambda reply: attrs.evolve(reply, outcome=fracopt.Outcome.UNBOUNDED),
+    ],
+)
+def test_a_solver_s_false_word_proves_nothing(change, monkeypatch):
+    tamper(monkeypatch, change)
+    result = solve_model(sharpe())
+    assert (result.status, result.bound >= BEST) == ("limit", True)
+    assert result.x is None or w.value.sum() == pytest.approx(1, abs=1e-7)
+
+
+def test_a_step_s_bound_that_the_incumbent_refutes_proves_nothing(monkeypatch):
+    def blind(*arguments):
+        steps.append(answer := subproblem.minimise(*arguments))
+        return attrs.evolve(answer, x=None, bound=1.0) if len(steps) == 2 else answer
+
+    steps = []
+    monkeypatch.setattr("fracopt_cvxpy._convex.search.minimise", blind)
+    assert solve_model(sharpe(), strategy="dinkelbach").value == pytest.approx(BEST)
+
+
+def test_the_portfolio_example():
+    example = runpy.run_path(Path(__file__).parents[2] / "examples/portfolio.py")
+    excess, covariance = example["returns"] - example["safe_rate"], example["covariance"]
+    squares = []
+    for own in (list(c) for size in range(1, 6) for c in itertools.combinations(range(5), size)):
+        weights = np.linalg.solve(covariance[np.ix_(own, own)], excess[own])
+        if weights.min() > 0:
+            squares.append((excess[own] @ weights, len(own)))
+    best = max(squares)[0] ** 0.5, max(s for s in squares if s[1] <= 3)[0] ** 0.5
+    assert (example["free"].value, example["few"].value) == pytest.approx(best)
+
+
+def test_a_ratio_of_two_rounding_errors_is_no_point(monkeypatch):
+    def nearly_all_cash(reply):
+        point = reply.x * np.r_[1e-9, 1e-9, 1, 1e-9, np.ones(len(reply.x) - 4)]
+        return attrs.evolve(reply, x=point * units_of_cash(point), dual=0 * reply.dual)
+
+    def units_of_cash(point):
+        factors = np.ones(len(point))
+        factors[2] = scales[-1] / scales[2] * (1 + 1e-9) * point[-1] / point[2]
+        return factors
+
+    def minimise(objective, program, units, *rest):
+        scales[:] = units
+        return subproblem.minimise(objective, program, units, *rest)
+
+    scales = []
+    tamper(monkeypatch, nearly_all_cash)
+    monkeypatch.setattr("fracopt_cvxpy._convex.search.minimise", minimise)
+    model = cp.Problem(Max((GAIN - 0.03) / cp.norm(cp.multiply(RISK, w)[:2])), [INVESTED])
+    assert solve_model(model, max_solves=1).x is None
+
+
+def test_ctrl_c_stops_clarabel_between_its_iterations():
+    class Endless:
+        def set_termination_callback(self, must_stop):
+            self.must_stop = must_stop
+
+        def solve(self):
+            signal.raise_signal(signal.SIGINT)
+            while not self.must_stop(None):
+                pass
+
+    with pytest.raises(KeyboardInterrupt):
+        by_clarabel._interruptibly(Endless())
+
+
+def test_the_plugins_load_without_their_libraries():
+    code = "import fracopt, sys; fracopt.backends(); print({'cvxpy', 'pyomo'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
