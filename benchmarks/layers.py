@@ -46,10 +46,10 @@ def _linear(options: Options) -> None:
 
 
 def _market(assets: int, seed: int) -> tuple[Any, Any]:
-    """Daily mean returns, and the Cholesky factor of their covariance."""
+    """Yearly mean returns, and the Cholesky factor of their covariance."""
     random, days = np.random.default_rng(seed), 2 * assets + 250
     returns = random.normal(8e-4, 0.012, (days, assets)) + random.normal(0, 0.006, (days, 1))
-    return returns.mean(0), np.linalg.cholesky(np.cov(returns.T))
+    return 252 * returns.mean(0), np.linalg.cholesky(252 * np.cov(returns.T))
 
 
 def _sharpe(mean: Any, L: Any) -> Any:
@@ -57,7 +57,7 @@ def _sharpe(mean: Any, L: Any) -> Any:
     return cp.Problem(cp.Maximize(mean @ w / cp.norm(L.T @ w)), [cp.sum(w) == 1])
 
 
-def _sharpe_by_hand(mean: Any, L: Any) -> float:
+def _sharpe_by_hand_as_a_qp(mean: Any, L: Any) -> float:
     """The least risk for a return of 1, as a quadratic program, with the weights scaled after."""
     y = cp.Variable(len(mean), nonneg=True)
     cp.Problem(cp.Minimize(cp.sum_squares(L.T @ y)), [mean @ y == 1]).solve(cp.CLARABEL)
@@ -78,30 +78,33 @@ def _sharpe_by_bisection(mean: Any, L: Any) -> float:
     w, gain = cp.Variable(len(mean), nonneg=True), cp.Variable(nonneg=True)
     model = cp.Problem(cp.Maximize(gain / cp.norm(L.T @ w)), [cp.sum(w) == 1, gain <= mean @ w])
     with contextlib.suppress(cp.SolverError), warnings.catch_warnings(action="ignore"):
-        return model.solve(qcp=True, solver=cp.CLARABEL)
+        return model.solve(qcp=True, solver=cp.SCS)  # on Clarabel it fails, or is far off
     return math.nan
 
 
 def _portfolios(options: Options) -> None:
     rows = []
+    fracopt.solve_model(_sharpe(*_market(20, 0)))  # the first solve imports modules
     for assets in (20,) if options.quick else (20, 100, 300):
-        speedups: list[list[float]] = [[], [], []]
-        right = 0
+        by_hand: dict[Any, list[float]] = {
+            _sharpe_by_hand_with_a_cone: [],
+            _sharpe_by_hand_as_a_qp: [],
+        }
         for seed in range(3):
             mean, L = market = _market(assets, (options.seed or 0) + seed)
-            weights = nnls(L.T, np.linalg.solve(L, mean))[0]
-            best = mean @ weights / np.linalg.norm(L.T @ weights)
+            best = np.linalg.norm(L.T @ nnls(L.T, np.linalg.solve(L, mean))[0])
             ours, result = timed(lambda *data: fracopt.solve_model(_sharpe(*data)), *market)
             require(result.success and agrees(result.value, best), f"{assets} assets")
-            rivals = _sharpe_by_hand_with_a_cone, _sharpe_by_hand, _sharpe_by_bisection
-            for own, rival in zip(speedups, rivals, strict=True):
+            for rival, speedups in by_hand.items():
                 theirs, value = timed(rival, *market)
-                own.append(theirs / ours)
-            right += agrees(value, best, 1e-4)
-        rows.append([assets, *map(geometric_mean, speedups), f"{right} of 3"])
+                require(agrees(value, best, 1e-4), f"{assets} assets, by hand")
+                speedups.append(theirs / ours)
+        theirs, value = timed(_sharpe_by_bisection, *market)  # too slow to run on all three
+        means = map(geometric_mean, by_hand.values())
+        rows.append([assets, *means, theirs / ours, abs(value / best - 1)])
     print_table(
         "Sharpe ratios, from building the model to the checked result: speed-up over",
-        ["assets", "by hand, with a cone", "by hand, as a QP", "qcp=True", "qcp right to 1e-4"],
+        ["assets", "by hand, with a cone", "by hand, as a QP", "qcp=True", "qcp's error"],
         rows,
     )
 

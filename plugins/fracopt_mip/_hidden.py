@@ -22,9 +22,11 @@ def refuse_hidden_constraints(mip: Any, model: Any) -> None:
                 "The model has lazy constraints, which CBC does not give back. "
                 "Add them with add_constr in place of add_lazy_constr."
             )
-    elif has_sos := hasattr(solver, "get_int_attr"):  # Gurobi
+    elif hasattr(solver, "get_int_attr"):  # Gurobi
         solver.update()
         has_sos = solver.get_int_attr("NumSOS")
+    else:
+        has_sos = False
     if has_sos:
         raise UnsupportedError("SOS sets are not supported.")
 

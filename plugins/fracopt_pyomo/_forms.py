@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable
 from typing import Any, TypeAlias
 
 import attrs
@@ -30,7 +29,7 @@ class Forms:
     def __init__(self, builder: ModelBuilder) -> None:
         self._builder = builder
         self._by_identity: dict[int, tuple[Any, _Reading]] = {}  # a held node keeps its id
-        self._by_structure: dict[Hashable, _Reading] = {}
+        self._by_structure: dict[Any, _Reading] = {}
 
     def of(self, expression: Any) -> NormalForm:
         waiting = [expression]  # no recursion, as a loop can build a deep expression

@@ -15,7 +15,7 @@ import pytest
 import fracopt
 import fracopt_cvxpy
 from fracopt import BackendError, DenominatorError, UnsupportedError, solve_model
-from fracopt_cvxpy._convex import by_clarabel, subproblem
+from fracopt_cvxpy._convex import by_clarabel, least_norm, subproblem
 
 x, y, k = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(integer=True)
 w, held = cp.Variable(3, nonneg=True, name="w"), cp.Variable(3, boolean=True)
@@ -96,6 +96,14 @@ def test_an_optimum_holds_in_the_user_s_own_terms(goal, rows, best):
         (lambda u: (Max(cp.minimum(x, u) / x), [x >= 0, x <= 50 * u]), "optimal", 1),
         (lambda u: (Min(u * hypot(k, 3) / k / u), [k >= 1]), "not_attained", 1),
         (lambda u: (Max(x / hypot(y, u)), []), "unbounded", math.inf),
+        (
+            lambda u: (Max((x + 2 * y) / cp.norm(cp.hstack([x - y, 0]))), [x + y == u]),
+            "unbounded",
+            math.inf,
+        ),
+        (lambda u: (Max(GAIN / cp.sum_squares(w)), [cp.sum(w) <= u]), "unbounded", math.inf),
+        (lambda u: (Max(cp.sqrt(x) / x), [x >= 0, x <= u]), "unbounded", math.inf),
+        (lambda u: (Max(x / u / cp.square(x / u)), [x >= 1e-6 * u, x <= u]), "optimal", 1e6),
         (lambda u: (Max(k / hypot(y, u)), []), "unbounded", math.inf),
         (lambda u: (Max(GAIN / cp.norm(w[:2])), [cp.sum(w) == u]), "unbounded", math.inf),
         (lambda u: (Max(x / hypot(x, y)), [y >= 2 * u, y <= u]), "infeasible", math.nan),
@@ -106,6 +114,14 @@ def test_an_optimum_holds_in_the_user_s_own_terms(goal, rows, best):
 def test_the_statuses_are_told_apart_in_any_unit(model, status, value, unit):
     result = solve_model(cp.Problem(*model(unit)))
     assert (result.status, result.value) == (status, pytest.approx(value, rel=1e-7, nan_ok=True))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("goal", [Max(cp.sqrt(x) / y), Min(y / cp.sqrt(x)), Max(cp.log(x) / y)])
+def test_points_that_run_off_along_no_ray_prove_nothing(goal):
+    result = solve_model(cp.Problem(goal, [y >= 1, y <= 2]))
+    assert result.status in ("limit", "unbounded")
+    assert result.bound == math.inf if isinstance(goal, Max) else result.bound <= 0
 
 
 def test_a_limit_comes_with_its_ray_and_a_point():
@@ -179,6 +195,18 @@ def test_the_strategy_chooses_the_form(strategy, purposes):
     assert (result.solves == 1) == (strategy != "dinkelbach")
 
 
+def test_a_dense_sharpe_ratio_is_one_quadratic_program(monkeypatch):
+    def solve(c, program, *limits, **squares):
+        cones.append(len(program.conic))
+        return by_clarabel.by_clarabel(c, program, *limits, **squares)
+
+    cones, rotation = [], np.linalg.qr(np.arange(9.0).reshape(3, 3) + np.eye(3))[0]
+    monkeypatch.setattr(least_norm, "by_clarabel", solve)
+    model = cp.Problem(Max(1 + GAIN / cp.norm(rotation * RISK @ w)), [INVESTED])
+    result = solve_model(model)
+    assert (result.value, result.solves, cones) == (pytest.approx(1 + BEST, rel=1e-9), 1, [0])
+
+
 def test_other_strategies_find_points_and_the_proof_is_the_conic_form_s():
     result = solve_model(sharpe(), strategy="newton", q0=0.25, backend="argmin")
     first = next(step for step in result.trace if step.purpose == "step")
@@ -222,6 +250,10 @@ def test_a_named_solver_is_used(solver, model, best):
     assert (model.status, solver.lower() in {step.backend for step in steps}) == ("optimal", True)
 
 
+def test_clarabel_stands_in_for_a_solver_of_quadratic_programs():
+    assert with_solver(cp.Problem(Min((x**2 + 9) / x), [x >= 1]), "OSQP") == pytest.approx(6)
+
+
 def test_each_limit_leaves_a_true_point_and_bound():
     model, best = sharpe(w <= held, cp.sum(held) <= 2), 0.41**0.5
     for allowed in range(solve_model(model).solves):
@@ -244,7 +276,8 @@ def tamper(monkeypatch, change):
     def solve(*arguments):
         return change(by_clarabel.by_clarabel(*arguments))
 
-    monkeypatch.setattr(subproblem, "by_clarabel", solve)
+    for name in ("by_clarabel", "by_least_norm"):
+        monkeypatch.setattr(subproblem, name, solve)
 
 
 @pytest.mark.parametrize(

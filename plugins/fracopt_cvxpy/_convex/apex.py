@@ -19,6 +19,7 @@ from fracopt_cvxpy._convex.scaling import scaled
 from fracopt_cvxpy._convex.search import Search
 from fracopt_cvxpy._entries import Affine
 
+_NEARER = (0, 1e-20, 1e-40, 1e-60)  # the apex, and parts of the way from it to the incumbent
 _ACTIVE = 1e-6  # scaled: a row or cone with less slack than this at the apex holds it in place
 
 
@@ -44,6 +45,28 @@ def settle_at_apex(search: Search) -> None:
             is_near = search.incumbent.bottoms[0] < tolerances.VANISHING * size
             if is_near or not search.finished:
                 search.incumbent = attrs.evolve(search.incumbent, value=limit, is_limit=True)
+
+
+def diverge_at_apex(search: Search) -> None:
+    """Settle a ratio such as x/x², which has no ray, by its own values ever nearer the apex.
+
+    That needs variables that are exactly zero there, so that no rounding hides the last steps.
+    """
+    checker, point = search.checker, search.incumbent
+    if point is None or checker.lifting.constraints.others:
+        return
+    is_tiny = np.abs(point.x) < tolerances.VANISHING * search.first_units
+    apex, *nearer = (checker.lifting.completed(point.x * np.where(is_tiny, k, 1)) for k in _NEARER)
+    rows = Affine.stacked([checker.zero, checker.zero.times(-1.0), checker.nonneg])
+    is_feasible = (rows.at(apex) >= -tolerances.FEASIBLE * rows.sizes(apex)).all()
+    if is_feasible and not checker.ratios.rows.at(apex).any():
+        tops, bottoms = np.array([checker.ratios.rows.at(x) for x in nearer]).T
+        if (
+            (bottoms > 0).all()
+            and (tops < 0).all()
+            and (np.diff(np.log(bottoms / -tops)) < -1).all()
+        ):
+            search.accept_limit(-np.inf)
 
 
 def _apex(search: Search) -> Any:

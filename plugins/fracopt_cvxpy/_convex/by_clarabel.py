@@ -19,14 +19,17 @@ _CERTIFICATE = 1e-12  # a ray or a proof of infeasibility must then pass a check
 _SLOW_FROM = 20_000  # entries; a smaller program is solved before anyone could press Ctrl-C
 
 
-def by_clarabel(c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
+def by_clarabel(
+    c: Any, program: ConeProgram, seconds: float, tolerance: float, squares: Any = None
+) -> Reply:
+    """With a matrix of `squares`, the objective also has half of x·squares·x."""
     rows, cones, n = Affine.stacked(program.parts), program.cones, program.n
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit = False, seconds
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
     settings.tol_infeas_abs = settings.tol_infeas_rel = _CERTIFICATE
     solver = clarabel.DefaultSolver(
-        sp.csc_array((n, n)),
+        sp.csc_array((n, n) if squares is None else np.triu(squares)),
         c,
         sp.csc_array((-rows.values, (rows.rows, rows.columns)), shape=(len(rows), n)),
         rows.offset,
@@ -41,7 +44,8 @@ def by_clarabel(c: Any, program: ConeProgram, seconds: float, tolerance: float) 
         ],
         settings,
     )
-    found = solver.solve() if len(rows.values) < _SLOW_FROM else _interruptibly(solver)
+    entries = len(rows.values) + (0 if squares is None else squares.size)
+    found = solver.solve() if entries < _SLOW_FROM else _interruptibly(solver)
     status, x, dual = str(found.status), np.array(found.x), np.array(found.z)
     if status.endswith("PrimalInfeasible"):
         return Reply(Outcome.INFEASIBLE, dual=dual)

@@ -25,7 +25,8 @@ def _options(solver: Any, seconds: float, tolerance: float) -> dict[str, Any]:
     known: dict[str, dict[str, Any]] = {
         "CPLEX": {"cplex_params": {"timelimit": seconds, "mip.tolerances.integrality": tight}},
         "ECOS": {"abstol": tolerance, "reltol": tolerance, "feastol": tolerance},
-        "GUROBI": {"TimeLimit": seconds, "FeasibilityTol": tight, "IntFeasTol": tight},
+        "GUROBI": {"TimeLimit": seconds, "FeasibilityTol": tight, "IntFeasTol": tight}
+        | dict.fromkeys(("BarConvTol", "BarQCPConvTol"), tolerance),
         "HIGHS": {"time_limit": seconds, "mip_feasibility_tolerance": tight},
         "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
         "SCIP": {"scip_params": {"limits/time": seconds, "numerics/feastol": tight}},
@@ -56,32 +57,25 @@ def _in_cones(s: Any, cones: Cones) -> list[Any]:
     return rows
 
 
-def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
-    started, n, is_integer = time.perf_counter(), program.n, program.whole.any()
-    lift = COST_SCALE if is_integer else 1.0
-    x = cp.Variable(n)
-    if is_integer:
-        whole, rest = np.flatnonzero(program.whole), np.flatnonzero(~program.whole)
-        parts = [
-            cp.Variable(len(whole), integer=True),
-            *[cp.Variable(len(rest) or 1)] * bool(len(rest)),
-        ]
-        x = cp.hstack(parts)[np.argsort(np.r_[whole, rest])]
-    # One equation for the slacks gives every cone's duals in one place and one format.
-    rows = Affine.stacked(
-        [
-            program.zero,
-            program.nonneg,
-            program.conic,
-        ]
-    )
+def _stated(c: Any, program: ConeProgram) -> tuple[Any, Any, Any]:
+    """The problem, its x, and an equation for the slacks, whose dual has every cone's duals."""
+    groups = [np.flatnonzero(program.whole == is_whole) for is_whole in (False, True)]
+    parts = [cp.Variable(len(own), integer=bool(k)) for k, own in enumerate(groups) if len(own)]
+    x = cp.hstack(parts)[np.argsort(np.concatenate(groups))]
+    rows = Affine.stacked(program.parts)
     equal, linear = len(program.zero), len(program.zero) + len(program.nonneg)
     slacks = cp.Variable(len(rows))
-    tie = slacks == rows.matrix(n) @ x + rows.offset
-    constraints = [tie, *_in_cones(slacks[linear:], program.cones)] if len(program.conic) else [tie]
+    constraints = [tie := slacks == rows.matrix(program.n) @ x + rows.offset]
     constraints += [slacks[:equal] == 0] if equal else []
     constraints += [slacks[equal:linear] >= 0] if linear > equal else []
-    problem = cp.Problem(cp.Minimize(lift * c @ x), constraints)
+    constraints += _in_cones(slacks[linear:], program.cones) if len(program.conic) else []
+    return cp.Problem(cp.Minimize(c @ x), constraints), x, tie
+
+
+def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
+    started, is_integer = time.perf_counter(), program.whole.any()
+    lift = COST_SCALE if is_integer else 1.0
+    problem, x, tie = _stated(lift * c, program)
     try:
         data, chain, inverse = problem.get_problem_data(solver, solver_opts={})
         left = max(seconds - (time.perf_counter() - started), 1e-3)

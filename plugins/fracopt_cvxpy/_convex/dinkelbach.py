@@ -14,6 +14,7 @@ import numpy as np
 
 from fracopt import Outcome
 from fracopt_cvxpy._convex import tolerances
+from fracopt_cvxpy._convex.apex import diverge_at_apex
 from fracopt_cvxpy._convex.charnes_cooper import charnes_cooper
 from fracopt_cvxpy._convex.cones import NO_ROWS
 from fracopt_cvxpy._convex.points import Point
@@ -24,6 +25,7 @@ from fracopt_cvxpy._convex.subproblem import Answer, recession_rays
 from fracopt_cvxpy._entries import Affine
 
 _MOST_STEPS = 50  # of those that could go on for ever; convergence takes far fewer
+_MOST_DECADES = 40  # by which units may move; points that go further would soon overflow
 _FAR = 100.0  # scaled: how far a step may fall, and how far out a ray is tried as a point
 
 
@@ -51,6 +53,10 @@ class Dinkelbach:
             stalls = 0 if self._step() else stalls + 1
             steps += self._was_unbounded or not self._is_whole
             self._careful |= stalls > 0
+            if search.has_conic_form and not search.finished:
+                diverge_at_apex(search)
+            if (np.abs(np.log10(search.units / search.first_units)) > _MOST_DECADES).any():
+                return
 
     def _step(self) -> bool:
         """Whether it brought anything new."""

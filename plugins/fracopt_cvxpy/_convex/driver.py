@@ -24,7 +24,7 @@ _CONIC, _PARAMETRIC = "charnes-cooper", ("dinkelbach", "generalised-dinkelbach")
 
 
 class _PositiveOracleProblem(fracopt.OracleProblem):
-    """Has a positive D, as with `weight_signs`, but its `argmin` words its own refusals."""
+    """Has a positive D, as with `weight_signs`, but its `argmin` decides which signs it takes."""
 
     def denominator_range(self) -> tuple[float, float]:
         return 0.0, math.inf
@@ -80,6 +80,9 @@ class ConvexDriver:
         else:
             self._run_other_strategy()
             optimise(search, "proof")
+        if not search.finished and search.solver is not None and not search.program.whole.any():
+            search.solver = None  # the named one is too coarse for rtol
+            optimise(search, "proof")
         if not search.finished:
             self._context.time_left()
             value = search.value
@@ -99,18 +102,8 @@ class ConvexDriver:
     def _prepare(self) -> Search:
         problem, signs = self._problem, self._signs
         signs.add_ratio_constraints()
-        bottoms, sides = stated(problem.linear)[1], []
-        for i in range(len(bottoms)):
-            bottom, name, sign = bottoms.taken([i]), "the objective", problem.denominator_sign
-            sides.append(
-                signs.given_side(bottom, name, sign)
-                if sign
-                else signs.side(bottom, name, signs.program)
-            )
-        ratios, program = (
-            Ratios.of(problem.linear, np.array(sides, float), problem.lifting),
-            signs.program,
-        )
+        sides = signs.of_objective(stated(problem.linear)[1])
+        ratios, program = Ratios.of(problem.linear, sides, problem.lifting), signs.program
         checker = Checker(
             problem.lifting,
             ratios,
@@ -160,15 +153,12 @@ class ConvexDriver:
         status = _status(point) if search.finished else Status.LIMIT
         if status is Status.LIMIT:  # a limit along a ray is no point's value
             value = self._direction * float((point.tops / point.bottoms).max())
-        tops, bottoms = (
-            ratios.direction * ratios.sides * point.tops + 0.0,
-            ratios.sides * point.bottoms,
-        )
+        tops = ratios.direction * ratios.sides * point.tops + 0.0
+        bottoms = ratios.sides * point.bottoms
         top, bottom = (float(tops[0]), float(bottoms[0])) if len(ratios) == 1 else (tops, bottoms)
         ray = None if point.ray is None or status is Status.LIMIT else lifting.direction(point.ray)
-        return Solution(
-            status, bound, value, (top, bottom, lifting.values(point.x)), top, bottom, ray
-        )
+        x = top, bottom, lifting.values(point.x)
+        return Solution(status, bound, value, x, top, bottom, ray)
 
 
 def _look_for_negative_denominators(search: Search) -> None:

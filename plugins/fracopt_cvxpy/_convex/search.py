@@ -107,8 +107,9 @@ class Search:
         ratios, weights, image = self.checker.ratios, NOT_WEIGHTED, NOT_WEIGHTED
         if len(ratios) == 1:
             top, bottom = float(ratios.direction * ratios.sides[0]), float(ratios.sides[0])
-            weights = weights if math.isnan(q) else (top, -q * bottom + 0.0)
-            image = image if point is None else (top * point.tops[0], bottom * point.bottoms[0])
+            weights = weights if math.isnan(q) else (top, -float(q) * bottom + 0.0)
+            if point is not None:
+                image = top * float(point.tops[0]), bottom * float(point.bottoms[0])
         self.context.record(purpose, answer.solver, answer.outcome, weights, image)
 
     def minimise_worst(self, rows: Affine, careful: bool = False, cuts: Affine = NO_ROWS) -> Answer:
@@ -126,11 +127,18 @@ class Search:
         """
         ratios = self.checker.ratios
         sizes = ratios.bottoms.in_units(self.units).largest()
-        can_be_raised = np.isinf(ratios.most)  # a convex one is left to be in the set's interior
-        rows = ratios.bottoms.times(-1 / np.where(sizes, sizes, 1.0))
-        parts = [rows.taken(np.flatnonzero(can_be_raised)), Affine.constant(-np.ones(1))]
-        answer = self.minimise_worst(Affine.stacked(parts), cuts=cuts)
+        can_be_raised = np.isinf(ratios.most)
+        raised = ratios.bottoms.times(-1 / np.where(sizes, sizes, 1.0))
+        rows = [raised.taken(np.flatnonzero(can_be_raised)), Affine.constant(-np.ones(1))]
+        answer = self.minimise_worst(Affine.stacked(rows), cuts=cuts)
         self.record("point", answer, self.offer(answer.point))
         if answer.bound >= 0:
             self.prove(excluded)
+        elif self.incumbent is None and not can_be_raised.all():
+            # A convex D is often zero at the middle of the set, but hardly near a random point.
+            columns = np.flatnonzero(self.checker.lifting.curvatures == 0)
+            target = np.random.default_rng(0).uniform(size=len(columns))
+            miss = Affine.picking(columns).times(1 / self.units[columns]).plus(-target)
+            answer = self.minimise_worst(Affine.stacked([miss, miss.times(-1.0)]), cuts=cuts)
+            self.record("point", answer, self.offer(answer.point))
         return answer.point

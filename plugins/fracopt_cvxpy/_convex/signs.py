@@ -26,7 +26,7 @@ class Signs:
         region, names = problem.linear.region, problem.linear.row_names
         self.zero, self.nonneg = self._lifting.user_rows(region, names)
         self._cones: ConeProgram = self._lifting.program(region.integrality)
-        self.assumed: list[tuple[Affine, Any]] = []
+        self.assumed: list[tuple[Affine, str]] = []
 
     @property
     def program(self) -> ConeProgram:
@@ -41,7 +41,7 @@ class Signs:
             for name, row in waiting:
                 bottom = Affine.of(row.d[None], np.array([row.beta]))
                 try:
-                    signed.append(self._multiplied(row, self.side(bottom, name, program), name))
+                    signed.append(self._multiplied(row, self._side(bottom, name, program), name))
                 except DenominatorError as error:
                     refused.append((name, row, error))
             if not signed:
@@ -62,17 +62,26 @@ class Signs:
         lower, upper = np.zeros(len(ends)), np.full(len(ends), 0 if row.lb == row.ub else np.inf)
         return self._lifting.as_rows(body, lower, upper, [name] * len(ends))
 
-    def given_side(self, bottom: Affine, name: Any, sign: str) -> int:
+    def of_objective(self, bottoms: Affine) -> Any:
+        """The side of each denominator."""
+        sign, name = self._problem.denominator_sign, "the objective"
+        rows = [bottoms.taken([i]) for i in range(len(bottoms))]
+        if sign is not None:
+            return np.array([self._given_side(row, name, sign) for row in rows], dtype=float)
+        program = self.program
+        return np.array([self._side(row, name, program) for row in rows], dtype=float)
+
+    def _given_side(self, bottom: Affine, name: str, sign: str) -> int:
         """Only the points on the user's side count, which must be a convex set."""
         side = 1 if sign == "positive" else -1
         if not side * self._lifting.curvature(bottom)[0] <= 0:
-            if self.side(bottom, name, self.program) == side:
+            if self._side(bottom, name, self.program) == side:
                 return side
             raise UnsupportedError(f"The denominator of {name} is never {sign}.")
         self.nonneg = Affine.stacked([self.nonneg, bottom.times(float(side))])
         return side
 
-    def side(self, bottom: Affine, name: Any, program: ConeProgram) -> int:
+    def _side(self, bottom: Affine, name: str, program: ConeProgram) -> int:
         """1 if the denominator is never negative, and −1 if it is never positive."""
         curvature = self._lifting.curvature(bottom)[0]
         if np.isnan(curvature):

@@ -16,12 +16,15 @@ from fracopt_cvxpy._convex.by_backend import by_backend
 from fracopt_cvxpy._convex.by_clarabel import by_clarabel
 from fracopt_cvxpy._convex.by_cvxpy import by_cvxpy
 from fracopt_cvxpy._convex.cones import ConeProgram
+from fracopt_cvxpy._convex.least_norm import by_least_norm
 from fracopt_cvxpy._convex.reply import Reply
 from fracopt_cvxpy._convex.scaling import scaled, unscaled_duals
 from fracopt_cvxpy._entries import Affine
 
 # Below these parts of its largest entry, a certificate's entries are tried as zeros.
 _THRESHOLDS = (1e-5, 1e-7, 1e-9)
+# These take a square, but not the cone that it becomes, so Clarabel stands in for them.
+_QUADRATIC_SOLVERS = ("DAQP", "HIGHS", "MPAX", "OSQP", "PIQP", "PROXQP", "QPALM")
 _REACH = 4  # where the objective tails off like 1/x, the optimum is as far again as the last step
 
 
@@ -66,7 +69,7 @@ def minimise(
     if program.whole.any():  # an integer keeps its unit of 1, within rows that are scaled as ever
         back = np.where(program.whole, 1 / units, 1.0)
         ready, c, units = ready.mapped(lambda rows: rows.in_units(back)), c * back, units * back
-    name, solve = _solver_for(ready, solver)
+    name, solve = _solver_for(ready, solver, careful)
     reply = solve(c, ready, seconds, tolerances.CAREFUL if careful else tolerances.SOLVER)
     outcome, x, bound = _checked(reply, c, ready)
     x = None if x is None or not np.isfinite(x).all() else x * units
@@ -75,19 +78,22 @@ def minimise(
         outcome,
         name,
         x,
-        bound * size + objective.offset[0],
+        float(bound * size + objective.offset[0]),
         tolerances.NOISE * size,
         functools.partial(unscaled_duals, program, units, reply.dual) if has_duals else None,
     )
 
 
-def _solver_for(program: ConeProgram, chosen: Any) -> tuple[str, Callable[..., Reply]]:
+def _solver_for(
+    program: ConeProgram, chosen: Any, careful: bool
+) -> tuple[str, Callable[..., Reply]]:
     """The name of the solver, and what calls it with costs, a program, seconds and a tolerance."""
     is_whole = program.whole.any()
     if chosen is None and is_whole and not len(program.conic):
         return "highs", by_backend
-    if not is_whole and (chosen is None or str(chosen).upper() == "CLARABEL"):
-        return "clarabel", by_clarabel
+    has_squares = str(chosen).upper() in _QUADRATIC_SOLVERS and any(program.cones.rotated)
+    if not is_whole and (chosen is None or str(chosen).upper() == "CLARABEL" or has_squares):
+        return "clarabel", by_clarabel if careful else by_least_norm
     chosen = chosen or "SCIP"  # unnamed, only to find the sign of a denominator
     name = chosen.name() if hasattr(chosen, "name") else str(chosen)
     return name.lower(), functools.partial(by_cvxpy, chosen)
