@@ -19,6 +19,7 @@ from fracopt._errors import (
 from fracopt._frontier.cohon import Segment, supported_points
 from fracopt._layers.api import solve_model
 from fracopt._layers.builder import ModelBuilder, Translation
+from fracopt._layers.normal_form import NormalForm
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
 from fracopt._plugins.choice import backends, strategies
@@ -104,6 +105,7 @@ __all__ = [
     "MinimaxProblem",
     "MinimaxSearch",
     "ModelBuilder",
+    "NormalForm",
     "OneSidedRows",
     "Oracle",
     "OracleProblem",

@@ -12,7 +12,6 @@ import attrs
 
 from fracopt._display.progress import counter
 from fracopt._errors import BatchError, ProblemError
-from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Result
 from fracopt._solve import solve
 
@@ -55,7 +54,9 @@ def solve_many(
     outcomes = map_in_chunks(functools.partial(_solve_bare, options), problems, executor, progress)
     errors = {k: error for k, error in enumerate(outcomes) if isinstance(error, Exception)}
     results = [
-        attrs.evolve(result, problem=None if isinstance(problem, OracleProblem) else problem)
+        attrs.evolve(
+            result, problem=None if getattr(problem, "holds_user_objects", False) else problem
+        )
         if isinstance(result, Result)
         else None
         for problem, result in zip(problems, outcomes, strict=True)

@@ -14,7 +14,6 @@ from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._limits import Limits, until_stopped
 from fracopt._plugins.choice import Auto, named, options_of, solver_of, with_options
 from fracopt._plugins.protocols import Backend, Strategy
-from fracopt._problems.oracle import OracleProblem
 from fracopt._result import Result
 from fracopt._solution import Driver, describe
 from fracopt._start import Start
@@ -152,5 +151,5 @@ def _result(
         solver=solver_of(context.backend) if context.backend and backend == chosen else None,
         seconds=context.seconds,
         solver_state=context.solver_state,
-        problem=None if isinstance(problem, OracleProblem) else problem,
+        problem=None if getattr(problem, "holds_user_objects", False) else problem,
     )

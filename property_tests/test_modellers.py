@@ -25,7 +25,8 @@ HARD = [
     ("loose bounds", True, (5, 30, 31)),
     ("fixed charges", True, (1, 162, 1086)),
     ("money", True, (18, 49)),
-    ("balances", True, (111,)),
+    ("big M", True, (1536,)),
+    ("balances", True, (111, 1398)),
     ("zero denominators", True, (17, 50, 89, 95, 96)),
     ("unbounded integers", True, (3, 7, 12, 237)),
 ]
@@ -33,6 +34,16 @@ HARD = [
 
 @pytest.mark.parametrize("trial", [Trial(f, m, seed) for f, m, seeds in HARD for seed in seeds])
 def test_hard_ones(trial):
+    assert run_trial(trial) == ("right", "")
+
+
+@pytest.mark.parametrize(
+    "trial",
+    [Trial("loose bounds", False, 86), Trial("balances", True, 7)]
+    + [Trial("balances", False, seed) for seed in (59, 67, 81, 148)],
+)
+def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
+    monkeypatch.setattr("fracopt._subproblem.routes._FEW_INTEGERS", 0)
     assert run_trial(trial) == ("right", "")
 
 

@@ -34,9 +34,7 @@ def test_examples_and_commands_run(page, tmp_path, monkeypatch):
             assert done.exit_code == 0, (command, done.output)
 
 
-ENTRY_POINTS = (
-    "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_many frontier dea verify read"
-)
+ENTRY_POINTS = "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_model solve_many frontier dea verify read"
 
 
 @pytest.mark.parametrize("name", fracopt.__all__)

@@ -32,7 +32,7 @@ class MinimaxDriver:
         self._strategy = context.choose_strategy(problem)
 
     def run(self) -> None:
-        self._linearised = linearise(self._context, self._problem.region)
+        self._linearised = linearise(self._context, self._problem)
         normalised = with_normal_signs(self._context, self._problem, self._linearised.region)
         self._certifier = MinimaxCertifier(self._context, normalised)
         self._certifier.start()

@@ -24,7 +24,7 @@ def normalise(context: SolveContext, problem: R) -> R:
     If the user maximises, each of its ratios is minus the user's. Raises `DenominatorError`
     if a denominator takes both signs.
     """
-    return with_normal_signs(context, problem, linearise(context, problem.region).region)
+    return with_normal_signs(context, problem, linearise(context, problem).region)
 
 
 def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:

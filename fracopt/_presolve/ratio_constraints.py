@@ -13,6 +13,7 @@ from fracopt._presolve.denominator import derive_side
 from fracopt._presolve.tightening import tighten
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._tolerances import CANCELLED
 
@@ -41,15 +42,17 @@ class Linearised:
         return result + 0.0
 
 
-def linearise(context: SolveContext, original: Region) -> Linearised:
+def linearise(context: SolveContext, problem: Problem | Ratios) -> Linearised:
     """The region with only linear rows, and its loose limits tightened."""
-    linear = _without_ratio_constraints(context, original)
+    linear = _without_ratio_constraints(context, problem.region, problem.row_names)
     if context.tightens and (tightened := tighten(linear.region)) is not linear.region:
         return attrs.evolve(linear, region=tightened)
     return linear
 
 
-def _without_ratio_constraints(context: SolveContext, original: Region) -> Linearised:
+def _without_ratio_constraints(
+    context: SolveContext, original: Region, names: tuple[str, ...] | None
+) -> Linearised:
     """A constraint whose denominator takes both signs is tried again once the others are rows."""
     if not original.ratio_constraints:
         return Linearised(original, original)
@@ -60,7 +63,11 @@ def _without_ratio_constraints(context: SolveContext, original: Region) -> Linea
         for place, constraint in waiting:
             ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
             try:
-                side = derive_side(context, ratio, f"the ratio constraint at row {place}")
+                side = derive_side(
+                    context,
+                    ratio,
+                    f"the ratio constraint {repr(names[place]) if names else f'at row {place}'}",
+                )
                 signed.append((place, constraint, side))
             except DenominatorError as error:
                 refused.append((place, constraint))

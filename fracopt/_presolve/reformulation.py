@@ -45,7 +45,7 @@ class Reformulation:
 
     def linearise(self) -> None:
         if isinstance(self.problem, Problem):
-            self.linearised = linearise(self._context, self.problem.region)
+            self.linearised = linearise(self._context, self.problem)
             if self.linearised.region is not self.problem.region:
                 self.problem = on_region(self.problem, self.linearised.region)
 

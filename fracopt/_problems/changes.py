@@ -37,14 +37,17 @@ def by_position(
     is_series = len(getattr(given, "axes", ())) == 1
     if not isinstance(given, Mapping) and not is_series:
         return None
-    places = {name: k for k, name in enumerate(names())}
+    labels = names()
+    places = {name: k for k, name in enumerate(labels)}
     if is_series and not any(str(label) in places for label in given.index):
         return None
     found = {}
     for key, value in given.items():
         if str(key) in places:
+            if len(places) < len(labels) and labels.count(str(key)) > 1:
+                raise ProblemError(f"{argument} has several entries {key!r}; give a position.")
             found[places[str(key)]] = value
-        elif isinstance(key, numbers.Integral) and 0 <= int(key) < len(places):
+        elif isinstance(key, numbers.Integral) and 0 <= int(key) < len(labels):
             found[int(key)] = value
         else:
             raise ProblemError(f"{argument} has no entry {key!r}.{did_you_mean(key, places)}")

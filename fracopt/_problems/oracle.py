@@ -43,6 +43,8 @@ class OracleProblem(RatioProblem):
         'medium'
     """
 
+    holds_user_objects = True  # so a result leaves it out, and can be pickled
+
     argmin: Callable[[float, float], Any]
     numerator: Callable[[Any], float]
     denominator: Callable[[Any], float]

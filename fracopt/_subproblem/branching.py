@@ -130,6 +130,12 @@ class BranchAndBound:
                 raise
             value = max(miss.x[j] + math.copysign(0.25, miss.strays[j]), node.lower[j])
             return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, value))
+        except RejectedAnswer:
+            if not undecided.any():
+                raise
+            # Without the rows of these switches it may be barely unbounded.
+            j = int(A.indices[undecided.argmax()])
+            return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, node.upper[j]))
         if answer.outcome is Outcome.INFEASIBLE or not self._relaxes:
             return answer, []
         if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):

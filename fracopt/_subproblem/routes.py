@@ -83,7 +83,11 @@ class Routes:
                 ):
                     raise
                 purpose = "branch"
-        return self._branch(subproblem, purpose, relaxes=False)
+        answer = self._branch(subproblem, purpose, relaxes=False)
+        if answer.outcome is Outcome.INFEASIBLE:  # a huge M can hide every point from the solver
+            with contextlib.suppress(OutOfNodes):
+                return self._branch(subproblem, "branch", relaxes=True)
+        return answer
 
     def _solve_far(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """If branching runs out of nodes, the solver's own search still gives points."""

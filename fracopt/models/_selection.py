@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 import numbers
 from abc import abstractmethod
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import attrs
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._errors import one_of
+from fracopt._errors import ProblemError, one_of
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Flags, Floats, same_array
 from fracopt._problems.base import SENSES, LinearModel, RatioProblem
+from fracopt._problems.changes import by_position, refuse_others
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
 
@@ -39,6 +41,32 @@ class Selection(RatioProblem):
         one_of("sense", self.sense, SENSES)
         for name in ("alpha", "beta"):
             object.__setattr__(self, name, arrays.number(name, getattr(self, name)))
+
+    def replace(self, **changes: Any) -> Self:
+        """A new problem with another `c`, `d`, `alpha`, `beta` or `sense`.
+
+        `c` and `d` are given whole, or as a mapping from the items that `Result.chosen` lists to
+        the entries that change.
+        """
+        refuse_others(self, changes, ("c", "d", "alpha", "beta", "sense"))
+        for word in changes.keys() & {"c", "d"}:
+            changes[word] = self._changed(word, changes[word])
+        return attrs.evolve(self, **changes)
+
+    def _changed(self, word: str, given: Any) -> Floats:
+        new: Floats = getattr(self, word).copy()
+        if isinstance(given, Mapping):
+            items = self.chosen(np.ones(new.shape))
+            entries = by_position(word, given, lambda: [str(item) for item in items]) or {}
+            for k, value in entries.items():
+                new.flat[k] = arrays.number(f"{word}[{items[k]!r}]", value)
+        elif (whole := arrays.floats(word, given)).shape in ((), new.shape):
+            new[...] = whole
+        else:
+            raise ProblemError(f"{word} has shape {whole.shape}, but {new.shape} is needed.")
+        arrays.require_finite(word, new)
+        new.flags.writeable = False
+        return new
 
     def image(self, x: Any) -> tuple[float, float]:
         picked = np.asarray(x) != 0

@@ -114,3 +114,13 @@ def test_a_region_is_copied():
     problem = attrs.evolve(plan(), region=attrs.evolve(plan().region, upper=upper))
     upper[0] = np.nan
     assert problem == plan(bounds=(0, 5))
+
+
+def test_combinatorial_problems():
+    edges, models = [("a", "b"), ("b", "a"), ("b", "a")], fracopt.models
+    ring = models.cycle(edges, [3, 5, 1], 1)
+    assert ring.replace(c={("a", "b"): 9, 2: 0}, d=2) == models.cycle(edges, [9, 5, 0], 2)
+    with pytest.raises(ProblemError, match="several entries"):
+        ring.replace(c={("b", "a"): 9})
+    jobs = models.assignment([[1, 4], [2, 9]], np.ones((2, 2))).replace(c={(1, 0): 7}, sense="max")
+    assert jobs == models.assignment([[1, 4], [7, 9]], np.ones((2, 2)), sense="max")
