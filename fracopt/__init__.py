@@ -1,4 +1,4 @@
-"""Fractional programming: minimise or maximise N(x)/D(x), with any method on any solver."""
+"""Fractional programming: minimise or maximise N(x)/D(x), by your choice of method and solver."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -53,6 +53,8 @@ from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.relaxation import Relaxation, RelaxedAnswer
 from fracopt._trace import Status, Step
+
+__version__ = "0.2.0"
 
 _LATER = {
     "solve_many": "_batch",

@@ -1,7 +1,10 @@
 """The `fracopt` command."""
 
+from typing import Annotated
+
 import typer
 
+import fracopt
 from fracopt.cli import _check, _compare, _dea, _experiment, _frontier, _plugins, _solve, _stress
 from fracopt.cli._endings import without_tracebacks
 
@@ -13,6 +16,23 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
 )
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"fracopt {fracopt.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 for command in (
     _solve.solve,
     _compare.compare,

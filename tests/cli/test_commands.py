@@ -1,4 +1,5 @@
 import csv
+import importlib.metadata
 import json
 import os
 import subprocess
@@ -217,3 +218,11 @@ def test_files_are_saved_though_the_reader_has_left(run, command, tmp_path, monk
         run(f"{command} --plot p.svg")
     assert (tmp_path / "p.svg").exists()
     assert (tmp_path / "o.csv").exists() == ("--output" in command)
+
+
+def test_the_version_has_one_source():
+    done = CliRunner().invoke(app, ["--version"])
+    assert (done.exit_code, done.output) == (
+        0,
+        f"fracopt {importlib.metadata.version('fracopt')}\n",
+    )
