@@ -1,11 +1,13 @@
 """Fixtures and Hypothesis profiles for both test folders."""
 
+import importlib
 import os
+import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
-
-from benchmarks import harness
 
 settings.register_profile(
     "quick",
@@ -24,7 +26,9 @@ settings.load_profile(os.environ.get("FRACOPT_PROFILE", "quick"))
 @pytest.fixture(scope="session")
 def reference():
     """The folder of public problems that FRACOPT_REFERENCE names, and its loaders."""
-    try:
-        return harness.reference()
-    except harness.NoReference as missing:
-        pytest.skip(str(missing))
+    folder = os.environ.get("FRACOPT_REFERENCE")
+    if not folder:
+        pytest.skip("FRACOPT_REFERENCE is not set")
+    sys.path.append(folder)
+    loaders = {name: importlib.import_module(name) for name in ("models", "instances")}
+    return SimpleNamespace(folder=Path(folder), data=Path(folder) / "data", **loaders)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 import fracopt
-from benchmarks.harness import Options, print_table, reference, require, timed, with_peak_memory
+from benchmarks import baselines
+from benchmarks.harness import Options, print_table, require, timed, with_peak_memory
 
 _SAMPLE = 25  # units that the baseline really solves; its time is scaled up from them
 
@@ -33,13 +34,12 @@ def _score(tables: Callable[[int], Tables], n: int) -> tuple[float, np.ndarray]:
 def _compare(tables: Callable[[int], Tables], n: int) -> list[object]:
     peak, (ours, scores) = with_peak_memory(_score, tables, n)
     sample = range(0, n, n // _SAMPLE)
-    theirs, expected = timed(reference().baselines.dea_scores, *tables(n), sample)
+    theirs, expected = timed(baselines.dea_scores, *tables(n), sample)
     require(np.allclose(scores[sample], expected, atol=1e-6), f"{n} units")
     return [tables.__name__, n, (scores == 1).sum(), round(theirs * n / len(sample) / ours), peak]
 
 
 def run(options: Options) -> None:
-    reference()
     sizes = (3000,) if options.quick else (3000, 10_000, 100_000)
     print_table(
         "DEA",

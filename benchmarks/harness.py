@@ -1,15 +1,12 @@
 """Timing, checking and reporting, shared by every benchmark."""
 
-import importlib
 import math
 import multiprocessing
-import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import attrs
@@ -23,21 +20,13 @@ _ENOUGH_SECONDS = 0.2
 class Options:
     quick: bool
     seed: int | None
+    folders: Sequence[Path] = ()
+    skipped: Sequence[str] = ()
 
-
-class NoReference(Exception):
-    pass
-
-
-def reference() -> SimpleNamespace:
-    """The public problems that FRACOPT_REFERENCE names, with its loaders and baselines."""
-    folder = os.environ.get("FRACOPT_REFERENCE")
-    if not folder:
-        raise NoReference("FRACOPT_REFERENCE is not set")
-    if folder not in sys.path:
-        sys.path.append(folder)
-    loaders = {name: importlib.import_module(name) for name in ("models", "instances", "baselines")}
-    return SimpleNamespace(folder=Path(folder), data=Path(folder) / "data", **loaders)
+    def files(self, pattern: str) -> list[Path]:
+        """The public files of this pattern, in the folders that were given or below them."""
+        found = (path for folder in self.folders for path in sorted(folder.rglob(pattern)))
+        return [path for path in found if path.name.split(".")[0] not in self.skipped]
 
 
 def timed(work: Callable[..., T], *arguments: Any, repeats: int = 5) -> tuple[float, T]:

@@ -3,7 +3,7 @@
 import math
 import multiprocessing
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from statistics import geometric_mean
 
@@ -12,7 +12,9 @@ import numpy as np
 import pyscipopt
 import scipy.sparse as sp
 
-from benchmarks.cases import Case, Model, families
+from benchmarks import baselines
+from benchmarks.baselines import Model
+from benchmarks.cases import Case, confirm, families
 from benchmarks.harness import Options, agrees, print_table, timed
 
 _CAP = 5  # seconds for one problem
@@ -85,20 +87,25 @@ def _within_cap(rival: Callable[[Model], float], model: Model) -> tuple[float, f
         child.join()
 
 
-def _compare(work: str, cases: list[Case], rival: Callable[[Model], float]) -> list[object]:
-    ratios, unanswered = [], 0
-    for case in cases:
-        seconds, value = _within_cap(rival, case.model)
-        unanswered += math.isnan(value)
-        if agrees(value, case.value, 1e-4, zero=1e-6):
-            ratios.append(seconds / case.seconds_for_fracopt())
-    counts = len(ratios), len(cases) - len(ratios) - unanswered, unanswered
-    return [work, rival.__name__, *counts, geometric_mean(ratios) if ratios else ""]
+def _compare(work: str, cases: list[Case]) -> Iterator[list[object]]:
+    ours = [case.solved() for case in cases]
+    for case, (_, result) in zip(cases, ours, strict=True):
+        baseline = baselines.dinkelbach if case.is_integer else baselines.charnes_cooper
+        confirm(case.name, result.problem, result, baseline(case.model))
+    for rival in (cvxpy_qcp, scip):
+        ratios, unanswered = [], 0
+        for case, (own_seconds, result) in zip(cases, ours, strict=True):
+            seconds, value = _within_cap(rival, case.model)
+            unanswered += math.isnan(value)
+            if agrees(value, result.value, 1e-4, zero=1e-6):
+                ratios.append(seconds / own_seconds)
+        counts = len(ratios), len(cases) - len(ratios) - unanswered, unanswered
+        yield [work, rival.__name__, *counts, geometric_mean(ratios) if ratios else ""]
 
 
 def run(options: Options) -> None:
     print_table(
         f"Other tools, with {_CAP} s for a problem",
         ["work", "tool", "right to 1e-4", "wrong", "no answer", "speed-up where it is right"],
-        (_compare(*family, rival) for family in families(options) for rival in (cvxpy_qcp, scip)),
+        (row for family in families(options) for row in _compare(*family)),
     )

@@ -2,24 +2,25 @@
 
 from statistics import geometric_mean
 
-from benchmarks.cases import Case, families
-from benchmarks.harness import Options, agrees, print_table, reference, timed
+from benchmarks import baselines
+from benchmarks.cases import Case, confirm, families
+from benchmarks.harness import Options, print_table, timed
 
 
 def _compare(work: str, cases: list[Case]) -> list[object]:
-    baselines, is_integer = reference().baselines, cases[0].model["integrality"].any()
-    baseline = baselines.dinkelbach if is_integer else baselines.charnes_cooper
-    ratios, wrong = [], 0
+    ratios, wrong = {}, 0
     for case in cases:
-        seconds, value = timed(baseline, case.model)
-        ratios.append(seconds / case.seconds_for_fracopt())
-        wrong += not agrees(value, case.value, zero=1e-12)
-    return [work, len(cases), baseline.__name__, wrong, geometric_mean(ratios), min(ratios)]
+        baseline = baselines.dinkelbach if case.is_integer else baselines.charnes_cooper
+        (theirs, value), (ours, result) = timed(baseline, case.model), case.solved()
+        wrong += not confirm(case.name, result.problem, result, value)
+        ratios[case.name] = theirs / ours
+    least = min(ratios, key=ratios.__getitem__)
+    return [work, len(cases), wrong, geometric_mean(ratios.values()), ratios[least], least]
 
 
 def run(options: Options) -> None:
     print_table(
         "Speed-up over hand-written SciPy",
-        ["work", "problems", "baseline", "baseline wrong", "geometric mean", "least"],
+        ["work", "problems", "baseline wrong", "geometric mean", "least", "on"],
         (_compare(*family) for family in families(options)),
     )

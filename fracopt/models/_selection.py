@@ -48,7 +48,8 @@ class Selection(RatioProblem):
         `c` and `d` are given whole, or as a mapping from the items that `Result.chosen` lists to
         the entries that change.
         """
-        refuse_others(self, changes, ("c", "d", "alpha", "beta", "sense"))
+        constants = ("alpha", "beta") if self.has_easy_weighted_sums else ()  # a cycle has none
+        refuse_others(self, changes, ("c", "d", *constants, "sense"))
         for word in changes.keys() & {"c", "d"}:
             changes[word] = self._changed(word, changes[word])
         return attrs.evolve(self, **changes)
