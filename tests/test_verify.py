@@ -146,7 +146,7 @@ def test_it_challenges_the_rows_as_they_were_stated(monkeypatch):
     def faulty(region):
         return attrs.evolve(region, upper=region.upper / 1e9)
 
-    monkeypatch.setattr("fracopt._presolve.ratio_constraints.tighten", faulty)
+    monkeypatch.setattr("fracopt._presolve.region.tighten", faulty)
     problem = thesis_example(bounds=(0, 1e9))
     with pytest.raises(fracopt.VerificationError, match="beats the bound"):
         fracopt.verify(problem, fracopt.solve(problem))

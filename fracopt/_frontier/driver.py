@@ -57,7 +57,7 @@ class FrontierDriver:
 
     def _explore(self) -> Frontier:
         reformulation = self._reformulation
-        reformulation.linearise()
+        reformulation.presolve()
         sides = SIDES[reformulation.problem.denominator_sign or "both"]
         problem = reformulation.on_side(sides[0]) if len(sides) == 1 else reformulation.problem
         problem, self._context.offset = without_constants(problem)

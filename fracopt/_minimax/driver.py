@@ -11,7 +11,8 @@ from fracopt._minimax.certifier import MinimaxCertifier
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
 from fracopt._presolve.normalise import with_normal_signs
-from fracopt._presolve.ratio_constraints import Linearised, linearise
+from fracopt._presolve.ratio_constraints import Linearised
+from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.lattice import in_whole_steps
@@ -32,7 +33,7 @@ class MinimaxDriver:
         self._strategy = context.choose_strategy(problem)
 
     def run(self) -> None:
-        self._linearised = linearise(self._context, self._problem)
+        self._linearised = presolve_region(self._context, self._problem)
         normalised = with_normal_signs(self._context, self._problem, self._linearised.region)
         self._certifier = MinimaxCertifier(self._context, normalised)
         self._certifier.start()

@@ -8,7 +8,7 @@ import numpy as np
 
 from fracopt._context import SolveContext
 from fracopt._presolve.denominator import derive_side
-from fracopt._presolve.ratio_constraints import linearise
+from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import row_of_each_entry, with_entries
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
@@ -24,7 +24,7 @@ def normalise(context: SolveContext, problem: R) -> R:
     If the user maximises, each of its ratios is minus the user's. Raises `DenominatorError`
     if a denominator takes both signs.
     """
-    return with_normal_signs(context, problem, linearise(context, problem).region)
+    return with_normal_signs(context, problem, presolve_region(context, problem).region)
 
 
 def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:

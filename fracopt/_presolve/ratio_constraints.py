@@ -10,10 +10,8 @@ import numpy as np
 from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
 from fracopt._presolve.denominator import derive_side
-from fracopt._presolve.tightening import tighten
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
-from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._tolerances import CANCELLED
 
@@ -42,15 +40,7 @@ class Linearised:
         return result + 0.0
 
 
-def linearise(context: SolveContext, problem: Problem | Ratios) -> Linearised:
-    """The region with only linear rows, and its loose limits tightened."""
-    linear = _without_ratio_constraints(context, problem.region, problem.row_names)
-    if context.tightens and (tightened := tighten(linear.region)) is not linear.region:
-        return attrs.evolve(linear, region=tightened)
-    return linear
-
-
-def _without_ratio_constraints(
+def without_ratio_constraints(
     context: SolveContext, original: Region, names: tuple[str, ...] | None
 ) -> Linearised:
     """A constraint whose denominator takes both signs is tried again once the others are rows."""

@@ -9,7 +9,8 @@ from fracopt._context import SolveContext
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import objection, takers
 from fracopt._presolve.floor import above_floor
-from fracopt._presolve.ratio_constraints import Linearised, linearise
+from fracopt._presolve.ratio_constraints import Linearised
+from fracopt._presolve.region import presolve_region
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
 
@@ -43,9 +44,9 @@ class Reformulation:
             self.problem, self.postsolve = model.problem, model.decode
         return isinstance(self.problem, Problem)
 
-    def linearise(self) -> None:
+    def presolve(self) -> None:
         if isinstance(self.problem, Problem):
-            self.linearised = linearise(self._context, self.problem)
+            self.linearised = presolve_region(self._context, self.problem)
             if self.linearised.region is not self.problem.region:
                 self.problem = on_region(self.problem, self.linearised.region)
 

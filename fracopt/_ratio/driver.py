@@ -43,7 +43,7 @@ class RatioDriver:
 
     def run(self) -> None:
         reformulation = self._reformulation
-        reformulation.linearise()
+        reformulation.presolve()
         stated = reformulation.problem.denominator_sign
         if stated is None:
             oracle = self._open(reformulation.problem)
