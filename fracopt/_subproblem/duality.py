@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from fracopt._plugins.protocols import WeightedSum
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.linear import Problem
-from fracopt._problems.region import Region, rounded
-from fracopt._tolerances import CERTIFICATE_ROUNDING, DUAL_FEASIBLE
+from fracopt._problems.region import Region
+from fracopt._tolerances import CANCELLED, CERTIFICATE_ROUNDING, DUAL_FEASIBLE
+
+_DENSE_GAIN = 4  # how many entries of a dense matrix cost what one of a sparse matrix does
 
 
 def dual_bound(problem: Problem, weights: WeightedSum, y: Floats) -> float:
@@ -22,7 +25,7 @@ def dual_bound(problem: Problem, weights: WeightedSum, y: Floats) -> float:
     costs, constant = problem.objective(weights)
     sizes = np.abs(weights.a * problem.c) + np.abs(weights.b * problem.d)
     constant_size = abs(weights.a * problem.alpha) + abs(weights.b * problem.beta)
-    return certificate(problem.region, costs, y, sizes, (constant, constant_size))[0]
+    return float(certificate(problem.region, costs, y, sizes, (constant, constant_size))[0])
 
 
 def certificate(
@@ -31,27 +34,50 @@ def certificate(
     y: Floats,
     sizes: Floats | None = None,
     constant: tuple[float, float] = (0.0, 0.0),
-) -> tuple[float, Floats]:
+    *,
+    strict: bool = False,
+) -> tuple[Floats, Floats]:
     """The same bound for any costs, and the reduced costs that are not negligible.
 
     `sizes` are the magnitudes of the terms behind each cost, and the constant comes with its own.
+    Given a row of costs and a row of duals for each of several LPs, it proves all at once.
+
+    `strict` is for variables that may be far from their unit, in rows whose terms cancel. A reduced
+    cost is then negligible only against its own terms, and rounding counts against the bound.
     """
     own = np.abs(costs) if sizes is None else sizes
     side = np.where(y > 0, region.row_lower, region.row_upper)
     has_no_side = np.isinf(side)
     y[has_no_side] = side[has_no_side] = 0.0
-    # Aᵀ·y by hand: SciPy takes longer to transpose a small matrix than this takes.
-    starts, columns = region.A.indptr, region.A.indices
-    priced = region.A.data * y.repeat(starts[1:] - starts[:-1])
-    reduced = costs - np.bincount(columns, priced, len(costs))
-    terms = own + np.bincount(columns, np.abs(priced), len(costs))
-    least_cost = own.min(where=own > 0, initial=math.inf) if own.any() else 1.0
-    negligible = np.abs(reduced) <= DUAL_FEASIBLE * (terms + least_cost)
+    prices, price_sizes = _prices(region.A, y)
+    reduced, terms = costs - prices, own + price_sizes
+    cheapest = np.where(reduced > 0, region.lower, region.upper)
+    if strict:
+        allowance = np.where(np.isinf(cheapest), DUAL_FEASIBLE, CANCELLED) * terms
+    else:
+        least_cost = own.min(where=own > 0, initial=math.inf) if own.any() else 1.0
+        allowance = DUAL_FEASIBLE * (terms + least_cost)
+    negligible = np.abs(reduced) <= allowance
     nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
-    at = np.where(negligible, nearest_zero, np.where(reduced > 0, region.lower, region.upper))
-    if np.isinf(at).any():
-        return -math.inf, reduced
-    size = float(np.abs(y) @ np.abs(side) + terms @ np.abs(at)) + constant[1]
-    bound = rounded(float(y @ side + reduced @ at) + constant[0], size, CERTIFICATE_ROUNDING)
+    at = np.where(negligible, nearest_zero, cheapest)
+    is_open = np.isinf(at)
+    at[is_open] = 0.0
+    size = np.vecdot(np.abs(y), np.abs(side)) + np.vecdot(terms, np.abs(at)) + constant[1]
+    bound = np.vecdot(y, side) + np.vecdot(reduced, at) + constant[0]
+    error = (CANCELLED if strict else CERTIFICATE_ROUNDING) * size
+    is_zero = (abs(bound) <= error) & (size < math.inf)
+    bound = np.where(is_zero, 0.0, bound - error if strict else bound)
     reduced[negligible] = 0.0
-    return bound, reduced
+    return np.where(is_open.any(axis=-1), -math.inf, bound), reduced
+
+
+def _prices(A: Matrix, y: Floats) -> tuple[Any, Any]:
+    """y·A and |y|·|A|. SciPy takes longer to transpose a small matrix than either way here."""
+    if y.ndim > 1 and A.shape[0] * A.shape[1] <= len(y) * A.nnz * _DENSE_GAIN:
+        dense = A.toarray()
+        return y @ dense, np.abs(y) @ np.abs(dense)
+    if y.ndim > 1:
+        prices, sizes = zip(*(_prices(A, row) for row in y), strict=True)
+        return np.array(prices), np.array(sizes)
+    priced, n = A.data * y.repeat(A.indptr[1:] - A.indptr[:-1]), A.shape[1]
+    return np.bincount(A.indices, priced, n), np.bincount(A.indices, np.abs(priced), n)
