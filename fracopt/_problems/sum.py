@@ -21,6 +21,18 @@ class SumProblem(Ratios):
 
     Raises:
         ProblemError: The data has the wrong shape, or is not finite.
+
+    Examples:
+        Share 5 machines between two jobs, which then take 12/x and 27/y hours, one after the other:
+
+        >>> import fracopt
+        >>> hours = fracopt.SumProblem(
+        ...     [[0, 0], [0, 0]], [[1, 0], [0, 1]], alpha=[12, 27],
+        ...     A_ub=[[1, 1]], b_ub=[5], integrality=1,
+        ... )
+        >>> result = fracopt.solve(hours)
+        >>> result.value, result.x.tolist()
+        (15.0, [2.0, 3.0])
     """
 
     __slots__ = ()

@@ -1,0 +1,75 @@
+"""Takes a sum of ratios from the user's data to a solution."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+import fracopt
+from fracopt import Solution, Status, SumProblem
+from fracopt_sums._presolve import as_one_ratio
+from fracopt_sums._root import plant
+from fracopt_sums._state import State
+from fracopt_sums._tree import Tree
+
+_LONGEST_TRACE = 2000  # steps
+
+
+class SumDriver:
+    """One solve of a `SumProblem`. One ratio is handed over, unless a method for sums is named."""
+
+    def __init__(self, context: fracopt.SolveContext, problem: SumProblem) -> None:
+        self._context, self._problem = context, problem
+        self._direction = 1 if problem.sense == "min" else -1
+        self._state: State | None = None
+        is_named = isinstance(problem, getattr(context.user_strategy, "problem_types", ()))
+        ratio = None if is_named else as_one_ratio(problem)
+        self._single = None if ratio is None else context.driver_for(ratio)
+        if self._single is None:
+            # Every subproblem has rows of our own, so only a general backend will do.
+            zeros = [0.0] * problem.C.shape[1]
+            rows = problem.region.with_rows([zeros, zeros], [0, 0], [0, 0])
+            self._backend = context.choose_backend(fracopt.Problem(zeros, zeros, region=rows))
+            self._strategy = context.choose_strategy(problem)
+            context.thin_trace(_LONGEST_TRACE)
+
+    def run(self) -> None:
+        if self._single is not None:
+            self._single.run()
+            return
+        normalised = fracopt.normalise(self._context, self._problem)
+        self._state = state = State(self._context, self._backend, normalised)
+        if (root := plant(state)) is None:
+            return
+        tree = Tree(state, *root)
+        self._strategy.run(tree)
+        if state.status is Status.LIMIT:
+            self._context.stop(tree.obstacles.reason)
+
+    def bounds(self) -> tuple[float, float]:
+        if self._single is not None:
+            return self._single.bounds()
+        value, bound = self._state.bounds() if self._state else (math.nan, -math.inf)
+        return self._direction * value + 0.0, self._direction * bound + 0.0
+
+    def solution(self) -> Solution:
+        found, problem = self._found(), self._problem
+        if found.x is None:
+            return found
+        top, bottom = problem.C @ found.x + problem.alpha, problem.D @ found.x + problem.beta
+        value, bound = found.value, found.bound
+        if found.status in (Status.OPTIMAL, Status.LIMIT):
+            value = float((top / bottom).sum())
+            if bound == found.value or self._direction * (bound - value) > 0:
+                bound = value  # they differ only by the order in which the terms were added
+        return attrs.evolve(found, value=value, bound=bound, numerator=top, denominator=bottom)
+
+    def _found(self) -> Solution:
+        if self._single is not None:
+            return self._single.solution()
+        value, bound = self.bounds()
+        if self._state is None:
+            return Solution(Status.LIMIT, bound)
+        incumbent = self._state.incumbent
+        return Solution(self._state.status, bound, value, incumbent.x, ray=incumbent.ray)

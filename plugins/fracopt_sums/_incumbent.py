@@ -1,0 +1,137 @@
+"""The best point so far, and the cutoff that it sets for the search."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+import fracopt
+from fracopt_sums._arrays import Flags, Floats, rounded
+from fracopt_sums._terms import Terms
+from fracopt_sums._tolerances import LP_ERROR, ROUNDING, ZERO_GAP
+
+_SHARE_OF_RTOL = 0.9  # the rest is for rounding, when the value is recomputed from the user's data
+_CANCELLING = 1e-3  # of its terms; a smaller value is too fine a unit for them
+_CLEARLY = 1e-6  # relative; well beyond any tolerance that a point is checked to
+
+
+@attrs.frozen(eq=False)
+class _Best:
+    """One record, so that Ctrl-C cannot come between a point and its value."""
+
+    value: float = math.inf
+    size: float = 0.0
+    x: Floats | None = None
+    ray: Floats | None = None
+
+
+class Incumbent:
+    """Keeps only points that the core has checked, at which every denominator is positive.
+
+    No point at or above `cutoff` is worth finding.
+    """
+
+    def __init__(self, context: fracopt.SolveContext, terms: Terms) -> None:
+        self._terms, self._rtol = terms, max(context.rtol, ROUNDING)
+        self._checker = fracopt.CheckedOracle(context, terms.typical(), in_plane=False)
+        self._magnitudes = abs(terms.region.A)
+        # A denominator of whole variables has only rounding error, and any other has an LP's.
+        is_exact = ~terms.D[:, ~terms.region.integrality].any(axis=1)
+        self._noise = np.where(is_exact, ROUNDING, LP_ERROR)
+        self._best = _Best()
+        self.cutoff = math.inf
+
+    @property
+    def value(self) -> float:
+        return self._best.value
+
+    @property
+    def x(self) -> Floats | None:
+        return self._best.x
+
+    @property
+    def ray(self) -> Floats | None:
+        return self._best.ray
+
+    @property
+    def unit(self) -> float:
+        """In which the ratios must be measured to resolve the gap; 0 if nothing tells."""
+        return 0.0 if self.x is None else max(abs(self.value), _CANCELLING * self._best.size)
+
+    def is_proven_by(self, bound: float) -> bool:
+        return self.x is not None and bound >= self._cutoff_for(self.value, self._best.size, 1.0)
+
+    def offer(self, points: Floats) -> bool:
+        """Take the best row that is feasible with its integers rounded, if it is an improvement."""
+        region = self._terms.region
+        if region.is_integer:
+            points = np.where(region.integrality, points.round(), points)
+        values = self._terms.ratios(points).sum(axis=1)
+        better = np.flatnonzero(values < self.value)
+        if not len(better):
+            return False
+        points = points[better[values[better].argsort()]].clip(region.lower, region.upper)
+        # The core's check is slow, and most rounded points fail it by far.
+        for x in points[~self._broken_rows(points, _CLEARLY, _CLEARLY).any(axis=1)]:
+            found = self._evaluated(x)
+            if found is not None and found.value < self.value:
+                self._best = found
+                self.approach(found.value, found.size)
+                return True
+        return False
+
+    def settles(self, points: Floats) -> bool:
+        """Offer them, and say whether all can then be dropped: not if too far out to be checked."""
+        least = self._noise * self._terms.sizes_at(points)[1]
+        values = self._terms.ratios(points, least).sum(axis=1)
+        self.offer(points[values < self.cutoff])
+        still_better = points[values < self.cutoff]
+        return bool(self._broken_rows(still_better, ROUNDING, 0.0).any(axis=1).all())
+
+    def checked(self, x: Floats) -> Floats | None:
+        """The point, if it is feasible and counts."""
+        found = self._evaluated(x)
+        return None if found is None else found.x
+
+    def approach(self, value: float, size: float) -> None:
+        """Lower the cutoff to a value that points reach, or tend to."""
+        self.cutoff = min(self.cutoff, self._cutoff_for(value, size, _SHARE_OF_RTOL))
+
+    def escape(self, x: Floats, ray: Floats | None) -> None:
+        """Note that the sum falls without end from x: along the ray, or else towards a pole."""
+        self._best = _Best(-math.inf, 0.0, x, ray)
+        self.cutoff = -math.inf
+
+    def _cutoff_for(self, value: float, size: float, share: float) -> float:
+        return value - share * (self._rtol * abs(value) if value else ZERO_GAP * size)
+
+    def _evaluated(self, offered: Floats) -> _Best | None:
+        if (point := self._checker.check(offered)) is None:
+            return None
+        x = point.x
+        (top, bottom), (top_size, bottom_size) = self._terms.at(x), self._terms.sizes_at(x)
+        if (bottom <= self._noise * bottom_size).any() or self._owes_to_tolerance(x, bottom):
+            return None
+        size = (top_size / bottom).sum()
+        return _Best(float(rounded((top / bottom).sum(), size)), float(size), x + 0.0)
+
+    def _owes_to_tolerance(self, x: Floats, bottom: Floats) -> bool:
+        """Whether a denominator rests on tiny entries of x that break a row of their own size.
+
+        The core's check has an absolute part, which passes such entries. A ratio does not shrink
+        with them, so it could take a value that no feasible point has.
+        """
+        broken = self._broken_rows(x[None], LP_ERROR, 0.0)[0]
+        if not broken.any():
+            return False
+        suspects = abs(x) * (self._magnitudes.T @ broken > 0)
+        return bool((abs(self._terms.D) @ suspects > _CLEARLY * bottom).any())
+
+    def _broken_rows(self, points: Floats, relative: float, absolute: float) -> Flags:
+        region = self._terms.region
+        activity = (region.A @ points.T).T
+        excess = np.maximum(region.row_lower - activity, activity - region.row_upper)
+        broken: Flags = excess > (self._magnitudes @ (relative * abs(points.T) + absolute)).T
+        return broken

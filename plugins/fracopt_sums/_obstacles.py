@@ -1,0 +1,66 @@
+"""Ends a search that may never close its gap, and says why.
+
+Near a zero or an infinite denominator, splitting a box need not bring its bound up to its values.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fracopt_sums._arrays import Flags, Floats
+from fracopt_sums._branching import Split
+from fracopt_sums._nodes import Node
+from fracopt_sums._space import Space
+from fracopt_sums._tolerances import HORIZON
+
+_PATIENCE = 300  # splits of such boxes, within which the gap must fall
+_PROGRESS = 0.7  # to this share of what it was
+_FAILURE = 10  # the splits that a box counts as if it cannot be split, or its LP gave no point
+
+_ZERO = "the denominator of ratio {} reaches zero (keep it above a small positive number)"
+_FAR = "the denominator of ratio {} has no upper bound, or a very loose one (bound its variables)"
+_FALLS = "ratio {} is unbounded by itself (bound its numerator, and keep its denominator from zero)"
+
+
+class Obstacles:
+    """`bound` is the least of the nodes that were set aside, neither closed nor split."""
+
+    def __init__(self, space: Space, floors: Floats) -> None:
+        self._space, self._floors = space, floors
+        self._patience, self._gap, self._met = _PATIENCE, math.inf, ""
+        self.bound = math.inf
+
+    @property
+    def reason(self) -> str:
+        if self._space.far_ratio is not None:
+            return _FAR.format(self._space.terms.labels[self._space.far_ratio])
+        return self._met or "floating point cannot close the gap"
+
+    def have_stalled(self, gap: float) -> bool:
+        if gap < _PROGRESS * self._gap:
+            self._patience, self._gap = _PATIENCE, gap
+        return self._patience <= 0
+
+    def note(self, node: Node, split: Split | None, is_blind: bool) -> None:
+        """A split `is_blind` if the node's LP gave no point to choose it by."""
+        p, every = node.p, np.ones(node.p, dtype=bool)
+        if split is None:
+            self.bound = min(self.bound, node.bound)
+            self._met = self._in(node, every) or self._met
+            self._patience -= _FAILURE
+        elif (k := split[0]) < 2 * p or node.upper[k] - node.lower[k] >= HORIZON:
+            obstacle = self._in(node, np.arange(p) == k % p if k < 2 * p else every)
+            self._met = obstacle or self._met
+            self._patience -= _FAILURE if is_blind else bool(obstacle)
+
+    def _in(self, node: Node, ratios: Flags) -> str | None:
+        (low, high), usual, labels = node.denominators, self._space.usual, self._space.terms.labels
+        is_wide = ratios & (low * HORIZON <= high)
+        is_zero = is_wide & (low * HORIZON <= usual) & (self._floors == 0)
+        for flags, words in ((node.ratios[0] == -math.inf, _FALLS), (is_zero, _ZERO)):
+            if flags.any():
+                return words.format(labels[flags.argmax()])
+        # In homogeneous variables, one denominator's growth shows as the others' shrinking.
+        return _FAR.format(labels[(high / usual).argmax()]) if is_wide.any() else None

@@ -1,0 +1,80 @@
+"""What is known of a sum that is minimised, and whose denominators are not negative."""
+
+from __future__ import annotations
+
+import math
+
+import fracopt
+from fracopt import Region, Status
+from fracopt_sums._incumbent import Incumbent
+from fracopt_sums._presolve import prepared
+from fracopt_sums._probes import Probes
+
+
+class State:
+    """The incumbent, the bound and the status, which are true at any moment."""
+
+    def __init__(
+        self,
+        context: fracopt.SolveContext,
+        backend: fracopt.Backend,
+        normalised: fracopt.SumProblem,
+    ) -> None:
+        self.context, self.backend = context, backend
+        self.terms, self.floors = prepared(normalised)
+        self.incumbent = Incumbent(context, self.terms)
+        self.probes = Probes(context, self.terms)
+        self._bound = -math.inf
+
+    def raise_bound(self, bound: float) -> None:
+        """Note that no point is below both this and the cutoff."""
+        self._bound = max(self._bound, float(bound))
+
+    def bounds(self) -> tuple[float, float]:
+        incumbent = self.incumbent
+        value = math.nan if incumbent.x is None else incumbent.value
+        bound = min(self._bound, incumbent.cutoff)
+        return value, 0.0 if value == 0 and incumbent.is_proven_by(bound) else bound
+
+    @property
+    def status(self) -> Status:
+        value, bound = self.bounds()
+        if value == -math.inf:
+            return Status.UNBOUNDED
+        if self.incumbent.is_proven_by(bound):
+            return Status.OPTIMAL
+        return Status.INFEASIBLE if bound == math.inf else Status.LIMIT
+
+    def seek_a_point(self) -> bool:
+        """Ask the backend for one, unless there is an incumbent. False if there is none."""
+        if self.incumbent.x is None:
+            if (x := self.probes.point(self.terms.region)) is None:
+                self.raise_bound(math.inf)
+                return False
+            self.incumbent.offer(x[None])
+        return True
+
+    def least_ratio(self, i: int, region: Region) -> float:
+        """A bound under ratio i on this part of the region."""
+        alone = self.probes.least_ratio(i, region)
+        if alone.x is not None:
+            self.incumbent.offer(alone.x[None])
+        return alone.bound
+
+    def seek_a_ray(self, falling: list[int]) -> None:
+        """Prove the sum unbounded along a ray on which one of these ratios is, if possible."""
+        x = self.incumbent.x
+        for i in falling:
+            if x is not None and (ray := self.probes.falling_ray(i, x)) is not None:
+                return self.incumbent.escape(x, ray)
+        return None
+
+    def seek_a_pole(self, falling: list[int], region: Region) -> None:
+        """The same near a zero of D. Only with the integers fixed can points come near it."""
+        whole = region.integrality
+        if self.incumbent.value == -math.inf or (region.lower < region.upper)[whole].any():
+            return
+        x = self.probes.point(region.relaxed())
+        x = None if x is None else self.incumbent.checked(x)
+        if x is not None and any(self.probes.reaches_pole(i, region, x) for i in falling):
+            self.incumbent.escape(x, None)
