@@ -39,6 +39,7 @@ from fracopt._plugins.protocols import (
 )
 from fracopt._plugins.registry import missing_extra, register, unregister
 from fracopt._plugins.rows import OneSidedRows
+from fracopt._presolve.floor import without_whole_zeros
 from fracopt._presolve.normalise import normalise
 from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
@@ -156,5 +157,6 @@ __all__ = [
     "supported_points",
     "unregister",
     "verify",
+    "without_whole_zeros",
     "write",
 ]

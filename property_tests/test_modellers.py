@@ -47,6 +47,14 @@ def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
     assert run_trial(trial) == ("right", "")
 
 
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [("fixed charges", 277), ("free variables", 207), ("free variables", 268), ("decimals", 196)],
+)
+def test_hard_ones_on_cbc(family, seed):
+    assert run_trial(Trial(family, False, seed), "cbc") == ("right", "")
+
+
 @pytest.mark.parametrize("minimax", [False, True])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_few_of_each_family(family, minimax):

@@ -1,4 +1,4 @@
-"""The steps that every problem's region goes through, in order. Each keeps x and the rows' order."""
+"""The steps that every problem's region goes through. Each keeps x, and the rows' order."""
 
 from __future__ import annotations
 

@@ -19,7 +19,7 @@ from fracopt._presolve.denominator import both_signs
 from fracopt._problems.linear import Problem
 from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
-from fracopt._subproblem.answer import CheckedAnswer
+from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION
 
@@ -36,6 +36,7 @@ class Certifier:
         self._state = state
         self.asked: Counter[WeightedSum] = Counter()
         self.widest_q = 0.0
+        self._last_looked_beyond: Point | None = None
         self._largest_denominator = 0.0  # of the incumbents; infinite once a pole was looked for
 
     def normalised(self, subproblem: WeightedSum) -> WeightedSum:
@@ -85,6 +86,7 @@ class Certifier:
             assert state.incumbent is not None
             raise both_signs(state.normalised(state.incumbent), state.normalised(state.wrong_side))
         self._look_for_a_pole()
+        self._look_for_a_ray()
         if state.pole is not None and state.incumbent is not None and not state.is_unbounded:
             settle_pole(self._oracle, state)
 
@@ -98,6 +100,16 @@ class Certifier:
         if is_sliding and isinstance(self._oracle.problem, Problem) and not state.is_unbounded:
             self._largest_denominator = math.inf
             self._absorb(WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0)), "sign")
+
+    def _look_for_a_ray(self) -> None:
+        """Along a flat direction a solver may return any point, which can pass for an optimum."""
+        state, point = self._state, self._state.incumbent
+        if point is None or point is self._last_looked_beyond or state.leader is not point:
+            return
+        self._last_looked_beyond = point
+        above = Parametric(point.ratio + ALMOST_PROVEN * (abs(point.ratio) or self.widest_q))
+        if (ray := self._oracle.ray_beyond(point, self.normalised(above))) is not None:
+            state.add_point(ray)
 
     def _find_a_point_that_counts(self) -> None:
         state = self._state

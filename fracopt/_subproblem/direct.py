@@ -178,7 +178,7 @@ class DirectOracle:
         if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
             answer = self._confirm_no_minimum(subproblem, answer)
         elif answer.duals is not None and answer.bound == -math.inf:  # it may have missed a ray
-            ray = self._steepest_ray(subproblem)
+            ray = self.steepest_ray(subproblem)
             answer = attrs.evolve(answer, outcome=Outcome.UNBOUNDED, ray=ray) if ray else answer
         self._known.extend(answer.points)
         return answer
@@ -243,14 +243,14 @@ class DirectOracle:
             point = found.point
         ray = answer.ray
         if ray is None or len(self._rays) == _CHANCE_RAYS:
-            ray = self._steepest_ray(subproblem) or ray
+            ray = self.steepest_ray(subproblem) or ray
         if ray is None:
             flaw = answer.ray_flaw or "there is a point and no ray"
             raise RejectedAnswer(f"it said {answer.outcome}, but {flaw}")
         self._rays.append(ray)
         return CheckedAnswer(Outcome.UNBOUNDED, a, b, point, ray)
 
-    def _steepest_ray(self, subproblem: WeightedSum) -> Point | None:
+    def steepest_ray(self, subproblem: WeightedSum) -> Point | None:
         """The direction of the recession cone in which the objective falls fastest, if it falls."""
         assert isinstance(self.validator, LinearValidator)
         scaled = self.validator.for_backend

@@ -12,6 +12,7 @@ from fracopt._plugins.protocols import Answer, WeightedSum, has_ranges
 from fracopt._problems.arrays import Floats, row_extremes
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region, rounded
+from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.duality import certificate, dual_bound
 from fracopt._subproblem.feasibility import Feasibility, as_vector
@@ -25,8 +26,11 @@ from fracopt._tolerances import (
     FEASIBLE,
     INTEGRAL,
     ROUNDING,
+    TIE,
     UNSEEN_COST,
 )
+
+_FAR = 1e4  # times the data's own size
 
 
 class LinearValidator(Validator):
@@ -70,6 +74,14 @@ class LinearValidator(Validator):
         top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
         return Point(top, bottom, ray, True, sizes)
 
+    def is_nearly_a_ray(self, point: Point) -> bool:
+        """Whether the point is so far out that the sides and bounds hardly matter there."""
+        x, region = point.x / self.scaling.columns, self.region
+        if (reach := np.abs(x).max()) < _FAR:
+            return False
+        levels, limits = wide.levels_at(region, x), wide.limits_of(region)
+        return bool((levels[np.isfinite(limits)] <= reach / _FAR).all())
+
     def descending_ray(self, subproblem: WeightedSum, direction: Any) -> Point:
         """The ray, if it is feasible and the subproblem's objective falls along it."""
         ray, a, b = self.ray(direction, tolerance_for(subproblem)), subproblem.a, subproblem.b
@@ -100,7 +112,8 @@ class LinearValidator(Validator):
         a, b = subproblem.a, subproblem.b
         mended = Answer.solved(point.x / self.scaling.columns, miss.bound)
         answer = self.check(subproblem, mended, known)
-        if point.weighted(a, b) > answer.bound + subproblem.gap + CONTRADICTION * point.size(a, b):
+        slack = (TIE if subproblem.careful else CONTRADICTION) * point.size(a, b)
+        if point.weighted(a, b) > answer.bound + subproblem.gap + slack:
             raise miss
         return answer
 

@@ -73,6 +73,13 @@ class CheckedOracle:
         except RejectedAnswer:
             return None
 
+    def ray_beyond(self, point: Point, subproblem: WeightedSum) -> Point | None:
+        """The steepest ray of this objective, if the point seems to lie far out along one."""
+        if isinstance(self.validator, LinearValidator) and self.validator.is_nearly_a_ray(point):
+            with contextlib.suppress(RejectedAnswer):
+                return self._direct.steepest_ray(subproblem)
+        return None
+
     def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """Solve on a variant of the problem, with the same N and D."""
         oracle = CheckedOracle(self.context, problem, in_plane=self._direct.in_plane)

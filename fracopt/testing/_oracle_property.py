@@ -156,7 +156,7 @@ def _check_duals(problem: Problem, subproblem: WeightedSum, answer: Answer, mini
 
     def prove(duals: Any) -> bool:
         if answer.outcome is not Outcome.SOLVED:
-            return certificate(problem.region, 0 * problem.c, duals.copy())[0] > 0
+            return bool(certificate(problem.region, 0 * problem.c, duals.copy())[0] > 0)
         proven, _ = LinearValidator(problem).certify(subproblem.a, subproblem.b, duals)
         return abs(proven - minimum) <= slack_for(problem.objective(subproblem)[0])
 

@@ -50,7 +50,7 @@ def _way(
     }
 
 
-_INTERIOR = _way("off", _DUAL, solver="ipm")
+_INTERIOR = _way("off", _DUAL, solver="ipm") | {"ipm_iteration_limit": 500}  # it can go on forever
 _CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _INTERIOR, _way("on", _DUAL, 1e-7)]
 
 
