@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import fracopt
 from fracopt.testing import exact_answer, in_other_units, knapsacks, problems
-from fracopt.testing._exact import image
+from fracopt.testing._exact import images_of
 from fracopt.testing._polyhedra import slices
 from tests.support import GENERAL_BACKENDS
 
@@ -17,7 +17,7 @@ unsigned = problems().map(lambda problem: attrs.evolve(problem, denominator_sign
 def exact_frontier(problem, complete=False):
     """The points and the rays' slopes, or None if no point is nondominated."""
     sign = 1 if problem.sense == "min" else -1
-    images = {image(problem, g) for generators in slices(problem.region) for g in generators}
+    images = {images_of(problem)(g) for generators in slices(problem.region) for g in generators}
     points = {(sign * n, sign * d) for n, d, is_ray in images if not is_ray}
     rays = {(sign * n, sign * d) for n, d, is_ray in images if is_ray and (n or d)}
     # A weight q > 0 has a minimum of N − q·D only between the slopes of the rays.

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 
 from fracopt.testing import exact_answer, problems
-from fracopt.testing._exact import image
+from fracopt.testing._exact import images_of
 from fracopt.testing._polyhedra import slices
 
 
 def kinds_of(problem):
     answer, region = exact_answer(problem), problem.region
     generators = [g for found in slices(region) for g in found]
-    images = [image(problem, g) for g in generators]
+    images = [images_of(problem)(g) for g in generators]
     yield answer.status or "both signs"
     best = [is_ray for n, d, is_ray in images if d and n / d == answer.value]
     if best.count(False) > 1:
