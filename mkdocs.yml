@@ -5,8 +5,11 @@ theme:
   navigation_depth: 3
 nav:
   - index.md
+  - choosing.md
   - Guide:
       - problems.md
+      - what-if.md
+      - sums.md
       - methods.md
       - solvers.md
       - files.md
@@ -19,6 +22,15 @@ nav:
       - architecture.md
       - benchmarks.md
   - reference.md
+exclude_docs: |
+  *.py
+  __pycache__/
+extra_css:
+  - manual.css
+hooks:
+  - docs/mathml.py
+markdown_extensions:
+  - pymdownx.arithmatex: {generic: true}
 validation:
   omitted_files: warn
   anchors: warn
@@ -29,6 +41,7 @@ plugins:
         python:
           options:
             docstring_options: {warn_unknown_params: false, warn_missing_types: false}
+            docstring_section_style: list
             filters: ["!^_", "!^test_"]
             heading_level: 3
             members_order: source

@@ -1,4 +1,6 @@
+import contextlib
 import doctest
+import io
 import re
 import runpy
 import shlex
@@ -19,19 +21,40 @@ ROOT = Path(__file__).parent.parent
 PAGES = {
     path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
-BLOCK = re.compile(r"```(python|bash)\n(.*?)```", re.DOTALL)
+EXAMPLE = re.compile(r"```(python|bash)\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
-def test_examples_and_commands_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    for language, code in BLOCK.findall(PAGES[page]):
+def output_of(language, code):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
         if language == "python":
             exec(code, {"__name__": "example"})
         for command in re.findall(r"(?:^|&& )fracopt (.*)", code, re.MULTILINE):
             done = CliRunner().invoke(app, shlex.split(command))
             assert done.exit_code == 0, (command, done.output)
+            print(done.stdout)
+    return printed.getvalue()
+
+
+def lines_without_times(text):
+    return [re.sub(r" in [\d.]+ s$", "", line.rstrip()) for line in text.strip().splitlines()]
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if EXAMPLE.search(text)])
+def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    compared = 0
+    for language, code, shown in EXAMPLE.findall(PAGES[page]):
+        printed = output_of(language, code)
+        if shown:
+            assert lines_without_times(printed) == lines_without_times(shown)
+            compared += 1
+    assert compared == PAGES[page].count("```text"), "an output must directly follow its example"
+
+
+def test_the_workflow_runs_the_test_command_of_the_readme():
+    [command] = re.findall(r"^pip install .*pytest.*", PAGES["README.md"], re.MULTILINE)
+    assert f"run: {command}\n" in (ROOT / ".github/workflows/tests.yml").read_text("utf-8")
 
 
 ENTRY_POINTS = "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_model solve_many frontier dea verify read"
@@ -59,6 +82,18 @@ def site(tmp_path_factory):
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return folder
+
+
+def test_every_formula_is_built_as_mathml(site):
+    for name in ("methods", "choosing"):
+        page = (site / name / "index.html").read_text("utf-8")
+        formulas = re.findall(r"\$\$.+?\$\$|\$.+?\$", PAGES[f"{name}.md"], re.DOTALL)
+        assert page.count("<math ") == len(formulas) > 0
+
+
+def test_the_manual_loads_nothing_from_the_network(site):
+    remote = re.compile(r'<(?:script|link|img)\b[^>]*(?:src|href)="(?:https?:)?//')
+    assert [page for page in site.rglob("*.html") if remote.search(page.read_text("utf-8"))] == []
 
 
 @pytest.fixture(scope="module")
