@@ -57,7 +57,8 @@ def test_the_workflow_runs_the_test_command_of_the_readme():
     assert f"run: {command}\n" in (ROOT / ".github/workflows/tests.yml").read_text("utf-8")
 
 
-ENTRY_POINTS = "Problem MinimaxProblem OracleProblem RatioConstraint solve solve_model solve_many frontier dea verify read"
+ENTRY_POINTS = """Problem MinimaxProblem SumProblem OracleProblem RatioConstraint
+    solve solve_model solve_many frontier dea verify read"""
 
 
 @pytest.mark.parametrize("name", fracopt.__all__)
