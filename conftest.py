@@ -23,6 +23,11 @@ settings.register_profile(
 settings.load_profile(os.environ.get("FRACOPT_PROFILE", "quick"))
 
 
+def pytest_itemcollected(item):
+    if "reference" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of public problems that FRACOPT_REFERENCE names, and its loaders."""

@@ -18,7 +18,10 @@ from fracopt.testing._charnes_cooper import charnes_cooper
 from fracopt.testing._check import linear_plugins, unless_refused
 
 STRATEGIES, BACKENDS = linear_plugins()
-each_backend = pytest.mark.parametrize("backend", BACKENDS)
+each_backend = pytest.mark.parametrize(
+    "backend",
+    [pytest.param(b, marks=[pytest.mark.slow] * (b in ("scipy", "cbc", "scip"))) for b in BACKENDS],
+)
 
 
 THESIS_SIZES = {

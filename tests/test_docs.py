@@ -98,18 +98,18 @@ def test_the_manual_loads_nothing_from_the_network(site):
 
 
 @pytest.fixture(scope="module")
-def reference(site):
+def documented(site):
     """The dotted names that have a heading in the built API reference."""
     page = (site / "reference/index.html").read_text("utf-8")
     return set(re.findall(r'<h\d id="(fracopt[\w.]*)"', page))
 
 
 @pytest.mark.parametrize("module", [fracopt, fracopt.models, fracopt.testing])
-def test_the_reference_covers_every_public_name(module, reference):
-    assert {f"{module.__name__}.{name}" for name in module.__all__} - reference == set()
+def test_the_reference_covers_every_public_name(module, documented):
+    assert {f"{module.__name__}.{name}" for name in module.__all__} - documented == set()
 
 
-def test_the_reference_covers_every_hook_and_protocol_member(reference):
+def test_the_reference_covers_every_hook_and_protocol_member(documented):
     kinds = (fracopt.Subproblem, fracopt.Oracle, fracopt.Backend, fracopt.Strategy, fracopt.Search)
     members = {
         f"fracopt.{kind.__name__}.{name}": member
@@ -122,7 +122,7 @@ def test_the_reference_covers_every_hook_and_protocol_member(reference):
         for name, hook in vars(hooks).items()
         if name.startswith("fracopt_")
     }
-    assert members.keys() - reference == set()
+    assert members.keys() - documented == set()
     assert [name for name, member in members.items() if not member.__doc__] == []
 
 

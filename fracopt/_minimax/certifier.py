@@ -22,7 +22,9 @@ from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
-_BELOW_A_RAY = 1 / 50  # of rtol: enough to tilt the level up along it, too little to hide a tie
+# How far below a ray's limit the level is solved, as a share of rtol. The level then rises along the
+# ray, so it has a minimiser, and that is still near any point that reaches the limit.
+_BELOW_A_RAY = 1 / 50
 _LEAST_WEIGHT = 1e-6  # of a D's unit; next to a pole, D itself would ruin the level's scaling
 
 
@@ -34,6 +36,7 @@ class MinimaxCertifier:
         self._region, self._least_denominators = without_whole_zeros(problem)
         self._levels = Levels(context, problem)
         self._infinity = Infinity(self._levels, self.state, self._region)
+        # The ratios whose D the level problem also asks to be positive.
         self._guarded = np.zeros(len(problem.beta), dtype=bool)
         self._slices_tested: set[bytes] = set()
         self._margins = [1e-4, 1e-2, 1.0]  # below the limit of a ray, as shares of it
@@ -157,7 +160,10 @@ class MinimaxCertifier:
             self._context.apply_delta(float((top - q * bottom).max()))
 
     def _descend_within_slice(self) -> None:
-        """The guards keep a level away from all poles, also from one that is worth approaching."""
+        """Dinkelbach's method with the incumbent's integers fixed, and no D kept positive.
+
+        Keeping D positive also keeps a level from a pole that is worth approaching.
+        """
         state, levels = self.state, self._levels
         assert state.incumbent is not None
         region = slice_of(self._region, state.incumbent)

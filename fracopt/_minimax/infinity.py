@@ -73,8 +73,8 @@ class Infinity:
     ) -> tuple[np.ndarray, list[Floats]]:
         """A ray or pole with D = 0 and N < 0 sends a ratio to −∞, and leaves one with 0/0 free.
 
-        So they are taken in stages, each infinitely weaker than the last. Returns the ratios that
-        are left, and each stage's ray or pole.
+        A second ray or pole may then do the same for those that are free, and so on: one goes much
+        further along the first than the second. Returns the ratios left, and the rays or poles.
         """
         levels, stages = self._levels, []
         while len(ratios):

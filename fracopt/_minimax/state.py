@@ -12,7 +12,8 @@ from fracopt._problems.arrays import Floats
 from fracopt._tolerances import CANCELLED, ROUNDING, TIE
 from fracopt._trace import Status
 
-_SHARES = 0.5 ** np.arange(1, 37)  # of the way from a pole; nearer, D would be lost in rounding
+# Steps from a pole towards a point that counts. At a shorter one, D would be lost in rounding.
+_SHARES = 0.5 ** np.arange(1, 37)
 
 
 class Approach(NamedTuple):

@@ -1,7 +1,8 @@
-"""Cuts off the points whose denominator is below a floor."""
+"""Cuts off the points whose denominator is below a floor, or all but those where it is zero."""
 
 from __future__ import annotations
 
+import attrs
 import numpy as np
 
 from fracopt._problems.arrays import Floats
@@ -20,6 +21,18 @@ def above_floor(problem: Problem, side: int, floor: float) -> Problem:
         row = np.sign(row)
         level = float(region.lower[row > 0].sum() - region.upper[row < 0].sum()) + 1
     return on_region(problem, region.with_rows(row, level, np.inf))
+
+
+def where_zero(problem: Problem, side: int) -> Problem:
+    """The part of the problem with D = 0. Stated by bounds if it can be, as those are exact."""
+    region, d = problem.region, side * problem.d
+    if min(side * end for end in problem.denominator_range()) != 0:
+        return on_region(problem, region.with_rows(problem.d, -problem.beta, -problem.beta))
+    lower, upper = (
+        np.where(d < 0, region.upper, region.lower),
+        np.where(d > 0, region.lower, region.upper),
+    )
+    return on_region(problem, attrs.evolve(region, lower=lower, upper=upper))
 
 
 def without_whole_zeros(problem: Ratios) -> tuple[Region, Floats]:

@@ -105,7 +105,7 @@ def _room(rows: np.ndarray, least: Floats, sides: Floats) -> Floats:
 
 
 def _with_smaller_ms(region: Region, lower: Floats, upper: Floats) -> Region:
-    """In a row with one side, no integer's coefficient need exceed the most it can be broken by.
+    """Cuts an integer's coefficient to twice the most that its one-sided row can be broken by.
 
     One step back from the integer's worst value then makes the row hold whatever the others are,
     just as it did with the big M.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Iterator
 
 import attrs
 
+from fracopt._errors import BackendError
 from fracopt._limits import Stop
 from fracopt._plugins.protocols import (
     Parametric,
@@ -16,6 +18,7 @@ from fracopt._plugins.protocols import (
     with_signs,
 )
 from fracopt._presolve.denominator import both_signs
+from fracopt._presolve.floor import where_zero
 from fracopt._problems.linear import Problem
 from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
@@ -37,7 +40,7 @@ class Certifier:
         self.asked: Counter[WeightedSum] = Counter()
         self.widest_q = 0.0
         self._last_looked_beyond: Point | None = None
-        self._largest_denominator = 0.0  # of the incumbents; infinite once a pole was looked for
+        self._largest_denominator = 0.0  # the largest D of any incumbent; ∞ after the pole test
 
     def normalised(self, subproblem: WeightedSum) -> WeightedSum:
         return with_signs(subproblem, *self._state.signs)
@@ -97,9 +100,16 @@ class Certifier:
             return
         self._largest_denominator = max(largest, point.denominator)
         is_sliding = point.numerator < 0 and point.denominator < DENOMINATOR_RESOLUTION * largest
-        if is_sliding and isinstance(self._oracle.problem, Problem) and not state.is_unbounded:
+        problem = self._oracle.problem
+        if is_sliding and isinstance(problem, Problem) and not state.is_unbounded:
             self._largest_denominator = math.inf
-            self._absorb(WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0)), "sign")
+            least_n = self.normalised(WeightedSum(1.0, 0.0))
+            with contextlib.suppress(BackendError):  # the search may still get there
+                answer = self._oracle.solve_once(
+                    where_zero(problem, state.signs[1]), least_n, "sign"
+                )
+                state.add_points(answer)
+                answer.raise_if_stopped()
 
     def _look_for_a_ray(self) -> None:
         """Along a flat direction a solver may return any point, which can pass for an optimum."""

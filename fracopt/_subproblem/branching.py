@@ -82,7 +82,7 @@ class BranchAndBound:
 
     def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         a, b, region, order = subproblem.a, subproblem.b, self._region, itertools.count()
-        rounded = self._validator.region  # its integers' bounds are whole
+        rounded = self._validator.region  # with whole bounds on integers, which `split` needs
         root = _Node(
             np.where(region.integrality, rounded.lower, region.lower),
             np.where(region.integrality, rounded.upper, region.upper),
@@ -133,7 +133,8 @@ class BranchAndBound:
         except RejectedAnswer:
             if not undecided.any():
                 raise
-            # Without the rows of these switches it may be barely unbounded.
+            # With those rows left out, the objective can fall along a ray so slowly that the
+            # solver and the checks disagree. The children have the rows again.
             j = int(A.indices[undecided.argmax()])
             return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, node.upper[j]))
         if answer.outcome is Outcome.INFEASIBLE or not self._relaxes:
@@ -184,7 +185,7 @@ class BranchAndBound:
             except RejectedAnswer as rejection:
                 if isinstance(rejection, NearMiss) or not dropped.any() or is_milp:
                     raise
-                dropped = np.zeros_like(dropped)  # without them it may be barely unbounded
+                dropped = np.zeros_like(dropped)  # they rule out a ray of doubtful descent
                 continue
             if not dropped.any():
                 break

@@ -84,7 +84,10 @@ class RefiningOracle:
 
 
 def _around(region: Region, x: Floats) -> Region:
-    """With x as its origin, its rows widened by their rounding at x, and no far limits."""
+    """The region of corrections to x, magnified, without the limits that are far from x.
+
+    Each row is widened by its rounding error at x, which could otherwise make it empty.
+    """
     activity = region.A @ x
     rounding = np.finfo(float).eps * (abs(region.A) @ np.abs(x))
     shifted = attrs.evolve(

@@ -140,7 +140,7 @@ class DirectOracle:
         return False
 
     def _with_more_care(self, subproblem: WeightedSum) -> WeightedSum:
-        """If the objective is flat along the last ray, tilt it upward by half a tie.
+        """If the objective is flat along the last ray, make it rise: move b by `TIE`/2 of itself.
 
         Otherwise rounding decides whether the solver finds a minimum or calls it unbounded.
         """

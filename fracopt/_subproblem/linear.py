@@ -177,8 +177,8 @@ class LinearValidator(Validator):
         top, bottom = scaled.a * self.for_backend.c, scaled.b * self.for_backend.d
         costs = np.abs(top) + np.abs(bottom)
         if point is not None and not point.size(subproblem.a, subproblem.b):
-            # An optimum of 0 has no relative margin to give up, and a variable that is already at
-            # its cheapest bound hides nothing.
+            # Any weakening would keep an optimum of 0 from being proved. A variable at the bound
+            # that its cost prefers cannot improve the objective, so its cost needs none.
             cheapest = np.where(top + bottom > 0, self.region.lower, self.region.upper)
             costs[point.x / self.scaling.columns == cheapest] = 0.0
         return float(costs[costs < FAINT_COST].clip(max=UNSEEN_COST).sum())

@@ -222,7 +222,7 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
             break
     row_logs = np.where(is_used, best_rows() + columns[n], 0.0)[:m]
     column_logs = columns[column_of] - columns[n]
-    # One shift of all the variables leaves the entries as they are. Where the user's values are
-    # large, keep some of that: their small ones would otherwise sink to the solver's tolerance.
+    # Multiplying all the variables and sides by one factor leaves the entries as they are. Where
+    # scaling shrinks the user's values, shrink them less, or the small ones fall below tolerance.
     shift = 0.0 if region.is_integer else min(max(float(column_logs.max()), 0.0), _HEADROOM)
     return np.exp2(np.round(row_logs) + round(shift)), np.exp2(np.round(column_logs) - round(shift))

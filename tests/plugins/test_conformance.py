@@ -1,5 +1,7 @@
 """Our own backends and strategies, through the kit that a stranger's would use."""
 
+import pytest
+
 from fracopt.testing import BackendSuite, StrategySuite, knapsacks
 from tests.plugins.installed import needs
 
@@ -12,16 +14,19 @@ class TestHighs(BackendSuite):
     )
 
 
+@pytest.mark.slow
 class TestScipy(BackendSuite):
     backend = "scipy"
     backend_options = ({"mip_rel_gap": 0.1, "dual_feasibility_tolerance": 100},)
 
 
+@pytest.mark.slow
 class TestCbc(BackendSuite):
     backend = "cbc"
     backend_options = ({"max_mip_gap": 0.1, "opt_tol": 100},)
 
 
+@pytest.mark.slow
 class TestScip(BackendSuite):
     backend = "scip"
     backend_options = (
@@ -31,6 +36,7 @@ class TestScip(BackendSuite):
 
 
 @needs("gurobi")
+@pytest.mark.slow
 class TestGurobi(BackendSuite):
     backend = "gurobi"
     backend_options = (
@@ -40,6 +46,7 @@ class TestGurobi(BackendSuite):
 
 
 @needs("cplex")
+@pytest.mark.slow
 class TestCplex(BackendSuite):
     backend = "cplex"
     backend_options = (

@@ -79,7 +79,10 @@ def assert_true(result, problem, status, optimum):
         assert (result.status, result.value) == (status, pytest.approx(optimum))
 
 
-@pytest.mark.parametrize(("name", "strategy"), RUNS)
+@pytest.mark.parametrize(
+    ("name", "strategy"),
+    [pytest.param(*run, marks=[pytest.mark.slow] * (run[1] == "bisection")) for run in RUNS],
+)
 def test_one_bad_call_is_mended_or_reported(name, strategy):
     problem, *answer = PROBLEMS[name]
     for n in range(fracopt.solve(problem, strategy, "highs").solves):
