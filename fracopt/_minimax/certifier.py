@@ -22,8 +22,8 @@ from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
-# How far below a ray's limit the level is solved, as a share of rtol. The level then rises along the
-# ray, so it has a minimiser, and that is still near any point that reaches the limit.
+# How far below a ray's limit the level is solved, as a share of rtol. The level then rises along
+# the ray, so it has a minimiser, and that is still near any point that reaches the limit.
 _BELOW_A_RAY = 1 / 50
 _LEAST_WEIGHT = 1e-6  # of a D's unit; next to a pole, D itself would ruin the level's scaling
 

@@ -16,6 +16,7 @@ from fracopt import Parametric, Problem, Search
 from fracopt_charnes_cooper._transformation import bounds_that_become_rows, transform
 
 _FEW_ROWS = 200
+_LONG_ROW = 80  # entries; beside rows as long as this, one dense row more costs little
 
 
 @attrs.frozen
@@ -32,8 +33,9 @@ class CharnesCooper:
 
     def priority(self, problem: Problem, backend: fracopt.Backend) -> float:
         A = problem.region.A
-        takes_a_dense_row = A.shape[0] < _FEW_ROWS or A.nnz > math.prod(A.shape) / 5
-        keeps_its_size = np.count_nonzero(bounds_that_become_rows(problem)) <= A.shape[0] / 4
+        rows, columns = A.shape
+        takes_a_dense_row = rows < _FEW_ROWS or A.nnz > rows * min(columns / 5, _LONG_ROW)
+        keeps_its_size = np.count_nonzero(bounds_that_become_rows(problem)) <= rows / 4
         suits = getattr(backend, "general", False) and takes_a_dense_row and keeps_its_size
         return 25 if suits else 0
 

@@ -23,6 +23,7 @@ _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
 _STALLED = 2  # times the pivots of a cold solve, after which a warm one starts again cold
 _CYCLING = 20  # pivots for each row and column, after which any solve is given up
 _FEW_PIVOTS = 100
+_FLAT = 100  # columns a row
 _FEW_ENTRIES, _WIDE = 2000, 1e6
 # Most solves start from a good point and only prove a bound, so hunting for points is wasted.
 _LEAN = {
@@ -63,7 +64,11 @@ class LinearOracle:
         presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
         self._cold_ways = [_way("on" if presolves else "off", _DUAL), _INTERIOR]
         self._most_pivots = _CYCLING * max(rows + columns, _FEW_PIVOTS)
-        self._warm_pivots, self._warm_method, self._perturbs = 0, _PRIMAL, 0.0
+        # The primal method spends a pivot on each variable that changes bounds; the dual does not.
+        is_flat = columns > _FLAT * max(rows, 1)
+        is_flat_box = is_flat and np.isfinite(problem.region.upper - problem.region.lower).all()
+        self._after_new_costs = self._warm_method = _DUAL if is_flat_box else _PRIMAL
+        self._warm_pivots, self._perturbs = 0, 0.0
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
         is_light = presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2)
         self._model.set({"presolve_mode": _LIGHT if is_light else 0})
@@ -127,7 +132,7 @@ class LinearOracle:
         and is perturbed once it has stalled.
         """
         if self._warm_pivots and not careful:
-            method, self._warm_method = self._warm_method, _PRIMAL
+            method, self._warm_method = self._warm_method, self._after_new_costs
             yield _way("off", method) | {_PIVOTS: self._warm_pivots, _PERTURBATION: self._perturbs}
             self._perturbs = 1.0
         for way in _CAREFUL_WAYS if careful else self._cold_ways:
