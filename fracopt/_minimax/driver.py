@@ -62,6 +62,8 @@ class MinimaxDriver:
         top, bottom = problem.C @ x + problem.alpha, problem.D @ x + problem.beta
         worst = np.argmax(direction * top / bottom)
         numerator, denominator = float(top[worst]), float(bottom[worst])
+        if status is Status.OPTIMAL and value == 0:
+            numerator = 0.0  # not what rounding left of it, which could be beyond the bound
         if status in (Status.OPTIMAL, Status.LIMIT):
             is_exact, value = value == bound and status is Status.OPTIMAL, numerator / denominator
             bound = value if is_exact else direction * min(direction * bound, direction * value)

@@ -161,13 +161,13 @@ class RatioDriver:
             return Solution(status, bound=self._direction * bound)
         x = self._reformulation.postsolve(part.incumbent.x)
         numerator, denominator = self._reformulation.original.image(x)
+        if status is Status.OPTIMAL and part.incumbent.numerator == 0:
+            numerator = 0.0  # not what rounding left of it, which could be beyond the bound
         value, ray = numerator / denominator + 0.0, None
         if status is Status.UNBOUNDED:
             value, ray = -self._direction * math.inf, part.escape
         elif status is Status.NOT_ATTAINED:
             value, ray = self._direction * part.value + 0.0, part.ray
-        if status is Status.OPTIMAL and part.incumbent.numerator == 0 and bound == 0:
-            bound = self._direction * value  # they differ only by the rounding of a zero sum
         return Solution(
             status,
             value=value,

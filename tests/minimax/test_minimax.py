@@ -108,3 +108,19 @@ def test_verify_rejects_a_worse_point_with_a_matching_bound():
         fracopt.verify(wards(), attrs.evolve(result, x=np.array([1.0, 5]), value=0.1, bound=0.1))
     with pytest.raises(fracopt.VerificationError, match="value is given as"):
         fracopt.verify(wards(), attrs.evolve(result, x=np.array([1.0, 5])))
+
+
+def test_an_optimum_of_zero_is_not_given_as_what_rounding_left_of_it():
+    decimal = {"A_ub": [[0.8, -0.5], [0.1, 0.3]], "b_ub": [1.2, 0.64], "bounds": [(0, 3), (0, 7)]}
+    worst = fracopt.MinimaxProblem(
+        [[0.6, 0.6], [-0.9, 0], [0.7, -0.3]],
+        [[0.5, 0.2], [7.84, 0.6], [0.7, 0.9]],
+        alpha=[-0.2, 0.4, 0.1],
+        beta=[0.2, 0.4, 0.8],
+        integrality=[1, 0],
+        sense="max",
+        **decimal,
+    )
+    one = fracopt.Problem([0.1], [1], alpha=-0.3, beta=1, bounds=(3, 5))
+    for result in map(fracopt.solve, (worst, one)):
+        assert (result.status, result.value, result.bound) == ("optimal", 0, 0)
