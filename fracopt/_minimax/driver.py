@@ -17,6 +17,7 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.lattice import in_whole_steps
 from fracopt._problems.ratios import sample_subproblem
+from fracopt._problems.substitution import accurate_sums
 from fracopt._solution import Solution
 from fracopt._trace import Status
 
@@ -59,7 +60,8 @@ class MinimaxDriver:
         if approach and approach.limit == state.value and status is not Status.LIMIT:
             x, whole = approach.start, problem.region.integrality
             ray = None if approach.ray is None else in_whole_steps(approach.ray, whole)
-        top, bottom = problem.C @ x + problem.alpha, problem.D @ x + problem.beta
+        top = accurate_sums(problem.C, x, problem.alpha)
+        bottom = accurate_sums(problem.D, x, problem.beta)
         worst = np.argmax(direction * top / bottom)
         numerator, denominator = float(top[worst]), float(bottom[worst])
         if status is Status.OPTIMAL and value == 0:

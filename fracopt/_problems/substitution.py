@@ -1,4 +1,4 @@
-"""Moves terms of a row into its sides, without losing what a big M would round away."""
+"""Sums a row's terms, or moves them into its sides, without losing what large ones round away."""
 
 from __future__ import annotations
 
@@ -9,16 +9,32 @@ from fractions import Fraction
 import attrs
 import numpy as np
 
-from fracopt._problems.arrays import Flags, Floats, row_of_each_entry, with_entries
+from fracopt._problems.arrays import Flags, Floats, Matrix, row_of_each_entry, with_entries
 from fracopt._problems.region import Region
 
-_CANCELS = 1e-3  # a side that falls below this share of its terms has lost digits
+_CANCELS = 1e-3  # a sum that falls below this share of its terms has lost digits
 
 
 @functools.lru_cache(maxsize=4096)
 def as_typed(value: float) -> Fraction:
     """The decimal that was written, so that 0.1 + 0.2 is 0.3; a longer float is taken as it is."""
     return Fraction(typed) if float(typed := f"{value:.15g}") == value else Fraction(value)
+
+
+def exact_sum(coefficients: Floats, x: Floats, constant: float = 0.0) -> tuple[Fraction, float]:
+    """coefficients·x + constant, and the sum of its terms' magnitudes."""
+    used = (coefficients != 0) & (x != 0)
+    terms = zip(coefficients[used].tolist(), x[used].tolist(), strict=True)
+    total = sum((Fraction(a) * Fraction(b) for a, b in terms), Fraction(constant))
+    return total, float(np.abs(coefficients) @ np.abs(x)) + abs(constant)
+
+
+def accurate_sums(rows: Matrix, x: Floats, constants: Floats) -> Floats:
+    """rows·x + constants, summed exactly where the terms cancel."""
+    totals: Floats = rows @ x + constants
+    for i in np.flatnonzero(abs(totals) < _CANCELS * (abs(rows) @ abs(x))):
+        totals[i] = exact_sum(rows[[i]].toarray()[0], x, constants[i])[0]
+    return totals
 
 
 def sides_without(region: Region, moved: Flags, at: Floats) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ import numpy as np
 from fracopt._errors import VerificationError
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._problems.substitution import exact_sum
 from fracopt._subproblem.residuals import at_infinity
 from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
@@ -22,14 +23,6 @@ from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
 def require(holds: object, fault: str) -> None:
     if not holds:
         raise VerificationError(fault)
-
-
-def exact_sum(coefficients: Floats, x: Floats, constant: float = 0.0) -> tuple[Fraction, float]:
-    """coefficients·x + constant, and the sum of its terms' magnitudes."""
-    used = (coefficients != 0) & (x != 0)
-    terms = zip(coefficients[used].tolist(), x[used].tolist(), strict=True)
-    total = sum((Fraction(a) * Fraction(b) for a, b in terms), Fraction(constant))
-    return total, float(np.abs(coefficients) @ np.abs(x)) + abs(constant)
 
 
 def require_equal(what: str, claimed: float, exact: Fraction, size: float) -> None:

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import attrs
 import numpy as np
@@ -124,3 +125,27 @@ def test_an_optimum_of_zero_is_not_given_as_what_rounding_left_of_it():
     one = fracopt.Problem([0.1], [1], alpha=-0.3, beta=1, bounds=(3, 5))
     for result in map(fracopt.solve, (worst, one)):
         assert (result.status, result.value, result.bound) == ("optimal", 0, 0)
+
+
+def test_a_ratio_whose_terms_cancel_does_not_pass_for_the_worst():
+    problem = MinimaxProblem(
+        [[0.4, 3.35], [-0.3, -0.8], [0.3, 0.9]],
+        [[0.8, 0], [0.4, 0], [0, 0]],
+        alpha=[-0.3, 0.6, 2.35],
+        beta=[0.8, 0.9, 0.2],
+        bounds=[(0, 1e8), (-1e10, 1e10)],
+    )
+    result = fracopt.solve(problem)
+    x = [*map(Fraction, result.x), 1]
+    top, bottom = (
+        [
+            sum(Fraction(a) * v for a, v in zip(row, x, strict=True))
+            for row in np.c_[rows, constants]
+        ]
+        for rows, constants in (
+            (problem.C.toarray(), problem.alpha),
+            (problem.D.toarray(), problem.beta),
+        )
+    )
+    worst = max(n / d for n, d in zip(top, bottom, strict=True))
+    assert result.value == pytest.approx(float(worst), rel=1e-12)
