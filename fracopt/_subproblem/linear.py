@@ -17,6 +17,7 @@ from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedA
 from fracopt._subproblem.duality import certificate, dual_bound
 from fracopt._subproblem.feasibility import Feasibility, as_vector
 from fracopt._subproblem.noise import clean_duals
+from fracopt._subproblem.residuals import Residuals
 from fracopt._subproblem.scaling import Scaling, scale
 from fracopt._subproblem.validator import Validator, claimed_bound, is_in_ranges, tolerance_for
 from fracopt._tolerances import (
@@ -167,7 +168,15 @@ class LinearValidator(Validator):
         slack = CONTRADICTION * point.size(a, b) + ROUNDING / factor
         if proven < claimed - slack and not subproblem.careful:
             raise RejectedAnswer("its duals do not prove its point optimal")
-        return min(proven, claimed), duals
+        return min(proven, claimed) - self._lost_to_rounding(subproblem, point, duals), duals
+
+    def _lost_to_rounding(self, subproblem: WeightedSum, point: Point, duals: Floats) -> float:
+        """Far out, a row holds only to the last digit of its terms, and its dual prices that."""
+        if np.abs(point.x / self.scaling.columns).max() < _FAR:
+            return 0.0
+        sizes = Residuals(self.problem.region).sizes(point.x)
+        lost = float(np.finfo(float).eps * np.abs(duals) @ sizes)
+        return lost if lost > TIE * point.size(subproblem.a, subproblem.b) > 0 else 0.0
 
     def _unseen_costs(self, subproblem: WeightedSum, point: Point | None) -> float:
         """How much to weaken a MIP bound for costs that were scaled below its tolerance."""

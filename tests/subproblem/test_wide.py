@@ -125,3 +125,15 @@ def test_netlib_with_large_values(reference):
     d = random.randint(1, 11, len(model["c"])) * (random.rand(len(model["c"])) < 0.1) * 1.0
     problem = models.to_problem(model | {"d": d, "beta": 0.0})
     assert is_feasible(problem, fracopt.solve(problem).x)
+
+
+def test_rounding_in_far_rows_that_cancel_counts_against_the_bound():
+    """The rows differ by 0.3·y ≥ 0.53, and their terms reach 4e9."""
+    problem = fracopt.Problem(
+        [0.3, -0.4, 0.3], [0, 0.6, 0], alpha=0.8, beta=0.1,
+        A_eq=[[-0.9, 0.4, -0.8]], b_eq=[-0.46], A_ub=[[0.9, -0.7, 0.8]], b_ub=[-0.07],
+        bounds=[(-5e11, 5e11), (0, 1e12), (-5e9, 5e9)],
+    )  # fmt: skip
+    optimum, result = -143678160.50383142, fracopt.solve(problem)
+    assert result.bound <= optimum * (1 - 1e-7)
+    assert result.value == pytest.approx(optimum, rel=1e-7 if result.success else 1e-5)
