@@ -73,16 +73,19 @@ class Routes:
             raise
 
     def _solve_near(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+        has_few = np.count_nonzero(self._region.integrality) <= _FEW_INTEGERS
         if not self._has_far_limits:
             try:
-                return self._direct.solve(subproblem, purpose)
+                answer = self._direct.solve(subproblem, purpose)
             except NearMiss:
-                if (
-                    has_ranges(subproblem)
-                    or np.count_nonzero(self._region.integrality) <= _FEW_INTEGERS
-                ):
+                if has_ranges(subproblem) or has_few:
                     raise
                 purpose = "branch"
+            else:
+                if answer.outcome is Outcome.INFEASIBLE and has_few and not has_ranges(subproblem):
+                    with contextlib.suppress(RejectedAnswer):  # nothing then speaks against it
+                        return self._branch(subproblem, "branch", relaxes=True)
+                return answer
         answer = self._branch(subproblem, purpose, relaxes=False)
         if answer.outcome is Outcome.INFEASIBLE:  # a huge M can hide every point from the solver
             with contextlib.suppress(OutOfNodes):

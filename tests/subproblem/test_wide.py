@@ -137,3 +137,16 @@ def test_rounding_in_far_rows_that_cancel_counts_against_the_bound():
     optimum, result = -143678160.50383142, fracopt.solve(problem)
     assert result.bound <= optimum * (1 - 1e-7)
     assert result.value == pytest.approx(optimum, rel=1e-7 if result.success else 1e-5)
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+def test_a_small_model_is_not_infeasible_on_a_solvers_word(backend):
+    """The equations leave one point, (3.2, 3.7), which CBC's integer search misses."""
+    problem = fracopt.Problem(
+        [0.4, -0.4, -0.6, 0.7], [0.1, 0.2, 0, 0.3], alpha=-3.22, beta=0.6, sense="max",
+        A_eq=[[0.24, 0.6, 0, 0], [0.3, 0.8, 0, 0]], b_eq=[2.988, 3.92],
+        A_ub=[[1, 0, -1e6, 0], [0, 1, 0, -1e9]], b_ub=[0, 0],
+        bounds=[(0, None), (0, None), (0, 1), (0, 1)], integrality=[0, 0, 1, 1],
+    )  # fmt: skip
+    result = fracopt.solve(problem, backend=backend)
+    assert (result.status, result.value) == ("optimal", pytest.approx(-3.32 / 1.96))
