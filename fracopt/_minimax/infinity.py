@@ -15,8 +15,8 @@ from fracopt._minimax.levels import Levels, Rows
 from fracopt._minimax.state import MinimaxState
 from fracopt._problems.arrays import Floats
 from fracopt._problems.region import Region
-from fracopt._subproblem.residuals import boxed_cone
-from fracopt._tolerances import CANCELLED
+from fracopt._subproblem.residuals import Residuals, boxed_cone
+from fracopt._tolerances import CANCELLED, FEASIBLE
 
 _MOST_STEPS = 30  # on the cone, where convergence is superlinear
 
@@ -98,4 +98,6 @@ class Infinity:
     ) -> Floats:
         answer = self._levels.minimise(self._cone, blocks, "ray", bounds, is_cone=True)
         ray: Floats = answer.require_point().x[: len(self._levels.columns)]
-        return ray
+        # It was checked as a point, and any direction that is short enough passes as one.
+        is_short = np.abs(ray / self._levels.columns).max() < 1
+        return 0 * ray if is_short and Residuals(self._cone).left_by(ray, FEASIBLE).any() else ray

@@ -149,3 +149,14 @@ def test_a_ratio_whose_terms_cancel_does_not_pass_for_the_worst():
     )
     worst = max(n / d for n, d in zip(top, bottom, strict=True))
     assert result.value == pytest.approx(float(worst), rel=1e-12)
+
+
+@pytest.mark.parametrize("backend", GENERAL_BACKENDS)
+def test_a_solvers_noise_on_the_cone_is_no_ray(backend):
+    """The best ray is (-2, -1), along which the second ratio tends to 1.45 / 0.3."""
+    problem = MinimaxProblem(
+        [[-0.5, 0.8], [-0.2, -1.05]], [[0, 0], [0, -0.3]], alpha=[0.3, -0.4], beta=[0.8, 0.55],
+        A_ub=[[-0.3, 0.6]], b_ub=[0.72], bounds=[(None, None), (None, 0.5)], sense="max",
+    )  # fmt: skip
+    result = fracopt.solve(problem, backend=backend)
+    assert (result.status, result.value) == ("not_attained", pytest.approx(1.45 / 0.3, rel=1e-9))
