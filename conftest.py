@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import signal
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,6 +22,14 @@ settings.register_profile(
     "long", settings.get_profile("quick"), max_examples=1000, derandomize=False, print_blob=True
 )
 settings.load_profile(os.environ.get("FRACOPT_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_raises():
+    """A shell starts a background job with SIGINT ignored, and tests of Ctrl-C would then hang."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def pytest_itemcollected(item):

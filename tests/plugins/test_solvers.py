@@ -107,14 +107,11 @@ def test_an_lp_starts_from_its_last_basis_or_the_one_set(backend, pivots):
 def test_ctrl_c_and_the_time_limit_end_a_long_solve(backend, build):
     oracle = fracopt.backends()[backend].open(build())
     assert oracle.solve(WeightedSum(1, 0, time_limit=0.05)).outcome == "stopped"
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         threading.Timer(0.2, _thread.interrupt_main).start()
         outcome = oracle.solve(WeightedSum(1, 0, time_limit=60)).outcome
     except KeyboardInterrupt:
         outcome = "interrupted"
-    finally:
-        signal.signal(signal.SIGINT, before)
     assert outcome == "interrupted"
 
 

@@ -1,17 +1,9 @@
 import _thread
-import signal
 import threading
 
 import pytest
 
 from fracopt import run_interruptibly
-
-
-@pytest.fixture(autouse=True)
-def _ctrl_c_raises():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
 
 
 def interrupted_until(event):
