@@ -7,6 +7,7 @@ import pytest
 
 import fracopt
 from fracopt import MinimaxProblem
+from fracopt.testing._stress import Trial, run_trial
 from tests.support import GENERAL_BACKENDS
 
 MODELS = {
@@ -160,3 +161,7 @@ def test_a_solvers_noise_on_the_cone_is_no_ray(backend):
     )  # fmt: skip
     result = fracopt.solve(problem, backend=backend)
     assert (result.status, result.value) == ("not_attained", pytest.approx(1.45 / 0.3, rel=1e-9))
+
+
+def test_a_point_that_only_rounding_made_optimal_is_not_called_so():
+    assert run_trial(Trial("loose bounds", True, 20184))[0] in ("right", "limit")
