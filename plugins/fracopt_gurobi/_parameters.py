@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,12 +14,15 @@ _RULES = fracopt.SolverOptions(
     capped=("TimeLimit", "FeasibilityTol", "OptimalityTol", "IntFeasTol", "BarConvTol"),
     refused=("Cutoff", "BestBdStop", "BestObjStop", "ObjScale"),
 )
+# An Env swaps the SIGINT handler while it starts, so two at once can leave Gurobi's in place.
+_starting = threading.Lock()
 
 
 def new_model() -> gp.Model:
     """In a silent environment of its own, as threads may not share one."""
     try:
-        return gp.Model(env=gp.Env(params={"OutputFlag": 0}))
+        with _starting:
+            return gp.Model(env=gp.Env(params={"OutputFlag": 0}))
     except gp.GurobiError as error:
         raise fracopt.UnsupportedError(
             f"The backend 'gurobi' has no licence that it can use. Gurobi says: {error}"
