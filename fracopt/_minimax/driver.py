@@ -66,12 +66,9 @@ class MinimaxDriver:
         numerator, denominator = float(top[worst]), float(bottom[worst])
         if status is Status.OPTIMAL and value == 0:
             numerator = 0.0  # not what rounding left of it, which could be beyond the bound
-        if status in (Status.OPTIMAL, Status.LIMIT):
-            searched, value = value, numerator / denominator
-            if direction * (value - bound) > state.rtol * abs(value):
-                status = Status.LIMIT  # rounding had made the point look better than it is
-            is_exact = searched == bound and status is Status.OPTIMAL
-            bound = value if is_exact else direction * min(direction * bound, direction * value)
+        if status is Status.LIMIT:
+            value = numerator / denominator
+            bound = direction * min(direction * bound, direction * value)
         duals = self._duals(x) if status is Status.OPTIMAL else None
         return Solution(status, bound + 0.0, value + 0.0, x, numerator, denominator, ray, duals)
 

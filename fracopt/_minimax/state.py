@@ -9,6 +9,7 @@ import numpy as np
 
 from fracopt._minimax.problem import MinimaxProblem
 from fracopt._problems.arrays import Floats
+from fracopt._problems.substitution import accurate_sums
 from fracopt._tolerances import CANCELLED, ROUNDING, TIE
 from fracopt._trace import Status
 
@@ -46,13 +47,13 @@ class MinimaxState:
 
     def image(self, x: Floats, *, is_ray: bool = False) -> tuple[Floats, Floats]:
         """Every N and every D, each 0 if it is only what rounding left of its terms."""
+        totals = (
+            accurate_sums(rows, x, 0 * constants if is_ray else constants)
+            for rows, constants in zip(self._rows, self._constants, strict=True)
+        )
         top, bottom = (
-            np.where(
-                abs(total := rows @ x + (0 if is_ray else constants)) <= ROUNDING * size, 0, total
-            )
-            for rows, constants, size in zip(
-                self._rows, self._constants, self.sizes(x, is_ray=is_ray), strict=True
-            )
+            np.where(abs(total) <= ROUNDING * size, 0, total)
+            for total, size in zip(totals, self.sizes(x, is_ray=is_ray), strict=True)
         )
         return top, bottom
 

@@ -31,9 +31,11 @@ def exact_sum(coefficients: Floats, x: Floats, constant: float = 0.0) -> tuple[F
 
 def accurate_sums(rows: Matrix, x: Floats, constants: Floats) -> Floats:
     """rows·x + constants, summed exactly where the terms cancel."""
-    totals: Floats = rows @ x + constants
-    for i in np.flatnonzero(abs(totals) < _CANCELS * (abs(rows) @ abs(x))):
-        totals[i] = exact_sum(rows[[i]].toarray()[0], x, constants[i])[0]
+    terms, row_of = rows.data * x[rows.indices], row_of_each_entry(rows)
+    totals: Floats = np.bincount(row_of, terms, len(constants)) + constants
+    for i in np.flatnonzero(abs(totals) < _CANCELS * np.bincount(row_of, abs(terms), len(totals))):
+        entries = slice(rows.indptr[i], rows.indptr[i + 1])
+        totals[i] = exact_sum(rows.data[entries], x[rows.indices[entries]], constants[i])[0]
     return totals
 
 

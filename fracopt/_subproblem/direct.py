@@ -173,6 +173,8 @@ class DirectOracle:
             answer = self._call(oracle or self._opened(), subproblem, purpose)
         except NearMiss as miss:
             answer = self._mended(subproblem, miss)
+        else:
+            answer = self._polished(subproblem, answer)
         if answer.outcome is Outcome.INFEASIBLE and answer.duals is not None and not self._known:
             return answer  # its Farkas certificate was checked
         if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
@@ -217,6 +219,24 @@ class DirectOracle:
         if answer.outcome is not Outcome.SOLVED or answer.point is None:
             raise miss
         return self.validator.check_mended(subproblem, miss, answer.point, self._known)
+
+    def _polished(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
+        """Where N cancels, a row that is off by 1e-10 gives a ratio beyond the optimum."""
+        validator, point = self.validator, answer.point
+        if not isinstance(validator, LinearValidator) or answer.outcome is not Outcome.SOLVED:
+            return answer
+        assert point is not None
+        if validator.leans_on_tolerance(point):
+            fixed = on_slice(validator.problem, point.x)
+            with contextlib.suppress(RejectedAnswer):  # it is still within the tolerance
+                exact = self._solve_once(fixed, subproblem, "point")
+                exact.raise_if_stopped()
+                point = exact.require_point() if exact.outcome is Outcome.SOLVED else point
+        others = tuple(p for p in answer.others if not validator.leans_on_tolerance(p))
+        if point is answer.point and len(others) == len(answer.others):
+            return answer
+        bound = min(answer.bound, point.weighted(answer.a, answer.b))
+        return attrs.evolve(answer, point=point, others=others, bound=bound)
 
     def _confirm_no_minimum(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
         """Back "unbounded" with a point and a ray, and "infeasible" with a careful second solve."""

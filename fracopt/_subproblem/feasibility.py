@@ -63,6 +63,12 @@ class Feasibility:
             slack = np.where(is_exact, np.minimum(slack, rows / 2), slack)
         return slack
 
+    def leans_on_tolerance(self, x: Floats) -> bool:
+        """Whether a mixed point breaks a row by more than rounding, as integer solvers allow."""
+        if not self._is_mixed:
+            return False
+        return bool((self._residuals.excess(x) > ROUNDING * self._residuals.sizes(x)).any())
+
     def require_checkable(self, x: Floats) -> None:
         """Far along a ray, rounding in a row's terms outweighs its side, so any point passes."""
         rounding = np.finfo(float).eps * self._residuals.sizes(x)

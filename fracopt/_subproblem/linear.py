@@ -68,6 +68,9 @@ class LinearValidator(Validator):
         self._feasibility.require_checkable(point.x / self.scaling.columns)
         return point
 
+    def leans_on_tolerance(self, point: Point) -> bool:
+        return self._feasibility.leans_on_tolerance(point.x / self.scaling.columns)
+
     def ray(self, direction: Any, tolerance: float) -> Point:
         ray = self._feasibility.ray(direction, tolerance) * self.scaling.columns
         c, d = self.problem.c, self.problem.d

@@ -7,6 +7,7 @@ import pytest
 
 import fracopt
 from fracopt import MinimaxProblem
+from fracopt.testing._families import draw
 from fracopt.testing._stress import Trial, run_trial
 from tests.support import GENERAL_BACKENDS
 
@@ -163,5 +164,12 @@ def test_a_solvers_noise_on_the_cone_is_no_ray(backend):
     assert (result.status, result.value) == ("not_attained", pytest.approx(1.45 / 0.3, rel=1e-9))
 
 
-def test_a_point_that_only_rounding_made_optimal_is_not_called_so():
-    assert run_trial(Trial("loose bounds", True, 20184))[0] in ("right", "limit")
+def test_ratios_whose_terms_of_1e12_cancel_are_compared_exactly():
+    assert run_trial(Trial("loose bounds", True, 20184)) == ("right", "")
+
+
+def test_a_solvers_slack_in_a_balance_gives_no_value_beyond_the_optimum():
+    """At (1, 4.8, 2, 11.2, 0, 2.9) the first N is 0. HiGHS leaves the stocks 1e-10 short."""
+    result = fracopt.solve(draw("balances", True, 20235).problem())
+    assert (result.status, result.value) == ("optimal", 0)
+    assert all(step.value >= 0 for step in result.trace)
