@@ -11,11 +11,12 @@ import attrs
 import numpy as np
 
 from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
-from fracopt._problems.region import Region
+from fracopt._problems.region import Region, has_big_m
 from fracopt._problems.substitution import sides_without
 from fracopt._tolerances import BIG_M, INTEGRAL, ROUNDING
 
-_LARGE = 1e5  # no smaller bound or side is worth the time to look at
+# No smaller bound or side is worth the time to look at. The simplex method minds them less.
+_LARGE, _LARGE_IN_AN_LP = 1e5, 1e7
 _GAIN = 100  # a limit is replaced only by one this many times smaller
 _PASSES = 8  # each carries a bound one row further
 
@@ -25,7 +26,8 @@ def tighten(region: Region) -> Region:
     limits = np.abs(
         np.concatenate([region.lower, region.upper, region.row_lower, region.row_upper])
     )
-    if not ((limits > _LARGE) & (limits < np.inf)).any() and not _has_big_m(region):
+    large = _LARGE if region.is_integer else _LARGE_IN_AN_LP
+    if not ((limits > large) & (limits < np.inf)).any() and not has_big_m(region, BIG_M):
         return region
     implied = _implied_bounds(region)
     if implied is None:  # an empty region is for the solver to confirm
@@ -41,14 +43,6 @@ def tighten(region: Region) -> Region:
     if region.is_integer:
         tightened = _with_smaller_ms(tightened, *implied)
     return region if tightened == region else tightened
-
-
-def _has_big_m(region: Region) -> bool:
-    if not region.is_integer:
-        return False
-    sizes = np.abs(region.A.data)
-    largest = row_extremes(region.A, np.maximum, sizes * region.integrality[region.A.indices])
-    return bool((largest > BIG_M * row_extremes(region.A, np.minimum, sizes)).any())
 
 
 def _pulled_in(upper: Floats, reach: Floats) -> Floats:

@@ -150,6 +150,15 @@ def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, 
     return low, high
 
 
+def has_big_m(region: Region, big: float) -> bool:
+    """Whether an integer's coefficient is this many times another of its row."""
+    if not region.is_integer:
+        return False
+    A, sizes = region.A, np.abs(region.A.data)
+    largest = arrays.row_extremes(A, np.maximum, sizes * region.integrality[A.indices])
+    return bool((largest > big * arrays.row_extremes(A, np.minimum, sizes)).any())
+
+
 def rounded(total: float, size: float, tolerance: float = ROUNDING) -> float:
     """Zero, if the total is only what rounding left of terms of this size."""
     return 0.0 if abs(total) <= tolerance * size < math.inf else total

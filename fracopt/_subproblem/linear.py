@@ -9,9 +9,9 @@ import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import Answer, WeightedSum, has_ranges
-from fracopt._problems.arrays import Floats, row_extremes
+from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
-from fracopt._problems.region import Region, rounded
+from fracopt._problems.region import has_big_m, rounded
 from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.duality import certificate, dual_bound
@@ -52,7 +52,7 @@ class LinearValidator(Validator):
         self.region = self.for_backend.region
         self._feasibility = Feasibility(problem, self.scaling)
         self._has_tolerances = has_tolerances
-        self._needs_care = self.region.is_integer and _has_big_m(self.region)
+        self._needs_care = has_big_m(self.region, 1 / INTEGRAL)  # an integer's slack can matter
 
     def to_backend(self, subproblem: WeightedSum) -> WeightedSum:
         scaled = self.scaling.subproblem(subproblem)
@@ -194,10 +194,3 @@ class LinearValidator(Validator):
             cheapest = np.where(top + bottom > 0, self.region.lower, self.region.upper)
             costs[point.x / self.scaling.columns == cheapest] = 0.0
         return float(costs[costs < FAINT_COST].clip(max=UNSEEN_COST).sum())
-
-
-def _has_big_m(region: Region) -> bool:
-    """Whether a solver's slack on an integer variable can outweigh another entry of its row."""
-    A, sizes = region.A, np.abs(region.A.data)
-    largest = row_extremes(A, np.maximum, sizes * region.integrality[A.indices])
-    return bool((largest * INTEGRAL > row_extremes(A, np.minimum, sizes)).any())

@@ -1,6 +1,6 @@
-"""Dinkelbach's method, started at the best ratio of a relaxation.
+"""Dinkelbach's method, started near the answer.
 
-Without its rows a problem is a box, whose best ratio takes no solver. Without integrality it is
+Without its rows a problem is a box, where a guess takes no solver. Without integrality it is
 an LP, which is cheap beside an integer solve and close to the answer. The first integer solve then
 only has to find a good point, so it gets a wide gap.
 """
@@ -12,11 +12,10 @@ import math
 import attrs
 
 from fracopt import Backend, Parametric, Problem, RatioProblem, Search, WeightedSum
-from fracopt_parametric._box import best_ratio_without_rows
-from fracopt_parametric._cone import offer_best_ray
+from fracopt_parametric._cone import offer_a_promising_ray
+from fracopt_parametric._guess import guess_without_rows
 
 _CLOSE_ENOUGH = 1e-3  # for a starting value
-_WORTH_A_CONE = 1000  # entries; on a smaller problem an LP's overhead outweighs its pivots
 _FIRST_GAP = 0.05  # as a share of the numerator
 
 
@@ -44,15 +43,13 @@ def _first_subproblem(search: Search) -> WeightedSum:
         return Parametric(0.0)
     if (start := search.start) is not None:
         return Parametric(start)
-    q = best_ratio_without_rows(problem)
+    q = guess_without_rows(problem)
     if problem.region.is_integer:
         q, numerator = _best_ratio_without_integrality(search, q)
         return Parametric(q, gap=_FIRST_GAP * abs(numerator))
-    # Where costs are not negative, the best ratio is often the one that spreads the cost of meeting
-    # the rows over an endless ray. One solve at its slope then settles it.
-    is_worth_it = q >= 0 and problem.region.A.nnz >= _WORTH_A_CONE
-    slope = offer_best_ray(search, problem) if is_worth_it else None
-    return Parametric(q if slope is None else slope)
+    before = search.value
+    offer_a_promising_ray(search, problem, q)
+    return Parametric(search.value if search.value < before else q)
 
 
 def _best_ratio_without_integrality(search: Search, q: float) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The least ratio within the variables' bounds alone."""
+"""A guess at the least ratio, from the costs and the variables' bounds alone."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ import numpy as np
 from fracopt import Problem
 
 
-def best_ratio_without_rows(problem: Problem) -> float:
+def guess_without_rows(problem: Problem) -> float:
     """Dinkelbach's method, in which each variable goes to the bound that its cost asks for.
 
-    It is only a starting value, and is 0 where D is not positive throughout the box.
+    It is 0 where D is not positive throughout the bounds.
     """
     c, d, lower, upper = problem.c, problem.d, problem.region.lower, problem.region.upper
     if not problem.denominator_range()[0] > 0:
@@ -23,7 +23,18 @@ def best_ratio_without_rows(problem: Problem) -> float:
         top, bottom = problem.image(np.where(c < q * d, upper, lower))
         return top / bottom if bottom > 0 else 0.0
 
-    q = min(ratio_at(0.0), float((c[is_ray] / d[is_ray]).min(initial=np.inf)))
+    slope = float((c[is_ray] / d[is_ray]).min(initial=np.inf))
+    q = min(ratio_at(0.0), max(slope, _diluted_gain(problem)) if slope < 0 else slope)
     while (lesser := ratio_at(q)) < q:
         q = lesser
     return q if np.isfinite(q) else 0.0
+
+
+def _diluted_gain(problem: Problem) -> float:
+    """Rows seldom let a gainful variable grow alone, so its gain is spread over all of D.
+
+    The more the costs outweigh the gains, the nearer to 0 the best ratio tends to be.
+    """
+    sizes = np.abs(problem.c)
+    gains = float(sizes[problem.c < 0].sum())
+    return -gains / float(np.abs(problem.d).sum()) * (gains / float(sizes.sum())) ** 2 / 2
