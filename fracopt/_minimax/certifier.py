@@ -19,7 +19,7 @@ from fracopt._presolve.floor import without_whole_zeros
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import slice_of
 from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE
+from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, TIE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
 # How far below a ray's limit the level is solved, as a share of rtol. The level then rises along
@@ -190,7 +190,8 @@ class MinimaxCertifier:
         if answer.bound >= -self._noise(q, weights):
             bound = q
         elif (least > 0).all():
-            bound = q + answer.bound * float((weights / least).max())
+            # Where q is 1e12 and the optimum is 1, the level's last digits decide this sum.
+            bound = q + (1 + TIE) * answer.bound * float((weights / least).max())
         else:
             return
         if bound >= state.proven:

@@ -7,7 +7,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 
@@ -16,8 +16,6 @@ from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
-
-T = TypeVar("T")
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
@@ -63,21 +61,34 @@ def runs_unnamed(member: Any) -> bool:
 
 def takers(kind: str, problem: Any) -> list[Any]:
     """Those that may be chosen for the problem."""
-    return [
-        member
-        for member in filter(runs_unnamed, available(kind).values())
-        if _unless_faulty(kind, member, lambda m: objection(kind, m, problem) is None)
-    ]
+    found = []
+    for member in _candidates(kind, type(problem)):
+        try:
+            if not member.rejects(problem):
+                found.append(member)
+        except Exception as error:
+            _pass_over(kind, member, error)
+    return found
 
 
-def _unless_faulty(kind: str, member: Any, ask: Callable[[Any], T]) -> T | None:
+def _candidates(kind: str, problem_type: type) -> list[Any]:
+    known = registry().candidates
+    if (kind, problem_type) not in known:
+        fit = []
+        for member in filter(runs_unnamed, available(kind).values()):
+            try:
+                if takes_kind(kind, member, problem_type):
+                    fit.append(member)
+            except Exception as error:
+                _pass_over(kind, member, error)
+        known[kind, problem_type] = fit
+    return known[kind, problem_type]
+
+
+def _pass_over(kind: str, member: Any, error: Exception) -> None:
     """One plugin's error must not end the solves that do not use it."""
-    try:
-        return ask(member)
-    except Exception as error:
-        message = f"The {kind} {member.name!r} was passed over, as it raised {error!r}."
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-        return None
+    message = f"The {kind} {member.name!r} was passed over, as it raised {error!r}."
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def named(kind: str, choice: Any) -> Any:
@@ -113,13 +124,14 @@ def require_taken(kind: str, member: Any, problem: Any) -> None:
 
 def _ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
     """Those that take the problem, the highest priority first."""
-
-    def priority(member: Any) -> float:
-        return float(member.priority(problem, *context)) if hasattr(member, "priority") else 0.0
-
-    ranks = [(_unless_faulty(kind, m, priority), m) for m in takers(kind, problem)]
-    ranked = [(rank, member) for rank, member in ranks if rank is not None]
-    return [member for _, member in sorted(ranked, key=lambda each: -each[0])]
+    ranks: list[tuple[float, int, Any]] = []
+    for member in takers(kind, problem):
+        try:
+            rank = float(member.priority(problem, *context)) if hasattr(member, "priority") else 0.0
+            ranks.append((-rank, len(ranks), member))
+        except Exception as error:
+            _pass_over(kind, member, error)
+    return [member for _, _, member in sorted(ranks)]
 
 
 def backends(problem: RatioProblem | None = None) -> Mapping[str, Backend]:

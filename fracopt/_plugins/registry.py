@@ -80,6 +80,7 @@ class Registry:
         self.entries: dict[tuple[str, str], Entry] = {}
         self.drivers: dict[type, DriverEntry] = {}
         self.failures: dict[str, tuple[str | None, str]] = {}
+        self.candidates: dict[tuple[str, type], list[Any]] = {}  # for each class of problem
         self._waiting = _installed()
         self._is_loading = False
 
@@ -125,6 +126,7 @@ class Registry:
                 )
             drivers = self._drivers_with(plugin, name)
             self.entries, self.drivers = self._entries_with(plugin, name, distribution), drivers
+            self.candidates = {}
         except BaseException as error:
             self.manager.unregister(plugin, name)
             if isinstance(error, PluginError) or not isinstance(error, Exception):
@@ -138,6 +140,7 @@ class Registry:
         self.manager.unregister(plugin)
         self.entries = {key: e for key, e in self.entries.items() if e.plugin != name}
         self.drivers = {kind: e for kind, e in self.drivers.items() if e.plugin != name}
+        self.candidates = {}
 
     def _entries_with(
         self, plugin: object, name: str, distribution: str | None

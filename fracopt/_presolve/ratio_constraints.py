@@ -31,10 +31,10 @@ class Linearised:
         """The duals in the user's order, each for a unit change in the user's own side."""
         own = len(self.original.row_lower)
         places = [place for place, _ in self.original.ratio_constraints]
+        if not places:
+            return duals[:own] + 0.0
         result = np.zeros(own + len(places))
-        result[np.setdiff1d(np.arange(len(result)), places) if places else slice(None)] = duals[
-            :own
-        ]
+        result[np.setdiff1d(np.arange(len(result)), places)] = duals[:own]
         for dual, (place, constraint) in zip(duals[own:], self.added, strict=False):
             result[place] += dual * (constraint.d @ x + constraint.beta)
         return result + 0.0

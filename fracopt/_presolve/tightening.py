@@ -27,7 +27,7 @@ def tighten(region: Region) -> Region:
         np.concatenate([region.lower, region.upper, region.row_lower, region.row_upper])
     )
     large = _LARGE if region.is_integer else _LARGE_IN_AN_LP
-    if not ((limits > large) & (limits < np.inf)).any() and not has_big_m(region, BIG_M):
+    if not np.count_nonzero((limits > large) & (limits < np.inf)) and not has_big_m(region, BIG_M):
         return region
     implied = _implied_bounds(region)
     if implied is None:  # an empty region is for the solver to confirm

@@ -39,9 +39,9 @@ def floats(name: str, value: Any) -> Floats:
 
 
 def require_finite(name: str, array: Floats, *, infinite_too: bool = False) -> None:
-    bad = np.isnan(array) if infinite_too else ~np.isfinite(array)
-    if np.count_nonzero(bad):
-        index = tuple(int(i) for i in np.argwhere(bad)[0])
+    is_good = array == array if infinite_too else np.isfinite(array)
+    if np.count_nonzero(is_good) < array.size:
+        index = tuple(int(i) for i in np.argwhere(~is_good)[0])
         where = f"{name}[{', '.join(map(str, index))}]" if index else name
         needed = "a number or infinity" if infinite_too else "a finite number"
         raise ProblemError(
@@ -66,7 +66,7 @@ def vector(name: str, value: Any, *, infinite_too: bool = False) -> Floats:
             raise ProblemError(f"{name} must be one-dimensional, but has shape {array.shape}.")
         array = array.ravel()
     require_finite(name, array, infinite_too=infinite_too)
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -115,11 +115,12 @@ def _is_canonical(A: Any) -> bool:
     """Whether it needs only copying. SciPy's own flag is not asked, as it can be out of date."""
     if type(A) is not sp.csr_array or A.data.dtype != float or len(A.shape) != 2:
         return False
-    if len(A.data) != A.indptr[-1] or np.count_nonzero(A.data) < len(A.data):
+    if len(A.data) != A.indptr[-1] or np.count_nonzero(A.data == 0):
         return False
-    rises = np.append(A.indices[1:] > A.indices[:-1], True)
-    rises[A.indptr[1:] - 1] = True
-    return bool(rises.all() and np.isfinite(A.data).all())
+    falls = np.zeros(len(A.data) + 1, dtype=bool)
+    falls[1:-1] = A.indices[1:] <= A.indices[:-1]
+    falls[A.indptr] = False
+    return not np.count_nonzero(falls) and np.count_nonzero(np.isfinite(A.data)) == len(A.data)
 
 
 def _compress(dense: Floats) -> Matrix:
@@ -146,7 +147,7 @@ def with_entries(A: Matrix, entries: Floats) -> Matrix:
     """A with other entries, and no stored zeros. SciPy's constructor would take far longer."""
     changed = object.__new__(type(A))
     changed.__dict__.update(A.__dict__, data=entries)
-    if np.count_nonzero(entries) < len(entries):
+    if np.count_nonzero(entries == 0):  # much faster on flags than on floats
         kept = entries != 0
         changed.data, changed.indices = entries[kept], A.indices[kept]
         changed.indptr = np.append(0, kept.cumsum())[A.indptr].astype(A.indptr.dtype)

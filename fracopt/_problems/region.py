@@ -123,7 +123,7 @@ class Region:
     @functools.cached_property
     def is_integer(self) -> bool:
         """Whether any variable must be whole."""
-        return bool(self.integrality.any())
+        return bool(np.count_nonzero(self.integrality))
 
     def relaxed(self) -> Region:
         """The same region with no variable required to be whole."""
@@ -141,12 +141,11 @@ class Region:
 
 def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, float]:
     """The least and greatest d·x + beta that the variables' bounds allow."""
-    used = np.flatnonzero(d)
-    at_bounds = d[used] * region.lower[used], d[used] * region.upper[used]
-    low, high = (
-        rounded(float(terms.sum()) + beta, float(np.abs(terms).sum()) + abs(beta))
-        for terms in (np.minimum(*at_bounds), np.maximum(*at_bounds))
-    )
+    used = d.nonzero()[0]
+    weights, ends = d[used], (region.lower[used], region.upper[used])
+    at = np.where(weights > 0, ends, ends[::-1])
+    totals, sizes = (at @ weights).tolist(), (np.abs(at) @ np.abs(weights)).tolist()
+    low, high = (rounded(totals[k] + beta, sizes[k] + abs(beta)) for k in (0, 1))
     return low, high
 
 
@@ -214,7 +213,7 @@ def checked_region(region: Region, n: int) -> Region:
                 raise ProblemError(f"region.{name} has {len(side)} entries, but {size} are needed.")
         parts += _sides(f"region.{names[0]}", *sides)
     places = [place for place, _ in region.ratio_constraints]
-    if places != sorted(set(places) & set(range(m + len(places)))) or not all(
+    if places != sorted({p for p in places if p in range(m + len(places))}) or not all(
         isinstance(ratio, RatioConstraint) and len(ratio.c) == n
         for _, ratio in region.ratio_constraints
     ):
@@ -234,7 +233,7 @@ def _read_only(
     A: Matrix, limits: Any, whole: Flags, ratios: Any, blocks: tuple[int, int]
 ) -> Region:
     for array in (A.data, *limits, whole):
-        array.flags.writeable = False
+        array.setflags(write=False)
     row_lower, row_upper, lower, upper = limits
     return Region(A, row_lower, row_upper, lower, upper, whole, tuple(ratios), blocks)
 
@@ -273,15 +272,14 @@ def _linear_constraint(name: str, constraint: Any, n: int) -> tuple[Matrix, Floa
 
 
 def _sides(name: str, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    impossible = (lower == np.inf) | (upper == -np.inf)
-    if np.count_nonzero(impossible):
-        k = int(impossible.argmax())
+    is_possible = (lower < np.inf) & (upper > -np.inf)
+    if np.count_nonzero(is_possible) < len(lower):
+        k = int(is_possible.argmin())
         raise ProblemError(f"{name}[{k}] asks for a value between {lower[k]} and {upper[k]}.")
-    ranged = lower != upper
-    return (
-        np.where(ranged & (lower <= -INFINITE), -np.inf, lower),
-        np.where(ranged & (upper >= INFINITE), np.inf, upper),
-    )
+    is_range, lower, upper = lower != upper, lower.copy(), upper.copy()
+    lower[is_range & (lower <= -INFINITE)] = -np.inf
+    upper[is_range & (upper >= INFINITE)] = np.inf
+    return lower, upper
 
 
 def checked_bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -10,7 +11,7 @@ import numpy as np
 
 from fracopt._errors import PluginError
 from fracopt._limits import Stop
-from fracopt._plugins.choice import objection, require_taken
+from fracopt._plugins.choice import objection
 from fracopt._plugins.protocols import (
     Outcome,
     Parametric,
@@ -22,12 +23,12 @@ from fracopt._plugins.protocols import (
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region, unchecked_problem
-from fracopt._problems.region import rounded
+from fracopt._problems.region import Region, rounded
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.state import SearchState
 from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._subproblem.oracle import CheckedOracle, solve_rewritten
 from fracopt._tolerances import DENOMINATOR_RESOLUTION, FEASIBLE
 
 _REPEATS = 8  # of one subproblem, after which a strategy is going round in circles
@@ -145,20 +146,49 @@ class Search:
     def minimise(self, rewritten: Problem) -> Reply:
         """Minimise another problem's numerator on the backend. It proves nothing until offered."""
         self._end_if_nothing_is_left()
-        if self._context.user_backend is not None:
-            require_taken("backend", self._context.user_backend, rewritten)
-        oracle = CheckedOracle(self._context, rewritten, in_plane=False)
-        answer = oracle.solve(WeightedSum(1.0, 0.0), "rewrite")
-        oracle.close()
-        answer.raise_if_stopped()
+        answer = solve_rewritten(self._context, rewritten)
         point = answer.ray or answer.point
         return Reply(point, _minimum(answer), point.ratio if point else math.nan, answer.duals)
+
+    def solve_through(
+        self,
+        costs: Floats,
+        region: Region,
+        back: Callable[[Floats, Floats | None], tuple[Any, bool, Any]],
+    ) -> None:
+        """Solve an LP that stands for the problem, and `offer` what `back` makes of its answer.
+
+        `back` gets the LP's x and duals, and returns (x, is_ray, duals). This is faster than
+        `minimise`: the LP is not copied, and an answer that proves the optimum is checked once.
+        """
+        if not _is_an_lp(costs, region):
+            raise PluginError("solve_through needs a CSR region, and one cost for each column.")
+        rewritten = unchecked_problem(costs, np.zeros(len(costs)), 0.0, 1.0, region)
+        self._end_if_nothing_is_left()
+        taken: list[Point] = []
+
+        def proves_the_optimum(x: Floats, duals: Floats | None) -> bool:
+            if (point := self._take(*back(x, duals))) is None:
+                return False
+            taken.append(point)
+            return point.denominator > 0 and self._state.is_within_tolerance(point.ratio)
+
+        answer = solve_rewritten(self._context, rewritten, proves_the_optimum)
+        if (found := answer.ray or answer.point) is not None:
+            proves_the_optimum(found.x, answer.duals)
+        if taken:
+            self._certifier.follow_up()
 
     def offer(self, x: Any, *, is_ray: bool = False, duals: Any = None) -> None:
         """Hand over a point or ray found some other way, with the row duals of N − ratio·D there.
 
         The core checks both against the problem and keeps only what holds.
         """
+        if self._take(x, is_ray, duals) is not None:
+            self._certifier.follow_up()
+
+    def _take(self, x: Any, is_ray: bool, duals: Any) -> Point | None:
+        """Returns it normalised, if it passes its checks."""
         validator, state = self._oracle.validator, self._state
         try:
             if is_ray and isinstance(validator, LinearValidator):
@@ -172,8 +202,8 @@ class Search:
                 bound, duals = validator.certify(at.a, at.b, duals)
                 state.add_bound(CheckedAnswer(Outcome.SOLVED, at.a, at.b, None, None, bound, duals))
         except RejectedAnswer:
-            return
-        self._certifier.follow_up()
+            return None
+        return state.normalised(point)
 
     def _accept(self, subproblem: Subproblem) -> WeightedSum:
         self._end_if_nothing_is_left()
@@ -203,6 +233,14 @@ class Search:
         ratio = point.ratio if point and point.denominator > 0 else self.value
         self._context.publish()
         return Reply(point, _minimum(answer), ratio, answer.duals)
+
+
+def _is_an_lp(costs: Floats, region: Region) -> bool:
+    """A solver reads these arrays by the matrix's shape."""
+    if getattr(region.A, "format", None) != "csr":
+        return False
+    (m, n), columns = region.A.shape, (costs, region.lower, region.upper, region.integrality)
+    return list(map(len, (region.row_lower, region.row_upper, *columns))) == [m, m, n, n, n, n]
 
 
 def _minimum(answer: CheckedAnswer) -> float:

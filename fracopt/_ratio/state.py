@@ -152,15 +152,16 @@ class SearchState:
             return Status.INFEASIBLE
         if self.is_unbounded:
             return Status.UNBOUNDED
-        if self.incumbent is None or not self.is_within_tolerance(self.value):
+        leader = self.leader
+        if leader is None or not self.is_within_tolerance(leader.ratio):
             return None
-        if self.leader is self.ray and self.dual_bound.proves_all_points_worse_than(self.value):
+        if leader is self.ray and self.dual_bound.proves_all_points_worse_than(leader.ratio):
             return Status.NOT_ATTAINED
         if self.untested_ray is not None:
             return None
-        if self.is_within_tolerance(self.incumbent.ratio) and not self._may_hide_a_better_point():
-            return Status.OPTIMAL
-        return None
+        assert self.incumbent is not None
+        is_proven = leader is self.incumbent or self.is_within_tolerance(self.incumbent.ratio)
+        return Status.OPTIMAL if is_proven and not self._may_hide_a_better_point() else None
 
     def _may_hide_a_better_point(self) -> bool:
         """An error e in F(q) is e/D in the ratio, so a better point of far smaller D can hide."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import attrs
 
@@ -11,6 +12,10 @@ from fracopt._errors import BackendError
 from fracopt._limits import Stop
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
+
+# Checks a rewritten LP's point and duals against the problem that it stands for, and says whether
+# they prove the optimum there. That implies the LP's own checks, which otherwise follow.
+Voucher: TypeAlias = Callable[[Floats, Floats], bool]
 
 
 class RejectedAnswer(Exception):

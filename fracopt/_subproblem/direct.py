@@ -31,7 +31,7 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges, on_slice, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._start import Key
-from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
+from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer, Voucher
 from fracopt._subproblem.calls import RefiningOracle, open_oracle, raw_answer
 from fracopt._subproblem.linear import LinearValidator
 from fracopt._subproblem.residuals import at_infinity, boxed_cone
@@ -60,6 +60,7 @@ class DirectOracle:
             shape, earlier = problem.region.A.shape, context.start.state.scalings
             self.validator = LinearValidator(problem, is_general(backend), earlier.get(shape))
         self.in_plane = in_plane
+        self.vouches_for: Voucher | None = None
         self._oracle: Any = None
         self._cone: DirectOracle | None = None
         self._rays: deque[Point] = deque(maxlen=_CHANCE_RAYS)
@@ -190,7 +191,8 @@ class DirectOracle:
         outcome, image = Outcome.FAILED, NO_IMAGE
         try:
             raw = self._raw_answer(oracle, self.validator.to_backend(subproblem))
-            answer = self.validator.check(subproblem, raw, self._known)
+            vouched = self._vouched(subproblem, raw)
+            answer = vouched or self.validator.check(subproblem, raw, self._known)
             outcome = answer.outcome
             found = answer.ray if outcome is Outcome.UNBOUNDED else answer.point
             if found is not None and self.in_plane:
@@ -202,6 +204,14 @@ class DirectOracle:
         finally:
             weights = (subproblem.a, subproblem.b) if self.in_plane else NO_IMAGE
             self.context.record(purpose, self.backend.name, outcome, weights, image)
+
+    def _vouched(self, subproblem: WeightedSum, raw: Answer) -> CheckedAnswer | None:
+        """It has no point, as the voucher has kept that."""
+        if self.vouches_for is None or raw.outcome is not Outcome.SOLVED or raw.duals is None:
+            return None
+        assert isinstance(self.validator, LinearValidator)
+        holds = self.vouches_for(*self.validator.in_own_units(subproblem, raw))
+        return CheckedAnswer(Outcome.SOLVED, subproblem.a, subproblem.b) if holds else None
 
     def _raw_answer(self, oracle: Oracle, scaled: WeightedSum) -> Answer:
         try:
@@ -223,9 +233,10 @@ class DirectOracle:
     def _polished(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
         """Where N cancels, a row that is off by 1e-10 gives a ratio beyond the optimum."""
         validator, point = self.validator, answer.point
-        if not isinstance(validator, LinearValidator) or answer.outcome is not Outcome.SOLVED:
+        if point is None or answer.outcome is not Outcome.SOLVED:
             return answer
-        assert point is not None
+        if not isinstance(validator, LinearValidator):
+            return answer
         if validator.leans_on_tolerance(point):
             fixed = on_slice(validator.problem, point.x)
             with contextlib.suppress(RejectedAnswer):  # it is still within the tolerance

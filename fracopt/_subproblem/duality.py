@@ -55,7 +55,7 @@ def certificate(
     if strict:
         allowance = np.where(np.isinf(cheapest), DUAL_FEASIBLE, CANCELLED) * terms
     else:
-        least_cost = own.min(where=own > 0, initial=math.inf) if own.any() else 1.0
+        least_cost = positive.min() if len(positive := own[own > 0]) else 1.0
         allowance = DUAL_FEASIBLE * (terms + least_cost)
     negligible = np.abs(reduced) <= allowance
     nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
@@ -68,7 +68,9 @@ def certificate(
     is_zero = (abs(bound) <= error) & (size < math.inf)
     bound = np.where(is_zero, 0.0, bound - error if strict else bound)
     reduced[negligible] = 0.0
-    return np.where(is_open.any(axis=-1), -math.inf, bound), reduced
+    if np.count_nonzero(is_open):
+        bound = np.where(is_open.any(axis=-1), -math.inf, bound)
+    return bound, reduced
 
 
 def _prices(A: Matrix, y: Floats) -> tuple[Any, Any]:
@@ -79,5 +81,5 @@ def _prices(A: Matrix, y: Floats) -> tuple[Any, Any]:
     if y.ndim > 1:
         prices, sizes = zip(*(_prices(A, row) for row in y), strict=True)
         return np.array(prices), np.array(sizes)
-    priced, n = A.data * y.repeat(A.indptr[1:] - A.indptr[:-1]), A.shape[1]
-    return np.bincount(A.indices, priced, n), np.bincount(A.indices, np.abs(priced), n)
+    priced, columns = A.data * y.repeat(A.indptr[1:] - A.indptr[:-1]), A.indices.astype(np.intp)
+    return np.bincount(columns, priced, A.shape[1]), np.bincount(columns, abs(priced), A.shape[1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -35,11 +36,11 @@ class Feasibility:
             x = np.where(region.integrality, np.round(x), x)
             slack[region.integrality] = INTEGRAL
         moved = np.abs(x - given) > slack
-        if moved.any():
+        if np.count_nonzero(moved):
             raise RejectedAnswer(f"its variable {moved.argmax()} is out of bounds or not whole")
         x = clean_point(self._scaling.problem, self._residuals, x)
         excess = self._residuals.excess(x)
-        if excess.max(initial=0.0) > (0.0 if region.is_integer else tolerance):
+        if np.count_nonzero(excess > (0.0 if region.is_integer else tolerance)):
             broken = excess > self._row_slack(x, tolerance)
             if broken.any():
                 raise RejectedAnswer(f"its point breaks row {broken.argmax()}")
@@ -71,11 +72,12 @@ class Feasibility:
 
     def require_checkable(self, x: Floats) -> None:
         """Far along a ray, rounding in a row's terms outweighs its side, so any point passes."""
-        rounding = np.finfo(float).eps * self._residuals.sizes(x)
-        if rounding.max(initial=0.0) < ROUNDING:
+        rounding = math.ulp(1.0) * self._residuals.sizes(x)
+        if not np.count_nonzero(rounding >= ROUNDING):
             return
-        worst = self._residuals.excess(x) + rounding
-        if (worst > BARELY_FEASIBLE * (1 + np.abs(self._region.A @ x))).any():
+        activity = self._region.A @ x
+        worst = self._residuals.excess_of(activity) + rounding
+        if np.count_nonzero(worst > BARELY_FEASIBLE * (1 + np.abs(activity))):
             raise RejectedAnswer("its point is too far out to be checked")
 
     def with_whole_integers(self, x: Any) -> Floats | None:
@@ -120,6 +122,6 @@ def as_vector(what: str, value: Any, size: int) -> Floats:
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):
         raise RejectedAnswer(f"its {what} is not an array of numbers") from None
-    if array.shape != (size,) or not np.abs(array).max(initial=0.0) < INFINITE:
+    if array.shape != (size,) or np.count_nonzero(np.abs(array) < INFINITE) < size:
         raise RejectedAnswer(f"its {what} is not {size} finite numbers")
     return array

@@ -109,6 +109,13 @@ class LinearValidator(Validator):
         weights = WeightedSum(a * scaling.numerator * factor, b * scaling.denominator * factor)
         return dual_bound(self.for_backend, weights, y) / factor, y * scaling.rows / factor
 
+    def in_own_units(self, subproblem: WeightedSum, answer: Answer) -> tuple[Floats, Floats]:
+        """An LP's point, without its noise, and its duals. Neither is checked."""
+        scaling, (m, n) = self.scaling, self.region.A.shape
+        x, y = as_vector("point", answer.x, n), as_vector("duals", answer.duals, m)
+        x[np.abs(x) <= BARELY_FEASIBLE] = 0.0
+        return x * scaling.columns, y * (scaling.rows / scaling.objective_factor(subproblem))
+
     def check_mended(
         self, subproblem: WeightedSum, miss: NearMiss, point: Point, known: Iterable[Point]
     ) -> CheckedAnswer:
@@ -175,7 +182,7 @@ class LinearValidator(Validator):
 
     def _lost_to_rounding(self, subproblem: WeightedSum, point: Point, duals: Floats) -> float:
         """Far out, a row holds only to the last digit of its terms, and its dual prices that."""
-        if np.abs(point.x / self.scaling.columns).max() < _FAR:
+        if not np.count_nonzero(np.abs(point.x) >= _FAR * self.scaling.columns):
             return 0.0
         sizes = Residuals(self.problem.region).sizes(point.x)
         lost = float(np.finfo(float).eps * np.abs(duals) @ sizes)

@@ -20,7 +20,7 @@ def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
     lower, upper = problem.region.lower, problem.region.upper
     x = _zeroed(x, ROUNDING)
     is_tiny = (x != 0) & (np.abs(x) <= BARELY_FEASIBLE)
-    if not is_tiny.any():
+    if not np.count_nonzero(is_tiny):
         return x
     cleaned = np.where(is_tiny & (lower <= 0) & (upper >= 0) & (lower < x) & (x < upper), 0.0, x)
     (holds, binds), (still_holds, still_binds) = (

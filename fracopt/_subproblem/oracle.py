@@ -13,11 +13,11 @@ import attrs
 
 from fracopt._context import SolveContext
 from fracopt._errors import BackendError, UnsupportedError
-from fracopt._plugins.choice import is_general
+from fracopt._plugins.choice import is_general, require_taken
 from fracopt._plugins.protocols import Backend, WeightedSum, has_ranges, ranges_of, without_ranges
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges
-from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
+from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer, Voucher
 from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
 from fracopt._subproblem.routes import Routes
@@ -111,3 +111,16 @@ class CheckedOracle:
         if validator.scaling.is_ordinary and not validator.region.is_integer:
             return None
         return Routes(self._direct, validator)
+
+
+def solve_rewritten(
+    context: SolveContext, rewritten: Problem, voucher: Voucher | None = None
+) -> CheckedAnswer:
+    """Minimise the numerator of a problem that a strategy made."""
+    if context.user_backend is not None:
+        require_taken("backend", context.user_backend, rewritten)
+    with contextlib.closing(CheckedOracle(context, rewritten, in_plane=False)) as oracle:
+        oracle._direct.vouches_for = voucher
+        answer = oracle.solve(WeightedSum(1.0, 0.0), "rewrite")
+    answer.raise_if_stopped()
+    return answer

@@ -27,7 +27,10 @@ class Residuals:
 
     def excess(self, x: Floats) -> Floats:
         """By how much each row is broken; negative where it has slack."""
-        return _excess(self.region.A @ x, self.region.row_lower, self.region.row_upper)
+        return self.excess_of(self.region.A @ x)
+
+    def excess_of(self, activity: Floats) -> Floats:
+        return _excess(activity, self.region.row_lower, self.region.row_upper)
 
     def left_by(self, ray: Floats, tolerance: float) -> Flags:
         """The rows that break far along the ray, each measured against its own terms alone."""

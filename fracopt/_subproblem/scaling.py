@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -78,20 +79,47 @@ class Scaling:
 def scale(problem: Problem, earlier: Scaling | None = None) -> Scaling:
     """An earlier scaling's factors are used again if its data was much the same."""
     (m, n), chosen_for = problem.region.A.shape, problem
-    if is_ordinary := _is_ordinary(problem):
+    top, bottom = _Costs.of(problem.c, problem.alpha), _Costs.of(problem.d, problem.beta)
+    if is_ordinary := top.is_even and bottom.is_even and _is_ordinary(problem.region):
         rows, columns = np.ones(m), np.ones(n)
-    elif earlier is not None and _is_alike(problem, earlier.chosen_for):
-        rows, columns, chosen_for = earlier.rows, earlier.columns, earlier.chosen_for
     else:
-        rows, columns = _balance(problem)
-    c, numerator, largest_c = _in_own_unit(problem.c * columns, problem.alpha)
-    d, denominator, largest_d = _in_own_unit(problem.d * columns, problem.beta)
-    region = in_units(problem.region, rows, columns)
-    constants = problem.alpha / numerator, problem.beta / denominator
-    scaled = unchecked_problem(c, d, *constants, region, problem.sense)
-    return Scaling(
-        scaled, rows, columns, numerator, denominator, largest_c, largest_d, is_ordinary, chosen_for
-    )
+        if earlier is not None and _is_alike(problem, earlier.chosen_for):
+            rows, columns, chosen_for = earlier.rows, earlier.columns, earlier.chosen_for
+        else:
+            rows, columns = _balance(problem)
+        top = _Costs.of(problem.c * columns, problem.alpha)
+        bottom = _Costs.of(problem.d * columns, problem.beta)
+    region = problem.region
+    if region.is_integer or not is_ordinary:
+        region = in_units(region, rows, columns)
+    ratio = top.coefficients, bottom.coefficients, top.constant, bottom.constant
+    scaled = unchecked_problem(*ratio, region, problem.sense)
+    sizes = top.unit, bottom.unit, top.largest, bottom.largest
+    return Scaling(scaled, rows, columns, *sizes, is_ordinary, chosen_for)
+
+
+class _Costs(NamedTuple):
+    """N or D in its own `unit`, the geometric mean of its coefficients."""
+
+    coefficients: Floats
+    constant: float
+    unit: float
+    largest: float
+    is_even: bool
+
+    @classmethod
+    def of(cls, coefficients: Floats, constant: float) -> _Costs:
+        sizes = np.abs(coefficients[coefficients.nonzero()])
+        if len(sizes):
+            unit = 2.0 ** round(float(np.log2(sizes).sum()) / len(sizes))
+            least, greatest = float(sizes.min()), float(sizes.max())
+            coefficients, largest = coefficients / unit, greatest / unit
+        else:
+            unit, least, greatest, largest = _power_of_two(abs(constant) or 1.0), 1.0, 1.0, 0.0
+        is_even = greatest <= _ORDINARY_SPREAD * least and (
+            least / _ORDINARY_SPREAD <= (abs(constant) or least) <= greatest * _ORDINARY_SIDES[1]
+        )
+        return cls(coefficients, constant / unit, unit, largest, is_even)
 
 
 def in_units(region: Region, rows: Floats, columns: Floats) -> Region:
@@ -118,24 +146,13 @@ def _power_of_two(value: float) -> float:
     return math.ldexp(1.0, math.frexp(value)[1] - 1)
 
 
-def _in_own_unit(coefficients: Floats, constant: float) -> tuple[Floats, float, float]:
-    """The coefficients over their geometric mean, that mean, and the largest of them then."""
-    sizes = np.abs(coefficients[coefficients != 0])
-    if not len(sizes):
-        return coefficients, _power_of_two(abs(constant) or 1.0), 0.0
-    unit = 2.0 ** round(float(np.log2(sizes).sum()) / len(sizes))
-    return coefficients / unit, unit, float(sizes.max()) / unit
-
-
-def _is_ordinary(problem: Problem) -> bool:
-    region = problem.region
+def _is_ordinary(region: Region) -> bool:
+    (least, greatest), entries = _ORDINARY_ENTRIES, np.abs(region.A.data)
+    if np.count_nonzero((entries < least) | (entries > greatest)):
+        return False
     sides = np.concatenate([region.row_lower, region.row_upper, region.lower, region.upper])
-    return (
-        _is_even(problem.c, problem.alpha)
-        and _is_even(problem.d, problem.beta)
-        and _is_within(region.A.data, *_ORDINARY_ENTRIES)
-        and _is_within(sides[np.isfinite(sides)], *_ORDINARY_SIDES)
-    )
+    (least, greatest), sides = _ORDINARY_SIDES, np.abs(sides[np.isfinite(sides) & (sides != 0)])
+    return not np.count_nonzero((sides < least) | (sides > greatest))
 
 
 def _is_alike(problem: Problem, other: Problem) -> bool:
@@ -151,26 +168,6 @@ def _is_alike(problem: Problem, other: Problem) -> bool:
         for p, r in ((problem, one), (other, two))
     )
     return bool(((new <= 2 * old) & (old <= 2 * new)).all())
-
-
-def _is_even(coefficients: Floats, constant: float) -> bool:
-    least, greatest = _magnitudes(coefficients)
-    return greatest <= _ORDINARY_SPREAD * least and (
-        least / _ORDINARY_SPREAD <= (abs(constant) or least) <= greatest * _ORDINARY_SIDES[1]
-    )
-
-
-def _is_within(values: Floats, low: float, high: float) -> bool:
-    least, greatest = _magnitudes(values)
-    return low <= least and greatest <= high
-
-
-def _magnitudes(values: Floats) -> tuple[float, float]:
-    """The least and the greatest that are not zero."""
-    sizes = np.abs(values)
-    if not (greatest := float(sizes.max(initial=0.0))):
-        return 1.0, 1.0
-    return float(sizes.min() or sizes[sizes > 0].min()), greatest
 
 
 def _balance(problem: Problem) -> tuple[Floats, Floats]:

@@ -9,7 +9,6 @@ import contextlib
 import math
 
 import attrs
-import numpy as np
 
 import fracopt
 from fracopt import Parametric, Problem, Search
@@ -35,19 +34,16 @@ class CharnesCooper:
         A = problem.region.A
         rows, columns = A.shape
         takes_a_dense_row = rows < _FEW_ROWS or A.nnz > rows * min(columns / 5, _LONG_ROW)
-        keeps_its_size = np.count_nonzero(bounds_that_become_rows(problem)) <= rows / 4
+        keeps_its_size = len(bounds_that_become_rows(problem.region)) <= rows / 4
         suits = getattr(backend, "general", False) and takes_a_dense_row and keeps_its_size
         return 25 if suits else 0
 
     def run(self, search: Search) -> None:
         problem = search.problem
         assert isinstance(problem, Problem)
-        transformation = transform(problem)
+        lp = transform(problem)
         with contextlib.suppress(fracopt.BackendError):
-            reply = search.minimise(transformation.lp)
-            if reply.point is not None:
-                x, is_ray = transformation.invert(reply.point)
-                search.offer(x, is_ray=is_ray, duals=transformation.row_duals(reply.duals))
+            search.solve_through(lp.costs, lp.cone, lp.back)
         # The LP may defeat the solver, have no optimum without saying why, or have a tiny t.
         while not search.finished:
             search.ask(Parametric(search.value if math.isfinite(search.value) else 0.0))

@@ -16,7 +16,7 @@ from fracopt_combinatorial._packing import Packer, greedy, limits
 
 def why_not_a_knapsack(problem: Problem) -> str | None:
     region = problem.region
-    is_binary = region.integrality.all() and (region.upper == 1).all()
+    is_binary = region.is_integer and region.integrality.all() and (region.upper == 1).all()
     rows = 1 + (is_binary and _asks_for_one_of_some(problem))
     if region.A.shape[0] != rows or region.row_lower[0] > 0 or (region.A.data < 0).any():
         return "a knapsack has one row, a capacity on weights that are not negative"

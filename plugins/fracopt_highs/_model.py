@@ -12,6 +12,7 @@ import numpy as np
 from fracopt import Problem, Region, SolverOptions, Subproblem, run_interruptibly
 
 _SMALL, _QUICK = 50_000, 2e7  # entries, and rows times entries
+_ROWWISE, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 
 # Making an instance and setting its options takes a fifth of a small solve, so emptied ones are
 # used again, each with the options that it has.
@@ -60,9 +61,9 @@ class Model:
         A = region.A
         status = self.highs.passModel(
             *(A.shape[1], A.shape[0], A.nnz),
-            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(_ROWWISE, _MINIMISE, 0.0),
             *(np.zeros(A.shape[1]), region.lower, region.upper, region.row_lower, region.row_upper),
-            *(A.indptr, A.indices, A.data, region.integrality),
+            *(A.indptr, A.indices, A.data, region.integrality.astype(np.int32)),
         )
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the model; its entries span too many magnitudes")

@@ -60,8 +60,9 @@ class LinearOracle:
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
         self._model = Model(problem, options)
-        (rows, columns), lengths = problem.region.A.shape, np.diff(problem.region.A.indptr)
-        presolves = rows >= _WORTH_PRESOLVING and lengths.mean() < columns / 5
+        A = problem.region.A
+        rows, columns = A.shape
+        presolves = rows >= _WORTH_PRESOLVING and A.nnz / rows < columns / 5
         self._cold_ways = [_way("on" if presolves else "off", _DUAL), _INTERIOR]
         self._most_pivots = _CYCLING * max(rows + columns, _FEW_PIVOTS)
         # The primal method spends a pivot on each variable that changes bounds; the dual does not.
@@ -70,7 +71,9 @@ class LinearOracle:
         self._after_new_costs = self._warm_method = _DUAL if is_flat_box else _PRIMAL
         self._warm_pivots, self._perturbs = 0, 0.0
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
-        is_light = presolves and (rows < _WORTH_FULL_PRESOLVE or lengths.max() > columns / 2)
+        is_light = presolves and (
+            rows < _WORTH_FULL_PRESOLVE or np.diff(A.indptr).max() > columns / 2
+        )
         self._model.set({"presolve_mode": _LIGHT if is_light else 0})
 
     def update(self, problem: Problem) -> None:
@@ -113,7 +116,9 @@ class LinearOracle:
                 status = Status.kInfeasible  # HiGHS doubts its proof, but the core will check it
                 break
         if not self._warm_pivots:
-            cold = max(highs.getInfo().simplex_iteration_count, highs.getNumRow(), _FEW_PIVOTS)
+            cold = max(
+                highs.getInfoValue("simplex_iteration_count")[1], highs.getNumRow(), _FEW_PIVOTS
+            )
             self._warm_pivots = _STALLED * cold
         if status == Status.kOptimal:
             solution = highs.getSolution()

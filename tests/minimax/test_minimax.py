@@ -173,3 +173,13 @@ def test_a_solvers_slack_in_a_balance_gives_no_value_beyond_the_optimum():
     result = fracopt.solve(draw("balances", True, 20235).problem())
     assert (result.status, result.value) == ("optimal", 0)
     assert all(step.value >= 0 for step in result.trace)
+
+
+def test_a_first_point_at_1e12_gives_no_false_bound():
+    """The ratios cross at x = 7/23, where both are -25/23."""
+    problem = MinimaxProblem(
+        [[-0.2], [0.9]], [[0], [0]], alpha=[-0.7, -0.6], beta=[0.7, 0.3], bounds=(-1e12, 1e12)
+    )
+    result = fracopt.solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(-25 / 23))
+    assert max(step.bound for step in result.trace) < -25 / 23 + 1e-9

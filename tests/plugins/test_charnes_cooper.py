@@ -24,7 +24,7 @@ def test_a_ray_takes_one_more_solve():
 def test_dinkelbach_steps_finish_what_a_wrong_lp_leaves(monkeypatch):
     def negated(problem):
         found = transform(problem)
-        return attrs.evolve(found, lp=attrs.evolve(found.lp, c=-found.lp.c, alpha=-found.lp.alpha))
+        return attrs.evolve(found, costs=-found.costs)
 
     monkeypatch.setattr("fracopt_charnes_cooper.transform", negated)
     result = fracopt.solve(thesis_example(), "charnes-cooper")
