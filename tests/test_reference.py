@@ -10,6 +10,7 @@ from tests.plugins.installed import LICENSED, needs
 from tests.support import GENERAL_BACKENDS, is_feasible, strategies_for
 
 SMALL = "afiro adlittle blend kb2 sc50a share2b scsd1 stocfor1 recipe boeing2 p0033 egout flugpl"
+FREE_SIZES = {"gurobi": 2000, "cplex": 1000}  # rows, and columns
 
 
 def rows(path):
@@ -50,11 +51,17 @@ def test_every_strategy_on_the_smaller_models(reference, answers, backend):
                 assert_right(problem, fracopt.solve(problem, strategy, backend), row)
 
 
-@pytest.mark.parametrize("backend", [pytest.param(name, marks=needs(name)) for name in LICENSED])
-def test_the_licensed_backends_on_the_smaller_models(reference, answers, backend):
+@pytest.mark.parametrize(
+    "backend",
+    [
+        *(name for name in GENERAL_BACKENDS if name != "highs"),
+        *(pytest.param(name, marks=needs(name)) for name in LICENSED),
+    ],
+)
+def test_every_published_answer_that_fits_the_licence(reference, answers, backend):
     for row, build in answers:
-        if row["name"] in SMALL.split():
-            problem = reference.models.to_problem(build(row))
+        problem = reference.models.to_problem(build(row))
+        if max(problem.region.A.shape) <= FREE_SIZES.get(backend, np.inf):
             assert_right(problem, fracopt.solve(problem, backend=backend), row)
 
 

@@ -6,11 +6,13 @@ negative proves the bound q.
 
 from __future__ import annotations
 
+import contextlib
 import math
 
 import numpy as np
 
 from fracopt._context import SolveContext
+from fracopt._errors import BackendError
 from fracopt._minimax.infinity import Infinity
 from fracopt._minimax.levels import Levels, Rows
 from fracopt._minimax.problem import MinimaxProblem
@@ -19,7 +21,7 @@ from fracopt._presolve.floor import without_whole_zeros
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import slice_of
 from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, TIE
+from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, LOOSE, ROUNDING, TIE
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
 # How far below a ray's limit the level is solved, as a share of rtol. The level then rises along
@@ -44,6 +46,7 @@ class MinimaxCertifier:
         widths = self._region.upper - self._region.lower
         self._has_endless_integers = bool(np.isinf(widths[self._region.integrality]).any())
         self._bases: dict[bytes, Floats | None] = {}  # for each choice of the integers
+        self._is_ray_rough = False  # then levels are too far below it to show that no point ties
         self._steps = 0
 
     def start(self) -> None:
@@ -74,7 +77,14 @@ class MinimaxCertifier:
         weights = units if state.leading_approach else np.maximum(weights, _LEAST_WEIGHT * units)
         # A ratio with a large weight caps the level, and can hide a better point in its noise.
         is_even = (weights / units).max() <= DENOMINATOR_SPREAD * (weights / units).min()
-        self._solve_level(q, weights, "step", proves=is_even)
+        try:
+            self._solve_level(q, weights, "step", proves=is_even)
+        except BackendError:
+            if not is_at_the_value or not state.leading_approach or self._is_ray_rough:
+                raise
+            # The best ray may be better than the one found, by less than the solver can tell.
+            self._is_ray_rough = True
+            self._solve_level(self._below_the_value(), units, "proof", proves=True)
         if not is_even and not state.value < q - state.rtol * abs(q):
             self._solve_level(q, units, "proof", proves=True)
         self._steps += 1
@@ -87,7 +97,7 @@ class MinimaxCertifier:
     def _below_the_value(self) -> float:
         """Where the level, if the value is optimal, is positive by more than any tolerance."""
         state = self.state
-        share = _BELOW_A_RAY if state.leading_approach else 1 / 2
+        share = _BELOW_A_RAY if state.leading_approach and not self._is_ray_rough else 1 / 2
         return state.value - share * state.rtol * abs(state.value)
 
     def _search_rays(self, q: float) -> None:
@@ -137,19 +147,16 @@ class MinimaxCertifier:
             if state.proven >= q:
                 return
         answer = levels.minimise(self._region, blocks, purpose)
+        found = self._add_points(answer)
         if proves and answer.ray is None:
             self._add_bound(q, weights, answer)
-        found = self._add_answer(answer)
+        answer.raise_if_stopped()
         if answer.point is None or answer.ray is not None or state.is_unbounded:
             return
         x = answer.point.x[:-1]
         top, bottom = state.image(x)
         if tested and tested is state.approach and state.proven >= q:
-            # A minimiser that does not count can hide one that does.
-            is_clear = (bottom > 0).all()
-            x_or_none = x if is_clear else levels.furthest_from_poles(self._region, tested.limit)
-            value = math.inf if x_or_none is None else state.add_point(x_or_none)
-            state.is_reached = state.is_within_tolerance(value)
+            self._test_the_limit(tested.limit, x)
         if found >= q > state.proven and self._region.is_integer:
             # With integers, a point that does not count can be isolated and win every level.
             # From here on, a negative level also needs that D to be positive.
@@ -158,6 +165,22 @@ class MinimaxCertifier:
             self._descend_within_slice()
         if purpose == "step":
             self._context.apply_delta(float((top - q * bottom).max()))
+
+    def _test_the_limit(self, limit: float, minimiser: Floats) -> None:
+        """Whether a point reaches it. The minimiser of the level just below it mostly tells."""
+        state, levels = self.state, self._levels
+        value = state.add_point(minimiser)
+        if value == math.inf:  # one that does not count can hide one that does
+            x = levels.furthest_from_poles(self._region, limit)
+            value = math.inf if x is None else state.add_point(x)
+        elif not state.is_within_tolerance(value) and not self._has_endless_integers:
+            # So can one of small D, if a ratio is level at the limit. A far point shows nothing.
+            with contextlib.suppress(BackendError):
+                x = levels.furthest_from_poles(self._region, limit)
+                if x is not None and (abs(x) < LOOSE * levels.columns).all():
+                    value = state.add_point(x)
+        if (is_reached := state.is_within_tolerance(value)) or not self._is_ray_rough:
+            state.is_reached = is_reached
 
     def _descend_within_slice(self) -> None:
         """Dinkelbach's method with the incumbent's integers fixed, and no D kept positive.
@@ -170,19 +193,18 @@ class MinimaxCertifier:
         for _ in range(_MOST_STEPS):
             q = self._below_the_value()
             weights = np.maximum(state.denominators, _LEAST_WEIGHT * levels.units)
-            self._add_answer(
-                levels.minimise(region, [Rows(levels.every, 1.0, -q, weights)], "point")
-            )
+            answer = levels.minimise(region, [Rows(levels.every, 1.0, -q, weights)], "point")
+            self._add_points(answer)
+            answer.raise_if_stopped()
             if state.is_unbounded or not state.value < q:
                 return
 
-    def _add_answer(self, answer: CheckedAnswer) -> float:
+    def _add_points(self, answer: CheckedAnswer) -> float:
         """Returns the best value that its points gave."""
         state = self.state
         found = [x for point in answer.points if (x := self._add_point(point.x[:-1])) is not None]
         if answer.ray is not None and state.incumbent is not None:
             state.add_ray(answer.ray.x[:-1], state.incumbent)
-        answer.raise_if_stopped()
         return min(map(state.value_at, found), default=math.inf)
 
     def _add_bound(self, q: float, weights: Floats, answer: CheckedAnswer) -> None:
@@ -194,7 +216,7 @@ class MinimaxCertifier:
             bound = q + (1 + TIE) * answer.bound * float((weights / least).max())
         else:
             return
-        if bound >= state.proven:
+        if bound >= state.proven and not state.disproves(bound):
             state.proven, self.duals = bound, None if self._region.is_integer else answer.duals
 
     def _noise(self, q: float, weights: Floats) -> float:
@@ -209,10 +231,11 @@ class MinimaxCertifier:
 
     def _add_point(self, x: Floats) -> Floats | None:
         """Returns the point or, if it is a pole, the best that counts beside it, if any does."""
-        state = self.state
+        state, x = self.state, self._levels.without_noise(self._region, x)
         if state.value_at(x) == math.inf:
             base, key = state.incumbent, x[self._region.integrality].tobytes()
-            if base is None or (base != x)[self._region.integrality].any():
+            is_beside_a_pole = (state.denominators < ROUNDING * self._levels.units).any()
+            if base is None or is_beside_a_pole or (base != x)[self._region.integrality].any():
                 if key not in self._bases:
                     self._bases[key] = self._levels.furthest_from_poles(slice_of(self._region, x))
                 base = self._bases[key]

@@ -18,7 +18,7 @@ from fracopt._problems.region import Region
 from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.scaling import scale
-from fracopt._tolerances import CANCELLED
+from fracopt._tolerances import CANCELLED, ROUNDING
 
 
 class Rows(NamedTuple):
@@ -92,6 +92,12 @@ class Levels:
     def checked(self, region: Region, x: Floats) -> Floats | None:
         point = CheckedOracle(self._context, on_region(self._typical, region)).check(x)
         return None if point is None else point.x
+
+    def without_noise(self, region: Region, x: Floats) -> Floats:
+        """Near a pole a level's units are so small that rounding passes for a positive D."""
+        is_noise = (x != 0) & (np.abs(x) < ROUNDING * self.columns)
+        cleaned = self.checked(region, np.where(is_noise, 0.0, x)) if is_noise.any() else None
+        return x if cleaned is None else cleaned
 
     def point_of(self, answer: CheckedAnswer) -> Floats | None:
         answer.raise_if_stopped()

@@ -78,6 +78,7 @@ class MinimaxState:
         """Returns its value."""
         if (value := self.value_at(x)) < self.incumbent_value:
             self.incumbent, self.incumbent_value, self.denominators = x, value, self.image(x)[1]
+            self._retract_a_false_bound()
         return value
 
     def add_pole(self, pole: Floats, base: Floats) -> Floats:
@@ -118,6 +119,15 @@ class MinimaxState:
         if self.approach is None or approach.limit < self.approach.limit:
             self.approach, self.is_reached = approach, None
             self.is_unbounded |= approach.limit == -math.inf
+            self._retract_a_false_bound()
+
+    def disproves(self, bound: float) -> bool:
+        """A level's tolerance can hide points of tiny D, which are then found some other way."""
+        return self.value < bound - TIE * abs(bound)
+
+    def _retract_a_false_bound(self) -> None:
+        if self.disproves(self.proven):
+            self.proven = -math.inf
 
     @property
     def leading_approach(self) -> Approach | None:

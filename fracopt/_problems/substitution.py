@@ -60,12 +60,25 @@ def sides_without(region: Region, moved: Flags, at: Floats) -> tuple[Floats, Flo
 def with_fixed_moved_out(region: Region) -> Region:
     """The same points, with each fixed variable's terms moved into the sides.
 
-    x ≤ M·y at y = 0 becomes x ≤ 0, where no tolerance on y can let anything through.
+    x ≤ M·y at y = 0 becomes the bound x ≤ 0, where no tolerance can let anything through.
     """
-    A = region.A
-    is_fixed = (region.lower == region.upper)[A.indices]
-    if not is_fixed.any():
+    while (is_fixed := (region.lower == region.upper)[region.A.indices]).any():
+        lower, upper = sides_without(region, is_fixed, region.lower[region.A.indices])
+        A = with_entries(region.A, np.where(is_fixed, 0.0, region.A.data))
+        region = _with_shut_flows_fixed(attrs.evolve(region, A=A, row_lower=lower, row_upper=upper))
+    return region
+
+
+def _with_shut_flows_fixed(region: Region) -> Region:
+    """Terms that cannot be negative are all 0 in a row that cannot be positive, and vice versa."""
+    A, rows, m = region.A, row_of_each_entry(region.A), len(region.row_lower)
+    is_shut = np.zeros(len(region.lower), dtype=bool)
+    for sides, rises in ((region.row_upper, A.data > 0), (region.row_lower, A.data < 0)):
+        least_at = np.where(rises, region.lower[A.indices], region.upper[A.indices])
+        is_forcing = (sides == 0) & (np.bincount(rows, least_at != 0, m) == 0)
+        is_shut[A.indices[is_forcing[rows]]] = True
+    is_shut &= region.lower < region.upper
+    if not is_shut.any():
         return region
-    lower, upper = sides_without(region, is_fixed, region.lower[A.indices])
-    A = with_entries(A, np.where(is_fixed, 0.0, A.data))
-    return attrs.evolve(region, A=A, row_lower=lower, row_upper=upper)
+    lower, upper = (np.where(is_shut, 0.0, bound) for bound in (region.lower, region.upper))
+    return attrs.evolve(region, lower=lower, upper=upper)

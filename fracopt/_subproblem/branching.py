@@ -60,7 +60,7 @@ class _Node:
 class BranchAndBound:
     """Solves subproblems of `whole`'s problem, on LPs if `relaxes`, in at most so many nodes.
 
-    `loose` marks `wide.limits_of` its region, and `switches` the entries that are big Ms.
+    `loose` marks `wide.limits_of` its region, and `switches` the big Ms to leave out.
     """
 
     def __init__(
@@ -70,8 +70,7 @@ class BranchAndBound:
         self._whole, self._validator = whole, whole.validator
         self._problem, self._region = whole.validator.problem, whole.validator.problem.region
         self._loose, self._relaxes, self._most_nodes = loose, relaxes, nodes
-        is_binary = (self._region.upper - self._region.lower <= 1)[self._region.A.indices]
-        self._switches = switches & is_binary
+        self._switches = switches
         self._oracles: dict[bytes, DirectOracle] = {}
         self._empty: set[bytes] = set()
         self._purpose = "branch"
@@ -155,17 +154,17 @@ class BranchAndBound:
         if not strays[j]:
             # An LP may break a row of large whole terms by a unit, until they are in its side.
             is_free = self._region.integrality & (node.lower < node.upper)
-            if not is_free.any() or self._is_feasible(x):
+            if not is_free.any() or self._holds_exactly(x):
                 return answer, []
             j = int(((1 + self._largest_entries) * is_free).argmax())
         return answer, list(node.split(j, x[j]))
 
-    def _is_feasible(self, x: Floats) -> bool:
+    def _holds_exactly(self, x: Floats) -> bool:
         try:
-            self._validator.point(x / self._validator.scaling.columns, BARELY_FEASIBLE)
+            point = self._validator.point(x / self._validator.scaling.columns, BARELY_FEASIBLE)
         except RejectedAnswer:
             return False
-        return True
+        return not self._validator.leans_on_tolerance(point)
 
     @functools.cached_property
     def _largest_entries(self) -> Floats:

@@ -68,7 +68,7 @@ class Feasibility:
         """Whether a mixed point breaks a row by more than rounding, as integer solvers allow."""
         if not self._is_mixed:
             return False
-        return bool((self._residuals.excess(x) > ROUNDING * self._residuals.sizes(x)).any())
+        return bool((self._residuals.excess(x) > CANCELLED * self._residuals.sizes(x)).any())
 
     def require_checkable(self, x: Floats) -> None:
         """Far along a ray, rounding in a row's terms outweighs its side, so any point passes."""

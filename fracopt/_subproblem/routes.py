@@ -23,6 +23,7 @@ from fracopt._subproblem.linear import LinearValidator
 from fracopt._tolerances import BIG_M, LOOSE
 
 _FEW_INTEGERS = 12  # beyond this, the solver's own branching is too much faster than the core's
+_FEW_VALUES = 10
 _FIRST_NODES, _LAST_NODES = 300, 3000  # before the solver's integer search, and once it has failed
 
 
@@ -74,21 +75,20 @@ class Routes:
 
     def _solve_near(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         has_few = np.count_nonzero(self._region.integrality) <= _FEW_INTEGERS
-        if not self._has_far_limits:
+        may_branch = not has_ranges(subproblem)
+        if self._has_far_limits:
+            answer = self._branch(subproblem, purpose, relaxes=False)
+        else:
             try:
                 answer = self._direct.solve(subproblem, purpose)
             except NearMiss:
-                if has_ranges(subproblem) or has_few:
+                if has_few or not may_branch:
                     raise
-                purpose = "branch"
+                answer = self._branch(subproblem, "branch", relaxes=False)
             else:
-                if answer.outcome is Outcome.INFEASIBLE and has_few and not has_ranges(subproblem):
-                    with contextlib.suppress(RejectedAnswer):  # nothing then speaks against it
-                        return self._branch(subproblem, "branch", relaxes=True)
-                return answer
-        answer = self._branch(subproblem, purpose, relaxes=False)
-        if answer.outcome is Outcome.INFEASIBLE:  # a huge M can hide every point from the solver
-            with contextlib.suppress(OutOfNodes):
+                may_branch = may_branch and bool(has_few)
+        if answer.outcome is Outcome.INFEASIBLE and may_branch:  # a solver can miss every point
+            with contextlib.suppress(OutOfNodes if self._has_far_limits else RejectedAnswer):
                 return self._branch(subproblem, "branch", relaxes=True)
         return answer
 
@@ -125,6 +125,13 @@ class Routes:
     def _big_ms(self, big: float) -> Flags:
         return wide.big_ms(self._region, self._scaling, big)
 
+    def _switches(self, big: float) -> Flags:
+        """A row is left out until its integer is fixed, so that must have few values."""
+        widths = (self._region.upper - self._region.lower)[self._region.A.indices]
+        found: Flags = self._big_ms(LOOSE) & (widths <= _FEW_VALUES)
+        found |= self._big_ms(big) & (widths <= 1)
+        return found
+
     def _branch(
         self,
         subproblem: WeightedSum,
@@ -136,7 +143,7 @@ class Routes:
     ) -> CheckedAnswer:
         key = relaxes, big, nodes
         if key not in self._trees:
-            switches = self._big_ms(big) & relaxes
+            switches = self._switches(big) & relaxes
             self._trees[key] = BranchAndBound(self._direct, self._loose, switches, relaxes, nodes)
         answer = self._trees[key].solve(subproblem, purpose)
         return self._direct.adopt(subproblem, answer)

@@ -8,6 +8,7 @@ import pytest
 import fracopt
 from fracopt import MinimaxProblem
 from fracopt.testing._families import draw
+from fracopt.testing._judge import judge
 from fracopt.testing._stress import Trial, run_trial
 from tests.support import GENERAL_BACKENDS
 
@@ -69,6 +70,14 @@ MODELS = {
     ),
     "max(−x/(y + 1), −y), along no straight line": (
         MinimaxProblem([[-1, 0], [0, -1]], [[0, 1], [0, 0]], beta=1), "unbounded", -math.inf,
+    ),
+    "a ratio that is the same everywhere, and so the limit of a ray": (
+        MinimaxProblem(
+            [[140, 0], [7400, -0.0066], [1100, 0]], [[0.005, 0.073], [0, 0.0051], [0.77, 0]],
+            beta=[0.15, 0.1, 0], A_ub=[[-60, -0.0015]], b_ub=[-234.00585],
+            bounds=[(0, None), (0, 1e9)], sense="max",
+        ),
+        "optimal", 1100 / 0.77,
     ),
 }  # fmt: skip
 
@@ -183,3 +192,45 @@ def test_a_first_point_at_1e12_gives_no_false_bound():
     result = fracopt.solve(problem)
     assert (result.status, result.value) == ("optimal", pytest.approx(-25 / 23))
     assert max(step.bound for step in result.trace) < -25 / 23 + 1e-9
+
+
+def test_no_trickle_through_a_shut_switch_makes_a_denominator_positive():
+    """With z = 0 the second D is 0."""
+    problem = MinimaxProblem(
+        [[-56, 0, -0.12], [230, 0, -0.024]], [[6.3, 12, 0.04], [13, 0, 30]],
+        alpha=[45, 0], beta=[100, 0], A_ub=[[-1, -1, 0], [1, 0, -1e10]], b_ub=[-25000, 0],
+        bounds=[(0, None), (0, 1e12), (0, 1)], integrality=[0, 0, 1], sense="max",
+    )  # fmt: skip
+    result = fracopt.solve(problem)
+    assert (result.status, result.x[2]) == ("optimal", 1)
+    judge(problem, result, None)
+
+
+def test_a_level_that_is_nearly_zero_proves_nothing_against_its_own_point():
+    """With no trucks of the second kind, x → 0 takes the largest ratio to 0, at a tiny D."""
+    problem = MinimaxProblem(
+        [[-24, 0, -0.13, 70, 21000], [57000, 0, 0.019, -44, 0]],
+        [[0.33, 0, 1400, 200, 0], [73, 0, 0.031, 0.051, 0]],
+        alpha=[27, 0], beta=[0, 5], A_ub=[[9.7, -34500, 0, 0, 0]], b_ub=[0],
+        A_eq=[[0, 0, 0.012, -18800, 0], [0.07, 0, 1, 0, -1]], b_eq=[0, 1.558],
+        bounds=[(0, 1e9), (0, 4), (0, None), (0, 2), (-1e8, 1e8)], integrality=[0, 1, 0, 1, 0],
+    )  # fmt: skip
+    result = fracopt.solve(problem)
+    assert (result.status, result.value) == ("not_attained", 0)
+    assert max(step.bound for step in result.trace) <= 0
+
+
+def test_a_slide_along_a_curve_to_two_poles_is_not_called_optimal():
+    """As y → 0, and z faster, the least ratio tends to 19 / 0.0025."""
+    problem = MinimaxProblem(
+        [[5700, 0.02, 0.31], [-6.8, 150, -0.19]], [[0.17, 350, 0], [0.0051, 0, 220]],
+        alpha=[19, 0], beta=[0.0025, 0], A_ub=[[0.0027, 0, 0]], b_ub=[0.2],
+        bounds=[(0, 1), (0, 1e9), (0, 1e10)], integrality=[1, 0, 0], sense="max",
+    )  # fmt: skip
+    result = fracopt.solve(problem)
+    assert result.value <= 7600 <= result.bound
+
+
+@pytest.mark.parametrize("seed", [2376, 7587, 11541])
+def test_a_flat_ray_that_is_found_only_roughly_is_no_error(seed):
+    assert run_trial(Trial("unbounded integers", True, seed)) == ("right", "")

@@ -107,3 +107,31 @@ def test_mean_oracle_calls_on_the_lps_of_the_thesis(strategy, most):
     results = [fracopt.solve(random_lp(60, 80, 100, seed), strategy) for seed in range(30)]
     assert all(result.status != "limit" for result in results)
     assert np.mean([result.solves for result in results]) <= most
+
+
+def covering(costs, *, blocked=0):
+    """300 demands, each met by any 4 of the 600 variables. The first `blocked` are held to 1."""
+    A = np.zeros((300, 600))
+    for row in A:
+        row[np.random.default_rng(int(A.sum())).choice(600, 4, replace=False)] = 1
+    bounds = [(0, 1)] * blocked + [(0, None)] * (600 - blocked)
+    return fracopt.Problem(
+        costs, np.ones(600), alpha=900, beta=1, A_ub=-A, b_ub=-np.ones(300), bounds=bounds
+    )
+
+
+@pytest.mark.parametrize("first_cost", [1, -1])
+def test_a_ray_that_costs_nothing_settles_a_covering_problem_in_two_solves(first_cost):
+    problem = covering(np.r_[first_cost, np.full(598, 2), 0], blocked=400).replace(alpha=0.5)
+    result = fracopt.solve(problem, "warm-dinkelbach")
+    assert (result.status, result.value) == ("not_attained", 0)
+    assert [step.purpose for step in result.trace] == ["rewrite", "proof"]
+
+
+@pytest.mark.parametrize(("blocked", "last_cost"), [(599, 1e4), (0, 1)])
+def test_no_lp_is_spent_on_a_dear_ray_or_a_large_cone(blocked, last_cost):
+    result = fracopt.solve(
+        covering(np.r_[np.full(599, 2), last_cost], blocked=blocked), "warm-dinkelbach"
+    )
+    assert result.status in ("optimal", "not_attained")
+    assert "rewrite" not in [step.purpose for step in result.trace]

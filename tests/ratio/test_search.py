@@ -3,6 +3,7 @@
 import math
 
 import attrs
+import numpy as np
 import pytest
 
 import fracopt
@@ -81,3 +82,33 @@ def test_a_far_point_does_not_turn_a_limit_into_an_optimum(strategy, far):
         fracopt.Problem([1], [1], beta=1, sense="max"), strategy, Tampered(distant)
     )
     assert (result.status, result.value) == ("not_attained", 1)
+
+
+@pytest.mark.parametrize("part", ["x", "duals"])
+def test_a_false_answer_to_a_rewritten_lp_is_caught_and_asked_again(part):
+    def first_is_false(call, problem, subproblem, answer):
+        false = np.asarray(getattr(answer, part))[::-1] + 1
+        return answer if call else attrs.evolve(answer, **{part: false})
+
+    result = fracopt.solve(thesis_example(), "charnes-cooper", Tampered(first_is_false))
+    assert [(step.purpose, step.outcome) for step in result.trace] == [
+        ("rewrite", "failed"),
+        ("rewrite", "solved"),
+    ]
+    assert (result.status, result.value) == ("optimal", pytest.approx(1 / 3))
+
+
+@pytest.mark.parametrize(("x", "value"), [([0, 0], 1), ([0, 9], math.nan)])
+def test_what_comes_back_from_an_lp_is_checked_against_the_problem(x, value):
+    def run(search):
+        problem = search.problem
+        search.solve_through(problem.c, problem.region, lambda _, duals: (x, False, duals))
+
+    result = outcome(run)
+    assert (result.status, result.value) == ("limit", pytest.approx(value, nan_ok=True))
+    assert result.bound <= 1 / 3
+
+
+def test_an_lp_whose_parts_do_not_fit_is_the_plugins_fault():
+    with pytest.raises(fracopt.PluginError, match="one cost for each column"):
+        outcome(lambda search: search.solve_through(np.ones(3), search.problem.region, None))

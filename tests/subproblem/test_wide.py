@@ -150,3 +150,16 @@ def test_a_small_model_is_not_infeasible_on_a_solvers_word(backend):
     )  # fmt: skip
     result = fracopt.solve(problem, backend=backend)
     assert (result.status, result.value) == ("optimal", pytest.approx(-3.32 / 1.96))
+
+
+def test_an_integer_that_is_off_by_1e_12_moves_no_value():
+    """With both integers at 1 the equations give (3.8, 2.9), and magnify an error by 1e8."""
+    problem = Problem(
+        [-1100, -0.058, 0.0031, -5.8], [0.0049, 0, 0, 0], sense="max",
+        A_eq=[[2300, -190, 0.0041, 0], [1600, 0, 55, 0.058]], b_eq=[2110.01558, 1809.1682],
+        A_ub=[[-740, -0.036, 6000, -3300]], b_ub=[12490.364],
+        bounds=[(0, 3), (0, 1), (0, 1e15), (0, 1e10)], integrality=[1, 1, 0, 0],
+    )  # fmt: skip
+    result = fracopt.solve(problem)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(-1116.86622 / 0.0049, rel=1e-8)

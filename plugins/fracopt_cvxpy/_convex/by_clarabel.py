@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import clarabel
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt import Outcome
+from fracopt import Outcome, run_interruptibly
 from fracopt_cvxpy._convex.cones import ConeProgram
 from fracopt_cvxpy._convex.reply import Reply
 from fracopt_cvxpy._entries import Affine
@@ -60,11 +59,7 @@ def _interruptibly(solver: Any) -> Any:
     must_stop = threading.Event()
     if hasattr(solver, "set_termination_callback"):  # from Clarabel 0.11
         solver.set_termination_callback(lambda _: must_stop.is_set())
-    with ThreadPoolExecutor(1) as thread:
-        try:
-            work = thread.submit(solver.solve)
-            while not wait([work], timeout=0.1).done:  # Windows wakes no wait for a signal
-                pass
-            return work.result()
-        finally:
-            must_stop.set()
+    found = []
+    if run_interruptibly(lambda: found.append(solver.solve()), must_stop.set):
+        raise KeyboardInterrupt
+    return found[0]
