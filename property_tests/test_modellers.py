@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fracopt
-from fracopt._presolve.tightening import tighten
+from fracopt._problems.tightening import tighten
 from fracopt.testing import modellers_problems
 from fracopt.testing._families import FAMILIES, draw
 from fracopt.testing._judge import judge

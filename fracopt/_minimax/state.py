@@ -13,8 +13,7 @@ from fracopt._problems.substitution import accurate_sums
 from fracopt._tolerances import CANCELLED, ROUNDING, TIE
 from fracopt._trace import Status
 
-# Steps from a pole towards a point that counts. At a shorter one, D would be lost in rounding.
-_SHARES = 0.5 ** np.arange(1, 37)
+_SHARES = 0.5 ** np.arange(1, 61)  # steps from a pole towards a point that counts
 
 
 class Approach(NamedTuple):
@@ -44,6 +43,7 @@ class MinimaxState:
         self.is_reached: bool | None = None  # whether a point ties with the approach's limit
         self.is_empty = self.is_unbounded = False
         self.proven = -math.inf
+        self._least_near_a_pole = math.inf  # which floating point may not get close to
 
     def image(self, x: Floats, *, is_ray: bool = False) -> tuple[Floats, Floats]:
         """Every N and every D, each 0 if it is only what rounding left of its terms."""
@@ -88,19 +88,19 @@ class MinimaxState:
         tolerance. No point is within a relative tolerance of 0, so such a limit is kept as it is.
         """
         (top, bottom), (far_top, far_bottom) = self.image(pole), self.image(base)
-        shares = _SHARES[:, None]
-        values = ((top + shares * (far_top - top)) / (bottom + shares * (far_bottom - bottom))).max(
-            1
-        )
+        steps = _SHARES[:, None]
+        tops, bottoms = top + steps * (far_top - top), bottom + steps * (far_bottom - bottom)
+        is_clear = (bottoms > 2 * ROUNDING * self.sizes(pole)[1]).all(axis=1)  # of rounding
+        values = np.where(is_clear, (tops / bottoms).max(axis=1), np.inf)
         with np.errstate(divide="ignore", invalid="ignore"):
             limit = np.where((top == 0) & (bottom == 0), far_top / far_bottom, top / bottom).max()
-        best = values.min()
+        best, self._least_near_a_pole = values.min(), min(self._least_near_a_pole, limit)
+        self._retract_a_false_bound()
         if limit == 0 < best:
             self._add_approach(Approach(0.0, base, None))
             return base
-        point: Floats = pole + _SHARES[(values <= best + self.rtol / 8 * abs(best)).argmax()] * (
-            base - pole
-        )
+        share = _SHARES[(values <= best + self.rtol / 8 * abs(best)).argmax()]
+        point: Floats = pole + share * (base - pole)
         return point
 
     def add_ray(self, ray: Floats, start: Floats) -> None:
@@ -123,7 +123,7 @@ class MinimaxState:
 
     def disproves(self, bound: float) -> bool:
         """A level's tolerance can hide points of tiny D, which are then found some other way."""
-        return self.value < bound - TIE * abs(bound)
+        return min(self.value, self._least_near_a_pole) < bound - TIE * abs(bound)
 
     def _retract_a_false_bound(self) -> None:
         if self.disproves(self.proven):

@@ -6,9 +6,9 @@ import attrs
 
 from fracopt._context import SolveContext
 from fracopt._presolve.ratio_constraints import Linearised, without_ratio_constraints
-from fracopt._presolve.tightening import tighten
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios
+from fracopt._problems.tightening import tighten
 
 
 def presolve_region(context: SolveContext, problem: Problem | Ratios) -> Linearised:

@@ -239,10 +239,14 @@ class DirectOracle:
             return answer
         if validator.leans_on_tolerance(point):
             fixed = on_slice(validator.problem, point.x)
-            with contextlib.suppress(RejectedAnswer):  # it is still within the tolerance
+            try:
                 exact = self._solve_once(fixed, subproblem, "point")
-                exact.raise_if_stopped()
-                point = exact.require_point() if exact.outcome is Outcome.SOLVED else point
+            except RejectedAnswer:  # it is still within the tolerance
+                exact = answer
+            exact.raise_if_stopped()
+            if exact.outcome is Outcome.INFEASIBLE:
+                raise RejectedAnswer("no point has its integers")
+            point = exact.require_point() if exact.outcome is Outcome.SOLVED else point
         others = tuple(p for p in answer.others if not validator.leans_on_tolerance(p))
         if point is answer.point and len(others) == len(answer.others):
             return answer

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 
 import attrs
 import numpy as np
@@ -18,25 +19,32 @@ from fracopt._problems.linear import on_region
 from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, RejectedAnswer
 from fracopt._subproblem.branching import BranchAndBound, OutOfNodes, ReachesFar
+from fracopt._subproblem.cutoff import around_better_points
 from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
+from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import BIG_M, LOOSE
 
 _FEW_INTEGERS = 12  # beyond this, the solver's own branching is too much faster than the core's
 _FEW_VALUES = 10
-_FIRST_NODES, _LAST_NODES = 300, 3000  # before the solver's integer search, and once it has failed
+_HOPELESS = 1e8  # an M at which a solver's finest tolerance on an integer is a tenth of a unit
+_FIRST_NODES, _LAST_NODES = 300, 3000  # before the solver's integer search, and as a last resort
 
 
 class Routes:
     """Each answer is checked, but one that is unbounded may lack its point."""
 
-    def __init__(self, direct: DirectOracle, validator: LinearValidator) -> None:
+    def __init__(
+        self, direct: DirectOracle, validator: LinearValidator, cuts_off: bool = True
+    ) -> None:
         self._direct, self._scaling = direct, validator.scaling
         self._problem, self._region = validator.problem, validator.problem.region
         self._loose = wide.loose_limits(self._scaling)
         self._trees: dict[tuple[bool, float, int], BranchAndBound] = {}
         integers = np.count_nonzero(self._region.integrality)
-        self._has_far_limits = bool(self._loose.any() or (integers and self._big_ms(LOOSE).any()))
+        has_huge_ms = bool(integers and self._big_ms(LOOSE).any())
+        self._has_far_limits = has_huge_ms or bool(self._loose.any())
+        self._cuts_off = cuts_off and has_huge_ms
         self._proves = 0 < integers <= _FEW_INTEGERS and bool(
             self._has_far_limits or self._big_ms(BIG_M).any()
         )
@@ -61,7 +69,11 @@ class Routes:
                 self._proves, purpose = False, "branch"
         if self._has_far_limits and self._reaches_far(subproblem):
             return self._solve_far(subproblem, purpose)
+        if self._has_far_limits and not self._cuts_off and self._big_ms(_HOPELESS).any():
+            return self._solve_far(subproblem, purpose)
         try:
+            if self._cuts_off:
+                return self._solve_among_better_points(subproblem, purpose)
             return self._solve_near(subproblem, purpose)
         except ReachesFar:
             return self._solve_far(subproblem, "branch")
@@ -92,10 +104,32 @@ class Routes:
                 return self._branch(subproblem, "branch", relaxes=True)
         return answer
 
+    def _solve_among_better_points(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+        """With the huge Ms in place, the solver's search is asked only for a first point."""
+        direct, x = self._direct, subproblem.start
+        if x is None:
+            first = self._solve_near(subproblem, purpose)
+            if first.outcome is not Outcome.SOLVED or subproblem.a == subproblem.b == 0:
+                return attrs.evolve(first, bound=-math.inf) if first.a or first.b else first
+            x, purpose = first.require_point().x, "branch"
+        near = self._near_relaxation
+        region = around_better_points(self._region, near, self._huge_rows, subproblem, x)
+        part = DirectOracle(
+            direct.context, on_region(self._problem, region), direct.backend, direct.in_plane
+        )
+        assert isinstance(part.validator, LinearValidator)
+        routes = Routes(part, part.validator, cuts_off=False)
+        with contextlib.closing(part), contextlib.closing(routes):
+            answer = routes.solve(attrs.evolve(subproblem, start=x), purpose)
+        if answer.outcome is Outcome.INFEASIBLE:
+            raise RejectedAnswer("it found no point, although one is known")
+        return direct.adopt(subproblem, answer)
+
     def _solve_far(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """If branching runs out of nodes, the solver's own search still gives points."""
+        nodes = _LAST_NODES if subproblem.careful else _FIRST_NODES
         try:
-            return self._branch(subproblem, purpose, relaxes=True)
+            return self._branch(subproblem, purpose, relaxes=True, nodes=nodes)
         except OutOfNodes as unfinished:
             answer = self._direct.solve(subproblem, "branch")
             if answer.outcome is Outcome.INFEASIBLE:
@@ -114,12 +148,17 @@ class Routes:
         return answer.ray is not None
 
     @functools.cached_property
+    def _huge_rows(self) -> Flags:
+        A = self._region.A
+        return np.bincount(row_of_each_entry(A), self._big_ms(LOOSE), A.shape[0]) > 0
+
+    @functools.cached_property
     def _near_relaxation(self) -> DirectOracle:
-        region, direct = self._region, self._direct
-        is_huge = (
-            np.bincount(row_of_each_entry(region.A), self._big_ms(LOOSE), region.A.shape[0]) > 0
-        )
-        near = wide.without_rows(wide.without_limits(region.relaxed(), self._loose), is_huge)
+        direct, unlimited = self._direct, wide.without_limits(self._region.relaxed(), self._loose)
+        near = wide.without_rows(unlimited, self._huge_rows)
+        if self._huge_rows.any():  # they had stretched the units, and hidden loose limits
+            scaling = scale(on_region(self._problem, near))
+            near = wide.without_limits(near, wide.loose_limits(scaling))
         return DirectOracle(direct.context, on_region(self._problem, near), direct.backend, False)
 
     def _big_ms(self, big: float) -> Flags:

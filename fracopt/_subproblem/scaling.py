@@ -14,10 +14,10 @@ import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import Range, WeightedSum
-from fracopt._problems.arrays import Floats, row_of_each_entry, with_entries
+from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
 from fracopt._problems.linear import Problem, unchecked_problem
 from fracopt._problems.region import Region
-from fracopt._tolerances import FEASIBLE, LARGEST_COST, LARGEST_INTEGER_COST, TYPICAL_COST
+from fracopt._tolerances import FEASIBLE, INTEGRAL, LARGEST_COST, LARGEST_INTEGER_COST, TYPICAL_COST
 
 # Data within these magnitudes is what solvers are made for, and is left as it is.
 _ORDINARY_ENTRIES = (2.0**-7, 2.0**18)
@@ -170,6 +170,23 @@ def _is_alike(problem: Problem, other: Problem) -> bool:
     return bool(((new <= 2 * old) & (old <= 2 * new)).all())
 
 
+def _without_big_ms(region: Region) -> tuple[Floats, Floats, Floats]:
+    """The entries and the sides, with 0 for each M. Taken as a unit, it would hide every flow."""
+    A = region.A
+    if not region.is_integer:
+        return A.data, region.row_lower, region.row_upper
+    sizes, is_whole = np.abs(A.data), region.integrality[A.indices]
+    big = row_extremes(A, np.minimum, np.where(is_whole, np.inf, sizes)) / INTEGRAL
+    rows = row_of_each_entry(A)
+    is_m = is_whole & (sizes > big[rows])
+    has_m = np.bincount(rows, is_m, len(big)) > 0
+    lower, upper = (
+        np.where(has_m & (np.abs(side) > big), 0.0, side)
+        for side in (region.row_lower, region.row_upper)
+    )
+    return np.where(is_m, 0.0, A.data), lower, upper
+
+
 def _balance(problem: Problem) -> tuple[Floats, Floats]:
     """Row and column factors that minimise the squared logarithms of all the data.
 
@@ -181,10 +198,11 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
     m, n = region.A.shape
     column_of = np.where(region.integrality, n, np.arange(n))
     every_row, sides = np.arange(m), np.full(m, n)
+    entries, lower, upper = _without_big_ms(region)
     blocks = [
-        (row_of_each_entry(region.A), column_of[region.A.indices], region.A.data),
-        (every_row, sides, np.where(region.row_lower == region.row_upper, 0.0, region.row_lower)),
-        (every_row, sides, region.row_upper),
+        (row_of_each_entry(region.A), column_of[region.A.indices], entries),
+        (every_row, sides, np.where(region.row_lower == region.row_upper, 0.0, lower)),
+        (every_row, sides, upper),
         (np.full(n + 1, m), np.append(column_of, n), np.append(problem.c, problem.alpha)),
         (np.full(n + 1, m + 1), np.append(column_of, n), np.append(problem.d, problem.beta)),
     ]

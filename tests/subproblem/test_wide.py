@@ -7,6 +7,8 @@ import pytest
 from scipy.optimize import linprog
 
 import fracopt
+from benchmarks import baselines
+from benchmarks.cases import as_model
 from fracopt import Problem
 from tests.support import GENERAL_BACKENDS, is_feasible
 
@@ -163,3 +165,63 @@ def test_an_integer_that_is_off_by_1e_12_moves_no_value():
     result = fracopt.solve(problem)
     assert result.status == "optimal"
     assert result.value == pytest.approx(-1116.86622 / 0.0049, rel=1e-8)
+
+
+def schedule(seed, M):
+    """Six jobs on one machine, with a switch for the order of each pair; and the least ratio."""
+    random, pairs = np.random.RandomState(seed), [(i, j) for i in range(6) for j in range(i)]
+    takes, weights = (random.rand(6) * 9 + 0.5).round(1), random.randint(1, 9, 6)
+    gains, earliest = (random.rand(15) * 0.3).round(2), (random.rand(6) * 9).round(1)
+    A = np.zeros((30, 21))
+    for k, (i, j) in enumerate(pairs):
+        A[2 * k, [i, j, 6 + k]], A[2 * k + 1, [j, i, 6 + k]] = (1, -1, M), (1, -1, -M)
+    problem = Problem(
+        np.r_[weights, np.zeros(15)], np.r_[np.zeros(6), gains], alpha=10, beta=1,
+        A_ub=A, b_ub=[side for i, j in pairs for side in (M - takes[i], -takes[j])],
+        bounds=[(t, None) for t in earliest] + [(0, 1)] * 15, integrality=[0] * 6 + [1] * 15,
+    )  # fmt: skip
+
+    def ratio(order):
+        starts, now = np.zeros(6), 0.0
+        for job in order:
+            starts[job] = max(now, earliest[job])
+            now = starts[job] + takes[job]
+        return (10 + weights @ starts) / (1 + gains @ [starts[i] < starts[j] for i, j in pairs])
+
+    return problem, min(map(ratio, itertools.permutations(range(6))))
+
+
+@pytest.mark.parametrize("seed", [167, 185, 212])
+def test_a_schedule_whose_ms_no_row_limits(seed):
+    problem, best = schedule(seed, 1e9)
+    result = fracopt.solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, rel=1e-7))
+    assert result.solves < 100
+
+
+def fitting(seed, M, reach):
+    """A reward for each of 13 bands that hold a free point, less a price on its distance from 0."""
+    random = np.random.RandomState(seed)
+    a, b = random.randint(-9, 10, (13, 2)) / 10, random.randint(-30, 30, 13) / 10
+    switches, nothing = M * np.eye(13), np.zeros((13, 2))
+    signs = np.r_[np.eye(2), -np.eye(2)]
+    A = np.block(
+        [[a, switches, nothing], [-a, switches, nothing], [signs, np.zeros((4, 13)), -abs(signs)]]
+    )
+    return Problem(
+        np.r_[0, 0, -random.randint(1, 9, 13), 0.3, 0.7],
+        np.r_[0, 0, random.randint(0, 9, 13) / 10, 0, 0],
+        alpha=1, beta=1, A_ub=A, b_ub=np.r_[M + b + 0.5, M - b + 0.5, np.zeros(4)],
+        bounds=[(-reach, reach)] * 2 + [(0, 1)] * 13 + [(0, None)] * 2,
+        integrality=[0] * 2 + [1] * 13 + [0] * 2,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("seed", "M", "reach"), [(36, 1e7, 1e12), (190, 1e7, 1e9), (52, 1e9, 1e20)]
+)
+def test_an_m_on_free_variables_is_not_taken_for_their_unit(seed, M, reach):
+    """The price keeps the best point within 400 of 0, so an M of 1,000 gives the same optimum."""
+    best = baselines.dinkelbach(as_model(fitting(seed, 1000, 400)))
+    result = fracopt.solve(fitting(seed, M, reach))
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, rel=1e-6))
