@@ -237,7 +237,7 @@ class DirectOracle:
             return answer
         if not isinstance(validator, LinearValidator):
             return answer
-        if validator.leans_on_tolerance(point):
+        if validator.needs_polish(point):
             fixed = on_slice(validator.problem, point.x)
             try:
                 exact = self._solve_once(fixed, subproblem, "point")
@@ -247,7 +247,7 @@ class DirectOracle:
             if exact.outcome is Outcome.INFEASIBLE:
                 raise RejectedAnswer("no point has its integers")
             point = exact.require_point() if exact.outcome is Outcome.SOLVED else point
-        others = tuple(p for p in answer.others if not validator.leans_on_tolerance(p))
+        others = tuple(p for p in answer.others if not validator.needs_polish(p))
         if point is answer.point and len(others) == len(answer.others):
             return answer
         bound = min(answer.bound, point.weighted(answer.a, answer.b))

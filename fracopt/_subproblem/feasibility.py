@@ -70,6 +70,15 @@ class Feasibility:
             return False
         return bool((self._residuals.excess(x) > CANCELLED * self._residuals.sizes(x)).any())
 
+    def is_blurred_by_an_m(self, x: Floats) -> bool:
+        """Whether a mixed point may bind a row in which an M of 1e9 rounds the flows away."""
+        if not self._is_mixed:
+            return False
+        sizes = self._residuals.sizes(x)
+        flows = self._residuals.sizes(np.where(self._region.integrality, 0.0, x))
+        may_bind = self._residuals.excess(x) > -CANCELLED * sizes
+        return bool((may_bind & (flows > 0) & (flows < INTEGRAL * sizes)).any())
+
     def require_checkable(self, x: Floats) -> None:
         """Far along a ray, rounding in a row's terms outweighs its side, so any point passes."""
         rounding = math.ulp(1.0) * self._residuals.sizes(x)

@@ -71,6 +71,10 @@ class LinearValidator(Validator):
     def leans_on_tolerance(self, point: Point) -> bool:
         return self._feasibility.leans_on_tolerance(point.x / self.scaling.columns)
 
+    def needs_polish(self, point: Point) -> bool:
+        x = point.x / self.scaling.columns
+        return self._feasibility.leans_on_tolerance(x) or self._feasibility.is_blurred_by_an_m(x)
+
     def ray(self, direction: Any, tolerance: float) -> Point:
         ray = self._feasibility.ray(direction, tolerance) * self.scaling.columns
         c, d = self.problem.c, self.problem.d

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import Outcome, WeightedSum, has_ranges
-from fracopt._problems.arrays import Flags, row_of_each_entry
+from fracopt._problems.arrays import Flags, Floats, row_of_each_entry
 from fracopt._problems.linear import on_region
 from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, RejectedAnswer
@@ -23,7 +23,7 @@ from fracopt._subproblem.cutoff import around_better_points
 from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
 from fracopt._subproblem.scaling import scale
-from fracopt._tolerances import BIG_M, LOOSE
+from fracopt._tolerances import BIG_M, INTEGRAL, LOOSE
 
 _FEW_INTEGERS = 12  # beyond this, the solver's own branching is too much faster than the core's
 _FEW_VALUES = 10
@@ -32,7 +32,10 @@ _FIRST_NODES, _LAST_NODES = 300, 3000  # before the solver's integer search, and
 
 
 class Routes:
-    """Each answer is checked, but one that is unbounded may lack its point."""
+    """Each answer is checked, but one that is unbounded may lack its point.
+
+    `cuts_off` is false for a problem that `cutoff.py` has already made as small as it can.
+    """
 
     def __init__(
         self, direct: DirectOracle, validator: LinearValidator, cuts_off: bool = True
@@ -45,6 +48,7 @@ class Routes:
         has_huge_ms = bool(integers and self._big_ms(LOOSE).any())
         self._has_far_limits = has_huge_ms or bool(self._loose.any())
         self._cuts_off = cuts_off and has_huge_ms
+        self._is_hopeless = has_huge_ms and not cuts_off and bool(self._big_ms(_HOPELESS).any())
         self._proves = 0 < integers <= _FEW_INTEGERS and bool(
             self._has_far_limits or self._big_ms(BIG_M).any()
         )
@@ -67,9 +71,7 @@ class Routes:
                 return self._branch(subproblem, purpose, relaxes=True, big=BIG_M)
             except OutOfNodes:
                 self._proves, purpose = False, "branch"
-        if self._has_far_limits and self._reaches_far(subproblem):
-            return self._solve_far(subproblem, purpose)
-        if self._has_far_limits and not self._cuts_off and self._big_ms(_HOPELESS).any():
+        if self._is_hopeless or (self._has_far_limits and self._reaches_far(subproblem)):
             return self._solve_far(subproblem, purpose)
         try:
             if self._cuts_off:
@@ -106,14 +108,18 @@ class Routes:
 
     def _solve_among_better_points(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """With the huge Ms in place, the solver's search is asked only for a first point."""
-        direct, x = self._direct, subproblem.start
+        direct, x = self._direct, self._if_feasible(subproblem.start)
         if x is None:
             first = self._solve_near(subproblem, purpose)
-            if first.outcome is not Outcome.SOLVED or subproblem.a == subproblem.b == 0:
-                return attrs.evolve(first, bound=-math.inf) if first.a or first.b else first
+            if subproblem.a == subproblem.b == 0:
+                return first
+            if first.outcome is not Outcome.SOLVED:
+                return attrs.evolve(first, bound=-math.inf)
             x, purpose = first.require_point().x, "branch"
-        near = self._near_relaxation
-        region = around_better_points(self._region, near, self._huge_rows, subproblem, x)
+        rows = self._rows_with_ms(1 / INTEGRAL)
+        region = around_better_points(
+            self._region, self._relaxed_without(rows), rows, subproblem, x
+        )
         part = DirectOracle(
             direct.context, on_region(self._problem, region), direct.backend, direct.in_plane
         )
@@ -124,6 +130,12 @@ class Routes:
         if answer.outcome is Outcome.INFEASIBLE:
             raise RejectedAnswer("it found no point, although one is known")
         return direct.adopt(subproblem, answer)
+
+    def _if_feasible(self, x: Floats | None) -> Floats | None:
+        """A search may keep an incumbent that a later cut has left out."""
+        with contextlib.suppress(RejectedAnswer):
+            return None if x is None else self._direct.validator.offered_point(x).x
+        return None
 
     def _solve_far(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """If branching runs out of nodes, the solver's own search still gives points."""
@@ -148,15 +160,18 @@ class Routes:
         return answer.ray is not None
 
     @functools.cached_property
-    def _huge_rows(self) -> Flags:
-        A = self._region.A
-        return np.bincount(row_of_each_entry(A), self._big_ms(LOOSE), A.shape[0]) > 0
-
-    @functools.cached_property
     def _near_relaxation(self) -> DirectOracle:
+        return self._relaxed_without(self._rows_with_ms(LOOSE))
+
+    def _rows_with_ms(self, big: float) -> Flags:
+        A = self._region.A
+        return np.bincount(row_of_each_entry(A), self._big_ms(big), A.shape[0]) > 0
+
+    def _relaxed_without(self, rows: Flags) -> DirectOracle:
+        """And without the loose limits."""
         direct, unlimited = self._direct, wide.without_limits(self._region.relaxed(), self._loose)
-        near = wide.without_rows(unlimited, self._huge_rows)
-        if self._huge_rows.any():  # they had stretched the units, and hidden loose limits
+        near = wide.without_rows(unlimited, rows)
+        if rows.any():  # they had stretched the units, and hidden loose limits
             scaling = scale(on_region(self._problem, near))
             near = wide.without_limits(near, wide.loose_limits(scaling))
         return DirectOracle(direct.context, on_region(self._problem, near), direct.backend, False)

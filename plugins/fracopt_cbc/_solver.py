@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOpti
     for name, value in settings.items():
         setattr(model, name, value)
     mip.cbc.cbc_set_parameter(model.solver, "increment", str(_INCREMENT))
-    Status = mip.OptimizationStatus
+    Status, started = mip.OptimizationStatus, time.monotonic()
     # The full solve presolves some unbounded models to nothing and calls them optimal.
     status = model.optimize(relax=True, **limit)
     # When time runs out, CBC may give its best point's value as its bound.
@@ -48,7 +49,8 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOpti
         return Answer.infeasible()
     if status == Status.UNBOUNDED:
         return Answer.unbounded()
-    if status in (Status.NO_SOLUTION_FOUND, Status.TRUNCATED) and limit:
+    is_late = time.monotonic() - started > seconds / 2  # it also ends so when it gives up
+    if status in (Status.NO_SOLUTION_FOUND, Status.TRUNCATED) and is_late:
         return Answer.stopped()
     if status not in (Status.OPTIMAL, Status.FEASIBLE):
         raise RuntimeError(f"CBC ended with the status {status.name}")
