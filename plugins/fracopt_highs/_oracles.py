@@ -20,6 +20,7 @@ _DUAL, _PRIMAL = 1, 4  # values of simplex_strategy
 _UNSCALED, _EQUILIBRATED = 0, 2  # of simplex_scale_strategy
 _LIGHT = 2  # of presolve_mode
 _WORTH_PRESOLVING, _WORTH_FULL_PRESOLVE = 200, 1000  # rows
+_ENTRIES_WORTH_FULL_PRESOLVE = 8000
 _STALLED = 2  # times the pivots of a cold solve, after which a warm one starts again cold
 _CYCLING = 20  # pivots for each row and column, after which any solve is given up
 _FEW_PIVOTS = 100
@@ -33,6 +34,8 @@ _LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 3,  # these two make each node cheaper
+    "mip_pscost_minreliable": 2,
 }
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 _NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
@@ -71,9 +74,8 @@ class LinearOracle:
         self._after_new_costs = self._warm_method = _DUAL if is_flat_box else _PRIMAL
         self._warm_pivots, self._perturbs = 0, 0.0
         # Full presolve takes quadratic time over a dense row, such as Charnes–Cooper's.
-        is_light = presolves and (
-            rows < _WORTH_FULL_PRESOLVE or np.diff(A.indptr).max() > columns / 2
-        )
+        is_small = rows < _WORTH_FULL_PRESOLVE and A.nnz < _ENTRIES_WORTH_FULL_PRESOLVE
+        is_light = presolves and (is_small or np.diff(A.indptr).max() > columns / 2)
         self._model.set({"presolve_mode": _LIGHT if is_light else 0})
 
     def update(self, problem: Problem) -> None:
