@@ -68,10 +68,7 @@ class CheckedOracle:
 
     def check(self, x: Any) -> Point | None:
         """A point found some other way, put exactly on its bounds; None if it is not feasible."""
-        try:
-            return self.validator.offered_point(x)
-        except RejectedAnswer:
-            return None
+        return self.validator.offered_point_or_none(x)
 
     def ray_beyond(self, point: Point, subproblem: WeightedSum) -> Point | None:
         """The steepest ray of this objective, if the point seems to lie far out along one."""

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import Outcome, WeightedSum, has_ranges
-from fracopt._problems.arrays import Flags, Floats, row_of_each_entry
+from fracopt._problems.arrays import Flags, row_of_each_entry
 from fracopt._problems.linear import on_region
 from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, RejectedAnswer
@@ -108,17 +108,19 @@ class Routes:
 
     def _solve_among_better_points(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """With the huge Ms in place, the solver's search is asked only for a first point."""
-        direct, x = self._direct, self._if_feasible(subproblem.start)
-        if x is None:
+        direct, start = self._direct, subproblem.start
+        # A search may keep an incumbent that a later cut has left out.
+        known = None if start is None else direct.validator.offered_point_or_none(start)
+        if known is None:
             first = self._solve_near(subproblem, purpose)
             if subproblem.a == subproblem.b == 0:
                 return first
             if first.outcome is not Outcome.SOLVED:
                 return attrs.evolve(first, bound=-math.inf)
-            x, purpose = first.require_point().x, "branch"
+            known, purpose = first.require_point(), "branch"
         rows = self._rows_with_ms(1 / INTEGRAL)
         region = around_better_points(
-            self._region, self._relaxed_without(rows), rows, subproblem, x
+            self._region, self._relaxed_without(rows), rows, subproblem, known.x
         )
         part = DirectOracle(
             direct.context, on_region(self._problem, region), direct.backend, direct.in_plane
@@ -126,16 +128,10 @@ class Routes:
         assert isinstance(part.validator, LinearValidator)
         routes = Routes(part, part.validator, cuts_off=False)
         with contextlib.closing(part), contextlib.closing(routes):
-            answer = routes.solve(attrs.evolve(subproblem, start=x), purpose)
+            answer = routes.solve(attrs.evolve(subproblem, start=known.x), purpose)
         if answer.outcome is Outcome.INFEASIBLE:
             raise RejectedAnswer("it found no point, although one is known")
         return direct.adopt(subproblem, answer)
-
-    def _if_feasible(self, x: Floats | None) -> Floats | None:
-        """A search may keep an incumbent that a later cut has left out."""
-        with contextlib.suppress(RejectedAnswer):
-            return None if x is None else self._direct.validator.offered_point(x).x
-        return None
 
     def _solve_far(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """If branching runs out of nodes, the solver's own search still gives points."""

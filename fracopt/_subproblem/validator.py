@@ -55,6 +55,12 @@ class Validator:
         """A point, in the problem's own units, that was found without this backend."""
         return self.point(x, FEASIBLE)
 
+    def offered_point_or_none(self, x: Any) -> Point | None:
+        try:
+            return self.offered_point(x)
+        except RejectedAnswer:
+            return None
+
     def _with_image(self, x: Any) -> Point:
         top, bottom = self.problem.image(x)
         sizes = self.problem.term_sizes(x)

@@ -56,9 +56,10 @@ def judge(problem: Problem | MinimaxProblem, result: Result, known: ExactAnswer 
     if known is None and result.status == Status.NOT_ATTAINED:
         assert isinstance(problem, MinimaxProblem)
         simple = Fraction(value).limit_denominator(10**5)
+        if not math.isclose(simple, value, rel_tol=1e-13):
+            return
         # Any large irrational limit is this near some such fraction, which points may then beat.
-        is_chance = simple.denominator**2 * abs(value) > 1e9 and is_beaten(simple)
-        if math.isclose(simple, value, rel_tol=1e-13) and not is_chance:
+        if not (simple.denominator**2 * abs(value) > 1e9 and is_beaten(simple)):
             expect(not has_point_within(problem, simple), f"A point reaches {direction * value!r}.")
 
 
