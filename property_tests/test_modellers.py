@@ -13,7 +13,7 @@ from fracopt.testing import modellers_problems
 from fracopt.testing._families import FAMILIES, draw
 from fracopt.testing._judge import judge
 from fracopt.testing._polyhedra import slices
-from fracopt.testing._stress import Trial, run_trial
+from fracopt.testing._stress.run import Trial, run_trial
 from tests.support import GENERAL_BACKENDS, strategies_for
 
 # Each of these once had a wrong answer, an error or a needless limit.
@@ -32,15 +32,17 @@ HARD = [
 ]
 
 
-@pytest.mark.parametrize("trial", [Trial(f, m, seed) for f, m, seeds in HARD for seed in seeds])
+@pytest.mark.parametrize(
+    "trial", [Trial("ratios", f + ", minimax" * m, seed) for f, m, seeds in HARD for seed in seeds]
+)
 def test_hard_ones(trial):
     assert run_trial(trial) == ("right", "")
 
 
 @pytest.mark.parametrize(
     "trial",
-    [Trial("loose bounds", False, 86), Trial("balances", True, 7)]
-    + [Trial("balances", False, seed) for seed in (59, 67, 81, 148)],
+    [Trial("ratios", "loose bounds", 86), Trial("ratios", "balances, minimax", 7)]
+    + [Trial("ratios", "balances", seed) for seed in (59, 67, 81, 148)],
 )
 def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
     monkeypatch.setattr("fracopt._subproblem.routes._FEW_INTEGERS", 0)
@@ -52,14 +54,16 @@ def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
     [("fixed charges", 277), ("free variables", 207), ("free variables", 268), ("decimals", 196)],
 )
 def test_hard_ones_on_cbc(family, seed):
-    assert run_trial(Trial(family, False, seed), "cbc") == ("right", "")
+    assert run_trial(Trial("ratios", family, seed), "cbc") == ("right", "")
 
 
 @pytest.mark.parametrize("minimax", [False, True])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_few_of_each_family(family, minimax):
     for seed in range(1000, 1008):
-        assert run_trial(Trial(family, minimax, seed)) == ("right", ""), seed
+        assert run_trial(Trial("ratios", family + ", minimax" * minimax, seed)) == ("right", ""), (
+            seed
+        )
 
 
 @given(modellers_problems(), st.sampled_from(GENERAL_BACKENDS), st.data())

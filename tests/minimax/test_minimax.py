@@ -9,7 +9,7 @@ import fracopt
 from fracopt import MinimaxProblem
 from fracopt.testing._families import draw
 from fracopt.testing._judge import judge
-from fracopt.testing._stress import Trial, run_trial
+from fracopt.testing._stress.run import Trial, run_trial
 from tests.support import GENERAL_BACKENDS
 
 MODELS = {
@@ -174,7 +174,7 @@ def test_a_solvers_noise_on_the_cone_is_no_ray(backend):
 
 
 def test_ratios_whose_terms_of_1e12_cancel_are_compared_exactly():
-    assert run_trial(Trial("loose bounds", True, 20184)) == ("right", "")
+    assert run_trial(Trial("ratios", "loose bounds, minimax", 20184)) == ("right", "")
 
 
 def test_a_solvers_slack_in_a_balance_gives_no_value_beyond_the_optimum():
@@ -233,4 +233,4 @@ def test_a_slide_along_a_curve_to_two_poles_is_not_called_optimal():
 
 @pytest.mark.parametrize("seed", [2376, 7587, 11541])
 def test_a_flat_ray_that_is_found_only_roughly_is_no_error(seed):
-    assert run_trial(Trial("unbounded integers", True, seed)) == ("right", "")
+    assert run_trial(Trial("ratios", "unbounded integers, minimax", seed)) == ("right", "")

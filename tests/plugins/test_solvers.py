@@ -16,7 +16,7 @@ import scipy.sparse as sp
 import fracopt
 from fracopt import WeightedSum
 from fracopt.testing._families import draw
-from fracopt.testing._stress import Trial, run_trial
+from fracopt.testing._stress.run import Trial, run_trial
 from tests.plugins.installed import needs
 from tests.support import market_split, small_knapsack, thesis_example
 
@@ -154,7 +154,7 @@ def test_the_free_licence_takes_its_size_and_says_when_it_is_exceeded(backend, m
 
 @pytest.mark.parametrize(("backend", "seed"), cases(["scip", 15], ["cplex", 42]))
 def test_unbounded_integers_that_mislead_a_solver(backend, seed):
-    assert run_trial(Trial("unbounded integers", True, seed), backend) == ("right", "")
+    assert run_trial(Trial("ratios", "unbounded integers, minimax", seed), backend) == ("right", "")
 
 
 @needs("scip")

@@ -1,52 +1,56 @@
-"""Solves modellers' problems at length, and counts how they end."""
+"""Draws stress models, solves them, and says how each ended."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from fracopt._errors import FracoptError, VerificationError
 from fracopt._result import Result
-from fracopt._solve import solve
 from fracopt._trace import Status
-from fracopt.testing._families import FAMILIES, draw
-from fracopt.testing._judge import judge
+from fracopt.testing._stress import ratios
+
+KINDS: dict[str, ModuleType] = {
+    "ratios": ratios,
+}
+"""Each module has `families(seed)`, the names to draw, and `exercise(family, seed)`."""
 
 ENDINGS = ("right", "wrong", "limit", "error")
-_SECONDS = 10  # a thousand times a usual solve, so that a hang is counted and not waited for
+_SECONDS = 10  # far above a usual solve, so that a hang is counted and not waited for
 
 
 class Trial(NamedTuple):
+    kind: str
     family: str
-    minimax: bool
     seed: int
 
 
-def trials(count: int, first_seed: int) -> list[Trial]:
-    """Each family in turn. Every third seed gives a minimax model too, which takes longer."""
+def trials(count: int, first_seed: int, kinds: Iterable[str] = KINDS) -> list[Trial]:
+    """For one seed after another, each family of each kind."""
     every = (
-        Trial(family, minimax, seed)
+        Trial(kind, family, seed)
         for seed in itertools.count(first_seed)
-        for minimax in (False, True)[: 1 + (seed % 3 == 0)]
-        for family in FAMILIES
+        for kind in kinds
+        for family in KINDS[kind].families(seed)
     )
     return list(itertools.islice(every, count))
 
 
 def run_trial(trial: Trial, backend: Any = None) -> tuple[str, str]:
     """One of `ENDINGS`, and what went wrong if anything did."""
-    model = draw(*trial)
-    problem, ending = model.problem(), ("right", "")
+    exercise, ending = KINDS[trial.kind].exercise(trial.family, trial.seed), ("right", "")
     result: Result | None
     try:
-        result = solve(problem, backend=backend, time_limit=_SECONDS)
+        result = exercise.solve(backend=backend, time_limit=_SECONDS)
         if result.status == Status.LIMIT:
             ending = "limit", result.message
     except FracoptError as error:
         result, ending = getattr(error, "result", None), ("error", repr(error))
     try:
         if result is not None:
-            judge(problem, result, model.planted)
+            exercise.judge(result)
     except (AssertionError, VerificationError) as fault:
         return "wrong", str(fault)
     return ending

@@ -1,0 +1,1 @@
+"""What `fracopt stress` runs: models with answers that owe nothing to the code under test."""
