@@ -14,7 +14,10 @@ from fracopt._trace import Status
 
 @attrs.frozen(eq=False)
 class Solution:
-    """The fields of `Result` that a driver decides, in the user's own variables and sense."""
+    """The fields of `Result` that a driver decides, in the user's own variables and sense.
+
+    `note` is added to the result's message, as for something that the status only assumes.
+    """
 
     status: Status
     bound: float
@@ -24,6 +27,7 @@ class Solution:
     denominator: Any = math.nan
     ray: Floats | None = None
     duals: Floats | None = None
+    note: str = ""
 
 
 class Driver(Protocol):

@@ -139,9 +139,11 @@ def _result(
     used = [step.backend for step in context.trace]
     chosen = "" if context.backend is None else context.backend.name
     backend = chosen if chosen in used or not used else used[-1]
+    fields = attrs.asdict(solution, recurse=False)
+    message = f"{describe(solution, reason_to_stop)} {fields.pop('note')}".rstrip()
     return Result(
-        **attrs.asdict(solution, recurse=False),
-        message=describe(solution, reason_to_stop),
+        **fields,
+        message=message,
         iterations=context.iterations,
         trace=tuple(context.trace),
         sense=problem.sense,

@@ -8,7 +8,8 @@ import attrs
 
 from fracopt._errors import UnsupportedError, one_of
 from fracopt._plugins.registry import registry
-from fracopt._problems.base import SENSES
+from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
+from fracopt._problems.linear import Problem
 from fracopt._result import Result
 from fracopt._solve import solve
 
@@ -68,7 +69,21 @@ def solve_model(
     if denominator_sign is not None:
         if "denominator_sign" not in attrs.fields_dict(type(problem)):
             raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
-        problem = attrs.evolve(problem, denominator_sign=denominator_sign)
+        one_of("denominator_sign", denominator_sign, DENOMINATOR_SIGNS)
+        if not isinstance(problem, Problem) or problem.d.any():  # a linear objective has no choice
+            problem = attrs.evolve(problem, denominator_sign=denominator_sign)
     result = solve(problem, **options)
+    if (stricter := translation.stricter(result)) is not None:
+        result = solve(stricter, **_for_a_second_solve(options, result))
     translation.write_back(result)
     return result
+
+
+def _for_a_second_solve(options: dict[str, Any], first: Result) -> dict[str, Any]:
+    """What is left of the limits. The strategy is left out, as the kind of problem may differ."""
+    shared = ("backend", "backend_options", "rtol", "callback", "progress")
+    kept = {word: options[word] for word in shared if word in options}
+    for word, spent in (("time_limit", first.seconds), ("max_solves", first.solves)):
+        if options.get(word) is not None:
+            kept[word] = max(options[word] - spent, 0)
+    return kept

@@ -10,9 +10,11 @@ import attrs
 import numpy as np
 
 from fracopt._layers.definitions import Elimination
-from fracopt._layers.normal_form import ONE, NormalForm
+from fracopt._layers.normal_form import CONSTANT, ONE, NormalForm
 from fracopt._layers.objective import kind_and_ratios, quotient
+from fracopt._layers.rounding import without_residues
 from fracopt._layers.rows import Block, Row, constraints, distinct, labels, matrix, vector
+from fracopt._layers.undefined import without_zeros_of
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
@@ -24,10 +26,15 @@ Affine: TypeAlias = tuple[Iterable[tuple[Any, float]], float]
 
 @attrs.frozen
 class Translation:
-    """A model as a problem, and what stores a result in the model."""
+    """A model as a problem, and what stores a result in the model.
+
+    If `stricter` returns another problem for a result, that one is solved instead. Pass
+    `ModelBuilder.stricter` where a ratio can define a variable.
+    """
 
     problem: Any
     write_back: Callable[[Result], None]
+    stricter: Callable[[Result], Any] = lambda result: None
 
 
 class ModelBuilder:
@@ -67,11 +74,13 @@ class ModelBuilder:
     def _form(self, expression: Affine | NormalForm) -> NormalForm:
         if isinstance(expression, NormalForm):
             return expression
-        terms: dict[int, float] = {}
-        for variable, coefficient in expression[0]:
-            column = self.column(variable)
-            terms[column] = terms.get(column, 0.0) + coefficient
-        return NormalForm({j: c for j, c in terms.items() if c}, expression[1])
+        pairs = [(self.column(variable), number) for variable, number in expression[0]]
+        terms, constant = dict(pairs), expression[1]
+        if len(terms) < len(pairs):
+            terms = dict(NormalForm.sum((c, NormalForm({j: 1.0})) for j, c in pairs).terms)
+        terms = without_residues(terms | {CONSTANT: constant})
+        constant = terms.pop(CONSTANT, 0.0)
+        return NormalForm(terms, constant)
 
     def _row(self, form: NormalForm, lower: float, upper: float, name: str | None) -> Row:
         self._count += 1
@@ -122,18 +131,21 @@ class ModelBuilder:
         rows: Sequence[Row | Block] = [*self._rows, *self._last_rows]
         self._definitions = {}
         if not all(isinstance(row, Block) or row.is_simple for row in rows):
+            ranges = [
+                (-math.inf if lower is None else lower, math.inf if upper is None else upper)
+                for lower, upper, _ in kinds
+            ]
             bounds = {
-                j: _bounds_as_row(j, lower, upper, names[j])
-                for j, (lower, upper, is_whole) in enumerate(kinds)
+                j: Row(NormalForm({j: 1.0}), *ranges[j], f"bounds of {names[j]}")
+                for j, (_, _, is_whole) in enumerate(kinds)
                 if not is_whole and j not in keep
             }
             single = [part for row in rows for part in row.split()]
             goal = quotient(top, bottom, source)
-            done = Elimination(goal, direction_of(sense), single, bounds)
+            done = Elimination(goal, direction_of(sense), single, bounds, ranges)
             top, bottom, rows, self._definitions = done.goal, ONE, done.rows, done.definitions
         self.kept = [j for j in range(len(kinds)) if j not in self._definitions]
-        places, n = np.zeros(len(kinds), dtype=int), len(self.kept)
-        places[self.kept] = range(n)
+        places, n = self._places(), len(self.kept)
         self._origins, row_names = labels(rows)
         shared: dict[str, Any] = {
             "constraints": list(constraints(rows, places, n)),
@@ -151,6 +163,27 @@ class ModelBuilder:
             return Problem(c, d, alpha=alpha[0], beta=beta[0], **shared)
         return kind(matrix(C, places, n), matrix(D, places, n), alpha=alpha, beta=beta, **shared)
 
+    def _places(self) -> Any:
+        """For each of `variables` that is kept, its place in the problem's x."""
+        places = np.zeros(len(self.variables), dtype=int)
+        places[self.kept] = range(len(self.kept))
+        return places
+
+    def stricter(self, result: Result) -> Any:
+        """None, unless a ratio that defines a variable is 0/0 at the result's point.
+
+        Then it is the result's problem without such points.
+        """
+        if not self._definitions or result.x is None or not math.isfinite(result.bound):
+            return None
+        if not np.isnan(self.values(result.x)).any():
+            return None
+        pieces = [piece for form in self._definitions.values() for piece in form.pieces or (form,)]
+        bottoms = [*{key: r[1] for piece in pieces for key, r in piece.ratios.items()}.values()]
+        D = matrix(bottoms, self._places(), len(self.kept))
+        beta = np.array([bottom.constant for bottom in bottoms])
+        return without_zeros_of(result.problem, D, beta, result.bound)
+
     def values(self, x: Any) -> Floats:
         """The value of each of `variables`, from the x of the last `problem`."""
         values, known = np.zeros(len(self.variables)), dict[int, float]()
@@ -164,10 +197,5 @@ class ModelBuilder:
         if result.duals is None:
             return np.full(self._count, math.nan)
         places, size = np.array(self._origins, dtype=int) + 1, self._count + 1
-        totals = np.bincount(places, result.duals, size)
+        totals = np.bincount(places, result.duals[: len(places)], size)
         return np.where(np.bincount(places, minlength=size), totals, math.nan)[1:]
-
-
-def _bounds_as_row(column: int, lower: Any, upper: Any, name: str) -> Row:
-    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
-    return Row(NormalForm({column: 1.0}), lower, upper, f"bounds of {name}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
@@ -16,15 +16,21 @@ from fracopt._layers.rows import Row
 class Elimination:
     """Rewrites `goal` and `rows`, and lists the `definitions` in the order they were made.
 
-    `bounds` has a row for each variable that may go. `direction` is 1 to minimise, −1 to maximise.
+    `bounds` has a row for each variable that may go, and `ranges` the bounds of every variable.
+    `direction` is 1 to minimise, −1 to maximise.
     """
 
     def __init__(
-        self, goal: NormalForm, direction: int, rows: list[Row], bounds: Mapping[int, Row]
+        self,
+        goal: NormalForm,
+        direction: int,
+        rows: list[Row],
+        bounds: Mapping[int, Row],
+        ranges: Sequence[tuple[float, float]],
     ) -> None:
         self.goal, self.rows = goal, rows
         self.definitions: dict[int, NormalForm] = {}
-        self._direction = direction
+        self._direction, self._ranges = direction, ranges
         within_ratios = _columns_in_ratios([goal, *(row.form for row in rows)])
         self._bounds = {j: row for j, row in bounds.items() if j not in within_ratios}
         while found := self._by_equations() or self._by_inequalities():
@@ -67,8 +73,29 @@ class Elimination:
                 limit, self.rows[k] = _stop(self.rows[k], column, push)
                 limits += [] if limit is None else [limit]
                 used |= self.rows[k].form.terms.keys()
+            limits = [limit for limit in limits if not self._never_stops(limit, limits, push)]
             found[column] = (NormalForm.least if push > 0 else NormalForm.greatest)(limits)
         return found
+
+    def _never_stops(self, limit: NormalForm, limits: list[NormalForm], push: float) -> bool:
+        """Whether a ratio always comes before this constant, as t ≥ 12/x does before t ≥ 0."""
+        return limit.is_constant and any(
+            self._is_never_negative((limit - other) * push) for other in limits if other.ratios
+        )
+
+    def _is_never_negative(self, form: NormalForm) -> bool:
+        """By the variables' bounds alone."""
+        ratio = form.as_ratio()
+        return all(
+            self._signs(top) & self._signs(bottom)
+            for top, bottom in ([ratio] if ratio else form.addends())
+        )
+
+    def _signs(self, affine: NormalForm) -> set[int]:
+        """Those of 1 and −1 whose product with the form is never negative."""
+        ends = [[c * end for end in self._ranges[j]] for j, c in affine.terms.items()]
+        least, most = (affine.constant + sum(map(pick, ends)) for pick in (min, max))
+        return {sign for sign, holds in ((1, least >= 0), (-1, most <= 0)) if holds}
 
     def _substitute(self, found: dict[int, NormalForm]) -> None:
         self.definitions |= found

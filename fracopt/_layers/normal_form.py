@@ -10,20 +10,29 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import UnsupportedError
+from fracopt._layers.rounding import LAST_DIGIT, as_meant
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 
 _DIGITS = ".13e"  # denominators that agree this far differ only by the rounding of a factor
+CONSTANT = -1  # the key of the constant, beside the columns of the terms
 
 
 @attrs.frozen(eq=False, slots=False)
 class NormalForm:
     """An affine function plus ratios of affine functions, or the greatest or least of such sums.
 
-    `NormalForm({3: 2.0}, 1.0)` is 2·x₃ + 1. Anything else is made from those by `sum`, `*`, `/`,
-    `abs`, `greatest` and `least`, which merge the terms whose denominators are multiples of each
-    other. A result with no such form is an `UnsupportedError`, whose words go on from
-    "The term ...". A denominator that is one object is read once, however many terms share it.
+    `NormalForm({3: 2.0}, 1.0)` is 2·x₃ + 1. Anything else is made from those and from numbers
+    by `+`, `-`, `*`, `/`, `abs`, `sum`, `greatest` and `least`. These merge the terms whose
+    denominators are multiples of each other, and leave nothing of terms that cancel as typed.
+    A result with no such form is an `UnsupportedError`, whose words go on from "The term ...".
+    A denominator that is one object is read once, however many terms share it.
+
+    Examples:
+        >>> import fracopt
+        >>> x, y = fracopt.NormalForm({0: 1.0}), fracopt.NormalForm({1: 1.0})
+        >>> (x + 2 * y - 0.7 * x - 0.3 * x).terms
+        {1: 2.0}
     """
 
     terms: Mapping[int, float] = attrs.Factory(dict)
@@ -31,6 +40,8 @@ class NormalForm:
     ratios: Mapping[Hashable, Ratio] = attrs.field(factory=dict, kw_only=True)
     pieces: tuple[NormalForm, ...] = attrs.field(default=(), kw_only=True)
     extreme: int = attrs.field(default=0, kw_only=True)  # 1 for the greatest piece, −1 the least
+    errors: Mapping[int, float] = attrs.field(factory=dict, kw_only=True, repr=False)
+    """By how much rounding may have moved each coefficient, and the constant under the key −1."""
 
     @property
     def is_affine(self) -> bool:
@@ -45,23 +56,32 @@ class NormalForm:
     @classmethod
     def sum(cls, weighted: Iterable[tuple[float, NormalForm]]) -> NormalForm:
         """The sum of weight·form over the pairs."""
-        terms: dict[int, float] = {}
+        totals: dict[int, float] = {}
+        errors: dict[int, float] = {}
         shared: dict[Hashable, tuple[NormalForm, list[tuple[float, NormalForm]]]] = {}
-        constant, extremes = 0.0, []
+        extremes, added = [], set()
         for weight, form in weighted:
             if not weight:
                 continue
             if form.pieces:
                 extremes.append((weight, form))
-            constant += weight * form.constant
-            for column, coefficient in form.terms.items():
-                terms[column] = terms.get(column, 0.0) + weight * coefficient
+            for key, number in (*form.terms.items(), (CONSTANT, form.constant)):
+                term = weight * number
+                if before := totals.get(key, 0.0):
+                    added.add(key)
+                totals[key] = total = before + term
+                # The weight, the number and their product are each rounded, and then the total.
+                error = abs(weight) * form.errors.get(key, 0.0) + 3 * LAST_DIGIT * abs(term)
+                errors[key] = errors.get(key, 0.0) + error + LAST_DIGIT * abs(total)
             for direction, (top, bottom) in form.ratios.items():
                 first, tops = shared.setdefault(direction, (bottom, []))
                 tops.append((weight * (first._pivot / bottom._pivot), top))
+        for key in added:
+            totals[key] = as_meant(totals[key], errors[key])
         rest = cls(
-            {column: coefficient for column, coefficient in terms.items() if coefficient},
-            constant,
+            {key: total for key, total in totals.items() if total and key != CONSTANT},
+            totals.get(CONSTANT, 0.0),
+            errors={key: error for key, error in errors.items() if totals[key]},
             ratios={key: (cls.sum(tops), bottom) for key, (bottom, tops) in shared.items()},
         )
         if not extremes:
@@ -94,10 +114,32 @@ class NormalForm:
             raise UnsupportedError("has a maximum within a minimum, or the reverse")
         return cls(pieces=tuple(p for f in forms for p in f.pieces or (f,)), extreme=extreme)
 
-    def __abs__(self) -> NormalForm:
-        return self.greatest([self, self.sum([(-1.0, self)])])
+    def __neg__(self) -> NormalForm:
+        return self.sum([(-1.0, self)])
 
-    def __mul__(self, other: NormalForm) -> NormalForm:
+    def __abs__(self) -> NormalForm:
+        return self.greatest([self, -self])
+
+    def __add__(self, other: NormalForm | float) -> NormalForm:
+        return self.sum([(1.0, self), (1.0, _as_form(other))])
+
+    def __radd__(self, other: float) -> NormalForm:
+        return self + other
+
+    def __sub__(self, other: NormalForm | float) -> NormalForm:
+        return self.sum([(1.0, self), (-1.0, _as_form(other))])
+
+    def __rsub__(self, other: float) -> NormalForm:
+        return _as_form(other) - self
+
+    def __rmul__(self, other: float) -> NormalForm:
+        return self * other
+
+    def __rtruediv__(self, other: float) -> NormalForm:
+        return _as_form(other) / self
+
+    def __mul__(self, other: NormalForm | float) -> NormalForm:
+        other = _as_form(other)
         for factor, form in ((self, other), (other, self)):
             if factor.is_constant:
                 return self.sum([(factor.constant, form)])
@@ -108,7 +150,8 @@ class NormalForm:
             )
         return self.sum(_product(a, b) for a in self.addends() for b in other.addends())
 
-    def __truediv__(self, other: NormalForm) -> NormalForm:
+    def __truediv__(self, other: NormalForm | float) -> NormalForm:
+        other = _as_form(other)
         if other.is_constant:
             if not other.constant:
                 raise UnsupportedError("divides by zero")
@@ -119,7 +162,7 @@ class NormalForm:
 
     def addends(self) -> list[Ratio]:
         """Its ratios, and its affine part over 1 unless that is zero."""
-        whole = self if self.is_affine else NormalForm(self.terms, self.constant)
+        whole = self if self.is_affine else attrs.evolve(self, ratios={}, pieces=(), extreme=0)
         return [*self.ratios.values(), *[(whole, ONE)] * bool(self.terms or self.constant)]
 
     def as_ratio(self) -> Ratio | None:
@@ -149,11 +192,15 @@ class NormalForm:
     @functools.cached_property
     def _direction(self) -> Hashable:
         """The same for all multiples of an affine form."""
-        entries = [*self.terms.items(), (-1, self.constant)]
+        entries = [*self.terms.items(), (CONSTANT, self.constant)]
         return frozenset((j, format(c / self._pivot + 0.0, _DIGITS)) for j, c in entries)
 
 
 ONE = NormalForm(constant=1.0)
+
+
+def _as_form(value: NormalForm | float) -> NormalForm:
+    return value if isinstance(value, NormalForm) else NormalForm(constant=float(value))
 
 
 def _over(top: NormalForm, bottom: NormalForm) -> NormalForm:

@@ -12,7 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._errors import UnsupportedError
-from fracopt._layers.normal_form import NormalForm
+from fracopt._layers.normal_form import CONSTANT, NormalForm
+from fracopt._layers.rounding import LAST_DIGIT, as_meant
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.region import RatioConstraint, Rows
 
@@ -47,8 +48,12 @@ class Row:
 
     def sides(self) -> tuple[float, float]:
         """With the form's constant moved over. An infinite one may meet an infinite side."""
+        constant = self.form.constant
+        error = self.form.errors.get(CONSTANT, 0.0) + 2 * LAST_DIGIT * abs(constant)
         lower, upper = (
-            side - self.form.constant if math.isfinite(side) else side
+            as_meant(side - constant, error + LAST_DIGIT * abs(side))
+            if constant and math.isfinite(side)
+            else side
             for side in (self.lower, self.upper)
         )
         return lower, upper

@@ -17,7 +17,8 @@ class MinimaxProblem(Ratios):
         alpha: The numerators' constants: one for all, or one for each.
         beta: The denominators'.
         **rest: The rows, `bounds`, `integrality`, `sense` and names, as for `Problem`.
-            `denominator_sign` is "positive" or "negative", and applies to every ratio.
+            `denominator_sign` is "positive" or "negative", and applies to every denominator
+            that is not a constant.
 
     Raises:
         ProblemError: The data has the wrong shape, or is not finite.

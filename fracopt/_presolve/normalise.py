@@ -12,7 +12,7 @@ from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import row_of_each_entry, with_entries
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._problems.ratios import Ratios, least_denominators
+from fracopt._problems.ratios import Ratios, least_denominators, stated_sides
 from fracopt._problems.region import Region
 
 R = TypeVar("R", bound=Ratios)
@@ -30,8 +30,9 @@ def normalise(context: SolveContext, problem: R) -> R:
 def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:
     sides = np.ones(len(problem.beta))
     if problem.denominator_sign is not None:
-        sides *= 1 if problem.denominator_sign == "positive" else -1
-        region = region.with_rows(sides[0] * problem.D, -sides * problem.beta, sides**2 * np.inf)
+        sides = stated_sides(problem)
+        rows = with_entries(problem.D, problem.D.data * sides[row_of_each_entry(problem.D)])
+        region = region.with_rows(rows, -sides * problem.beta, np.full(len(sides), np.inf))
     else:
         for i in np.flatnonzero(least_denominators(problem, region) < 0):
             ratio = Problem(problem.C[[i]], problem.D[[i]], beta=problem.beta[i], region=region)

@@ -99,6 +99,13 @@ def least_denominators(problem: Ratios, region: Region) -> Floats:
     return np.where(np.isfinite(totals) & (np.abs(totals) <= ROUNDING * sizes), 0.0, totals)
 
 
+def stated_sides(problem: Ratios) -> Floats:
+    """1 or −1 for each D, by `denominator_sign`. A constant D keeps its own sign."""
+    is_constant = (np.diff(problem.D.indptr) == 0) & (problem.beta != 0)
+    stated = 1.0 if problem.denominator_sign == "positive" else -1.0
+    return np.where(is_constant, np.sign(problem.beta), stated)
+
+
 def sample_subproblem(problem: Ratios) -> Problem:
     """To choose a backend by: every subproblem has this region, and at least two rows more."""
     zeros = np.zeros(problem.C.shape[1])

@@ -11,7 +11,7 @@ import numpy as np
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._problems.ratios import Ratios
+from fracopt._problems.ratios import Ratios, stated_sides
 from fracopt._problems.substitution import exact_sum
 from fracopt._problems.sum import SumProblem
 from fracopt._result import Result
@@ -69,12 +69,9 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
         flaw = problem.flaw(result.x)
         require(flaw is None, f"The point is not feasible: {flaw}.")
     images = _images(problem, result.x)
-    for _, _, bottom, size in images:
-        barred = {"positive": bottom < 0, "negative": bottom > 0}.get(
-            problem.denominator_sign or ""
-        )
+    for (_, _, bottom, size), side in zip(images, _sides_that_count(problem), strict=True):
         require(
-            abs(bottom) > ROUNDING * size and not barred,
+            abs(bottom) > ROUNDING * size and side * bottom >= 0,
             f"The point does not count: its denominator is {float(bottom)!r}.",
         )
     value, size = _objective(problem, [(each.ratio, each.ratio_size) for each in images])
@@ -86,6 +83,14 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
     elif result.ray is not None or (result.status == Status.NOT_ATTAINED and len(images) == 1):
         _check_ray(problem, result, images)
     return value, excess
+
+
+def _sides_that_count(problem: Any) -> list[int]:
+    """For each ratio, the sign that its denominator must have; 0 if either will do."""
+    if not isinstance(problem, Ratios):
+        return [{"positive": 1, "negative": -1}.get(problem.denominator_sign or "", 0)]
+    sides = stated_sides(problem) if problem.denominator_sign else 0 * problem.beta
+    return [int(side) for side in sides]
 
 
 def size_of_value(problem: Any, x: Any) -> float:

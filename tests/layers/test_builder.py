@@ -95,3 +95,111 @@ def test_a_variable_that_a_ratio_does_not_settle_is_not_substituted(z, sense, wo
 def test_what_has_no_form_says_why(make, words):
     with pytest.raises(UnsupportedError, match=words):
         make()
+
+
+def test_forms_mix_with_numbers():
+    top, bottom = (2 / (1 - X) + 3 - Y * 4 / (X - 1)).as_ratio()
+    assert (top.terms, top.constant, bottom.terms) == ({1: 4, 0: -3}, 5, {0: -1})
+    assert ((-X).terms, (X / 4).terms, (1 + 2 * X).constant) == ({0: -1}, {0: 0.25}, 1)
+
+
+@pytest.mark.parametrize(
+    ("form", "terms"),
+    [
+        (X + Y - 0.7 * X - 0.3 * X, {1: 1}),
+        (1000.1 * X - 1000 * X - 0.1 * X + Y, {1: 1}),
+        (1_000_000.1 * X - 1_000_000 * X, {0: 0.1}),
+        (sum([0.001 * X] * 1000) - X, {}),
+        (X / 3 + X / 3 + X / 3 - X + 1e-20 * Y, {1: 1e-20}),
+        (1e14 * X + X - 1e14 * X, {0: 1}),
+        (X - 0.999999999999 * X, {0: 1e-12}),
+    ],
+)
+def test_terms_add_up_as_the_decimals_that_were_typed(form, terms):
+    assert form.terms == terms
+
+
+@pytest.mark.parametrize(
+    ("left", "kept"),
+    [(1 - 0.7 - 0.3, False), (1000.1 - 1000 - 0.1, False), (5e-17, True), (2.0**-30, True)],
+)
+def test_a_residue_in_a_librarys_own_sum_is_told_from_a_small_coefficient(left, kept):
+    model = builder()
+    x, y, _ = model.variables
+    assert model.problem(X, ([(x, left), (y, 1)], 0)).d[0] == left * kept
+
+
+@pytest.mark.parametrize(
+    ("row", "side", "status"),
+    [
+        (number(0.1) + 0.1 + 0.1, 0.3, "optimal"),
+        (number(0.1 + 0.1 + 0.1), 0.3, "optimal"),
+        (([], 0.1 + 0.1 + 0.1 - 0.3), 0, "optimal"),
+        (number(0.3), 0.3000000001, "infeasible"),
+    ],
+)
+def test_a_row_of_constants_holds_to_rounding(row, side, status):
+    model = builder()
+    model.add_row(row, side, side)
+    assert fracopt.solve(model.problem(X / Y)).status == status
+
+
+class Model:
+    """The least that a library with a translating plugin can be."""
+
+    def __init__(self, kinds, rows, goal):
+        self.builder = ModelBuilder(lambda kind: kind, [list(kind) for kind in kinds])
+        for row in rows:
+            self.builder.add_row(*row)
+        self.goal = goal
+
+    @fracopt.hookimpl
+    def fracopt_translate(self, model, numerator, denominator, sense):
+        problem = self.builder.problem(self.goal)
+        return fracopt.Translation(problem, lambda result: None, self.builder.stricter)
+
+    def solve(self, **options):
+        fracopt.register(self)
+        try:
+            return fracopt.solve_model(self, **options)
+        finally:
+            fracopt.unregister(self)
+
+
+@pytest.mark.parametrize(
+    ("goal", "options", "value"),
+    [
+        (X + Y, {"strategy": "dinkelbach"}, 1),
+        ((-X - Y) / (X - 9), {"denominator_sign": "negative"}, 1 / 8),
+        (X + Y / (1 + X), {}, 1),
+        (NormalForm.greatest([X, Y]), {"time_limit": 60}, 1),
+    ],
+)
+def test_no_point_counts_where_a_defining_ratio_has_no_value(goal, options, value):
+    model = Model([(0, 3, True), (0, 3, True), (0.5, 1, False)], [(Z - X / (X + Y), 0, 0)], goal)
+    result = model.solve(**options)
+    assert (result.status, result.value) == ("optimal", pytest.approx(value))
+    assert 0.5 <= model.builder.values(result.x)[2] <= 1
+
+
+@pytest.mark.parametrize(
+    ("goal", "value"),
+    [(3 * X, 0), (X / (X - 2) + 3 * X, 0), (NormalForm.greatest([X / (X - 2), X - 1]), 1 - 2**0.5)],
+)
+def test_denominator_sign_does_not_apply_to_a_linear_term(goal, value):
+    result = Model([(0, 1, False)], [], goal).solve(denominator_sign="negative")
+    assert (result.status, result.value) == ("optimal", pytest.approx(value))
+    fracopt.verify(result.problem, result)
+
+
+@pytest.mark.parametrize("least", [0, 2])
+def test_a_bound_that_a_ratio_never_lets_a_variable_reach_makes_no_maximum(least):
+    s, t = NormalForm({2: 1.0}), NormalForm({3: 1.0})
+    kinds = [(0.1, 5, False)] * 2 + [(least, None, False)] * 2
+    rows = [(s - 12 / X, 0), (t - 27 / Y, 0), (X + Y, -math.inf, 5)]
+    assert Model(kinds, rows, s + t).solve().value == pytest.approx(15)
+
+
+def test_a_bound_that_can_be_reached_is_kept():
+    model = Model([(1, 5, False), (0, 1, False), (4, None, False)], [(Z - 12 / X, 0)], Z)
+    assert model.solve().value == pytest.approx(4)
