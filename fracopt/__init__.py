@@ -43,6 +43,7 @@ from fracopt._presolve.floor import without_whole_zeros
 from fracopt._presolve.normalise import normalise
 from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
+from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._problems.sum import SumProblem
@@ -105,6 +106,7 @@ __all__ = [
     "Interrupted",
     "IsolatedOracle",
     "LinearModel",
+    "LogRatioProblem",
     "MinimaxProblem",
     "MinimaxSearch",
     "ModelBuilder",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -38,6 +38,8 @@ class Ratios:
     denominator_sign: str | None
     names: tuple[str, ...] | None
     row_names: tuple[str, ...] | None = None
+
+    _REPLACEABLE: ClassVar[tuple[str, ...]] = ("C", "D", "alpha", "beta", "sense", *OF_REGIONS)
 
     __getstate__, __setstate__ = state_of, restore
 
@@ -75,7 +77,7 @@ class Ratios:
         In a mapping, a variable's name gives its column of `C` or `D`, and a ratio's position its
         `alpha` or `beta`.
         """
-        refuse_others(self, changes, ("C", "D", "alpha", "beta", "sense", *OF_REGIONS))
+        refuse_others(self, changes, self._REPLACEABLE)
         own = {word: value for word, value in changes.items() if word not in OF_REGIONS}
         positions = [str(i) for i in range(len(self.beta))]
         for word in own.keys() & {"alpha", "beta"}:
