@@ -24,8 +24,9 @@ _SIGNATURES = {
 LISTS_UNUSED_VARIABLES = ("SCIP", "HiGHS", "OR-Tools", "CBC")
 """These name a variable among the bounds alone, so there it is no sign of a typo."""
 
-WRITES_ANY_NAME = ("Gurobi", "SCIP")
-HYPHENATED = re.compile(rf"{NAME}(?:-{NAME})++")
+_HYPHENATED = re.compile(rf"{NAME}(?:-{NAME})++")
+_BRACKETED = re.compile(r"\w[\w()]*\)\w*")
+_BOUNDED_BY_PYOMO = re.compile(rf"<= ({_BRACKETED.pattern}) <=")
 
 _SPACES = re.compile(r"[^\S\n]+")
 _LP_SOLVE = re.compile(r"\s*+(?:/[*/]|m(?:ax|in)\w*+\s*+:[^;\\]*+;)", re.IGNORECASE)
@@ -64,7 +65,15 @@ def refuse_left_out_constraints(text: str) -> None:
         raise Unsupported(f"SCIP's {found[1]} constraints", line_at(text, found.end()))
 
 
-def hyphenated_names(text: str, writer: str) -> set[str]:
+def unusual_names(text: str, writer: str | None) -> tuple[re.Pattern[str], set[str]]:
+    """The names in this tool's file that would read as several tokens, and their pattern."""
+    if writer == "Pyomo":  # it keeps the brackets in an index, and lists each variable's bounds
+        names = _BOUNDED_BY_PYOMO.findall(text)
+        return _BRACKETED, {name for name in names if not _NAME.fullmatch(name)}
+    return _HYPHENATED, _hyphenated_names(text, writer) if writer in ("Gurobi", "SCIP") else set()
+
+
+def _hyphenated_names(text: str, writer: str) -> set[str]:
     """Names such as `line-1`, in the file of a tool that writes spaces around each sign.
 
     People edit such files, so a word that could as well be their arithmetic is refused.
@@ -78,7 +87,7 @@ def hyphenated_names(text: str, writer: str) -> set[str]:
             is_unclear = led[1] not in words
         else:
             is_unclear = bool(_JOINED.fullmatch(word))
-            if HYPHENATED.fullmatch(word) and (stem := _NAME.match(word)) and stem[0] not in words:
+            if _HYPHENATED.fullmatch(word) and (stem := _NAME.match(word)) and stem[0] not in words:
                 names.add(word)
                 continue
         if is_unclear:

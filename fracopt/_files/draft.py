@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._files.faults import Fault, closest, too_large
+from fracopt._numerics.residues import sum_as_meant
 from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Rows
@@ -99,7 +100,7 @@ class Draft:
         if not self.columns:
             raise Fault("the model has no variables")
         shape = len(self.rows), len(self.columns)
-        A = sp.csr_array((self.entry_values, (self.entry_rows, self.entry_columns)), shape=shape)
+        A = self._matrix(shape)
         terms, row = self._denominator(A, denominator)
         lower, upper, names = np.array(self.sides[LOWER]), np.array(self.sides[UPPER]), self.rows
         if row is not None and row in self.free_rows:
@@ -124,6 +125,20 @@ class Draft:
             names=self.columns,
             row_names=_told_apart(names),
         )
+
+    def _matrix(self, shape: tuple[int, int]) -> Matrix:
+        A = sp.csr_array((self.entry_values, (self.entry_rows, self.entry_columns)), shape=shape)
+        if A.nnz == len(self.entry_values):
+            return A
+        # Some row names a variable twice, and such terms may cancel.
+        rows, columns, values = map(
+            np.array, (self.entry_rows, self.entry_columns, self.entry_values)
+        )
+        order = np.lexsort((columns, rows))
+        rows, columns, values = rows[order], columns[order], values[order]
+        for k in np.flatnonzero((rows[1:] == rows[:-1]) & (columns[1:] == columns[:-1])):
+            values[k], values[k + 1] = 0.0, sum_as_meant(float(values[k]), float(values[k + 1]))
+        return sp.csr_array((values, (rows, columns)), shape=shape)
 
     def _dense(self, terms: Terms) -> Floats:
         values = np.zeros(len(self.columns) + 1)
@@ -153,7 +168,17 @@ class Draft:
             raise Fault(f"the denominator {name!r} is no row or variable.{hint}")
         entries = A[[row]]
         terms = dict(zip(entries.indices.tolist(), entries.data.tolist(), strict=True))
+        if (slack := self._slack_of_range(A, row)) is not None:
+            del terms[slack]
         return terms | {CONSTANT: self.constants.get(row, 0.0)}, row
+
+    def _slack_of_range(self, A: Matrix, row: int) -> int | None:
+        """Gurobi and CPLEX write a ranged row `cost` as an equation with a slack `Rgcost`."""
+        column = self.columns.get(f"Rg{self.rows[row]}")
+        if column is None or self.sides[LOWER][row] != self.sides[UPPER][row]:
+            return None
+        is_a_slack = abs(A[row, column]) == 1 and np.count_nonzero(A.indices == column) == 1
+        return column if is_a_slack and not self.numerator.get(column) else None
 
     def _how_to_state_one(self, A: Matrix) -> str:
         option = 'with --denominator NAME, or denominator="NAME" in Python'

@@ -24,6 +24,7 @@ from fracopt._files.lp_words import (
     VARIABLE,
     Words,
 )
+from fracopt._numerics.residues import sum_as_meant
 
 _STRETCH = 2**20  # characters, whose arrays take some 30 MB
 _SHORTEST_RUN = 32  # words; fewer are read sooner as tokens
@@ -98,7 +99,7 @@ class Runs:
         if places[0] == run.start:
             values[0] = 1.0  # a number before the run is not this term's
         for column, value in zip(self._columns(places).tolist(), values.tolist(), strict=True):
-            terms[column] = terms.get(column, 0.0) + value
+            terms[column] = sum_as_meant(terms[column], value) if column in terms else value
         return self._after(run)
 
     def rows(self, position: int) -> int | None:

@@ -12,6 +12,7 @@ from fracopt._files.lp_names import DIGITS, LETTER, NAME, stray_mark
 from fracopt._files.lp_runs import Runs
 from fracopt._files.lp_sections import SECTIONS, Sections
 from fracopt._files.text import line_at
+from fracopt._numerics.residues import sum_as_meant
 
 COMMENT = r"\\\*[^\n]*?\*\\|\\[^\n]*"
 _TOKEN = re.compile(
@@ -32,10 +33,8 @@ class Tokens:
 
     def __init__(self, text: str, draft: Draft) -> None:
         self.text, self._draft = text, draft
-        self.writer = writer = dialects.writer_of(text)
-        self._hyphenated = (
-            dialects.hyphenated_names(text, writer) if writer in dialects.WRITES_ANY_NAME else set()
-        )
+        self.writer = dialects.writer_of(text)
+        self._unusual_name, self._unusual_names = dialects.unusual_names(text, self.writer)
         self._sections = Sections(text, draft.columns)
         self.runs = Runs(text, draft)
         self.before_hyphens: dict[str, list[int]] = {}
@@ -55,9 +54,9 @@ class Tokens:
             match, kind, word = heading, heading.lastgroup or "", heading[0]
         elif self.starts_a_line and (label := _ANY_LABEL.match(text, start)):
             match, kind, word = label, "label", label[1]
-        elif self._hyphenated and kind == "name":
-            longer = dialects.HYPHENATED.match(text, start)
-            if longer and longer[0] in self._hyphenated:
+        elif self._unusual_names and kind == "name":
+            longer = self._unusual_name.match(text, start)
+            if longer and longer[0] in self._unusual_names:
                 match, word = longer, longer[0]
         self.kind, self.word, self._end = kind, word, match.end()
         return taken
@@ -124,7 +123,7 @@ class Tokens:
             raise self.unexpected("a variable")
         column = self._draft.columns.get(self.word)
         if column is None:
-            if mark := stray_mark(self.word):
+            if self.word not in self._unusual_names and (mark := stray_mark(self.word)):
                 hint = "; numbers take a decimal point" if self.word[0] == "," else self.name_hint
                 raise Fault(f"{self.word!r} is no name, because of the {mark!r}{hint}", self.line)
             column = self._draft.add_column(self.word, self.start)
@@ -149,5 +148,5 @@ class Tokens:
                 column = self.variable()
             if math.isinf(value) and column != CONSTANT:
                 raise Fault("a term is infinite", line_at(self.text, start))
-            terms[column] = terms.get(column, 0.0) + value
+            terms[column] = sum_as_meant(terms[column], value) if column in terms else value
         return terms

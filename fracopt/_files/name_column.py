@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 
 from fracopt._files.sheets import Row, plain, text_of
 
@@ -15,6 +16,7 @@ _HEADS_IDS = re.compile(
     r"(?:^|[\W_])(?:id|no|nr|n°|nº|#|code|dmu)\W*$"
     r"|^(?:|number|name|unit|index|firm|branch|store|shop|site|school|bank|hospital|farm|year)$"
 )
+_HEADS_PERIODS = re.compile(r"year|quarter|month|week|day|date|period")
 
 
 def name_column(header: Row, rows: Sequence[Row], places: Iterable[int]) -> int | None:
@@ -29,6 +31,28 @@ def name_column(header: Row, rows: Sequence[Row], places: Iterable[int]) -> int 
         if is_text or _are_ids(plain(header[k]), [text_of(row[k]) for row in rows[:_SAMPLE]]):
             merits[k] = len(set(names)), is_text
     return max(merits, key=merits.__getitem__, default=None)
+
+
+def told_apart(
+    names: list[str], header: Row, rows: Mapping[int, Row], places: Iterable[int]
+) -> list[str]:
+    """A name that repeats, as in a panel, gets the year or the like after it, or else its row."""
+    marks = [f"row {line}" for line in rows]
+    places = [k for k in places if _HEADS_PERIODS.search(plain(header[k])) or _is_text(rows, k)]
+    for k in places:
+        cells = [text_of(row[k])[:LONGEST_NAME] for row in rows.values()]
+        if all(cells) and len(set(zip(names, cells, strict=True))) == len(names):
+            marks = cells
+            break
+    counts = Counter(names)
+    return [
+        f"{name} ({mark})" if counts[name] > 1 else name
+        for name, mark in zip(names, marks, strict=True)
+    ]
+
+
+def _is_text(rows: Mapping[int, Row], place: int) -> bool:
+    return not any(NUMBER_LIKE.fullmatch(text_of(row[place])) for row in rows.values())
 
 
 def _are_ids(heading: str, names: list[str]) -> bool:

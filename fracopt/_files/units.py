@@ -15,7 +15,7 @@ from fracopt._files.cell_numbers import read_numbers
 from fracopt._files.csv_sheets import csv_sheets
 from fracopt._files.faults import Fault, faults_in, too_large
 from fracopt._files.headers import Header, find_header
-from fracopt._files.name_column import LONGEST_NAME, name_column
+from fracopt._files.name_column import LONGEST_NAME, name_column, told_apart
 from fracopt._files.sheets import SAY_WHICH_ROWS, Limits, Row, Sheet, UnsavedFormula, plain, text_of
 from fracopt._files.stray_rows import stray_rows
 from fracopt._files.text import read_bytes
@@ -91,6 +91,8 @@ def read_units(path: Path, layout: Layout, max_bytes: int) -> Units:
         names=None if label is None else text_of(header.cells[label]),
     )
     names = [name or f"row {k}" for k, name in zip(rows, names or [""] * len(rows), strict=True)]
+    if len(set(names)) < len(names):
+        names = told_apart(names, header.cells, rows, [k for k in others if k != label])
     return Units(names, columns, inputs, outputs, source)
 
 

@@ -21,6 +21,7 @@ _OTHER_FORMATS = {
     "content.xml": "an OpenDocument file",
     "Index/Document.iwa": "a Numbers file",
 }
+_STRICT_NAMESPACE = b"purl.oclc.org/ooxml/spreadsheetml"
 _SAVE_AS = "which is not read. Save it as .xlsx or CSV"
 # A library that cannot calculate asks for this, and saves 0 or nothing as each formula's value.
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
@@ -39,14 +40,19 @@ def workbook_sheets(data: bytearray, limits: Limits) -> list[Sheet]:
             raise Fault(f"it is {kind}, {_SAVE_AS}")
         if sum(member.file_size for member in archive.infolist()) > limits.bytes:
             raise too_large(limits.bytes, "bytes")
+        parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
+        if any(_STRICT_NAMESPACE in part for part in parts):  # openpyxl would find no sheet
+            raise Fault(
+                "it is a Strict Open XML workbook, which is not read. "
+                "Save it as an ordinary Excel Workbook (.xlsx) or CSV"
+            )
         if missing := missing_extra("openpyxl", "xlsx"):
             raise UnsupportedError(f"A workbook cannot be read, as {missing}")
         import openpyxl
 
         with warnings.catch_warnings(action="ignore"):  # they are about styles and the like
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-        is_calculated = not any(_NEVER_CALCULATED.search(archive.read(name)) for name in parts)
+        is_calculated = not any(map(_NEVER_CALCULATED.search, parts))
         sheets = []
         for sheet in book.worksheets:
             hidden: set[int] = set()

@@ -12,9 +12,9 @@ import numpy as np
 from fracopt._layers.definitions import Elimination
 from fracopt._layers.normal_form import CONSTANT, ONE, NormalForm
 from fracopt._layers.objective import kind_and_ratios, quotient
-from fracopt._layers.rounding import without_residues
 from fracopt._layers.rows import Block, Row, constraints, distinct, labels, matrix, vector
 from fracopt._layers.undefined import without_zeros_of
+from fracopt._numerics.residues import without_residues
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem

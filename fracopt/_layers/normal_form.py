@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import UnsupportedError
-from fracopt._layers.rounding import LAST_DIGIT, as_meant
+from fracopt._numerics.residues import LAST_DIGIT, as_meant
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 

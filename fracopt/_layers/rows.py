@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 from fracopt._errors import UnsupportedError
 from fracopt._layers.normal_form import CONSTANT, NormalForm
-from fracopt._layers.rounding import LAST_DIGIT, as_meant
+from fracopt._numerics.residues import LAST_DIGIT, as_meant
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.region import RatioConstraint, Rows
 

@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ProcessPoolExecutor
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
@@ -168,3 +169,25 @@ def test_names_print_as_text_in_columns_but_cannot_drive_a_terminal(tmp_path):
         r"a\u202eb    ",
         r"a\x9bb      ",
     ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "units"),
+    [
+        ("year", ["A (2022)", "B", "A (2023)"]),
+        ("sales", ["A (row 2)", "B", "A (row 4)"]),
+    ],
+)
+def test_the_units_of_a_panel_are_told_apart(tmp_path, heading, units):
+    table = f"{heading},shop,mão,y\n2022,A,2,4\n2022,B,3,3\n2023,A,2,5\n"
+    (tmp_path / "t.csv").write_text(table, "utf-8")
+    assert json.loads(run(tmp_path / "t.csv").stdout)["units"] == units
+
+
+def test_a_strict_open_xml_workbook_is_refused_by_name(tmp_path):
+    openpyxl.Workbook().save(tmp_path / "a.xlsx")
+    usual = b"schemas.openxmlformats.org/spreadsheetml/2006"
+    with ZipFile(tmp_path / "a.xlsx") as old, ZipFile(tmp_path / "b.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(usual, b"purl.oclc.org/ooxml/spreadsheetml"))
+    assert "Strict Open XML" in " ".join(run(tmp_path / "b.xlsx").stderr.split())

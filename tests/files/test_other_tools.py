@@ -137,3 +137,43 @@ def test_an_edit_that_leaves_two_readings(edited, name, change, words):
 
 def test_a_tool_s_unused_variable_is_no_typo(edited):
     assert "W" in read(edited("highs.lp", ("u1", "W"))).names
+
+
+def read_text(folder, text, **options):
+    (path := folder / "model.lp").write_text(text)
+    return fracopt.read(path, **options)
+
+
+@pytest.mark.parametrize(
+    ("row", "more", "value"),
+    [
+        ("x + 2 y + Rgcost = 8", "", 1.75),  # Gurobi's
+        ("x + 2 y - Rgcost = 2", "", 1.75),  # CPLEX's
+        ("x + 2 y + Rgcost = 8", "other: Rgcost + x <= 99", 6.5 / 8),
+    ],
+)
+def test_a_ranged_row_is_a_denominator_without_its_slack(tmp_path, row, more, value):
+    text = f"Max\n 3 x + y\nst\n cost: {row}\n {more}\nBounds\n x <= 1\n y <= 4\n Rgcost <= 6\nEnd"
+    problem = read_text(tmp_path, text, denominator="cost")
+    assert fracopt.solve(problem).value == pytest.approx(value)
+
+
+def test_pyomos_names_with_brackets_in_an_index(tmp_path):
+    import pyomo.environ as pyo
+
+    model, keys = pyo.ConcreteModel(), ["Fe(OH)3", "a)b", "c((d))e", "f(g", *"hijklmnopqrstuvwxyz"]
+    model.x, model.t = pyo.Var(keys, bounds=(0, 4)), pyo.Var(bounds=(1, 2))
+    model.room = pyo.Constraint(expr=sum(model.x.values()) + model.t <= 6)
+    model.goal = pyo.Objective(expr=3 * model.x[keys[0]] + model.x[keys[1]], sense=pyo.maximize)
+    model.write(path := str(tmp_path / "m.lp"), io_options={"symbolic_solver_labels": True})
+    problem = fracopt.read(path, denominator="t")
+    assert (len(problem.c), fracopt.solve(problem).value) == (len(keys) + 1, pytest.approx(13))
+
+
+@pytest.mark.parametrize("padding", [0, 40])
+def test_repeated_terms_that_cancel_leave_nothing(tmp_path, padding):
+    terms = "x + y" + "".join(f" + z{k}" for k in range(padding)) + " - 0.7 x - 0.3 x + w"
+    rows = "".join(f" r{k}: {terms} <= 5\n" for k in range(3))
+    problem = read_text(tmp_path, f"Max\n (2 x + y) / ({terms})\nst\n{rows}End")
+    assert (problem.d[0], problem.d[1]) == (0, 1)
+    assert problem.region.A[:, [0]].nnz == 0

@@ -26,6 +26,13 @@ def as_meant(total: float, error: float) -> float:
     return decimal if abs(decimal - total) <= error else total
 
 
+def sum_as_meant(first: float, second: float) -> float:
+    """The sum of two typed numbers, as the decimal that it is."""
+    if not first or not second:
+        return first + second
+    return as_meant(first + second, 2 * LAST_DIGIT * (abs(first) + abs(second)))
+
+
 def without_residues(numbers: Mapping[int, float]) -> dict[int, float]:
     """The coefficients of one expression that a library has added up, less those that cancelled.
 

@@ -1,0 +1,1 @@
+"""Arithmetic on a problem's data that minds its rounding. It calls no solver."""
