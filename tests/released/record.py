@@ -111,6 +111,16 @@ def _records():
         "unbounded": fracopt.Problem([-1], [0], beta=1),
         "infeasible": _plan(bounds=(8, 9)),
         "minimax": fracopt.MinimaxProblem([[1], [0]], [[0], [1]], alpha=[0, 2], beta=1),
+        "named minimax": fracopt.MinimaxProblem(
+            [[1], [0]], [[0], [1]], alpha=[0, 2], beta=1, A_ub=[[1]], b_ub=[5], row_names=["room"]
+        ),
+        "sum": fracopt.SumProblem(
+            np.zeros((2, 2)), np.eye(2), alpha=[12, 27], A_ub=[[1, 1]], b_ub=[5], integrality=1
+        ),
+        "continuous sum": fracopt.SumProblem(
+            [[9, 1], [2, 1]], [[1, 5], [1, 4]], beta=1, bounds=(0, 1), sense="max", names=["a", "b"]
+        ),
+        "replaced": _plan().replace(b_ub=[1, 7, 10]),
         "knapsack": models.knapsack(c, d, [1, 2, 3, 4], 5, beta=2),
         "assignment": models.assignment([[1, 4], [2, 9]], [[1, 1], [3, 2]]),
         "spanning tree": models.spanning_tree(edges, c, d),
@@ -121,6 +131,10 @@ def _records():
     records = {f"problem: {name}": problem for name, problem in problems.items()}
     records |= {f"result: {name}": fracopt.solve(problem) for name, problem in problems.items()}
     records["result: limit"] = fracopt.solve(problems["plan"], "bisection", max_solves=2)
+    records["result: warm"] = fracopt.solve(problems["replaced"], start=records["result: plan"])
+    records["result: warm, no point"] = fracopt.solve(
+        problems["infeasible"], start=records["result: plan"]
+    )
     records["frontier"] = fracopt.frontier(problems["plan"])
     records["efficiency"] = fracopt.dea([[2, 8], [4, 4], [5, 9]], [80, 80, 70], returns="vrs")
     records["verification"] = fracopt.verify(problems["plan"], records["result: plan"])
@@ -137,8 +151,8 @@ def record(folder):
     for name, problem in _files().items():
         for suffix in ("lp", "mps"):
             fracopt.write(problem, folder / f"{name}.{suffix}")
-    records = _records()
-    (folder / "records.pickle").write_bytes(pickle.dumps(records))
+    (folder / "records.pickle").write_bytes(pickled := pickle.dumps(_records()))
+    records = pickle.loads(pickled)  # a solver's basis is left behind
     documents = {
         "records": plain(records),
         "commands": {command: output_of(command, folder) for command in COMMANDS},

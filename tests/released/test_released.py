@@ -9,7 +9,7 @@ import pytest
 import fracopt
 from tests.released.record import COMMANDS, interface, output_of, plain
 
-RELEASES = [Path(__file__).parent / "19f3ddb"]
+RELEASES = [Path(__file__).parent / commit for commit in ("19f3ddb", "ebba95c")]
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 # A later version may take other steps to the same answer.
 MAY_DIFFER = {"seconds", "trace", "solves", "iterations", "results", "rows", "plugins", "message"}
@@ -59,6 +59,13 @@ def test_unpickled_problems_and_results_can_be_used(release):
         assert old.status in str(old).replace("not attained", "not_attained")
         if not isinstance(problem, fracopt.MinimaxProblem):
             assert fracopt.verify(problem, old).status == old.status
+
+
+def test_an_unpickled_result_is_a_start(release):
+    records = records_of(release)
+    for name in [name for name in records if name.startswith("result")]:
+        result = fracopt.solve(records["problem: plan"], start=records[name])
+        assert (result.status, result.value) == ("optimal", pytest.approx(1 / 3)), name
 
 
 def test_model_files_read_as_the_problem_that_was_written(release):
