@@ -1,10 +1,14 @@
 """Fractional programming: minimise or maximise N(x)/D(x), by your choice of method and solver."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from fracopt import models
-from fracopt._context import SolveContext
+from fracopt._backend_kit.interruption import run_interruptibly
+from fracopt._backend_kit.isolation import IsolatedOracle
+from fracopt._backend_kit.options import SolverOptions
+from fracopt._backend_kit.rows import OneSidedRows
 from fracopt._errors import (
     BackendError,
     BatchError,
@@ -17,16 +21,12 @@ from fracopt._errors import (
     VerificationError,
 )
 from fracopt._frontier.cohon import Segment, supported_points
-from fracopt._layers.api import solve_model
-from fracopt._layers.builder import ModelBuilder, Translation
-from fracopt._layers.normal_form import NormalForm
-from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
+from fracopt._modelling.api import solve_model
+from fracopt._modelling.builder import ModelBuilder, Translation
+from fracopt._modelling.normal_form import NormalForm
 from fracopt._plugins.choice import backends, strategies
 from fracopt._plugins.hooks import hookimpl
-from fracopt._plugins.interruption import run_interruptibly
-from fracopt._plugins.isolation import IsolatedOracle
-from fracopt._plugins.options import SolverOptions
 from fracopt._plugins.protocols import (
     Answer,
     Backend,
@@ -38,25 +38,34 @@ from fracopt._plugins.protocols import (
     WeightedSum,
 )
 from fracopt._plugins.registry import missing_extra, register, unregister
-from fracopt._plugins.rows import OneSidedRows
 from fracopt._presolve.floor import without_whole_zeros
 from fracopt._presolve.normalise import normalise
 from fracopt._problems.base import LinearModel, RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
+from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._problems.sum import SumProblem
 from fracopt._ratio.search import Reply, Search
 from fracopt._result import Result
-from fracopt._solution import Driver, Solution
+from fracopt._run.context import SolveContext
+from fracopt._run.solution import Driver, Solution
+from fracopt._run.trace import Status, Step
 from fracopt._solve import solve
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._subproblem.relaxation import Relaxation, RelaxedAnswer
-from fracopt._trace import Status, Step
+from fracopt._subproblem.warm.relaxation import Relaxation, RelaxedAnswer
 
 __version__ = "0.2.0"
+
+# Stored pickles name the private modules in which a release defined its classes.
+for _then, _now in {
+    "_minimax.problem": "_problems.minimax",
+    "_start": "_run.start",
+    "_trace": "_run.trace",
+}.items():
+    sys.modules[f"fracopt.{_then}"] = sys.modules[f"fracopt.{_now}"]
 
 _LATER = {
     "solve_many": "_batch",

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from fracopt._minimax.driver import MinimaxDriver
-from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.hooks import hookimpl
 from fracopt._problems.base import RatioProblem
+from fracopt._problems.minimax import MinimaxProblem
 from fracopt._ratio.driver import RatioDriver
 
 

@@ -13,7 +13,7 @@ from fracopt._problems.linear import Problem
 from fracopt._problems.names import row_names, variable_names
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.stored import restore, state_of
-from fracopt._trace import Status, Step, relative_gap
+from fracopt._run.trace import Status, Step, relative_gap
 
 # Pickles of the first release look for `Status` and `Step` here.
 __all__ = ["Result", "Status", "Step"]

@@ -8,16 +8,16 @@ from typing import Any
 
 import attrs
 
-from fracopt._context import SolveContext
 from fracopt._display.progress import watch
 from fracopt._errors import ProblemError, UnsupportedError
-from fracopt._limits import Limits, until_stopped
 from fracopt._plugins.choice import Auto, named, options_of, solver_of, with_options
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._result import Result
-from fracopt._solution import Driver, describe
-from fracopt._start import Start
-from fracopt._trace import Step
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits, until_stopped
+from fracopt._run.solution import Driver, describe
+from fracopt._run.start import Start
+from fracopt._run.trace import Step
 
 
 class _Unset:

@@ -8,7 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fracopt
-from fracopt._files import lp_runs, mps, mps_columns, scanning
+from fracopt._files import scanning
+from fracopt._files.lp import runs as lp_runs
+from fracopt._files.mps import columns as mps_columns
+from fracopt._files.mps import parser as mps
 from fracopt.testing import in_other_units, problems
 
 awkward = st.text(max_size=5) | st.sampled_from(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fracopt
-from fracopt._problems.tightening import tighten
+from fracopt._numerics.tightening import tighten
 from fracopt.testing import modellers_problems
 from fracopt.testing._families import FAMILIES, draw
 from fracopt.testing._judge import judge
@@ -45,7 +45,7 @@ def test_hard_ones(trial):
     + [Trial("ratios", "balances", seed) for seed in (59, 67, 81, 148)],
 )
 def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
-    monkeypatch.setattr("fracopt._subproblem.routes._FEW_INTEGERS", 0)
+    monkeypatch.setattr("fracopt._subproblem.wide.routes._FEW_INTEGERS", 0)
     assert run_trial(trial) == ("right", "")
 
 

@@ -8,7 +8,7 @@ import time
 import pytest
 
 import fracopt
-from fracopt._limits import Limits
+from fracopt._run.limits import Limits
 from tests.support import (
     GENERAL_BACKENDS,
     Tampered,

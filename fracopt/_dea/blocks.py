@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._context import SolveContext
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered
 from fracopt._dea.exact import minimise
 from fracopt._errors import BackendError, UnsupportedError
-from fracopt._limits import Limits
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import CANCELLED, FEASIBLE
 

@@ -9,19 +9,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._display.figures import BLUE, GREY, ORANGE, finish
 from fracopt._display.words import number
 from fracopt._errors import FracoptError
 from fracopt._frontier.driver import FrontierDriver
 from fracopt._frontier.record import Frontier
-from fracopt._limits import Limits
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result
-from fracopt._trace import Status, Step
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits
+from fracopt._run.trace import Status, Step
 
 _NUMBERED = 12  # more labels than this hide the points
 _CELLS = 12  # along each axis; the points in one cell share a label

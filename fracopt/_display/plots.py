@@ -15,7 +15,7 @@ from fracopt._display.words import number, printable
 from fracopt._errors import ProblemError, one_of
 from fracopt._frontier.record import Frontier
 from fracopt._result import Result
-from fracopt._trace import Step
+from fracopt._run.trace import Step
 
 _KINDS = ("plane", "parametric", "progress")
 _MOST_MARKERS = 50

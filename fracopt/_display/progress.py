@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from fracopt._display.words import number
-from fracopt._trace import Step
+from fracopt._run.trace import Step
 
 
 def _display(*columns: Any) -> Any:

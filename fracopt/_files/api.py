@@ -12,8 +12,8 @@ import numpy as np
 
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._files.faults import faults_in
-from fracopt._files.lp import parse_lp
-from fracopt._files.mps import parse_mps
+from fracopt._files.lp.parser import parse_lp
+from fracopt._files.mps.parser import parse_mps
 from fracopt._files.notes import notes_in, notes_on, spellings, with_notes
 from fracopt._files.text import MAX_BYTES, as_path, decode, read_bytes, replacing
 from fracopt._files.writers import lp_lines, mps_lines

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from fracopt._files.faults import Fault, Unsupported
-from fracopt._files.lp_names import DIGITS, LETTER, NAME
+from fracopt._files.lp.names import DIGITS, LETTER, NAME
 from fracopt._files.text import line_at
 
 _HEAD = 2000  # characters, among which a tool's opening comments stand

@@ -14,8 +14,8 @@ from typing import Any
 import attrs
 
 from fracopt._files.faults import Fault
-from fracopt._files.lp_names import stray_mark
-from fracopt._files.lp_sections import HEADING_WORDS
+from fracopt._files.lp.names import stray_mark
+from fracopt._files.lp.sections import HEADING_WORDS
 from fracopt._files.text import line_at
 from fracopt._problems.linear import Problem
 

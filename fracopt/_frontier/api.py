@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from fracopt._context import SolveContext
 from fracopt._display.progress import watch
 from fracopt._errors import ProblemError
 from fracopt._frontier.driver import FrontierDriver
 from fracopt._frontier.record import Frontier
-from fracopt._limits import Limits
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Backend
 from fracopt._problems import arrays
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import refuse_unknown
-from fracopt._trace import Step
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits
+from fracopt._run.trace import Step
 
 
 def frontier(

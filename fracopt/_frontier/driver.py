@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._errors import UnsupportedError
 from fracopt._frontier.constants import without_constants
 from fracopt._frontier.explorer import Explorer, NoFrontier
 from fracopt._frontier.record import Frontier
 from fracopt._frontier.sweep import Sweep
-from fracopt._limits import until_stopped
 from fracopt._presolve.reformulation import SIDES, Reformulation
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.oracle import OracleProblem
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import until_stopped
+from fracopt._run.trace import Status
 from fracopt._subproblem.answer import Point
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._trace import Status
 
 _WITHOUT_POINTS = {
     Status.INFEASIBLE: "No point meets the constraints.",

@@ -5,15 +5,15 @@ from __future__ import annotations
 import attrs
 
 from fracopt._frontier.cohon import Segment, supported_points
-from fracopt._limits import Stop
 from fracopt._plugins.protocols import Parametric, WeightedSum, with_signs
 from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._ratio.search import Reply
+from fracopt._run.limits import Stop
+from fracopt._run.trace import Status
 from fracopt._subproblem.answer import Point
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ROUNDING, TIE
-from fracopt._trace import Status
 
 _CURVE = 1e-6  # of its extent; a curved frontier has no end of supported points
 

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from fracopt._problems.arrays import Floats
-from fracopt._trace import Status, Step
+from fracopt._run.trace import Status, Step
 
 
 @attrs.frozen(eq=False, kw_only=True)

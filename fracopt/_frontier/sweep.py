@@ -10,12 +10,12 @@ import numpy as np
 from fracopt._errors import BackendError, ProblemError
 from fracopt._frontier.cohon import Segment
 from fracopt._frontier.explorer import Explorer
-from fracopt._limits import Stop
+from fracopt._numerics.lattice import common_step
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem
+from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import Point
 from fracopt._tolerances import INTEGRAL, ROUNDING, TIE
 

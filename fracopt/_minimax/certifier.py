@@ -11,15 +11,15 @@ import math
 
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._errors import BackendError
 from fracopt._minimax.infinity import Infinity
 from fracopt._minimax.levels import Levels, Rows
-from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.state import MinimaxState
+from fracopt._numerics.substitution import slice_of
 from fracopt._presolve.floor import without_whole_zeros
 from fracopt._problems.arrays import Floats
-from fracopt._problems.linear import slice_of
+from fracopt._problems.minimax import MinimaxProblem
+from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, LOOSE, ROUNDING, TIE
 

@@ -6,20 +6,20 @@ import math
 
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._minimax.certifier import MinimaxCertifier
-from fracopt._minimax.problem import MinimaxProblem
 from fracopt._minimax.search import MinimaxSearch
+from fracopt._numerics.lattice import in_whole_steps
+from fracopt._numerics.substitution import accurate_sums
 from fracopt._presolve.normalise import with_normal_signs
 from fracopt._presolve.ratio_constraints import Linearised
 from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
-from fracopt._problems.lattice import in_whole_steps
+from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.ratios import sample_subproblem
-from fracopt._problems.substitution import accurate_sums
-from fracopt._solution import Solution
-from fracopt._trace import Status
+from fracopt._run.context import SolveContext
+from fracopt._run.solution import Solution
+from fracopt._run.trace import Status
 
 
 class MinimaxDriver:

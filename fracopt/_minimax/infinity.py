@@ -15,7 +15,7 @@ from fracopt._minimax.levels import Levels, Rows
 from fracopt._minimax.state import MinimaxState
 from fracopt._problems.arrays import Floats
 from fracopt._problems.region import Region
-from fracopt._subproblem.residuals import Residuals, boxed_cone
+from fracopt._subproblem.checks.residuals import Residuals, boxed_cone
 from fracopt._tolerances import CANCELLED, FEASIBLE
 
 _MOST_STEPS = 30  # on the cone, where convergence is superlinear

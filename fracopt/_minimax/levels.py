@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._context import SolveContext
-from fracopt._minimax.problem import MinimaxProblem
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats, from_entries, row_of_each_entry
 from fracopt._problems.linear import on_region, unchecked_problem
+from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.region import Region
+from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.scaling import scale

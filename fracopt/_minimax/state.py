@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fracopt._minimax.problem import MinimaxProblem
+from fracopt._numerics.substitution import accurate_sums
 from fracopt._problems.arrays import Floats
-from fracopt._problems.substitution import accurate_sums
+from fracopt._problems.minimax import MinimaxProblem
+from fracopt._run.trace import Status
 from fracopt._tolerances import CANCELLED, ROUNDING, TIE
-from fracopt._trace import Status
 
 _SHARES = 0.5 ** np.arange(1, 61)  # steps from a pole towards a point that counts
 

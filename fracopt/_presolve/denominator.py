@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
+from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
 

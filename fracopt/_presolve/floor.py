@@ -5,8 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from fracopt._numerics.lattice import common_step
 from fracopt._problems.arrays import Floats
-from fracopt._problems.lattice import common_step
 from fracopt._problems.linear import Problem, on_region, unchecked_problem
 from fracopt._problems.ratios import Ratios, least_denominators
 from fracopt._problems.region import Region

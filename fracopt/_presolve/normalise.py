@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._presolve.denominator import derive_side
 from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import row_of_each_entry, with_entries
@@ -14,6 +13,7 @@ from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios, least_denominators, stated_sides
 from fracopt._problems.region import Region
+from fracopt._run.context import SolveContext
 
 R = TypeVar("R", bound=Ratios)
 

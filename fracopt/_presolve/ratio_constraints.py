@@ -7,12 +7,12 @@ import math
 import attrs
 import numpy as np
 
-from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError
 from fracopt._presolve.denominator import derive_side
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import RatioConstraint, Region
+from fracopt._run.context import SolveContext
 from fracopt._tolerances import CANCELLED
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from fracopt._context import SolveContext
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import objection, takers
 from fracopt._presolve.floor import above_floor
@@ -13,6 +12,7 @@ from fracopt._presolve.ratio_constraints import Linearised
 from fracopt._presolve.region import presolve_region
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
+from fracopt._run.context import SolveContext
 
 SIDES = {"positive": (1,), "negative": (-1,), "both": (1, -1)}
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import attrs
 
-from fracopt._context import SolveContext
+from fracopt._numerics.tightening import tighten
 from fracopt._presolve.ratio_constraints import Linearised, without_ratio_constraints
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios
-from fracopt._problems.tightening import tighten
+from fracopt._run.context import SolveContext
 
 
 def presolve_region(context: SolveContext, problem: Problem | Ratios) -> Linearised:

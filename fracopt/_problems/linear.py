@@ -23,7 +23,6 @@ from fracopt._problems.region import (
     coefficients,
     range_within_bounds,
 )
-from fracopt._problems.substitution import with_fixed_moved_out
 from fracopt._tolerances import CANCELLED
 
 
@@ -208,16 +207,6 @@ def on_region(problem: Problem, region: Region) -> Problem:
     """The same ratio and sense over another region, without the names."""
     ratio = problem.c, problem.d, problem.alpha, problem.beta
     return unchecked_problem(*ratio, region, problem.sense, problem.denominator_sign)
-
-
-def slice_of(region: Region, x: Floats) -> Region:
-    """The continuous region that is left once the integers are fixed at those of x."""
-    lower, upper = (np.where(region.integrality, x, b) for b in (region.lower, region.upper))
-    return with_fixed_moved_out(attrs.evolve(region.relaxed(), lower=lower, upper=upper))
-
-
-def on_slice(problem: Problem, x: Floats) -> Problem:
-    return on_region(problem, slice_of(problem.region, x))
 
 
 def on_ranges(problem: Problem, *ranges: tuple[float, float]) -> Problem:

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 import attrs
 
 from fracopt._errors import BackendError
-from fracopt._limits import Stop
 from fracopt._plugins.protocols import (
     Parametric,
     WeightedSum,
@@ -22,6 +21,7 @@ from fracopt._presolve.floor import where_zero
 from fracopt._problems.linear import Problem
 from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
+from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION

@@ -8,23 +8,23 @@ from __future__ import annotations
 
 import math
 
-from fracopt._context import SolveContext
 from fracopt._errors import BackendError, DenominatorError, UnsupportedError
-from fracopt._limits import Stop
+from fracopt._numerics.lattice import in_whole_steps
 from fracopt._presolve.denominator import Sign, derive_sign
 from fracopt._presolve.reformulation import SIDES, Reformulation
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
-from fracopt._problems.lattice import in_whole_steps
 from fracopt._problems.linear import Problem
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.poles import NeedsFloor, lower_floor
 from fracopt._ratio.search import Search
 from fracopt._ratio.state import SearchState
-from fracopt._solution import Solution
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Stop
+from fracopt._run.solution import Solution
+from fracopt._run.trace import Status
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._tolerances import ALMOST_PROVEN
-from fracopt._trace import Status
 
 _FLOORS = 4  # the most guesses at a floor under D, each lower than the last
 

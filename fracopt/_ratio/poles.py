@@ -11,11 +11,12 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
+from fracopt._numerics.lattice import common_step
+from fracopt._numerics.substitution import slice_of
 from fracopt._plugins.protocols import WeightedSum, with_signs
 from fracopt._presolve.floor import is_zero_only_at_bounds
 from fracopt._problems.arrays import Floats
-from fracopt._problems.lattice import common_step
-from fracopt._problems.linear import Problem, on_region, on_slice
+from fracopt._problems.linear import Problem, on_region
 from fracopt._problems.region import Region
 from fracopt._ratio.state import SearchState
 from fracopt._subproblem.linear import LinearValidator
@@ -90,7 +91,7 @@ def _is_approached_in_slice(
     if x is None:
         return False
     assert isinstance(oracle.problem, Problem)
-    fixed = on_slice(oracle.problem, x)
+    fixed = on_region(oracle.problem, slice_of(oracle.problem.region, x))
     for asked in (WeightedSum(0.0, -1.0), WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0))):
         normalised = with_signs(asked, *signs)
         answer = oracle.solve_once(fixed, normalised, "sign")

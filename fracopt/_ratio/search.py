@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from fracopt._errors import PluginError
-from fracopt._limits import Stop
 from fracopt._plugins.choice import objection
 from fracopt._plugins.protocols import (
     Outcome,
@@ -26,6 +25,7 @@ from fracopt._problems.linear import Problem, on_region, unchecked_problem
 from fracopt._problems.region import Region, rounded
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.state import SearchState
+from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.linear import LinearValidator
 from fracopt._subproblem.oracle import CheckedOracle, solve_rewritten

@@ -11,10 +11,10 @@ from fracopt._plugins.protocols import Outcome
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._ratio.dual_bound import DualBound, HalfPlane
-from fracopt._solution import tie_margin
+from fracopt._run.solution import tie_margin
+from fracopt._run.trace import Status
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._tolerances import CANCELLED, DENOMINATOR_SPREAD, ROUNDING, TIE
-from fracopt._trace import Status
 
 
 class SearchState:

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import BackendError
-from fracopt._limits import Stop
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
+from fracopt._run.limits import Stop
 
 # Checks a rewritten LP's point and duals against the problem that it stands for, and says whether
 # they prove the optimum there. That implies the LP's own checks, which otherwise follow.

@@ -14,9 +14,9 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_region
 from fracopt._problems.region import Region
 from fracopt._subproblem.answer import RejectedAnswer
-from fracopt._subproblem.feasibility import as_vector
+from fracopt._subproblem.checks.feasibility import as_vector
 from fracopt._subproblem.scaling import in_units
-from fracopt._subproblem.wide import limits_of, without_limits
+from fracopt._subproblem.wide.limits import limits_of, without_limits
 from fracopt._tolerances import LOOSE
 
 _FINE = 2.0**-8  # the unit of a correction

@@ -12,14 +12,14 @@ from fracopt._plugins.protocols import Answer, WeightedSum, has_ranges
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import has_big_m, rounded
-from fracopt._subproblem import wide
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
-from fracopt._subproblem.duality import certificate, dual_bound
-from fracopt._subproblem.feasibility import Feasibility, as_vector
-from fracopt._subproblem.noise import clean_duals
-from fracopt._subproblem.residuals import Residuals
+from fracopt._subproblem.checks.duality import certificate, dual_bound
+from fracopt._subproblem.checks.feasibility import Feasibility, as_vector
+from fracopt._subproblem.checks.noise import clean_duals
+from fracopt._subproblem.checks.residuals import Residuals
 from fracopt._subproblem.scaling import Scaling, scale
 from fracopt._subproblem.validator import Validator, claimed_bound, is_in_ranges, tolerance_for
+from fracopt._subproblem.wide import limits as wide
 from fracopt._tolerances import (
     BARELY_FEASIBLE,
     CONTRADICTION,

@@ -11,16 +11,16 @@ from typing import Any
 
 import attrs
 
-from fracopt._context import SolveContext
 from fracopt._errors import BackendError, UnsupportedError
 from fracopt._plugins.choice import is_general, require_taken
 from fracopt._plugins.protocols import Backend, WeightedSum, has_ranges, ranges_of, without_ranges
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges
+from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer, Voucher
-from fracopt._subproblem.direct import DirectOracle
 from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.routes import Routes
+from fracopt._subproblem.plain import DirectOracle
+from fracopt._subproblem.wide.routes import Routes
 
 
 class CheckedOracle:

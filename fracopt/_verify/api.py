@@ -13,7 +13,7 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.stored import restore, state_of
 from fracopt._result import Result
-from fracopt._trace import Status
+from fracopt._run.trace import Status
 from fracopt._verify.challenge import solve_again, solver_behind
 from fracopt._verify.claims import check_claims, check_fields
 from fracopt._verify.comparison import compare

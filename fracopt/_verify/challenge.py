@@ -7,17 +7,17 @@ from typing import Any
 
 import attrs
 
-from fracopt._context import SolveContext
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._limits import Limits
 from fracopt._plugins.choice import backends, is_general, named, solver_of
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.ratios import Ratios, sample_subproblem
 from fracopt._ratio.search import Search
 from fracopt._result import Result
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits
+from fracopt._run.trace import Status
 from fracopt._solve import solve_in
-from fracopt._trace import Status
 
 
 @attrs.frozen

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fracopt._numerics.substitution import exact_sum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios, stated_sides
-from fracopt._problems.substitution import exact_sum
 from fracopt._problems.sum import SumProblem
 from fracopt._result import Result
+from fracopt._run.trace import Status
 from fracopt._tolerances import ROUNDING, TIE
-from fracopt._trace import Status
 from fracopt._verify.exact import as_vector, check_in_region, require, require_equal
 
 

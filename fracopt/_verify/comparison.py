@@ -7,8 +7,8 @@ from typing import Any
 
 from fracopt._problems.base import direction_of
 from fracopt._result import Result
+from fracopt._run.trace import Status
 from fracopt._tolerances import BARELY_FEASIBLE, ROUNDING, TIE
-from fracopt._trace import Status
 from fracopt._verify.claims import size_of_value
 from fracopt._verify.exact import require
 

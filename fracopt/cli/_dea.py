@@ -11,12 +11,12 @@ from typer import Argument, Option
 import fracopt
 from fracopt._dea.api import require_scores
 from fracopt._dea.record import as_columns
+from fracopt._dea.tables.sheets import MAX_TABLE_BYTES
+from fracopt._dea.tables.units import Layout, Source, Units, read_units
 from fracopt._display.figures import save
 from fracopt._display.scores import plot_scores
 from fracopt._errors import one_of
-from fracopt._files.sheets import MAX_TABLE_BYTES
 from fracopt._files.text import GUESSED_ENCODING
-from fracopt._files.units import Layout, Source, Units, read_units
 from fracopt.cli import _options as options
 from fracopt.cli._executors import executor_for
 from fracopt.cli._json import fields, print_json

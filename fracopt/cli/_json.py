@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._trace import Step
+from fracopt._run.trace import Step
 
 _NOT_DATA = ("problem", "solver_state")
 

@@ -16,8 +16,8 @@ from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._plugins.choice import named, objection
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum
 from fracopt._problems.linear import Problem
+from fracopt._run.trace import Status
 from fracopt._solve import solve
-from fracopt._trace import Status
 from fracopt.testing._exact import ExactAnswer
 from fracopt.testing._oracle_property import CORNERS, opened, slack_for
 from fracopt.testing._promises import BrokenPromise, expect, name_of, reproduced_by

@@ -6,7 +6,7 @@ import math
 from fractions import Fraction
 
 from fracopt._problems.linear import Problem
-from fracopt._trace import Status
+from fracopt._run.trace import Status
 from fracopt.testing._exact import ExactAnswer
 
 

@@ -11,7 +11,7 @@ from typing import cast
 from hypothesis import strategies as st
 
 from fracopt._problems.linear import Problem
-from fracopt._trace import Status
+from fracopt._run.trace import Status
 from fracopt.testing._exact import ExactAnswer
 from fracopt.testing._sketch import Sketch
 

@@ -11,8 +11,9 @@ import pytest
 import fracopt
 from benchmarks.files import written_by_highs
 from fracopt import ProblemError
-from fracopt._files import api, sheets
-from fracopt._files.units import Layout, read_units
+from fracopt._dea.tables import sheets
+from fracopt._dea.tables.units import Layout, read_units
+from fracopt._files import api
 
 LONG = "a" * 100_000
 MPS = "ROWS\n N top\nCOLUMNS\n x {} 1\nENDATA"

@@ -6,7 +6,7 @@ import pytest
 
 import fracopt
 from fracopt import ProblemError
-from fracopt._files import lp_runs
+from fracopt._files.lp import runs as lp_runs
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from fracopt import ProblemError
-from fracopt._files.units import Layout, read_units
+from fracopt._dea.tables.units import Layout, read_units
 
 WRITTEN = Path(__file__).parent / "written"
 FOUR = "a,20,4\nb,30,3\nc,25,9\nd,41,2\n"

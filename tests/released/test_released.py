@@ -73,6 +73,7 @@ def test_model_files_read_as_the_problem_that_was_written(release):
     assert len(paths) >= 6
     for path in paths:
         written = stored(release, "records")[f"problem: {path.stem}"]
+        written["region"].pop("blocks", None)  # a file does not say which rows came as A_ub
         assert lost(written, plain(fracopt.read(path))) == [], path.name
 
 

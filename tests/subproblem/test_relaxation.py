@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import fracopt
-from fracopt._limits import Limits
+from fracopt._run.limits import Limits
 from tests.support import GENERAL_BACKENDS, Tampered
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from fracopt._errors import FracoptError, VerificationError
 from fracopt._result import Result
-from fracopt._trace import Status
+from fracopt._run.trace import Status
 from fracopt.testing._stress import ratios
 
 KINDS: dict[str, ModuleType] = {

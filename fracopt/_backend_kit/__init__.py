@@ -1,0 +1,1 @@
+"""What several backends need, and a third party's may use too."""

@@ -1,0 +1,1 @@
+"""The units of an analysis, from CSV files and workbooks as people save them."""

@@ -1,0 +1,1 @@
+"""One call of `solve`: its clock, limits and trace, and what a driver hands back."""

@@ -1,0 +1,184 @@
+"""One call of `solve`: its clock, its limits, its trace and the plugins that it uses."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NoReturn
+
+from fracopt._plugins.choice import (
+    best_strategy,
+    configured,
+    default_backend,
+    driver_for,
+    objection,
+    require_taken,
+)
+from fracopt._plugins.protocols import Backend, Outcome, Strategy
+from fracopt._plugins.registry import registry
+from fracopt._run.limits import Limits, Stop
+from fracopt._run.solution import Driver
+from fracopt._run.start import SolverState, Start
+from fracopt._run.trace import Step
+
+Watch = contextlib.AbstractContextManager[Callable[[Step], object]]
+
+NO_IMAGE = (math.nan, math.nan)
+
+
+class SolveContext:
+    """What `solve` hands to a driver. It counts every call, and ends the run at a limit.
+
+    A `CheckedOracle` does `time_left` and `record` by itself; a driver that solves subproblems
+    some other way calls the one before each, and the other after it.
+    """
+
+    def __init__(
+        self,
+        limits: Limits,
+        backend: Backend | None = None,
+        strategy: Strategy | None = None,
+        watch: Watch | None = None,
+        backend_options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.limits = limits
+        self.user_backend, self.user_strategy = backend, strategy
+        self.backend_options = backend_options  # until `choose_backend` has applied them
+        self.backend: Backend | None = None
+        self.strategy: Strategy | None = None
+        self.trace: list[Step] = []
+        self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
+        self.offset = 0.0, 0.0  # constants taken out of N and D, which the trace puts back
+        self.start, self.solver_state = Start(), SolverState()
+        self.tightens = True  # whether presolve may tighten bounds and coefficients
+        self.solves = self.iterations = 0
+        self.open_oracles: set[Any] = set()
+        self._longest_trace, self._stride = math.inf, 1
+        registry()  # loading plugins must not use up the time limit
+        self._started = time.perf_counter()
+        self._unpublished: Callable[[float, float, float], Step] | None = None
+        self._reason_to_stop: str | None = None
+        self._display = contextlib.ExitStack()
+        self._show = None if watch is None else self._display.enter_context(watch)
+
+    @property
+    def rtol(self) -> float:
+        """The relative gap between value and bound that counts as optimal."""
+        return self.limits.rtol
+
+    @property
+    def seconds(self) -> float:
+        """The time since the solve began."""
+        return time.perf_counter() - self._started
+
+    def choose_backend(self, problem: Any) -> Backend:
+        """The result's backend: the user's, which must take this problem, or else the default."""
+        if self.backend_options:
+            self.user_backend = configured(self.user_backend, problem, self.backend_options)
+            self.backend_options = None
+        if self.user_backend is not None:
+            require_taken("backend", self.user_backend, problem)
+        self.backend = self.user_backend or default_backend(problem)
+        return self.backend
+
+    def choose_strategy(self, problem: Any) -> Any:
+        """The result's strategy: the user's, which must take this problem, or else the best."""
+        if self.user_strategy is not None:
+            require_taken("strategy", self.user_strategy, problem)
+        self.strategy = self.user_strategy or best_strategy(problem, self.backend)
+        return self.strategy
+
+    def driver_for(self, problem: Any) -> Driver:
+        """The driver of another problem, to hand this solve over to."""
+        driver: Driver = driver_for(problem)(self, problem)
+        return driver
+
+    def backend_for(self, problem: Any) -> Backend:
+        """For an auxiliary problem: the user's backend if it takes it, and else the default."""
+        backend = self.user_backend
+        if backend is not None and objection("backend", backend, problem) is None:
+            return backend
+        return default_backend(problem)
+
+    def time_left(self) -> float:
+        """The seconds that the next call may take. If a limit allows none, the run ends here."""
+        self.publish()
+        left = self.limits.time_limit - self.seconds
+        if self._reason_to_stop is not None:
+            self.stop(self._reason_to_stop)
+        if self.solves >= self.limits.max_solves:
+            self.stop(f"max_solves={self.solves} was reached")
+        if left <= 0:
+            self.stop("the time limit was reached")
+        return left
+
+    def stop(self, reason: str) -> NoReturn:
+        """End the run. The result's message says "Stopped because" and then the reason."""
+        raise Stop(reason)
+
+    def apply_delta(self, parametric_value: float) -> None:
+        """End the run before the next call, if this F(q) meets the user's `delta`."""
+        if abs(parametric_value) < self.limits.delta:
+            self._reason_to_stop = "|F(q)| fell below delta"
+
+    def record(
+        self,
+        purpose: str,
+        backend: str,
+        outcome: Outcome = Outcome.SOLVED,
+        weights: tuple[float, float] = NO_IMAGE,
+        image: tuple[float, float] = NO_IMAGE,
+    ) -> None:
+        """Note a call, with the fields of `Step`.
+
+        It reaches the trace, the display and the callback just before the next call, so that it
+        shows the value and bound that its answer led to.
+        """
+        self.publish()
+        if outcome is not Outcome.UNBOUNDED:
+            image = image[0] + self.offset[0], image[1] + self.offset[1]
+        self._unpublished = functools.partial(
+            Step, self.solves, purpose, backend, outcome, *weights, *image
+        )
+
+    def publish(self) -> None:
+        if self._unpublished is None:
+            return
+        step = self._unpublished(*self.bounds(), self.seconds)
+        self._unpublished = None
+        self.solves += 1
+        self.iterations += step.purpose == "step"
+        self._add_to_trace(step)
+        if self._show is not None:
+            self._show(step)
+        if self.limits.callback is not None:
+            try:
+                wants_to_stop = self.limits.callback(step)
+            except StopIteration:
+                wants_to_stop = True
+            if wants_to_stop:
+                self._reason_to_stop = "the callback asked to stop"
+
+    def thin_trace(self, most: int) -> None:
+        """Keep at most this many evenly spaced steps, and the last. The callback still gets all."""
+        self._longest_trace = most
+
+    def _add_to_trace(self, step: Step) -> None:
+        if self.trace and self.trace[-1].index % self._stride:
+            self.trace.pop()
+        if len(self.trace) >= self._longest_trace:
+            self.trace, self._stride = self.trace[::2], 2 * self._stride
+        self.trace.append(step)
+
+    def __enter__(self) -> SolveContext:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        # Both hold their owners in a reference cycle, and with them a solver's memory.
+        self.bounds = lambda: NO_IMAGE
+        with self._display:
+            while self.open_oracles:
+                self.open_oracles.pop().close()

@@ -1,0 +1,70 @@
+"""What a driver is, and what it hands back."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Protocol
+
+import attrs
+
+from fracopt._problems.arrays import Floats
+from fracopt._run.trace import Status
+from fracopt._tolerances import TIE
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """The fields of `Result` that a driver decides, in the user's own variables and sense.
+
+    `note` is added to the result's message, as for something that the status only assumes.
+    """
+
+    status: Status
+    bound: float
+    value: float = math.nan
+    x: Any = None
+    numerator: Any = math.nan
+    denominator: Any = math.nan
+    ray: Floats | None = None
+    duals: Floats | None = None
+    note: str = ""
+
+
+class Driver(Protocol):
+    """One solve of one kind of problem. It is made as `MyDriver(context, problem)`."""
+
+    def run(self) -> None:
+        """Search until a status is proven. A limit or Ctrl-C unwinds it with an exception."""
+
+    def bounds(self) -> tuple[float, float]:
+        """The incumbent's value, NaN before there is one, and the bound, in the user's sense."""
+
+    def solution(self) -> Solution:
+        """What is known by now, with the status `limit` unless more is proven."""
+
+
+def tie_margin(slope: float, slope_size: float, rtol: float) -> float:
+    """By how much a ray's slope must beat a point's ratio. Within this, the point is preferred.
+
+    `slope_size` is the slope with the magnitudes of N's terms in place of N: where those terms
+    cancel, the slope is less certain.
+    """
+    return max(TIE * abs(slope), min(TIE * slope_size, rtol / 4 * abs(slope)))
+
+
+def describe(solution: Solution, reason_to_stop: str) -> str:
+    value = solution.value
+    where = "as the denominator nears zero" if solution.ray is None else "along the ray"
+    match Status(solution.status):
+        case Status.OPTIMAL:
+            return f"The optimal ratio is {value:.10g}."
+        case Status.INFEASIBLE:
+            return "No point meets the constraints with a denominator that counts."
+        case Status.UNBOUNDED:
+            return f"The ratio goes to {value} {where}."
+        case Status.NOT_ATTAINED:
+            return f"The ratio tends to {value:.10g} {where}; no point reaches it."
+        case Status.LIMIT:
+            best = "no point was found" if solution.x is None else f"the best ratio is {value:.10g}"
+            bound = solution.bound
+            return f"Stopped because {reason_to_stop}; {best} and the bound is {bound:.10g}."

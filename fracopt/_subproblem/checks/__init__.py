@@ -1,0 +1,1 @@
+"""Checks of a point, a ray and duals against a linear problem's own data."""

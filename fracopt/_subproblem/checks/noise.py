@@ -1,0 +1,63 @@
+"""Clears the tiny entries that a solver's error leaves where zeros belong. Units are scaled."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fracopt._problems.arrays import Flags, Floats
+from fracopt._problems.linear import Problem
+from fracopt._problems.region import rounded
+from fracopt._subproblem.checks.residuals import Residuals
+from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
+
+
+def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
+    """x with its tiny entries zeroed, unless a bound or a binding row holds them where they are.
+
+    Left in, they could beat an optimum of 0 by breaking a row whose terms are all tiny, or turn a
+    D of 0 into a tiny positive one with a huge ratio.
+    """
+    lower, upper = problem.region.lower, problem.region.upper
+    x = _zeroed(x, ROUNDING)
+    is_tiny = (x != 0) & (np.abs(x) <= BARELY_FEASIBLE)
+    if not np.count_nonzero(is_tiny):
+        return x
+    cleaned = np.where(is_tiny & (lower <= 0) & (upper >= 0) & (lower < x) & (x < upper), 0.0, x)
+    (holds, binds), (still_holds, still_binds) = (
+        _rows_at(residuals, x),
+        _rows_at(residuals, cleaned),
+    )
+    if not still_holds or (binds & ~still_binds).any():
+        return x
+    has_denominator = rounded(problem.image(cleaned)[1], problem.term_sizes(cleaned)[1])
+    return x if holds and has_denominator else cleaned
+
+
+def clean_ray(
+    problem: Problem, residuals: Residuals, ray: Floats, tolerance: float
+) -> Floats | None:
+    """The ray with the fewest tiny entries zeroed that keeps every row; None if none does.
+
+    If only tiny entries move D, they are zeroed too: the ray then has no slope but is unbounded.
+    """
+    versions = (_zeroed(ray, noise) for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE))
+    sound = (version for version in versions if not residuals.left_by(version, tolerance).any())
+    first = next(sound, None)
+    if (np.abs(ray[problem.d != 0]) < FEASIBLE).all():
+        return next((version for version in sound if problem.c @ version), first)
+    return first
+
+
+def clean_duals(duals: Floats) -> Floats:
+    """Tiny duals zeroed. They can turn a proven bound of 0 into a slightly negative one."""
+    return _zeroed(duals, ROUNDING * np.abs(duals).max(initial=0.0))
+
+
+def _zeroed(x: Floats, below: float) -> Floats:
+    return np.where(np.abs(x) < below, 0.0, x)
+
+
+def _rows_at(residuals: Residuals, x: Floats) -> tuple[bool, Flags]:
+    """Whether all rows hold, and which bind, each measured against its own terms alone."""
+    excess, slack = residuals.excess(x), FEASIBLE * residuals.sizes(x)
+    return bool((excess <= slack).all()), np.abs(excess) <= slack

@@ -1,0 +1,1 @@
+"""LPs that are solved many times over, each from the basis of the last."""
