@@ -32,13 +32,14 @@ class Model:
         self._add_rows(region)
 
     def _add_rows(self, region: Region) -> None:
+        """CPLEX has no free rows: it takes a side of 1e20 as a number. They go in as 0 ≤ 0."""
         columns, entries = region.A.indices.tolist(), region.A.data.tolist()
-        spans = itertools.pairwise(region.A.indptr.tolist())
-        rows = [[columns[i:j], entries[i:j]] for i, j in spans]
+        spans = zip(itertools.pairwise(region.A.indptr.tolist()), _is_free(region), strict=True)
+        rows = [[[], []] if free else [columns[i:j], entries[i:j]] for (i, j), free in spans]
         self.cplex.linear_constraints.add(rows, *_sides(region))
 
     def update(self, problem: Problem) -> None:
-        """Take a problem of the same shape. The basis is lost if its matrix is another."""
+        """Take a problem of the same shape. The basis is lost unless it `keeps_rows`."""
         old, new = self.problem.region, problem.region
         self.problem = problem
         if new is old:
@@ -46,7 +47,7 @@ class Model:
         variables, constraints = self.cplex.variables, self.cplex.linear_constraints
         variables.set_lower_bounds(list(enumerate(_finite(new.lower))))
         variables.set_upper_bounds(list(enumerate(_finite(new.upper))))
-        if new.A is not old.A:
+        if not keeps_rows(old, new):
             constraints.delete()
             self._add_rows(new)
         elif len(new.row_lower):
@@ -100,13 +101,24 @@ class Model:
             self._is_running = False
 
 
+def keeps_rows(old: Region, new: Region) -> bool:
+    """Whether the rows that CPLEX holds for the old region need only new sides."""
+    return new.A is old.A and np.array_equal(_is_free(old), _is_free(new))
+
+
+def _is_free(region: Region) -> Any:
+    return (region.row_lower <= -cplex.infinity) & (region.row_upper >= cplex.infinity)
+
+
 def _finite(values: Any) -> list[float]:
     return list(np.clip(values, -cplex.infinity, cplex.infinity).tolist())
 
 
 def _sides(region: Region) -> tuple[str, list[float], list[float]]:
     """Each row's sense, its side, and for a ranged row the way from there to its other side."""
-    lower, upper = region.row_lower, region.row_upper
+    lower = np.where(region.row_lower <= -cplex.infinity, -np.inf, region.row_lower)
+    upper = np.where(region.row_upper >= cplex.infinity, np.inf, region.row_upper)
+    upper[_is_free(region)] = 0.0
     senses = np.select([lower == upper, np.isinf(lower), np.isinf(upper)], ["E", "L", "G"], "R")
     # From the smaller side, so that rounding cannot move it.
     from_upper = np.abs(upper) <= np.abs(lower)

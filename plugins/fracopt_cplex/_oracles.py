@@ -10,7 +10,7 @@ import cplex
 from cplex.exceptions import CplexSolverError
 
 from fracopt import Answer, Problem, SolverOptions, Subproblem
-from fracopt_cplex._model import TIGHTEST, Model
+from fracopt_cplex._model import TIGHTEST, Model, keeps_rows
 
 # "optimal_infeasible" has a point that is off by more than the tolerance; the core judges it.
 _SOLVED = ("optimal", "optimal_infeasible", "optimal_tolerance")
@@ -40,7 +40,7 @@ class LinearOracle(_Oracle):
     """CPLEX goes on from its last basis by itself."""
 
     def update(self, problem: Problem) -> None:
-        basis = None if problem.region.A is self._model.problem.region.A else self.basis
+        basis = None if keeps_rows(self._model.problem.region, problem.region) else self.basis
         self._model.update(problem)
         self.basis = basis
 

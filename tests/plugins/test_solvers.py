@@ -1,4 +1,4 @@
-"""SCIP, Gurobi and CPLEX: what the conformance kit does not ask."""
+"""SCIP, Gurobi and CPLEX, and what all six solvers share: what the conformance kit does not ask."""
 
 import _thread
 import os
@@ -9,9 +9,11 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.optimize import LinearConstraint
 
 import fracopt
 from fracopt import WeightedSum
@@ -26,6 +28,39 @@ def cases(*rows):
 
 
 each_backend = pytest.mark.parametrize("backend", cases(["scip"], ["gurobi"], ["cplex"]))
+all_six = pytest.mark.parametrize(
+    "backend", cases(["highs"], ["scipy"], ["scip"], ["cbc"], ["gurobi"], ["cplex"])
+)
+
+
+def with_a_middle_row(lower, upper, **more):
+    """Without that row, the least ratio is (−2 + 7)/(7 + 1), on the last row at x = −2."""
+    rows = LinearConstraint([[2, 2], [0, 1], [2, 1]], [-4, lower, 3], [np.inf, upper, np.inf])
+    bounds = [(-2, None), (0, None)]
+    return fracopt.Problem([1, 1], [0, 1], beta=1, constraints=rows, bounds=bounds, **more)
+
+
+@all_six
+@pytest.mark.parametrize("integrality", [0, [1, 0]])
+def test_a_row_with_no_sides_constrains_nothing(backend, integrality):
+    problem = with_a_middle_row(-np.inf, np.inf, integrality=integrality)
+    assert fracopt.solve(problem, backend=backend).value == pytest.approx(5 / 8)
+
+
+@needs("cplex")
+@pytest.mark.parametrize("far", [1e20, 1e25, np.inf])
+def test_cplex_follows_a_row_that_loses_and_regains_its_sides(far):
+    """Scaling can push a side past 1e20, where it stands for none."""
+    closed = with_a_middle_row(0, 9)
+    sides = {"row_lower": np.array([-4, -far, 3]), "row_upper": np.array([np.inf, far, np.inf])}
+    free = attrs.evolve(closed, region=attrs.evolve(closed.region, **sides))
+    oracle = fracopt.backends()["cplex"].open(free)
+    for _ in range(2):
+        assert oracle.solve(WeightedSum(0, -1)).outcome == "unbounded"
+        oracle.update(closed)
+        answer = oracle.solve(WeightedSum(0, -1))
+        assert (answer.x[1], answer.duals) == (9, [0, -1, 0])
+        oracle.update(free)
 
 
 @each_backend
