@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from typing import Any
 
@@ -17,6 +18,8 @@ _INCREMENT = 1e-10
 def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOptions) -> Answer:
     import mip
 
+    # It names a file of options that CBC would apply over ours, such as a cutoff.
+    os.environ.pop("COIN_CBC_OPTIONS", None)
     costs, constant = problem.objective(subproblem)
     if _falls_outside_every_row(problem, costs):
         return Answer.unbounded()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import threading
 from typing import Any
 
 import cplex
@@ -22,14 +24,17 @@ class Model:
     """One CPLEX instance, which keeps its model and basis between runs."""
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
-        self.problem, self.cplex = problem, new_model()
-        self._options, self._is_running = options, False
+        self.problem, self._options, self._running = problem, options, threading.Lock()
         self._settings: dict[str, Any] = {}
-        self._aborter = self.cplex.use_aborter(cplex.Aborter())
         region = problem.region
         kinds = "".join(np.where(region.integrality, "I", "C")) if region.is_integer else ""
-        self.cplex.variables.add(lb=_finite(region.lower), ub=_finite(region.upper), types=kinds)
-        self._add_rows(region)
+        with contextlib.ExitStack() as held:  # released here only if loading fails
+            self._aborter = held.enter_context(cplex.Aborter())
+            self.cplex = model = held.enter_context(new_model())
+            model.use_aborter(self._aborter)
+            model.variables.add(lb=_finite(region.lower), ub=_finite(region.upper), types=kinds)
+            self._add_rows(region)
+            self._held = held.pop_all()
 
     def _add_rows(self, region: Region) -> None:
         """CPLEX has no free rows: it takes a side of 1e20 as a number. They go in as 0 ≤ 0."""
@@ -57,9 +62,14 @@ class Model:
             constraints.set_range_values(widths)
 
     def close(self) -> None:
-        if not self._is_running:
-            self.cplex.end()
-            self._aborter.end()
+        if self._running.locked():  # after Ctrl-C, CPLEX may still be at work
+            threading.Thread(target=self._release).start()
+        else:
+            self._release()
+
+    def _release(self) -> None:
+        with self._running:
+            self._held.close()
 
     def run(self, subproblem: Subproblem, own: dict[str, Any]) -> bool:
         """Returns whether Ctrl-C ended it."""
@@ -79,16 +89,15 @@ class Model:
             set_parameter(self.cplex, name, value)
         self._settings = settings
         self._aborter.clear()
-        self._is_running = True
         return fracopt.run_interruptibly(self._optimise, self._aborter.abort)
 
     def _optimise(self) -> None:
         # `Cplex.solve` swaps the process's handler of Ctrl-C, and loses Python's for good if two
         # threads overlap. This is the call that it makes.
         optimise = _pycplex.CPXXmipopt if self.problem.region.is_integer else _pycplex.CPXXlpopt
-        environment = self.cplex._env._e
-        status = optimise(environment, self.cplex._lp)
-        try:
+        with self._running:
+            environment = self.cplex._env._e
+            status = optimise(environment, self.cplex._lp)
             if status == _TOO_LARGE:
                 rows, columns = self.problem.region.A.shape
                 raise fracopt.BackendError(
@@ -97,8 +106,6 @@ class Model:
                     "Get a full licence, or use the backend 'highs'."
                 )
             _procedural.check_status(environment, status)
-        finally:
-            self._is_running = False
 
 
 def keeps_rows(old: Region, new: Region) -> bool:

@@ -30,6 +30,9 @@ _RULES = fracopt.SolverOptions(
         "simplex.limits.upperobj",
     ),
 )
+# CPLEX reads settings from ILOG_CPLEX_PARAMETER_FILE and ILOG_CPLEX_PARAMETER_STRING. A cutoff
+# there would falsify a status, so all that is kept is how much of the machine CPLEX may use.
+_KEPT = ("threads", "cpumask", "workmem", "workdir", "mip.strategy.file", "mip.limits.treememory")
 
 
 def new_model() -> cplex.Cplex:
@@ -41,11 +44,19 @@ def new_model() -> cplex.Cplex:
         ) from error
     for stream in ("log", "results", "warning", "error"):
         getattr(model, f"set_{stream}_stream")(None)
+    kept = {name: _parameter(model, name).get() for name in _KEPT}
+    model.parameters.reset()
+    for name, value in kept.items():
+        set_parameter(model, name, value)
     return model
 
 
+def _parameter(model: cplex.Cplex, name: str) -> Any:
+    return functools.reduce(getattr, name.split("."), model.parameters)
+
+
 def set_parameter(model: cplex.Cplex, name: str, value: Any) -> None:
-    functools.reduce(getattr, name.split("."), model.parameters).set(value)
+    _parameter(model, name).set(value)
 
 
 def checked(options: Mapping[str, Any]) -> fracopt.SolverOptions:

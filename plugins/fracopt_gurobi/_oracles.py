@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import threading
 from typing import Any
 
 import gurobipy as gp
@@ -28,14 +29,31 @@ _TIGHTEST = 1e-9  # of each tolerance
 
 
 class _Oracle:
-    """One model, which is freed with the oracle: after Ctrl-C, Gurobi may still be at work."""
+    """One model, and the licence that it holds until `close`."""
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
-        self._problem, self._options, self._model = problem, options, new_model()
+        self._problem, self._options, self._running = problem, options, threading.Lock()
         region = problem.region
         kinds = np.where(region.integrality, GRB.INTEGER, GRB.CONTINUOUS)
-        self._x = self._model.addMVar(len(kinds), region.lower, region.upper, vtype=kinds).tolist()
-        self._add_rows(OneSidedRows(region))
+        with contextlib.ExitStack() as held:  # released here only if loading fails
+            self._model = model = held.enter_context(new_model())
+            self._x = model.addMVar(len(kinds), region.lower, region.upper, vtype=kinds).tolist()
+            self._add_rows(OneSidedRows(region))
+            self._held = held.pop_all()
+
+    def close(self) -> None:
+        if self._running.locked():  # after Ctrl-C, Gurobi may still be at work
+            threading.Thread(target=self._release).start()
+        else:
+            self._release()
+
+    def _release(self) -> None:
+        with self._running:
+            self._held.close()
+
+    def _optimise(self) -> None:
+        with self._running:
+            self._model.optimize()
 
     def _add_rows(self, rows: OneSidedRows) -> None:
         self._rows = rows
@@ -58,7 +76,7 @@ class _Oracle:
         for name, value in self._options.merged(own, careful=subproblem.careful).items():
             model.setParam(name, value)
         try:
-            return fracopt.run_interruptibly(model.optimize, model.terminate)
+            return fracopt.run_interruptibly(self._optimise, model.terminate)
         except gp.GurobiError as error:
             if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
                 raise

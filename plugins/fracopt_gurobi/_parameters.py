@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import gurobipy as gp
@@ -14,15 +15,31 @@ _RULES = fracopt.SolverOptions(
     capped=("TimeLimit", "FeasibilityTol", "OptimalityTol", "IntFeasTol", "BarConvTol"),
     refused=("Cutoff", "BestBdStop", "BestObjStop", "ObjScale"),
 )
+# Gurobi reads a file gurobi.env in the working folder. A cutoff or a gap there would falsify a
+# status, so all that is kept of the file is how much of the machine Gurobi may use, and its log.
+_KEPT = ("Threads", "MemLimit", "SoftMemLimit", "NodefileStart", "NodefileDir", "LogFile")
 # An Env swaps the SIGINT handler while it starts, so two at once can leave Gurobi's in place.
 _starting = threading.Lock()
 
 
-def new_model() -> gp.Model:
-    """In a silent environment of its own, as threads may not share one."""
+@contextlib.contextmanager
+def new_model() -> Iterator[gp.Model]:
+    """In a silent environment of its own, as threads may not share one.
+
+    The environment holds the licence until the `with` block ends.
+    """
+    with _new_environment() as environment, gp.Model(env=environment) as model:
+        kept = {name: getattr(model.Params, name) for name in _KEPT}
+        model.resetParams()
+        for name, value in {"OutputFlag": 0, **kept}.items():
+            model.setParam(name, value)
+        yield model
+
+
+def _new_environment() -> gp.Env:
     try:
         with _starting:
-            return gp.Model(env=gp.Env(params={"OutputFlag": 0}))
+            return gp.Env(params={"OutputFlag": 0})
     except gp.GurobiError as error:
         raise fracopt.UnsupportedError(
             f"The backend 'gurobi' has no licence that it can use. Gurobi says: {error}"

@@ -49,6 +49,7 @@ class Model:
         self.problem, self._user_options, A = problem, options, problem.region.A
         is_small = A.nnz < _SMALL and A.shape[0] * A.nnz < _QUICK
         self._runs_inline = is_small and not problem.region.is_integer and not options.given
+        self._is_running = False
         try:
             self.highs, self._settings = _spare.pop() if self._runs_inline else (_silent(), {})
         except IndexError:
@@ -87,10 +88,13 @@ class Model:
         return True
 
     def close(self) -> None:
-        if self._runs_inline and hasattr(self, "highs"):
+        if not hasattr(self, "highs"):
+            return
+        if not self._is_running:  # after Ctrl-C, HiGHS may still be at work
             self.highs.clearModel()
+        if self._runs_inline:
             _spare.append((self.highs, self._settings))
-            del self.highs
+        del self.highs
 
     def set(self, own: dict[str, Any], *, careful: bool = False) -> None:
         """These options, merged with the user's."""
@@ -131,4 +135,7 @@ class Model:
         highs.setCallback(poll, None)
         for moment in moments:
             highs.startCallback(moment)
-        return run_interruptibly(highs.run, cancelled.set)
+        self._is_running = True
+        by_user = run_interruptibly(highs.run, cancelled.set)
+        self._is_running = False
+        return by_user

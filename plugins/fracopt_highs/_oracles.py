@@ -156,6 +156,9 @@ class IntegerOracle:
         # Presolve is behind most of HiGHS's wrong optima, but a large model needs it.
         self._can_skip_presolve = len(sizes) < _FEW_ENTRIES or sizes.max() > _WIDE * sizes.min()
 
+    def close(self) -> None:
+        self._model.close()
+
     def solve(self, subproblem: Subproblem) -> Answer:
         model, highs = self._model, self._model.highs
         model.aim(subproblem)

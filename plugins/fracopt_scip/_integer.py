@@ -25,7 +25,7 @@ class IntegerOracle:
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
         self._problem, self._options, self._model = problem, options, new_model()
-        region = problem.region
+        self._is_running, region = False, problem.region
         columns = zip(region.lower.tolist(), region.upper.tolist(), region.integrality, strict=True)
         self._x = [
             self._model.addVar(vtype="I" if is_whole else "C", lb=lower, ub=upper)
@@ -36,6 +36,10 @@ class IntegerOracle:
         for (i, j), lower, upper in zip(spans, region.row_lower, region.row_upper, strict=True):
             row = _total(entries[i:j], variables[i:j])
             self._model.addCons(ExprCons(row, lhs=lower, rhs=upper))
+
+    def close(self) -> None:
+        if not self._is_running:  # after Ctrl-C, SCIP may still be at work
+            self._model.freeProb()
 
     def solve(self, subproblem: Subproblem) -> Answer:
         settings = self._options.merged(_settings(subproblem), careful=subproblem.careful)
@@ -55,7 +59,9 @@ class IntegerOracle:
             for variable, value in zip(self._x, subproblem.start, strict=True):
                 start[variable] = value
             model.addSol(start)
+        self._is_running = True
         by_user = fracopt.run_interruptibly(model.optimizeNogil, model.interruptSolve)
+        self._is_running = False
         status = "userinterrupt" if by_user else model.getStatus()
         if status == "infeasible":
             return Answer.infeasible()

@@ -33,6 +33,10 @@ class LinearOracle:
         rows = [entries[i:j] for i, j in itertools.pairwise(region.A.indptr.tolist())]
         self._lp.addRows(rows, *self._finite(region.row_lower, region.row_upper))
 
+    def close(self) -> None:
+        self._lp.clear()
+        self._has_basis = False
+
     def _finite(self, *sides: Any) -> Any:
         return np.clip(sides, -self._lp.infinity(), self._lp.infinity()).tolist()
 

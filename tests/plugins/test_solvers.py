@@ -1,6 +1,8 @@
 """SCIP, Gurobi and CPLEX, and what all six solvers share: what the conformance kit does not ask."""
 
 import _thread
+import importlib
+import operator
 import os
 import pickle
 import signal
@@ -19,7 +21,8 @@ import fracopt
 from fracopt import WeightedSum
 from fracopt.testing._families import draw
 from fracopt.testing._stress.run import Trial, run_trial
-from tests.plugins.installed import needs
+from fracopt_cbc._solver import solve_with_cbc
+from tests.plugins.installed import LICENSED, needs
 from tests.support import market_split, small_knapsack, thesis_example
 
 
@@ -185,6 +188,119 @@ def test_the_free_licence_takes_its_size_and_says_when_it_is_exceeded(backend, m
     assert message.startswith(
         f"A subproblem of {most + 1} variables and 1 constraints is too large"
     )
+
+
+CPLEX_HEADER = "CPLEX Parameter File Version 22.1.0.0\n"
+CPLEX_CUTOFF = "CPXPARAM_MIP_Tolerances_UpperCutoff -1e9"
+
+
+@pytest.mark.parametrize(
+    ("backend", "variable", "text"),
+    cases(
+        ["gurobi", None, "Cutoff -1e9"],
+        ["gurobi", None, "IterationLimit 0\nSolutionLimit 1\nUpdateMode 0"],
+        ["cplex", "ILOG_CPLEX_PARAMETER_FILE", CPLEX_HEADER + CPLEX_CUTOFF],
+        ["cplex", "ILOG_CPLEX_PARAMETER_STRING", CPLEX_CUTOFF],
+        ["cbc", "COIN_CBC_OPTIONS", "-cutoff -1e9"],
+    ),
+)
+def test_a_solvers_own_settings_change_no_answer(backend, variable, text, tmp_path, monkeypatch):
+    path = tmp_path / "gurobi.env"
+    path.write_text(text + "\n")
+    monkeypatch.chdir(tmp_path)
+    if variable:
+        monkeypatch.setenv(variable, text if variable.endswith("STRING") else str(path))
+    for problem, most in ((small_knapsack(), 31), (thesis_example(), 21)):
+        if backend == "cbc":  # a child process that is already there has the old environment
+            answer = solve_with_cbc(problem, WeightedSum(-1, 0), fracopt.SolverOptions())
+        else:
+            answer = fracopt.backends()[backend].open(problem).solve(WeightedSum(-1, 0))
+        assert answer.outcome == "solved"
+        assert problem.c @ answer.x == pytest.approx(most)
+
+
+@needs("gurobi")
+@needs("cplex")
+def test_a_solvers_own_number_of_threads_is_kept(tmp_path, monkeypatch):
+    (tmp_path / "gurobi.env").write_text("Threads 7\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("ILOG_CPLEX_PARAMETER_STRING", "CPXPARAM_Threads 7")
+    gurobi, cplex = (fracopt.backends()[name].open(thesis_example()) for name in LICENSED)
+    assert gurobi._model.Params.Threads == cplex._cplex.parameters.threads.get() == 7
+
+
+@pytest.fixture
+def licences(backend, monkeypatch):
+    """An event for each environment that the solver starts, which is set when that is ended."""
+    module, name, end = {
+        "gurobi": ("gurobipy", "Env", "dispose"),
+        "cplex": ("cplex", "Cplex", "end"),
+    }[backend]
+    real, events = getattr(importlib.import_module(module), name), []
+
+    def start(self, *arguments, **options):
+        real.__init__(self, *arguments, **options)
+        events.append((self, threading.Event()))  # a traceback keeps it alive in the same way
+
+    def finish(self):
+        getattr(real, end)(self)
+        next(event for each, event in events if each is self).set()
+
+    members = {"__init__": start, end: finish}
+    monkeypatch.setattr(f"{module}.{name}", type(name, (real,), members))
+    return lambda: [event for _, event in events]
+
+
+@pytest.mark.parametrize("backend", cases(["gurobi"], ["cplex"]))
+@pytest.mark.parametrize("fault", ["callback", "option", "loading"])
+def test_the_licence_is_released_when_solve_raises(backend, fault, licences, monkeypatch):
+    def fail(*_):
+        raise ZeroDivisionError
+
+    if fault == "loading":
+        owner = {"gurobi": "_oracles._Oracle", "cplex": "_model.Model"}[backend]
+        monkeypatch.setattr(f"fracopt_{backend}.{owner}._add_rows", fail)
+    options = {"threads": -5 if fault == "option" else 1}
+    with pytest.raises((ZeroDivisionError, fracopt.ProblemError, fracopt.BackendError)):
+        fracopt.solve(thesis_example(), backend=backend, backend_options=options, callback=fail)
+    assert {event.is_set() for event in licences()} == {True}
+
+
+@pytest.mark.parametrize("backend", cases(["gurobi"], ["cplex"]))
+def test_a_solver_that_outlasts_ctrl_c_is_released_when_it_stops(backend, licences, monkeypatch):
+    real, stops = fracopt.run_interruptibly, []
+
+    def deaf_to_ctrl_c(run, stop):
+        stops.append(stop)
+        threading.Timer(0.1, _thread.interrupt_main).start()
+        return real(run, lambda: None)
+
+    monkeypatch.setattr(fracopt, "run_interruptibly", deaf_to_ctrl_c)
+    oracle = fracopt.backends()[backend].open(market_split())
+    with pytest.raises(KeyboardInterrupt):
+        oracle.solve(WeightedSum(1, 0, time_limit=30))
+    oracle.close()
+    (released,) = licences()
+    assert not released.is_set()
+    stops[0]()
+    assert released.wait(30)
+
+
+@pytest.mark.parametrize(
+    ("backend", "build", "solver", "columns"),
+    cases(
+        ["highs", small_knapsack, "_model.highs", "getNumCol"],
+        ["scip", thesis_example, "_lp", "ncols"],
+        ["scip", small_knapsack, "_model", "getStage"],  # stage 0 has no problem
+    ),
+)
+def test_close_frees_a_model_that_a_traceback_still_holds(backend, build, solver, columns):
+    oracle = fracopt.backends()[backend].open(build())
+    count = getattr(operator.attrgetter(solver)(oracle), columns)
+    oracle.solve(WeightedSum(1, 0))
+    assert count() > 0
+    oracle.close()
+    assert count() == 0
 
 
 @pytest.mark.parametrize(("backend", "seed"), cases(["scip", 15], ["cplex", 42]))
