@@ -9,13 +9,15 @@ from typing import Any
 import attrs
 
 import fracopt
-from fracopt_cbc._solver import solve_with_cbc
+from fracopt_cbc._solver import SEARCH_LIMITS, solve_with_cbc
 
 # CBC gives no bound of its own with an optimum, so even its gaps may not be loosened.
 _CAPPED = ("max_seconds", "infeas_tol", "opt_tol", "integer_tol", "max_mip_gap", "max_mip_gap_abs")
 _RULES = fracopt.SolverOptions(_CAPPED, refused=("cutoff", "preprocess"))
 _WHOLE = ("threads", "seed", "emphasis", "cuts", "cut_passes", "clique", "pump_passes")
-_OPTIONS = dict.fromkeys((*_CAPPED, "cutoff"), 0.0) | dict.fromkeys((*_WHOLE, "preprocess"), 0)
+_OPTIONS = dict.fromkeys((*_CAPPED, "cutoff"), 0.0) | dict.fromkeys(
+    (*_WHOLE, *SEARCH_LIMITS, "preprocess"), 0
+)
 
 
 @attrs.frozen

@@ -13,6 +13,7 @@ from fracopt import Answer, OneSidedRows, Problem, SolverOptions, Subproblem
 
 # CBC skips a point that is not this much better than its best; its own default is 1e-5.
 _INCREMENT = 1e-10
+SEARCH_LIMITS = ("max_nodes", "max_solutions")
 
 
 def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOptions) -> Answer:
@@ -37,6 +38,7 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOpti
     settings = options.merged(own, careful=subproblem.careful)
     seconds = settings.pop("max_seconds")
     limit = {} if math.isinf(seconds) else {"max_seconds": seconds}
+    search_limits = {name: settings.pop(name) for name in SEARCH_LIMITS if name in settings}
     for name, value in settings.items():
         setattr(model, name, value)
     mip.cbc.cbc_set_parameter(model.solver, "increment", str(_INCREMENT))
@@ -46,14 +48,14 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOpti
     # When time runs out, CBC may give its best point's value as its bound.
     relaxed_bound = model.objective_value if status == Status.OPTIMAL else -math.inf
     if status != Status.UNBOUNDED and (problem.region.is_integer or subproblem.careful):
-        status = model.optimize(**limit)
+        status = model.optimize(**limit, **search_limits)
 
     if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
         return Answer.infeasible()
     if status == Status.UNBOUNDED:
         return Answer.unbounded()
     is_late = time.monotonic() - started > seconds / 2  # it also ends so when it gives up
-    if status in (Status.NO_SOLUTION_FOUND, Status.TRUNCATED) and is_late:
+    if status in (Status.NO_SOLUTION_FOUND, Status.TRUNCATED) and (is_late or search_limits):
         return Answer.stopped()
     if status not in (Status.OPTIMAL, Status.FEASIBLE):
         raise RuntimeError(f"CBC ended with the status {status.name}")

@@ -16,6 +16,7 @@ from fracopt import Problem, Region, SolverOptions, Subproblem
 from fracopt_cplex._parameters import new_model, set_parameter
 
 _TOO_LARGE = 1016  # CPXERR_RESTRICTED_VERSION
+_NODE_UNSOLVED = 3019  # CPXERR_SUBPROB_SOLVE; the solution's status says why
 _LONGEST = 1e75  # seconds
 TIGHTEST = 1e-9  # of the simplex tolerances
 
@@ -105,7 +106,8 @@ class Model:
                     "this CPLEX licence. The free one takes 1,000 of each. "
                     "Get a full licence, or use the backend 'highs'."
                 )
-            _procedural.check_status(environment, status)
+            if status != _NODE_UNSOLVED:
+                _procedural.check_status(environment, status)
 
 
 def keeps_rows(old: Region, new: Region) -> bool:

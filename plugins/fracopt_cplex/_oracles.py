@@ -86,7 +86,8 @@ class IntegerOracle(_Oracle):
             "simplex.tolerances.feasibility": TIGHTEST if careful else 1e-6,
         }
         by_user = self._model.run(subproblem, own)
-        ending = "stopped" if by_user else self._ending()
+        is_out_of_pivots = self._is_out_of_pivots()
+        ending = "stopped" if by_user or is_out_of_pivots else self._ending()
         if ending not in ("solved", "stopped"):
             return Answer.infeasible() if ending == "infeasible" else Answer.unbounded()
         has_point = solution.get_solution_type() != solution.type.none
@@ -97,5 +98,13 @@ class IntegerOracle(_Oracle):
         if ending == "solved":
             others = map(solution.pool.get_values, range(solution.pool.get_num()))
             return Answer.solved(x, bound, others=others)
-        is_known = abs(bound) < cplex.infinity
+        is_known = abs(bound) < cplex.infinity and not is_out_of_pivots
         return Answer.stopped(x, bound if is_known else -math.inf, by_user=by_user)
+
+    def _is_out_of_pivots(self) -> bool:
+        """CPLEX reports an iteration limit in a node's LP as a failure of the whole search."""
+        solution, status = self._cplex.solution, self._cplex.solution.status
+        return (
+            solution.get_status() in (status.fail_feasible, status.fail_infeasible)
+            and solution.MIP.get_subproblem_status() == status.abort_iteration_limit
+        )

@@ -26,6 +26,7 @@ _RULES = fracopt.SolverOptions(
         "mip.tolerances.uppercutoff",
         "mip.tolerances.objdifference",
         "mip.tolerances.relobjdifference",
+        "sifting.iterations",  # at this limit, CPLEX calls the point that it has reached optimal
         "simplex.limits.lowerobj",
         "simplex.limits.upperobj",
     ),

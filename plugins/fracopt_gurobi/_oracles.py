@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import abc
 import contextlib
 import math
 import threading
@@ -28,7 +29,7 @@ _AUTOMATIC, _OFF = -1, 0  # values of Presolve
 _TIGHTEST = 1e-9  # of each tolerance
 
 
-class _Oracle:
+class _Oracle(abc.ABC):
     """One model, and the licence that it holds until `close`."""
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
@@ -62,8 +63,7 @@ class _Oracle:
         ).tolist()
         self._model.update()
 
-    def _run(self, subproblem: Subproblem, **own: Any) -> bool:
-        """Returns whether Ctrl-C ended it."""
+    def _run(self, subproblem: Subproblem, **own: Any) -> Answer:
         model = self._model
         costs, model.ObjCon = self._problem.objective(subproblem)
         model.setAttr("Obj", self._x, costs.tolist())
@@ -76,8 +76,10 @@ class _Oracle:
         for name, value in self._options.merged(own, careful=subproblem.careful).items():
             model.setParam(name, value)
         try:
-            return fracopt.run_interruptibly(self._optimise, model.terminate)
+            by_user = fracopt.run_interruptibly(self._optimise, model.terminate)
         except gp.GurobiError as error:
+            if error.errno == GRB.Error.OUT_OF_MEMORY and model.Params.MemLimit < GRB.INFINITY:
+                return Answer.stopped()
             if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
                 raise
             raise fracopt.BackendError(
@@ -85,6 +87,11 @@ class _Oracle:
                 "too large for this Gurobi licence. The free one takes 2,000 of each. "
                 "Get a full licence, or use the backend 'highs'."
             ) from error
+        return self._answer(by_user)
+
+    @abc.abstractmethod
+    def _answer(self, by_user: bool) -> Answer:
+        """What the last run found. `by_user` is whether Ctrl-C ended it."""
 
     def _without_a_minimum(self) -> Answer:
         status = self._model.Status
@@ -129,10 +136,12 @@ class LinearOracle(_Oracle):
             self._model.setAttr("CBasis", self._constraints, basis[1])
 
     def solve(self, subproblem: Subproblem) -> Answer:
-        model = self._model
         if subproblem.careful:
-            model.reset()
-        by_user = self._run(subproblem, FeasibilityTol=_TIGHTEST, InfUnbdInfo=1)
+            self._model.reset()
+        return self._run(subproblem, FeasibilityTol=_TIGHTEST, InfUnbdInfo=1)
+
+    def _answer(self, by_user: bool) -> Answer:
+        model = self._model
         if by_user or model.Status in _STOPPED:
             return Answer.stopped(by_user=by_user)
         if model.Status == GRB.OPTIMAL:
@@ -155,7 +164,7 @@ class IntegerOracle(_Oracle):
         model.reset()
         start = [GRB.UNDEFINED] * len(self._x) if subproblem.start is None else subproblem.start
         model.setAttr("Start", self._x, list(start))
-        by_user = self._run(
+        return self._run(
             subproblem,
             MIPGap=0.0,
             MIPGapAbs=subproblem.gap,
@@ -163,6 +172,9 @@ class IntegerOracle(_Oracle):
             IntFeasTol=_TIGHTEST if careful else 1e-6,
             IntegralityFocus=int(careful),
         )
+
+    def _answer(self, by_user: bool) -> Answer:
+        model = self._model
         if not by_user and model.Status not in (GRB.OPTIMAL, *_STOPPED):
             return self._without_a_minimum()
         x, *others = [self._point(k) for k in range(model.SolCount)] or [None]

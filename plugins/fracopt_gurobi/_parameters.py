@@ -13,7 +13,8 @@ import fracopt
 
 _RULES = fracopt.SolverOptions(
     capped=("TimeLimit", "FeasibilityTol", "OptimalityTol", "IntFeasTol", "BarConvTol"),
-    refused=("Cutoff", "BestBdStop", "BestObjStop", "ObjScale"),
+    # At PDHGIterLimit, Gurobi can call the point that it has reached optimal.
+    refused=("Cutoff", "BestBdStop", "BestObjStop", "ObjScale", "PDHGIterLimit"),
 )
 # Gurobi reads a file gurobi.env in the working folder. A cutoff or a gap there would falsify a
 # status, so all that is kept of the file is how much of the machine Gurobi may use, and its log.

@@ -12,6 +12,8 @@ import fracopt
 _RULES = fracopt.SolverOptions(
     capped=(
         "time_limit",
+        "simplex_iteration_limit",
+        "ipm_iteration_limit",
         "primal_feasibility_tolerance",
         "dual_feasibility_tolerance",
         "mip_feasibility_tolerance",

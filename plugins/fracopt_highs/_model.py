@@ -109,6 +109,14 @@ class Model:
             spent = 0.0 if self.problem.region.is_integer else self.highs.getRunTime()
             _set(self.highs, "time_limit", spent + wanted["time_limit"])
 
+    def has_reached_an_iteration_limit(self) -> bool:
+        """Whether the last run ended at a limit of the user's, and not at ours on a stall."""
+        return self.highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and any(
+            self.highs.getInfoValue(f"{method}_iteration_count")[1] + first >= limit
+            for method, first in (("simplex", 0), ("ipm", 0), ("pdlp", 1))  # PDLP's count lags by 1
+            if (limit := self._user_options.given.get(f"{method}_iteration_limit")) is not None
+        )
+
     def aim(self, subproblem: Subproblem) -> None:
         costs, constant = self.problem.objective(subproblem)
         self.highs.changeColsCost(len(costs), self.columns, costs)

@@ -54,7 +54,7 @@ def _way(
     }
 
 
-_INTERIOR = _way("off", _DUAL, solver="ipm") | {"ipm_iteration_limit": 500}  # it can go on forever
+_INTERIOR = _way("off", _DUAL, solver="ipm")
 _CAREFUL_WAYS = [_way("off", _DUAL), _way("on", _PRIMAL), _INTERIOR, _way("on", _DUAL, 1e-7)]
 
 
@@ -104,6 +104,7 @@ class LinearOracle:
             "simplex_scale_strategy": _EQUILIBRATED if careful else _UNSCALED,  # it comes scaled
             "dual_feasibility_tolerance": 1e-9 if careful else 1e-7,
             "time_limit": subproblem.time_limit,
+            "ipm_iteration_limit": 500,  # it can go on forever
         }
         for way in self._ways(careful):
             model.set(way | settings, careful=careful)
@@ -114,6 +115,8 @@ class LinearOracle:
             is_doubtful = careful and status == Status.kUnbounded and way["presolve"] == "off"
             if status in _SETTLED and not is_doubtful:
                 break
+            if model.has_reached_an_iteration_limit():
+                return Answer.stopped()
             if status == Status.kUnknown and not careful and highs.getDualRayExist()[1]:
                 status = Status.kInfeasible  # HiGHS doubts its proof, but the core will check it
                 break

@@ -10,10 +10,11 @@ import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from fracopt import Answer, Problem, SolverOptions, Subproblem
-from fracopt_scip._parameters import set_for_lp
+from fracopt_scip._parameters import most_pivots, set_for_lp
 
 _SLICE = 0.5  # seconds. The solver holds the GIL, so Ctrl-C is seen only between slices.
 _WALL_CLOCK = 2  # of TIMING
+_MOST_PIVOTS = 2**31 - 1  # as LPITLIM, this means no limit
 
 
 class LinearOracle:
@@ -82,16 +83,21 @@ class LinearOracle:
         settings = self._options.merged(own, careful=careful)
         set_for_lp(lp, settings)
         deadline, longest = time.monotonic() + settings["limits/time"], _SLICE
+        pivots = most_pivots(settings)
         while (seconds := min(deadline - time.monotonic(), longest)) > 0:
-            if answer := self._run_for(seconds):
+            if answer := self._run_for(seconds, pivots):
                 return answer
+            if (pivots := pivots - lp.getNIterations()) <= 0:
+                break
             if not lp.getNIterations():  # the slice was spent on starting again
                 longest *= 2
         return Answer.stopped()
 
-    def _run_for(self, seconds: float) -> Answer | None:
+    def _run_for(self, seconds: float, pivots: float) -> Answer | None:
+        """None if the seconds or the pivots ran out."""
         lp, started = self._lp, time.monotonic()
         lp.setRealParam(SCIP_LPPARAM.LPTILIM, seconds)
+        lp.setIntParam(SCIP_LPPARAM.LPITLIM, int(min(pivots, _MOST_PIVOTS)))
         lp.solve(dual=not self._is_primal_feasible)
         self._has_basis, self._is_primal_feasible = True, bool(lp.isPrimalFeasible())
         if lp.isOptimal():
@@ -101,4 +107,5 @@ class LinearOracle:
         if (farkas := lp.getDualRay()) is not None:
             return Answer.infeasible(farkas)
         # Without a status to ask for, an early end is taken as "infeasible or unbounded".
-        return Answer.unbounded() if time.monotonic() - started < seconds / 2 else None
+        is_early = time.monotonic() - started < seconds / 2 and lp.getNIterations() < pivots
+        return Answer.unbounded() if is_early else None

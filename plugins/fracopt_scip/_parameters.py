@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -49,6 +50,12 @@ def new_model() -> Model:
 def checked(options: Mapping[str, Any]) -> fracopt.SolverOptions:
     spare = new_model()
     return _RULES.checked("scip", options, spare.getParams(), spare.setParam)
+
+
+def most_pivots(settings: Mapping[str, Any]) -> float:
+    """The limit on the iterations of an LP. SCIP writes −1 for none."""
+    limits = (settings.get(name, -1) for name in ("lp/iterlim", "lp/rootiterlim"))
+    return min((limit for limit in limits if limit >= 0), default=math.inf)
 
 
 def set_for_lp(lp: LP, settings: Mapping[str, Any]) -> None:

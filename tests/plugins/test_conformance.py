@@ -10,7 +10,7 @@ class TestHighs(BackendSuite):
     backend = "highs"
     backend_options = (
         {"mip_rel_gap": 0.1, "dual_feasibility_tolerance": 100},
-        {"mip_max_nodes": 0},
+        {"mip_max_nodes": 0, "simplex_iteration_limit": 1},
     )
 
 
@@ -23,7 +23,7 @@ class TestScipy(BackendSuite):
 @pytest.mark.slow
 class TestCbc(BackendSuite):
     backend = "cbc"
-    backend_options = ({"max_mip_gap": 0.1, "opt_tol": 100},)
+    backend_options = ({"max_mip_gap": 0.1, "opt_tol": 100}, {"max_nodes": 0}, {"max_solutions": 1})
 
 
 @pytest.mark.slow
@@ -31,7 +31,7 @@ class TestScip(BackendSuite):
     backend = "scip"
     backend_options = (
         {"limits/gap": 0.1, "numerics/feastol": 1e-3, "numerics/dualfeastol": 1e-3},
-        {"limits/solutions": 1},
+        {"limits/solutions": 1, "lp/rootiterlim": 1},
     )
 
 

@@ -76,11 +76,65 @@ def test_it_prints_nothing_with_options_or_without(backend, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def dense_lp():
+    random = np.random.default_rng(0)
+    A, (c, d) = random.uniform(1, 9, (40, 60)), random.uniform(1, 9, (2, 60))
+    return fracopt.Problem(c, d, beta=600, A_ub=A, b_ub=A.sum(1) / 3, bounds=(0, 3), sense="max")
+
+
+@pytest.mark.parametrize(
+    ("backend", "options"),
+    cases(
+        ["highs", {"simplex_iteration_limit": 1}],
+        ["highs", {"solver": "ipm", "ipm_iteration_limit": 1}],
+        ["highs", {"solver": "pdlp", "pdlp_iteration_limit": 1}],
+        ["scip", {"lp/iterlim": 1}],
+        ["scip", {"lp/rootiterlim": 0}],
+        ["gurobi", {"IterationLimit": 1}],
+        ["gurobi", {"SoftMemLimit": 1e-6}],
+        ["gurobi", {"MemLimit": 1e-4}],
+        ["cplex", {"simplex.limits.iterations": 1}],
+    ),
+)
+def test_a_limit_on_an_lp_ends_the_run(backend, options):
+    result = fracopt.solve(dense_lp(), backend=backend, backend_options=options)
+    assert (result.status, "backend_options" in result.message) == ("limit", True)
+
+
+@pytest.mark.parametrize(
+    ("backend", "option"), cases(["highs", "simplex_iteration_limit"], ["scip", "lp/iterlim"])
+)
+def test_an_iteration_limit_holds_with_care_and_only_once_it_is_reached(backend, option):
+    def outcome(limit):
+        oracle = fracopt.backends()[backend].with_options({option: limit}).open(dense_lp())
+        return oracle.solve(WeightedSum(-1, 0, careful=True)).outcome
+
+    assert (outcome(1), outcome(10_000)) == ("stopped", "solved")
+
+
+@needs("cplex")
+def test_an_iteration_limit_stops_cplex_in_the_middle_of_a_search():
+    limited = fracopt.backends()["cplex"].with_options({"simplex.limits.iterations": 1})
+    answer = limited.open(market_split()).solve(WeightedSum(1, 0))
+    assert (answer.outcome, answer.bound) == ("stopped", -np.inf)
+
+
 @pytest.mark.parametrize(
     ("backend", "option"),
-    cases(["scip", "limits/nodes"], ["gurobi", "NodeLimit"], ["cplex", "mip.limits.nodes"]),
+    cases(
+        ["highs", "mip_max_leaves"],
+        ["highs", "mip_max_improving_sols"],
+        ["scip", "limits/nodes"],
+        ["scip", "limits/solutions"],
+        ["cbc", "max_nodes"],
+        ["cbc", "max_solutions"],
+        ["gurobi", "NodeLimit"],
+        ["gurobi", "SolutionLimit"],
+        ["cplex", "mip.limits.nodes"],
+        ["cplex", "mip.limits.solutions"],
+    ),
 )
-def test_a_node_limit_reaches_the_solver_and_leaves_a_true_bound(backend, option):
+def test_a_limit_on_the_search_reaches_the_solver_and_leaves_a_true_bound(backend, option):
     result = fracopt.solve(market_split(), backend=backend, backend_options={option: 1})
     assert result.status == "limit"
     assert result.bound <= 0.5 / 20  # no more than 30 of the 50 items fit
@@ -92,6 +146,8 @@ def test_a_node_limit_reaches_the_solver_and_leaves_a_true_bound(backend, option
         ["scip", {"limits/primal": 0}, "status false"],
         ["scip", {"limits/nodes": -5}, "cannot be -5"],
         ["gurobi", {"cutoff": 0}, "status false"],
+        ["gurobi", {"PDHGIterLimit": 1}, "status false"],
+        ["cplex", {"sifting.iterations": 1}, "status false"],
         ["gurobi", {"Method": 99}, "cannot be 99"],
         ["cplex", {"mip.tolerances.objdifference": 1}, "status false"],
         ["cplex", {"threads": -1}, "cannot be -1"],
