@@ -18,7 +18,7 @@ def merged(problem: SumProblem) -> Terms:
     leads = bottoms[range(len(bottoms)), (bottoms != 0).argmax(axis=1)]
     leads[leads == 0] = 1.0
     if problem.denominator_sign:  # then opposite denominators are two conditions, and both stay
-        leads = abs(leads)
+        leads = np.where(bottoms[:, :-1].any(axis=1), abs(leads), leads)
     digits, exponents = np.frexp(bottoms / leads[:, None])
     groups: dict[bytes, list[int]] = {}
     for i, shape in enumerate(np.hstack([np.round(digits / CANCELLED) + 0.0, exponents])):
@@ -33,8 +33,7 @@ def merged(problem: SumProblem) -> Terms:
 def as_one_ratio(problem: SumProblem) -> Problem | None:
     """The same problem, if it is one ratio and at most a constant."""
     terms = merged(problem)
-    signs = {None: terms.beta != 0, "positive": terms.beta > 0, "negative": terms.beta < 0}
-    is_constant = ~terms.C.any(axis=1) & ~terms.D.any(axis=1) & signs[problem.denominator_sign]
+    is_constant = ~terms.C.any(axis=1) & ~terms.D.any(axis=1) & (terms.beta != 0)
     i = int(is_constant.argmin())
     is_constant[i] = False
     if is_constant.sum() < len(is_constant) - 1:
@@ -49,7 +48,7 @@ def as_one_ratio(problem: SumProblem) -> Problem | None:
         beta=bottom[-1],
         region=problem.region,
         sense=problem.sense,
-        denominator_sign=problem.denominator_sign,
+        denominator_sign=problem.denominator_sign if bottom[:-1].any() else None,
     )
 
 

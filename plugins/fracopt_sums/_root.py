@@ -70,7 +70,9 @@ class _Survey:
             least = self._minimise(rounded(C - q[:, None] * terms.D[rows], abs(C), CANCELLED))
             least = rounded(least + alpha - shift, abs(alpha) + abs(shift), CANCELLED).clip(max=0)
             with np.errstate(divide="ignore"):
-                proven = q + least / np.where(least < 0, floors[rows], 1.0)
+                fall = least / np.where(least < 0, floors[rows], 1.0)
+            # If q comes from a far point, it is huge and cancels against the fall.
+            proven = q + fall - CANCELLED * (abs(q) - fall)
             bounds[rows] = np.maximum(bounds[rows], proven)
             best = self._least_seen[rows]
             rows = rows[(best < start) & (best - bounds[rows] > _NEAR_ENOUGH * abs(best))]

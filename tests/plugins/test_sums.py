@@ -155,6 +155,22 @@ def test_an_infimum_far_along_a_ray_of_a_mixed_problem_is_not_called_optimal():
     assert "no upper bound" in result.message
 
 
+def test_a_cost_on_a_loosely_bounded_variable_does_not_move_the_optimum():
+    """The first point has a cost of 2e14, whose rounding is 0.03. The best is (10, 0)."""
+    C, D = [[2.37, 0.68], [0, 228000]], [[4.7, 4], [0, 0]]
+    problem = SumProblem(C, D, alpha=[3.6, 1.37], beta=[5.5, 1], bounds=[(0, 10), (0, 1e9)])
+    result = solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(1.89))
+    assert max(step.bound for step in result.trace) <= 1.89
+
+
+def test_the_bound_holds_at_a_far_corner():
+    C, D = [[0, -0.49], [0, 1.72]], [[0.9, 3.7], [0, 0]]
+    region = {"A_ub": [[-4.9, -5.3]], "b_ub": [-77.5], "bounds": (0, 1e9)}
+    problem = SumProblem(C, D, alpha=[17.96, 11.64], beta=[6.8, 0.9], **region)
+    assert solve(problem).bound <= value_at(problem, np.array([1e9, 0]))
+
+
 def test_the_first_points_may_be_a_billion_times_worse_than_the_best():
     """With x at 0 it is 2 + 2/y + y/2."""
     C, D = [[3, 3], [2.5, 0.5]], [[0, 2], [0, 0]]
