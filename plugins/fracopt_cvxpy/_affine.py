@@ -15,7 +15,9 @@ from cvxpy.atoms.atom import Atom
 
 from fracopt import ProblemError
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._terms import as_map, constant_terms, product
 
+_HAS_3D_GRADIENTS = tuple(map(int, cp.__version__.split(".")[:2])) >= (1, 9)
 _POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
 _REARRANGING = (
     "Concatenate",
@@ -58,7 +60,11 @@ class Columns:
         return self._varying[id(node)][1]
 
     def affine(self, node: Any) -> Affine:
-        """A row for each of the expression's entries."""
+        """A row for each of the expression's entries, with one coefficient a place."""
+        return as_map(self.terms(node))
+
+    def terms(self, node: Any) -> Affine:
+        """The same before its terms are added up."""
         if id(node) not in self._maps:
             self._maps[id(node)] = node, self._walk(node)
         return self._maps[id(node)][1]
@@ -67,9 +73,12 @@ class Columns:
         if isinstance(node, cp.Variable):
             return Affine.picking(self.places[node.id])
         if not self.varies(node):
-            return Affine.constant(entries(node))
+            return constant_terms(entries(node))
         if is_affine_atom(node):
-            return applied(node, [self.affine(a) if self.varies(a) else None for a in node.args])
+            return applied(node, [self.terms(a) if self.varies(a) else None for a in node.args])
+        return self._as_atom(node)
+
+    def _as_atom(self, node: Any) -> Affine:
         if (structure := _structure(node)) not in self._by_structure:
             self._by_structure[structure] = self._new(node.size)
             self.atoms.append((node, self._by_structure[structure]))
@@ -89,24 +98,30 @@ def is_affine_atom(node: Any) -> bool:
 
 
 def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
-    """An affine atom of the maps of its arguments, with None for those that are constants."""
+    """An affine atom of the terms of its arguments, with None for those that are constants."""
     kind, args = type(node).__name__, node.args
     moving = next(part for part in parts if part is not None)
 
     def all_parts() -> list[Affine]:
         return [
-            Affine.constant(entries(arg)) if part is None else part
+            constant_terms(entries(arg)) if part is None else part
             for arg, part in zip(args, parts, strict=True)
         ]
 
     if kind in ("real", "conj") or exponent(node) == 1:
         return moving
     if kind == "imag" or exponent(node) == 0:
-        return Affine.constant(np.full(node.size, float(kind != "imag")))
+        return constant_terms(np.full(node.size, float(kind != "imag")))
     if kind == "NegExpression":
         return moving.times(-1.0)
     if kind == "Sum" and node.size == 1:
         return moving.summed()
+    if kind == "Sum":
+        shape, axes = args[0].shape, np.atleast_1d(node.axis) % args[0].ndim
+        kept = [1 if axis in axes else length for axis, length in enumerate(shape)]
+        places = np.broadcast_to(np.arange(node.size).reshape(kept, order="F"), shape)
+        rows = places.ravel(order="F")[moving.rows]
+        return Affine(rows, moving.columns, moving.values, np.zeros(node.size))
     if kind in _REARRANGING:
         ends = np.cumsum([arg.size for arg in args])
         labels = [
@@ -114,39 +129,60 @@ def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
             for arg, end in zip(args, ends, strict=True)
         ]
         return Affine.stacked(all_parts()).taken(np.ravel(node.numeric(labels), "F").astype(int))
-    if all(arg.shape == node.shape for arg in args):
-        if kind == "AddExpression":
-            return Affine.total(all_parts())
-        if kind == "multiply":
-            return moving.times(entries(args[parts.index(None)]))
-        if kind == "DivExpression":
-            if not (divisors := entries(args[1])).all():
-                raise ProblemError(f"The term {node} divides by zero.")
-            return moving.times(1 / divisors)
+    if kind == "AddExpression":
+        pairs = zip(all_parts(), args, strict=True)
+        return Affine.total([_spread(part, arg, node.shape) for part, arg in pairs])
+    if kind in ("multiply", "DivExpression"):
+        k = parts.index(None)
+        factors = _flat(np.broadcast_to(dense(value_of(args[k])), node.shape))
+        if kind == "DivExpression" and not factors.all():
+            raise ProblemError(f"The term {node} divides by zero.")
+        weights = factors if kind == "multiply" else 1 / factors
+        return _spread(moving, args[1 - k], node.shape).times(weights)
     if kind == "MulExpression" and all(arg.ndim in (1, 2) for arg in args):
         constant = parts.index(None)
         if args[1 - constant].ndim == 1:
             factor = value_of(args[constant])
             factor = factor.T if constant else factor
-            return moving.after(factor if sp.issparse(factor) else np.atleast_2d(factor))
-    return _by_gradient(node, parts)
+            return product(factor if sp.issparse(factor) else np.atleast_2d(factor), moving)
+    return _by_matrices(node, parts)
 
 
-def _by_gradient(node: Any, parts: Sequence[Affine | None]) -> Affine:
-    """Any other affine atom is its own gradient, taken on stand-ins for its arguments."""
-    stand_ins = [
-        arg if part is None else cp.Variable(arg.shape, value=np.zeros(arg.shape))
+def _spread(terms: Affine, arg: Any, shape: tuple[int, ...]) -> Affine:
+    """The terms of an argument that is broadcast to this shape."""
+    if arg.shape == shape:
+        return terms
+    labels = np.arange(arg.size).reshape(arg.shape, order="F")
+    return terms.taken(np.broadcast_to(labels, shape).ravel(order="F"))
+
+
+def _by_matrices(node: Any, parts: Sequence[Affine | None]) -> Affine:
+    """Any other affine atom is its value at zero, plus a matrix times each argument."""
+    zeros = [
+        value_of(arg) if part is None else np.zeros(arg.shape)
         for arg, part in zip(node.args, parts, strict=True)
     ]
-    copy = node.copy(stand_ins)
-    gradients = copy.grad
-    return Affine.total(
-        [
-            part.after(sp.csr_array(g if sp.issparse(g := gradients[s]) else np.atleast_2d(g)).T)
-            for s, part in zip(stand_ins, parts, strict=True)
-            if part is not None
-        ]
-    ).plus(entries(copy))
+    linear = [
+        product(_matrix(node, zeros, k), part) for k, part in enumerate(parts) if part is not None
+    ]
+    return Affine.total([*linear, constant_terms(_flat(node.numeric(zeros)))])
+
+
+def _matrix(node: Any, zeros: list[Any], k: int) -> Any:
+    """How an affine atom depends on its argument k, with `zeros` for those that vary."""
+    arg = node.args[k]
+    # Before 1.9, CVXPY's gradient in three dimensions is wrong, or crashes the process.
+    if _HAS_3D_GRADIENTS or all(own.ndim <= 2 for own in (node, *node.args)):
+        stand_in = cp.Variable(arg.shape, value=zeros[k])
+        args = [stand_in if j == k else cp.Constant(value) for j, value in enumerate(zeros)]
+        gradient = node.copy(args).grad[stand_in]
+        return sp.csr_array(gradient if sp.issparse(gradient) else np.atleast_2d(gradient)).T
+    at_zero, columns = _flat(node.numeric(zeros)), []
+    for j in range(arg.size):
+        unit = np.eye(1, arg.size, j).reshape(arg.shape, order="F")
+        moved = _flat(node.numeric([*zeros[:k], unit, *zeros[k + 1 :]]))
+        columns.append(sp.csr_array((moved - at_zero)[None]))
+    return sp.vstack(columns).T
 
 
 def _structure(item: Any) -> Any:
@@ -173,7 +209,11 @@ def value_of(constant: Any) -> Any:
 
 
 def entries(constant: Any) -> Any:
-    return dense(value_of(constant)).ravel(order="F")
+    return _flat(value_of(constant))
+
+
+def _flat(value: Any) -> Any:
+    return dense(value).ravel(order="F")
 
 
 def dense(value: Any) -> Any:

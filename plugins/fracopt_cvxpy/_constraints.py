@@ -12,7 +12,7 @@ from fracopt import ModelBuilder, NormalForm, UnsupportedError
 from fracopt_cvxpy._affine import Columns
 from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._forms import Forms
-from fracopt_cvxpy._roots import Roots
+from fracopt_cvxpy._rewriting import Rewriter
 from fracopt_cvxpy._variables import entry_names
 
 _SIDES = {
@@ -41,17 +41,20 @@ class _Rows:
 class Constraints:
     """`others` are those that are no rows, such as cones, which only a conic solver takes."""
 
-    def __init__(self, given: list[Any], columns: Columns, forms: Forms, roots: Roots) -> None:
-        self._columns, self._forms = columns, forms
+    def __init__(
+        self, given: list[Any], columns: Columns, forms: Forms, rewriter: Rewriter
+    ) -> None:
+        self._given, self._columns, self._forms = given, columns, forms
         self._rows: list[_Rows] = []
         self.others: list[Any] = []
         for k, constraint in enumerate(given):
-            if type(constraint).__name__ in _SIDES and constraint.expr.is_real():
+            is_row = type(constraint).__name__ in _SIDES
+            if is_row and (body := rewriter.expression(constraint.expr)).is_real():
                 name = getattr(constraint, "label", None) or f"constraints[{k}]"
                 names = entry_names(name, constraint.shape)
-                self._rows.append(_Rows(constraint, roots.as_norms(constraint.expr), names))
-            elif constraint.is_dcp():
-                self.others.append(constraint)
+                self._rows.append(_Rows(constraint, body, names))
+            elif (rewritten := rewriter.constraint(constraint)).is_dcp():
+                self.others.append(rewritten)
             else:
                 raise UnsupportedError(f"The constraint {constraint} is not convex.")
         self._own = len(self._rows)
@@ -111,22 +114,16 @@ class Constraints:
 
     def store_duals(self, duals: Any, sense: str) -> None:
         """CVXPY's dual is what the objective gains as `left - right` may grow by a unit."""
-        for constraint in self.others:
-            _clear_duals(constraint)
+        for constraint in self._given:
+            for dual in constraint.dual_variables:
+                dual.save_value(None)
         start = 0
         for rows in self._rows[: self._own]:
             own, start = duals[start : start + len(rows.names)], start + len(rows.names)
             sign = (1 if sense == "max" else -1) * (1 if rows.sides[1] == 0 else -1)
-            if np.isnan(own).any():
-                _clear_duals(rows.constraint)
-            else:
+            if not np.isnan(own).any():
                 value = (sign * own + 0.0).reshape(rows.constraint.shape, order="F")
                 rows.constraint.dual_variables[0].save_value(value[()])
-
-
-def _clear_duals(constraint: Any) -> None:
-    for dual in constraint.dual_variables:
-        dual.save_value(None)
 
 
 def _is_convex(rows: _Rows) -> bool:

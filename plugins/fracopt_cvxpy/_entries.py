@@ -9,6 +9,8 @@ import attrs
 import numpy as np
 import scipy.sparse as sp
 
+from fracopt_cvxpy._rounding import sums
+
 
 @attrs.frozen(eq=False)
 class Affine:
@@ -106,17 +108,6 @@ class Affine:
         new_rows = np.repeat(np.arange(len(lengths)), lengths)
         return Affine(new_rows, self.columns[entries], self.values[entries], self.offset[rows])
 
-    def after(self, factor: Any) -> Affine:
-        """The matrix `factor` times this map."""
-        offset = factor @ self.offset if self.offset.any() else np.zeros(factor.shape[0])
-        if np.array_equal(self.rows, np.arange(len(self))):  # an entry a row, as a variable has
-            own = Affine.of(factor, offset)
-            values = own.values * self.values[own.columns]
-            return Affine(own.rows, self.columns[own.columns], values, offset)
-        return Affine.of(
-            sp.csr_array(factor) @ self.matrix(self.columns.max(initial=0) + 1), offset
-        )
-
     def merged(self) -> Affine:
         """With one entry a place, none of them zero, in the order of the rows."""
         width = self.columns.max(initial=0) + 1
@@ -136,7 +127,9 @@ class Affine:
     def fixed(self, is_fixed: Any, x: Any) -> Affine:
         """With these columns at their values in x."""
         free = ~is_fixed[self.columns]
-        offset = self.at(np.where(is_fixed, x, 0))
+        rows = np.append(self.rows[~free], np.arange(len(self)))
+        terms = np.append(self.values[~free] * x[self.columns[~free]], self.offset)
+        offset = sums(rows, terms, len(self))[0]
         return Affine(self.rows[free], self.columns[free], self.values[free], offset)
 
     def linear(self) -> Affine:

@@ -11,11 +11,13 @@ import numpy as np
 from fracopt import NormalForm, UnsupportedError
 from fracopt_cvxpy._affine import Columns, applied, exponent, is_affine_atom
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._terms import CONSTANT, added_up
 
 _PRODUCTS = ("DivExpression", "MulExpression", "multiply")
 _GREATEST = ("abs", "max", "maximum", "norm_inf")
 _LEAST = ("min", "minimum")
 _NORMS = ("norm1", "Pnorm", "PnormApprox")  # of one entry, each is its absolute value
+_ONE = NormalForm(constant=1.0)
 
 
 class Forms:
@@ -61,7 +63,7 @@ class Forms:
             parts = [self.of(arg) for arg in args]
         elif exponent(node) == -1:
             self.positive += args
-            parts = [[NormalForm(constant=1.0)] * node.size, self.whole(args[0])]
+            parts = [[_ONE] * node.size, self.whole(args[0])]
         elif _is_extreme(node) and not self.is_plain(node):
             parts = [self.of(arg) for arg in args]
         else:
@@ -73,12 +75,15 @@ class Forms:
 
     def _affine(self, node: Any) -> list[NormalForm]:
         """Equal entries are one object, so that a shared denominator is read once."""
-        rows, forms = self._columns.affine(node).merged(), []
-        for own, constant in _each_row(rows):
-            columns, values = rows.columns[own], rows.values[own]
-            if (key := (columns.tobytes(), values.tobytes(), constant)) not in self._equal:
-                terms = dict(zip(columns.tolist(), values.tolist(), strict=True))
-                self._equal[key] = NormalForm(terms, constant)
+        (rows, errors), forms = added_up(self._columns.terms(node)), []
+        for own in _each_row(rows):
+            columns, *numbers = rows.columns[own], rows.values[own], errors[own]
+            if (key := tuple(array.tobytes() for array in (columns, *numbers))) not in self._equal:
+                terms, own_errors = (
+                    dict(zip(columns.tolist(), array.tolist(), strict=True)) for array in numbers
+                )
+                constant = terms.pop(CONSTANT, 0.0)
+                self._equal[key] = NormalForm(terms, constant, errors=own_errors)
             forms.append(self._equal[key])
         return forms
 
@@ -90,14 +95,14 @@ class Forms:
             own = self.of(arg) if self._columns.varies(arg) else []
             parts.append(Affine.picking(len(inputs) + np.arange(len(own))) if own else None)
             inputs += own
-        rows, forms = applied(node, parts).merged(), []
-        for places, constant in _each_row(rows):
+        inputs.append(_ONE)  # last, where the column CONSTANT finds it
+        rows, forms = added_up(applied(node, parts))[0], []
+        for places in _each_row(rows):
             terms = [inputs[k] for k in rows.columns[places]]
             weights = rows.values[places].tolist()
-            if (key := (*map(id, terms), *weights, constant)) not in self._equal:
-                addends = [*zip(weights, terms, strict=True), (1.0, NormalForm(constant=constant))]
+            if (key := (*map(id, terms), *weights)) not in self._equal:
                 try:
-                    self._equal[key] = NormalForm.sum(addends)
+                    self._equal[key] = NormalForm.sum(zip(weights, terms, strict=True))
                 except UnsupportedError as fault:
                     raise UnsupportedError(f"The term {node} {fault}.") from None
             forms.append(self._equal[key])
@@ -105,10 +110,9 @@ class Forms:
 
 
 def _each_row(rows: Affine) -> Any:
-    """Where each row's entries are, and its constant."""
+    """Where each row's entries are."""
     starts = np.searchsorted(rows.rows, np.arange(len(rows) + 1)).tolist()
-    places = itertools.starmap(slice, itertools.pairwise(starts))
-    return zip(places, rows.offset.tolist(), strict=True)
+    return itertools.starmap(slice, itertools.pairwise(starts))
 
 
 def _is_extreme(node: Any) -> bool:
@@ -126,10 +130,11 @@ def _combined(node: Any, parts: list[list[NormalForm]]) -> list[NormalForm]:
         for part, shape in zip(parts, shapes, strict=True)
     ]
     if kind == "MulExpression" and all(array.ndim for array in arrays):
-        left, right = np.atleast_2d(arrays[0]), arrays[1].reshape(len(arrays[1]), -1)
-        return [
-            NormalForm.sum((1.0, p) for p in row * column) for column in right.T for row in left
-        ]
+        left = np.atleast_2d(arrays[0])
+        right = arrays[1][:, None] if arrays[1].ndim == 1 else arrays[1]
+        products = left[..., :, None, :] * np.swapaxes(right, -1, -2)[..., None, :, :]
+        groups = products.reshape(node.size, -1, order="F")
+        return [NormalForm.sum((1.0, term) for term in group) for group in groups]
     if kind in ("DivExpression", "MulExpression", "multiply") or exponent(node):
         is_product = kind in ("MulExpression", "multiply")
         return list(np.ravel((np.multiply if is_product else np.divide)(*arrays), order="F"))

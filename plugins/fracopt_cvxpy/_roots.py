@@ -5,52 +5,43 @@ from __future__ import annotations
 
 from typing import Any
 
-import attrs
 import cvxpy as cp
 import numpy as np
 from cvxpy.atoms.atom import Atom
 from scipy.linalg.lapack import dpstrf
 
 from fracopt_cvxpy._affine import Columns, dense, entries, exponent, value_of
+from fracopt_cvxpy._variables import real_entries
 
 _SEMIDEFINITE = 1e-8  # of a correlation: what a factor may leave of a matrix that was rounded
+_SINGLE_PRECISION = 2e-6  # the same for one in single precision, or that psd_wrap vouches for
 _LARGEST_FACTORED = 3000  # rows; beyond this a matrix is sparse, and its factor would not be
 
 
-@attrs.define
-class Roots:
-    _done: dict[int, tuple[Any, Any]] = attrs.Factory(dict)  # a held node keeps its id
-
-    def as_norms(self, node: Any) -> Any:
-        """The same expression, and the same object if nothing in it changes."""
-        if not isinstance(node, Atom):
-            return node
-        if id(node) not in self._done:
-            args = [self.as_norms(arg) for arg in node.args]
-            is_same = all(new is old for new, old in zip(args, node.args, strict=True))
-            self._done[id(node)] = node, _rewritten(node if is_same else node.copy(args))
-        return self._done[id(node)][1]
-
-
-def _rewritten(node: Any) -> Any:
+def as_squares_or_norm(node: Any) -> Any:
+    """The node itself, unless it is a quadratic form or the root of one."""
+    kind, args = type(node).__name__, node.args
     if exponent(node) == 0.5 and node.variables() and not node.is_complex():
-        new = _as_norm(node.args[0])
-    elif type(node).__name__ == "QuadForm" and not node.args[1].variables():
-        new = _factored(*node.args)
-    elif type(node).__name__ in ("MulExpression", "multiply") and node.size == 1:
-        is_quadratic = all(not a.is_constant() and a.is_affine() and a.is_real() for a in node.args)
-        new = _as_squares(*node.args) if is_quadratic else None
+        new = _as_norm(args[0])
+    elif kind == "QuadForm" and not args[1].variables():
+        new = _factored(*args)
+    elif _is_inner_product(node):
+        new = _as_squares(*args)
     else:
         new = None
-    if new is None:
-        return node
-    return new if new.shape == node.shape else cp.reshape(new, node.shape, order="F")
+    return node if new is None else new
+
+
+def _is_inner_product(node: Any) -> bool:
+    if type(node).__name__ not in ("MulExpression", "multiply") or node.size != 1:
+        return False
+    return all(not arg.is_constant() and arg.is_affine() and arg.is_real() for arg in node.args)
 
 
 def _as_norm(radicand: Any) -> Any:
     """The root of each entry, if all are sums of squares."""
     columns = Columns(radicand.variables())
-    weights = columns.affine(radicand).merged()
+    weights = columns.affine(radicand)
     on_variables = weights.columns < sum(map(len, columns.places.values()))
     if on_variables.any() or (weights.values < 0).any() or (weights.offset < 0).any():
         return None
@@ -69,27 +60,29 @@ def _as_norm(radicand: Any) -> Any:
 def _roots(atom: Any, weights: Any) -> Any:
     """A vector whose squares add up to the weighted entries of the atom."""
     kind, args = type(atom).__name__, atom.args
-    if not args or args[0].is_complex() or any(arg.variables() for arg in args[1:]):
+    if not isinstance(atom, Atom) or any(arg.variables() for arg in args[1:]):
         return None
-    vector = args[0] if args[0].ndim == 1 else cp.vec(args[0], order="F")
-    if exponent(atom) == 2:
-        return cp.multiply(np.sqrt(weights), vector)
+    if exponent(atom) == 2 and args[0].is_real():
+        return cp.multiply(np.sqrt(weights), real_entries(args[0]))
     if kind == "quad_over_lin" and atom.size == 1 and (divisor := entries(args[1])[0]) > 0:
-        return np.sqrt(weights[0] / divisor) * vector
+        return np.sqrt(weights[0] / divisor) * real_entries(args[0])
     return None
 
 
 def _factored(x: Any, matrix: Any) -> Any:
     """CVXPY takes a matrix of entries below 1e-10 for zero, and drops small eigenvalues."""
     S = value_of(matrix)
-    if x.is_complex() or matrix.is_complex() or not (size := abs(S).max()):
+    if not (size := abs(S).max()):
         return None
-    if x.size <= _LARGEST_FACTORED:
-        for sign in (1, -1):
-            if (root := _factor(sign * dense(S))) is not None:
-                squares = cp.sum_squares(root @ (x if x.ndim == 1 else cp.vec(x, order="F")))
-                return squares if sign > 0 else -squares
     is_vouched_for = type(matrix).__name__ == "psd_wrap"
+    if x.size <= _LARGEST_FACTORED:
+        real, imag = np.atleast_2d(dense(S.real), dense(S.imag))
+        if x.is_complex():  # the same form, over the real and then the imaginary parts of x
+            real = np.block([[real, -imag], [imag, real]])
+        for sign in (1, -1):
+            if (root := _factor(sign * real, is_vouched_for)) is not None:
+                squares = cp.sum_squares(root @ real_entries(x))
+                return squares if sign > 0 else -squares
     return size * cp.quad_form(x, S / size, assume_PSD=is_vouched_for)
 
 
@@ -107,8 +100,10 @@ def _as_squares(left: Any, right: Any) -> Any:
     return cp.sum_squares(root[:, :-1] @ x + root[:, -1])
 
 
-def _factor(S: Any) -> Any:
+def _factor(S: Any, is_vouched_for: bool = False) -> Any:
     """R with RᵀR = S, if S is positive semidefinite. A riskless asset gets exact zeros."""
+    with np.errstate(over="ignore"):
+        is_single = np.array_equal(S, S.astype(np.float32)) and (S % 1).any()
     S = np.atleast_2d(S + S.T) / 2
     sizes = np.sqrt(np.maximum(S.diagonal(), 0))
     if S[sizes == 0].any():
@@ -117,4 +112,11 @@ def _factor(S: Any) -> Any:
     correlation = S / units / units[:, None]
     triangle, order, rank, _ = dpstrf(correlation)
     root = np.triu(triangle)[:rank, np.argsort(order)] if rank else np.zeros((1, len(S)))
-    return root * sizes if np.abs(root.T @ root - correlation).max() <= _SEMIDEFINITE else None
+    if np.abs(root.T @ root - correlation).max() <= _SEMIDEFINITE:
+        return root * sizes
+    if not is_single and not is_vouched_for:
+        return None
+    # Rounding has made some eigenvalues of a singular matrix negative, so those are left out.
+    values, vectors = np.linalg.eigh(correlation)
+    root = (vectors * np.sqrt(np.maximum(values, 0))).T[values > 0]
+    return root * sizes if np.abs(root.T @ root - correlation).max() <= _SINGLE_PRECISION else None

@@ -16,7 +16,7 @@ from fracopt_cvxpy._constraints import Constraints
 from fracopt_cvxpy._convex.lifting import Lifting
 from fracopt_cvxpy._forms import Forms
 from fracopt_cvxpy._problem import ConvexProblem
-from fracopt_cvxpy._roots import Roots
+from fracopt_cvxpy._rewriting import Rewriter
 from fracopt_cvxpy._variables import column_names, entry_names, is_plain, limits, shaped
 
 
@@ -66,10 +66,10 @@ def translate(
     )
     if not variables:
         raise ProblemError("The model has no variables.")
-    columns, roots = Columns(variables), Roots()
+    columns, rewriter = Columns(variables), Rewriter()
     forms = Forms(columns)
-    constraints = Constraints(model.constraints, columns, forms, roots)
-    first, second = map(roots.as_norms, parts)
+    constraints = Constraints(model.constraints, columns, forms, rewriter)
+    first, second = map(rewriter.expression, parts)
     is_convex = first.is_concave() if sense == "max" else first.is_convex()
     top = (forms.whole if is_convex or denominator is not None else forms.of)(first)[0]
     bottom = forms.whole(second)[0]
@@ -116,4 +116,6 @@ def translate(
         model._status = cp.USER_LIMIT if result.status == "limit" else str(result.status)
         model._value = result.bound if result.status == "infeasible" else result.value
 
+    if is_linear:
+        return fracopt.Translation(problem, write_back, builder.stricter)
     return fracopt.Translation(problem, write_back)

@@ -57,6 +57,12 @@ def column_names(variable: Any) -> list[str]:
     return names
 
 
+def real_entries(expression: Any) -> Any:
+    """As a real vector in column-major order, with any imaginary parts after the real ones."""
+    flat = expression if expression.ndim == 1 else cp.vec(expression, order="F")
+    return cp.hstack([cp.real(flat), cp.imag(flat)]) if expression.is_complex() else flat
+
+
 def shaped(variable: Any, columns: Any) -> Any:
     """The value that these numbers in its columns give it."""
     if variable.is_complex():

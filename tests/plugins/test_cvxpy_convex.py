@@ -356,3 +356,50 @@ def test_ctrl_c_stops_clarabel_between_its_iterations():
 def test_the_plugins_load_without_their_libraries():
     code = "import fracopt, sys; fracopt.backends(); print({'cvxpy', 'pyomo'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+PRESSING_CTRL_C = """
+import os, signal, subprocess, sys, cvxpy as cp, numpy as np, fracopt_cvxpy
+from cvxpy.reductions.solvers.solving_chain import SolvingChain
+from fracopt_cvxpy._convex import by_clarabel
+
+def pressing(solve):
+    def pressed_during(*arguments, **options):
+        if not calls:  # another process sends it, as the solver may hold the GIL
+            subprocess.Popen(["sh", "-c", f"sleep 0.5; kill -INT {os.getpid()}"])
+        calls.append(None)
+        return solve(*arguments, **options)
+    return pressed_during
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+fracopt_cvxpy.register()
+solver, random, calls = sys.argv[1], np.random.default_rng(1), []
+if solver == "CLARABEL":
+    by_clarabel._interruptibly = pressing(by_clarabel._interruptibly)
+else:
+    SolvingChain.solve_via_data = pressing(SolvingChain.solve_via_data)
+if solver in ("CLARABEL", "SCS"):  # few entries, but the cone makes a large dense block
+    n = 70 if solver == "CLARABEL" else 200
+    X = cp.Variable((n, n), PSD=True)
+    goal = cp.sum(cp.multiply(random.normal(size=(n, n)), X)) / (1 + X[0, 0])
+    rows = [cp.diag(X) == 1]
+else:  # a market split, which takes hours
+    A, z = random.integers(0, 100, (6, 50)), cp.Variable(50, boolean=True)
+    goal, rows = random.uniform(1, 9, 50) @ z / (1 + cp.abs(z[0] - z[1])), [A @ z == A.sum(1) // 2]
+try:
+    cp.Problem(cp.Maximize(goal), rows).solve(method="fracopt", solver=solver)
+except KeyboardInterrupt:
+    print("interrupted in call", len(calls), flush=True)
+os._exit(0)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.parametrize("solver", ["CLARABEL", "CPLEX", "GUROBI", "HIGHS", "SCIP", "SCIPY", "SCS"])
+def test_ctrl_c_ends_the_solve_that_it_falls_in(solver):
+    if solver not in cp.installed_solvers():
+        pytest.skip(f"{solver} is not installed")
+    command = [sys.executable, "-W", "ignore", "-c", PRESSING_CTRL_C, solver]
+    output = subprocess.check_output(command, text=True, timeout=120)
+    assert output.splitlines()[-1] == "interrupted in call 1"

@@ -15,7 +15,7 @@ from fracopt_cvxpy._convex.reply import Reply
 from fracopt_cvxpy._entries import Affine
 
 _CERTIFICATE = 1e-12  # a ray or a proof of infeasibility must then pass a check entry by entry
-_SLOW_FROM = 20_000  # entries; a smaller program is solved before anyone could press Ctrl-C
+_SLOW_FROM = 300  # rows and columns; even if dense, fewer are solved before anyone presses Ctrl-C
 
 
 def by_clarabel(
@@ -43,8 +43,7 @@ def by_clarabel(
         ],
         settings,
     )
-    entries = len(rows.values) + (0 if squares is None else squares.size)
-    found = solver.solve() if entries < _SLOW_FROM else _interruptibly(solver)
+    found = solver.solve() if len(rows) + n < _SLOW_FROM else _interruptibly(solver)
     status, x, dual = str(found.status), np.array(found.x), np.array(found.z)
     if status.endswith("PrimalInfeasible"):
         return Reply(Outcome.INFEASIBLE, dual=dual)

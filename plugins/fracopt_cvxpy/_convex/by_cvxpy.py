@@ -5,18 +5,30 @@ from __future__ import annotations
 import math
 import time
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from fracopt import BackendError, Outcome
+from fracopt import BackendError, Outcome, run_interruptibly
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.cones import ConeProgram, Cones, unpacking
 from fracopt_cvxpy._convex.reply import COST_SCALE, Reply
 from fracopt_cvxpy._entries import Affine
 
 _INTEGER_TOLERANCES = 1e-6, 1e-8  # at first, and when careful; with less, SCIP fails on cones
+
+# These take Ctrl-C for themselves, and then only their own status tells of it.
+_WAS_INTERRUPTED: dict[str, Callable[[Any], bool]] = {
+    "CPLEX": lambda raw: raw["model"].solution.get_status() in (13, 113, 114),  # "aborted"
+    "ECOS": lambda raw: raw["info"]["exitFlag"] == -4,
+    "GUROBI": lambda raw: raw["model"].Status == 11,
+    "OSQP": lambda raw: raw.info.status == "interrupted",
+    "SCIP": lambda raw: raw.get("scip_status") == "userinterrupt",
+    "SCS": lambda raw: raw["info"]["status_val"] == -5,
+}
+_DEAF = ("HIGHS", "SCIPY")  # they run on through Ctrl-C, and CVXPY has no way to stop them
 
 
 def _options(solver: Any, seconds: float, tolerance: float) -> dict[str, Any]:
@@ -72,6 +84,19 @@ def _stated(c: Any, program: ConeProgram) -> tuple[Any, Any, Any]:
     return cp.Problem(cp.Minimize(c @ x), constraints), x, tie
 
 
+def _run(name: str, solve: Callable[[], Any]) -> Any:
+    """The solver's raw result, or `KeyboardInterrupt` as soon as Ctrl-C is pressed."""
+    if name in _DEAF:
+        found = []
+        if run_interruptibly(lambda: found.append(solve()), stop=lambda: None):
+            raise KeyboardInterrupt
+        return found[0]
+    raw = solve()
+    if name in _WAS_INTERRUPTED and _WAS_INTERRUPTED[name](raw):
+        raise KeyboardInterrupt
+    return raw
+
+
 def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
     started, is_integer = time.perf_counter(), program.whole.any()
     lift = COST_SCALE if is_integer else 1.0
@@ -80,11 +105,11 @@ def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, toleranc
         data, chain, inverse = problem.get_problem_data(solver, solver_opts={})
         left = max(seconds - (time.perf_counter() - started), 1e-3)
         options = _options(chain.solver.name(), left, tolerance)
-        raw = chain.solve_via_data(problem, data, solver_opts=options)
+        raw = _run(
+            chain.solver.name(), lambda: chain.solve_via_data(problem, data, solver_opts=options)
+        )
     except Exception as error:
         raise BackendError(f"CVXPY could not solve a subproblem: {error}") from error
-    if isinstance(raw, dict) and raw.get("scip_status") == "userinterrupt":
-        raise KeyboardInterrupt  # SCIP takes the signal for itself
     is_late = time.perf_counter() - started >= seconds
     try:
         with warnings.catch_warnings(action="ignore"):  # an inaccurate answer is checked as any is

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import attrs
@@ -12,6 +13,7 @@ from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 from fracopt import ProblemError, UnsupportedError
 from fracopt_cvxpy._convex.cones import ConeProgram, Cones, mixed
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._variables import real_entries
 
 
 class _Format(CLARABEL):  # type: ignore[misc]
@@ -34,7 +36,7 @@ def compiled(
     # The compiler may replace a variable, but never this plain one, which shows where each went.
     places = np.concatenate([own for _, own in (*variables, *atoms)])
     mirror = cp.Variable(len(places))
-    pieces = [_real_entries(item) for item, _ in (*variables, *atoms)]
+    pieces = [real_entries(item) for item, _ in (*variables, *atoms)]
     rows, start = list(others), 0
     for piece in pieces:
         own, start = mirror[start : start + piece.size], start + piece.size
@@ -48,8 +50,17 @@ def compiled(
     problem = cp.Problem(cp.Minimize(0), rows)
     if unset := [parameter for parameter in problem.parameters() if parameter.value is None]:
         raise ProblemError(f"The parameter {unset[0]} has no value.")
+    # To state a perspective, CVXPY looks the solver up by its name, and only finds its own.
+    solver = cp.CLARABEL if cp.perspective in problem.atoms() else _Format()
+    if solver == cp.CLARABEL and problem.is_mixed_integer():
+        raise UnsupportedError(
+            "A model with cp.perspective may have no integer variable in a nonlinear term. "
+            "Use a continuous variable there, and tie it to the integer by a constraint."
+        )
     try:
-        data = problem.get_problem_data(_Format(), ignore_dpp=True)[0]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* is being approximated")  # see _rewriting.py
+            data = problem.get_problem_data(solver, ignore_dpp=True)[0]
     except (cp.SolverError, cp.DCPError, NotImplementedError) as error:
         raise UnsupportedError(f"CVXPY cannot state the model with cones: {error}") from error
     dims, stuffed = data["dims"], data["param_prob"]
@@ -86,11 +97,6 @@ def compiled(
         mixed(conic, cones.starts["rotated"], (0.5, 0.5, 0.5, -0.5)),
         cones,
     )
-
-
-def _real_entries(item: Any) -> Any:
-    flat = cp.vec(item, order="F")
-    return cp.hstack([cp.real(flat), cp.imag(flat)]) if item.is_complex() else flat
 
 
 def _identify_copies(zero: Affine, new: Any) -> None:

@@ -148,7 +148,9 @@ class ConvexDriver:
         search, (value, bound) = self._search, self.bounds()
         if search is None or search.incumbent is None:
             is_empty = search is not None and search.finished
-            return Solution(Status.INFEASIBLE if is_empty else Status.LIMIT, bound)
+            return Solution(
+                Status.INFEASIBLE if is_empty else Status.LIMIT, bound, note=self._signs.note
+            )
         point, ratios, lifting = search.incumbent, search.checker.ratios, self._problem.lifting
         status = _status(point) if search.finished else Status.LIMIT
         if status is Status.LIMIT:  # a limit along a ray is no point's value
@@ -158,7 +160,7 @@ class ConvexDriver:
         top, bottom = (float(tops[0]), float(bottoms[0])) if len(ratios) == 1 else (tops, bottoms)
         ray = None if point.ray is None or status is Status.LIMIT else lifting.direction(point.ray)
         x = top, bottom, lifting.values(point.x)
-        return Solution(status, bound, value, x, top, bottom, ray)
+        return Solution(status, bound, value, x, top, bottom, ray, note=self._signs.note)
 
 
 def _look_for_negative_denominators(search: Search) -> None:

@@ -63,7 +63,7 @@ class Lifting:
         if not is_norm or not atom.args[0].is_affine() or not atom.args[0].is_real():
             return None
         own = Columns(self._columns.variables)
-        inner = own.affine(atom.args[0]).merged()
+        inner = own.affine(atom.args[0])
         if own.atoms:  # the real part of something complex
             return None
         return attrs.evolve(inner, columns=self._places[inner.columns])
@@ -122,7 +122,7 @@ class Lifting:
                 for atom, places in self._atoms:
                     try:
                         x[places] = dense(np.real(atom.value)).ravel(order="F")
-                    except (ArithmeticError, ValueError):  # outside its domain
+                    except (ArithmeticError, AssertionError, ValueError):  # outside its domain
                         x[places] = np.nan
         return x
 

@@ -136,9 +136,10 @@ class Search:
             self.prove(excluded)
         elif self.incumbent is None and not can_be_raised.all():
             # A convex D is often zero at the middle of the set, but hardly near a random point.
+            # The present units will not do, as they have shrunk to fit that middle.
             columns = np.flatnonzero(self.checker.lifting.curvatures == 0)
             target = np.random.default_rng(0).uniform(size=len(columns))
-            miss = Affine.picking(columns).times(1 / self.units[columns]).plus(-target)
+            miss = Affine.picking(columns).times(1 / self.first_units[columns]).plus(-target)
             answer = self.minimise_worst(Affine.stacked([miss, miss.times(-1.0)]), cuts=cuts)
             self.record("point", answer, self.offer(answer.point))
         return answer.point

@@ -14,6 +14,7 @@ from fracopt_cvxpy._convex.scaling import units_at, units_from_data
 from fracopt_cvxpy._convex.subproblem import as_one_row, minimise
 from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._problem import ConvexProblem
+from fracopt_cvxpy._rounding import difference
 
 
 class Signs:
@@ -32,9 +33,22 @@ class Signs:
     def program(self) -> ConeProgram:
         return self._cones.with_rows(self.zero, self.nonneg)
 
+    @property
+    def note(self) -> str:
+        """What the result's message must say of the signs that were only assumed."""
+        if not self.assumed:
+            return ""
+        names = ", ".join(dict.fromkeys(name for _, name in self.assumed))
+        return (
+            f"This assumes that the concave denominator of {names} is positive at every feasible "
+            "point, which was checked only at the points visited. To count only the points "
+            'where it is positive, pass denominator_sign="positive".'
+        )
+
     def add_ratio_constraints(self) -> None:
-        """One whose denominator takes both signs is tried again once the others are rows."""
-        linear = self._problem.linear
+        """One whose denominator takes both signs is tried again once the others are rows.
+        If it still does, `denominator_sign` chooses."""
+        linear, sign = self._problem.linear, self._problem.denominator_sign
         waiting = [((linear.row_names or ())[k], row) for k, row in linear.region.ratio_constraints]
         while waiting:
             signed, refused, program = [], [], self.program
@@ -43,22 +57,24 @@ class Signs:
                 try:
                     signed.append(self._multiplied(row, self._side(bottom, name, program), name))
                 except DenominatorError as error:
-                    refused.append((name, row, error))
+                    refused.append((name, row, bottom, error))
             if not signed:
-                raise refused[0][2]
+                name, row, bottom, refusal = refused.pop(0)
+                if sign is None:
+                    raise refusal
+                signed.append(self._multiplied(row, self._given_side(bottom, name, sign), name))
             self.zero = Affine.stacked([self.zero, *(zero for zero, _ in signed)])
             self.nonneg = Affine.stacked([self.nonneg, *(nonneg for _, nonneg in signed)])
-            waiting = [(name, row) for name, row, _ in refused]
+            waiting = [(name, row) for name, row, *_ in refused]
 
     def _multiplied(self, row: RatioConstraint, side: int, name: str) -> tuple[Affine, Affine]:
         ends = [(end, sign) for end, sign in ((row.lb, side), (row.ub, -side)) if np.isfinite(end)]
         if not ends:
             return NO_ROWS, NO_ROWS
         ends = ends[:1] if row.lb == row.ub else ends
-        body = Affine.of(
-            np.array([sign * (row.c - end * row.d) for end, sign in ends]),
-            np.array([sign * (row.alpha - end * row.beta) for end, sign in ends]),
-        )
+        top, bottom = np.append(row.c, row.alpha), np.append(row.d, row.beta)
+        entries = np.array([sign * difference(top, end * bottom) for end, sign in ends])
+        body = Affine.of(entries[:, :-1], entries[:, -1])
         lower, upper = np.zeros(len(ends)), np.full(len(ends), 0 if row.lb == row.ub else np.inf)
         return self._lifting.as_rows(body, lower, upper, [name] * len(ends))
 
@@ -74,10 +90,14 @@ class Signs:
     def _given_side(self, bottom: Affine, name: str, sign: str) -> int:
         """Only the points on the user's side count, which must be a convex set."""
         side = 1 if sign == "positive" else -1
+        if not len(bottom.values) and bottom.offset[0]:  # a constant has no choice
+            return int(np.sign(bottom.offset[0]))
         if not side * self._lifting.curvature(bottom)[0] <= 0:
             if self._side(bottom, name, self.program) == side:
                 return side
-            raise UnsupportedError(f"The denominator of {name} is never {sign}.")
+            raise UnsupportedError(
+                f"The denominator of {name} is never {sign}, or not on a convex set."
+            )
         self.nonneg = Affine.stacked([self.nonneg, bottom.times(float(side))])
         return side
 
@@ -96,6 +116,8 @@ class Signs:
             if bottom.times(float(side)).least(lower, upper)[0] >= 0:
                 return side
         if curvature < 0:
+            if self._problem.denominator_sign == "positive":
+                return self._given_side(bottom, name, "positive")
             self.assumed.append((bottom, name))
             return 1
         witnesses = {}

@@ -1,0 +1,92 @@
+"""Restates the parts of an expression that CVXPY would get wrong, or would not see are convex."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+import attrs
+import cvxpy as cp
+import numpy as np
+from cvxpy.atoms.atom import Atom
+
+from fracopt_cvxpy._affine import exponent, is_affine_atom, value_of
+from fracopt_cvxpy._hidden_data import HIDDEN_DATA, with_visible_data
+from fracopt_cvxpy._residues import constant_as_typed, without_residues
+from fracopt_cvxpy._roots import as_squares_or_norm
+
+_ADDING = ("AddExpression", "MulExpression", "Sum")
+_EXACT_EXPONENT = 1e-14  # an exponent this near its fraction, as 0.333… is, stands for it
+_DENOMINATOR = 2**24  # holds any exponent of seven digits; each factor of 2 costs a cone or two
+
+
+@attrs.define
+class Rewriter:
+    _done: dict[int, tuple[Any, Any]] = attrs.Factory(dict)  # a held node keeps its id
+
+    def expression(self, node: Any) -> Any:
+        """The same function, and the same object if nothing in it changes."""
+        if id(node) not in self._done:
+            self._done[id(node)] = node, self._rewritten(node)
+        return self._done[id(node)][1]
+
+    def constraint(self, constraint: Any) -> Any:
+        """For one that CVXPY's compiler will read, such as a cone."""
+        args = [without_residues(self.expression(arg)) for arg in constraint.args]
+        return _with_args(constraint, args)
+
+    def _rewritten(self, node: Any) -> Any:
+        if isinstance(node, cp.Constant | cp.Parameter):
+            return _with_its_real_part(node)
+        if not isinstance(node, Atom):
+            return node
+        kind, args = type(node).__name__, [self.expression(arg) for arg in node.args]
+        if _is_compiled(node):
+            args = list(map(without_residues, args))
+        if kind in HIDDEN_DATA:
+            return with_visible_data(node, args)
+        new = _with_args(node, args) if _is_exact(node) else _with_finer_exponents(node, args[0])
+        if not new.variables():
+            return constant_as_typed(new) if kind in _ADDING else new
+        new = as_squares_or_norm(new)
+        return new if new.shape == node.shape else cp.reshape(new, node.shape, order="F")
+
+
+def _is_compiled(node: Any) -> bool:
+    """Whether it may be one of the atoms whose arguments CVXPY's compiler reads."""
+    is_curved = node.is_atom_convex() != node.is_atom_concave()
+    return is_curved or (node.is_atom_affine() and node.is_real() and not is_affine_atom(node))
+
+
+def _with_args(node: Any, args: list[Any]) -> Any:
+    return node if all(map(operator.is_, args, node.args)) else node.copy(args)
+
+
+def _with_its_real_part(constant: Any) -> Any:
+    """CVXPY takes a real part below 1e-5 for zero if the imaginary part is above that."""
+    if not constant.is_complex():
+        return constant
+    value = value_of(constant)
+    if not cp.Constant(value).is_imag() or not abs(value.real).max():
+        return constant
+    return cp.Constant(value.real) + 1j * cp.Constant(value.imag)
+
+
+def _is_exact(node: Any) -> bool:
+    """CVXPY rounds an exponent to a fraction over at most 1024, so x^1.0004 would be x."""
+    error = getattr(node, "approx_error", 0)
+    if getattr(node, "p_rational", None) is not None:  # older versions report none for a power
+        error = abs(node.p_rational - exponent(node))
+    return bool(error <= _EXACT_EXPONENT)
+
+
+def _with_finer_exponents(node: Any, x: Any) -> Any:
+    if exponent(node) is not None:
+        return cp.power(x, exponent(node), max_denom=_DENOMINATOR)
+    if type(node).__name__.startswith("Pnorm"):
+        return cp.pnorm(x, node.original_p, node.axis, node.keepdims, max_denom=_DENOMINATOR)
+    if not hasattr(node, "axis"):  # before CVXPY 1.9
+        return cp.geo_mean(x, node.p, max_denom=_DENOMINATOR)
+    weights = np.zeros(len(node._keep))
+    weights[node._keep] = node.p
+    return cp.geo_mean(x, weights, max_denom=_DENOMINATOR, axis=node.axis)

@@ -1,0 +1,306 @@
+"""Models that CVXPY's own arithmetic, tolerances or bookkeeping would get wrong.
+
+`.ci/lowest` runs them on the lowest CVXPY that we admit.
+"""
+
+import inspect
+import math
+import re
+
+import cvxpy as cp
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from cvxpy.atoms.atom import Atom
+
+from fracopt import DenominatorError, UnsupportedError, solve_model
+from fracopt_cvxpy._affine import Columns
+from fracopt_cvxpy._hidden_data import HIDDEN_DATA
+
+Max, Min = cp.Maximize, cp.Minimize
+x, y, s = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(nonneg=True, name="s")
+v, w = cp.Variable(2, name="v"), cp.Variable(2, complex=True, name="w")
+p, q = cp.Parameter(value=0.7), cp.Parameter(value=0.3)
+
+
+def optimum(goal, *rows, **options):
+    result = solve_model(cp.Problem(goal, list(rows)), **options)
+    assert result.status == "optimal"
+    return result.value
+
+
+def near(value):
+    return pytest.approx(value, rel=3e-7, abs=0)
+
+
+NOTHING = {
+    "decimals": lambda x: x - 0.7 * x - 0.3 * x,
+    "thirds": lambda x: x / 3 + x / 6 + x / 2 - x,
+    "parameters": lambda x: (1 - p - q) * x,
+    "a product": lambda x: np.array([1, -0.7, -0.3]) @ cp.hstack([x, x, x]),
+    "two products": lambda x: cp.sum(np.array([[0.1, 0.2], [0.7, -1]]) @ (x * np.ones(2))),
+    "in stages": lambda x: 2 * (1000.1 * x - 1000 * x) - 0.2 * x,
+    "constants": lambda x: 3 * (0 * x + 1000.1 - 1000) - 0.3,
+    "a long sum": lambda x: cp.sum(x * np.full(1000, 0.1)) - 100 * x,
+    "dense products": lambda x: cp.sum(
+        np.tile([0.1, 0.2, -0.3], (40, 10)) @ (np.ones((30, 30)) @ (x * np.ones(30)))
+    ),
+}
+
+
+@pytest.mark.parametrize("nothing", NOTHING.values(), ids=NOTHING)
+def test_terms_that_cancel_leave_nothing_in_a_denominator(nothing):
+    """So b = 0 does not count."""
+    a, b = cp.Variable(integer=True), cp.Variable(integer=True)
+    assert optimum(Max((2 * a + b) / (b + nothing(a))), a >= 0, a <= 3, b >= 0, b <= 3) == 7
+
+
+@pytest.mark.parametrize(
+    ("goal", "rows"),
+    [
+        (Min(y), [y + NOTHING["decimals"](x) >= 1]),
+        (Min(cp.abs(y + NOTHING["decimals"](x))), [y >= 1]),
+        (Min(cp.exp(y + NOTHING["parameters"](x) - 1)), [y >= 1]),
+        (Min(s), [cp.SOC(s, cp.hstack([y + NOTHING["decimals"](x), 0])), y >= 1]),
+        (Min(cp.abs(w[0] + w[1] - 0.7 * w[0] - 0.3 * w[0])), [w[1] == 1]),
+        (Min(cp.real(w[0] + w[1] - 0.7 * w[0] - 0.3 * w[0])), [w[1] == 1]),
+        (Min(cp.square(x)), [(0.3 * x + y) / (3 * x) >= 0.1, x >= 1, y == 0]),
+        (Min(cp.square(x)), [x >= 1, cp.Constant(0.1) + 0.1 + 0.1 == 0.3]),
+        (Min(x), [x >= 1, 0 * x + 0.1 + 0.1 + 0.1 <= 0.3]),
+        (Min((10.1 * x - 10 * x + y) / y - 0.1 * x / y), [y >= 1, y <= 2]),
+    ],
+)
+def test_terms_that_cancel_leave_nothing_for_a_free_variable_to_use(goal, rows):
+    assert optimum(goal, *rows) == near(1)
+
+
+def test_integers_that_fill_a_row_exactly_are_feasible_in_a_convex_model():
+    on = cp.Variable(2, boolean=True)
+    assert optimum(Max(cp.sum(on) / (1 + cp.square(x))), [0.1, 0.2] @ on <= 0.3) == near(2)
+
+
+@pytest.mark.parametrize(
+    ("expression", "coefficient"),
+    [
+        (1e-30 * x + y, 1e-30),
+        (x - 0.999999999999 * x, 1e-12),
+        (1e9 * x + 1e-7 * x - 1e9 * x, 1e-7),
+        ((1e15 + 1) * x - 1e15 * x, 1),
+        (1e9 * x + 0.1 * x - 1e9 * x, 0.1),
+    ],
+)
+def test_a_small_coefficient_stays(expression, coefficient):
+    assert Columns([x, y]).affine(expression).row(0, 2)[0] == coefficient
+
+
+CHANNEL, GRAM = (
+    np.array([0.9 + 1.2j, -0.8 + 0.3j]),
+    np.array([[0.5, 0.3 + 1.2j], [0.3 - 1.2j, 0.1]]),
+)
+
+
+@pytest.mark.parametrize("given", [np.asarray, lambda h: cp.Parameter(2, complex=True, value=h)])
+def test_complex_data_near_1e_5_keep_their_real_part(given):
+    h, length = given(1e-5 * CHANNEL), 1e-5 * np.linalg.norm(CHANNEL)
+    assert optimum(Max(cp.real(h @ w) / (1 + cp.sum_squares(w)))) == near(length / 2)
+    assert optimum(Min(cp.norm(w)), h @ w == 1) == near(1 / length)
+
+
+def test_a_complex_matrix_near_1e_5_keeps_its_real_part():
+    assert optimum(Min(x), x * np.eye(2) >> 1e-5 * GRAM) == near(1e-5 * np.linalg.eigvalsh(GRAM)[1])
+    column = sp.csr_array(1e-5 * CHANNEL[:, None])
+    assert optimum(Max(y), cp.norm(column @ cp.hstack([y])) <= 1e-5) == near(2.98**-0.5)
+
+
+@pytest.mark.parametrize(
+    ("squares", "best"),
+    [
+        (cp.sum_squares(w) + 1, 5 / 2**0.5),
+        (cp.quad_over_lin(w, 4), 10),
+        (cp.quad_form(w, 1e-12 * np.array([[2, 1j], [-1j, 2]])), 1e6 * (26 / 3) ** 0.5),
+    ],
+)
+def test_the_root_of_complex_squares_is_a_norm(squares, best):
+    goal = Max(cp.real(np.array([3, 4j]) @ w) / cp.sqrt(squares))
+    assert optimum(goal, cp.norm(w) <= 1) == near(best)
+
+
+@pytest.mark.parametrize(
+    "given", [lambda S: cp.psd_wrap(S.astype("f4")), lambda S: cp.psd_wrap(S.round(8))]
+)
+def test_a_singular_covariance_may_have_been_rounded(given):
+    random, held = np.random.default_rng(0), cp.Variable(12, nonneg=True)
+    returns = random.normal(0, 0.2, (10, 12)) + random.normal(0, 0.3, (10, 1))
+    risk = cp.norm((returns - returns.mean(axis=0)) @ held) / 3
+    least = cp.Problem(Min(risk), [cp.sum(held) == 1]).solve(solver="CLARABEL")
+    goal = Max(cp.sum(held) / cp.sqrt(cp.quad_form(held, given(np.cov(returns.T)))))
+    assert optimum(goal, cp.sum(held) == 1) == pytest.approx(1 / least, rel=1e-6)
+
+
+def test_a_product_that_is_nearly_a_square_is_not_taken_for_one():
+    with pytest.raises(UnsupportedError, match="multiplies variables"):
+        solve_model(cp.Problem(Min((1000 * x + 1000 * y) * (1000 * x + 1001 * y))))
+
+
+@pytest.mark.parametrize(
+    ("goal", "rows", "best"),
+    [
+        (Max(x), [x**1.0004 <= 50], 50 ** (1 / 1.0004)),
+        (Min(x), [x**0.12345 >= 10], 10 ** (1 / 0.12345)),
+        (Max(x), [x**math.pi <= 1e6], 1e6 ** (1 / math.pi)),
+        (Min(cp.pnorm(v, 1.0004)), [v >= 1], 2 ** (1 / 1.0004)),
+        (
+            Max(cp.geo_mean(cp.hstack([x, s, y]), [0.12345, 0, 0.87655])),
+            [x <= 2, y <= 3, s <= 1],
+            2**0.12345 * 3**0.87655,
+        ),
+    ],
+)
+def test_an_exponent_is_taken_as_typed(goal, rows, best):
+    assert optimum(goal, *rows) == near(best)
+
+
+@pytest.mark.filterwarnings("ignore:cumsum is only implemented")
+def test_affine_atoms_of_three_dimensions():
+    random = np.random.default_rng(0)
+    X, M = cp.Variable((2, 3, 4)), random.normal(size=(4, 2))
+    X.value = random.normal(size=X.shape)
+    spellings = [
+        lambda lib, X: lib.sum(X, axis=1),
+        lambda lib, X: lib.sum(X, axis=(0, 2), keepdims=True),
+        lambda lib, X: lib.sum(X, axis=2),
+        lambda lib, X: lib.cumsum(X, axis=1),
+        lambda lib, X: lib.multiply(M.T[:, None], X),
+        lambda lib, X: X + X[:, :1],
+        lambda lib, X: X / M[:, 0],
+        lambda lib, X: X @ M,
+        lambda lib, X: M[:2].T @ X[:, :2],
+    ]
+    tried = 0
+    for spelling in spellings:
+        try:
+            expression = spelling(cp, X)
+        except (ValueError, NotImplementedError):  # this version cannot even state it
+            continue
+        values, tried = Columns([X]).affine(expression).at(X.value.ravel(order="F")), tried + 1
+        assert values == pytest.approx(spelling(np, X.value).ravel(order="F"))
+    assert tried >= 3
+
+
+def test_a_batched_product_of_ratios():
+    X = cp.Variable((2, 3, 2), bounds=[0, 1])
+    try:
+        shares = (X / (1 + cp.sum(X))) @ np.array([[1, 2], [3, 4]])
+    except ValueError:
+        pytest.skip("this CVXPY has no batched product")
+    assert optimum(Max(shares[1, 2, 1])) == near(2)
+
+
+@pytest.mark.parametrize(
+    "rows", [lambda f, g: [f <= 1, g <= 1], lambda f, g: [cp.maximum(f, g) <= 1]]
+)
+def test_two_support_functions_are_two_atoms(rows):
+    a, b = cp.Variable(2), cp.Variable(2)
+    ball, box = cp.suppfunc(a, [cp.norm(a) <= 1]), cp.suppfunc(b, [cp.norm(b, "inf") <= 3])
+    assert optimum(Max(cp.sum(v)), *rows(ball(v), box(v))) == near(1 / 3)
+
+
+def test_two_perspectives_are_two_atoms():
+    goal = Min(cp.perspective(cp.square(x), s) + cp.perspective(cp.exp(x), s))
+    grid = np.linspace(1, 2, 10_001)
+    best = (1 / grid + grid * np.exp(1 / grid)).min()
+    assert optimum(goal, x >= 1, s >= 1, s <= 2) == near(best)
+
+
+def test_a_perspective_s_scale_may_be_tiny():
+    goal = Min(cp.perspective(cp.square(x), s, f_recession=0 * x))
+    assert optimum(goal, s <= 1e-9, x >= 1e-9) == near(1e-9)
+
+
+def test_a_perspective_of_a_variable_with_bounds_is_refused():
+    bounded = cp.Variable(bounds=[1, 3], name="b")
+    with pytest.raises(UnsupportedError, match="b is declared with bounds="):
+        solve_model(cp.Problem(Min(cp.perspective(cp.square(bounded), s)), [s <= 2]))
+
+
+def test_no_other_atom_keeps_data_to_itself():
+    """If a new CVXPY fails this, two different atoms of that kind may pass for one."""
+
+    def kinds(base):
+        return {base}.union(*map(kinds, base.__subclasses__()))
+
+    # These follow from the rest of their data, or are refused as not convex.
+    harmless = {"AddExpression", "SymbolicQuadForm", "dist_ratio"}
+    hiding = set()
+    for kind in kinds(Atom):
+        if "__init__" in vars(kind) and kind.get_data is Atom.get_data:
+            stored = re.findall(r"self\.(\w+) = (\w+)", inspect.getsource(kind.__init__))
+            if any(value in inspect.signature(kind).parameters for _, value in stored):
+                hiding.add(kind.__name__)
+                assert HIDDEN_DATA.get(kind.__name__, stored[0][0]) in dict(stored)
+    assert hiding - harmless == set(HIDDEN_DATA)
+
+
+@pytest.mark.parametrize(
+    ("sign", "row", "best"),
+    [
+        ("positive", cp.square(4 - x) / x <= 1, (9 - 17**0.5) / 2),
+        ("negative", cp.square(4 + x) / x >= -1, (9 - 17**0.5) / 2),
+        ("positive", 1 / cp.log(x + 0.5) <= 1, math.e - 0.5),
+        ("negative", (x - 3) / cp.square(x - 9) >= 0, 3),  # it has its own sign
+    ],
+)
+def test_denominator_sign_reaches_a_ratio_in_a_constraint(sign, row, best):
+    assert optimum(Min(cp.abs(x)), row, denominator_sign=sign) == near(best)
+
+
+def test_without_it_such_a_constraint_is_refused():
+    with pytest.raises(DenominatorError, match=r"constraints\[0\]"):
+        solve_model(cp.Problem(Min(cp.abs(x)), [cp.square(4 - x) / x <= 1]))
+
+
+def test_a_sign_that_is_only_assumed_is_said():
+    """At z = (1, 0, 0.5) the ratio is −15."""
+    z = cp.Variable(3, bounds=[0, 1])
+    model = cp.Problem(Min((1 + cp.sum_squares(z - 0.5)) / (1 - 1.1 * cp.square(z[0] - z[1]))))
+    assert "assumes that the concave denominator of the objective" in solve_model(model).message
+    assert solve_model(model, denominator_sign="positive").message == "The optimal ratio is 1."
+
+
+def test_a_rayleigh_quotient_over_a_ball_is_refused():
+    random, z = np.random.default_rng(0), cp.Variable(4)
+    A, B = (M @ M.T for M in random.normal(size=(2, 4, 4)))
+    goal = Min(cp.quad_form(z, A) / cp.quad_form(z, B + np.eye(4)))
+    with pytest.raises(UnsupportedError, match="not a convex problem"):
+        solve_model(cp.Problem(goal, [cp.norm(z) <= 1]))
+
+
+def test_every_affine_atom_has_the_value_that_cvxpy_gives_it():
+    random = np.random.default_rng(0)
+    X, T, M = cp.Variable((3, 3)), cp.Variable((2, 3, 3)), random.normal(size=(2, 3))
+    X.value, T.value = random.normal(size=X.shape), random.normal(size=T.shape)
+    point = np.r_[X.value.ravel(order="F"), T.value.ravel(order="F")]
+    expressions = [
+        cp.kron(M, X),
+        cp.kron(X, M),
+        cp.convolve(M[0], X[0]),
+        cp.diag(X, 1),
+        cp.diag(X[0], -1),
+        cp.upper_tri(X),
+        cp.vec_to_upper_tri(X[0]),
+        cp.cumsum(X, axis=1),
+        cp.diff(X, axis=1),
+        cp.outer(X[0], M[:, 0]),
+        cp.trace(M @ X @ M.T),
+        cp.psd_wrap(X),
+        cp.partial_trace(cp.kron(M[:, :2], X), (2, 3), 1),
+        sp.csr_array(M) @ X,
+        X @ sp.csr_array(M.T),
+        cp.multiply(sp.csr_array(M), X[:2]),
+        cp.mean(X, axis=0, keepdims=True),
+        T[1].T + T[:, 0, :].T @ M,
+    ]
+    for expression in expressions:
+        value = expression.value
+        expected = np.ravel(value.toarray() if sp.issparse(value) else value, order="F")
+        assert Columns([X, T]).affine(expression).at(point) == pytest.approx(expected)
