@@ -54,7 +54,13 @@ class _Oracle(abc.ABC):
 
     def _optimise(self) -> None:
         with self._running:
-            self._model.optimize()
+            if GRB.VERSION_MAJOR >= 14:
+                self._model.optimize()
+            else:
+                # In Gurobi 13, `optimize` takes Ctrl-C for itself, and Python loses the signal for
+                # good if two threads overlap. These two calls are slower, but leave it alone.
+                self._model.optimizeAsync()
+                self._model.sync()
 
     def _add_rows(self, rows: OneSidedRows) -> None:
         self._rows = rows

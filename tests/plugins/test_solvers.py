@@ -202,7 +202,7 @@ def test_ctrl_c_and_the_time_limit_end_a_long_solve(backend, build):
     oracle = fracopt.backends()[backend].open(build())
     assert oracle.solve(WeightedSum(1, 0, time_limit=0.05)).outcome == "stopped"
     try:
-        threading.Timer(0.2, _thread.interrupt_main).start()
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         outcome = oracle.solve(WeightedSum(1, 0, time_limit=60)).outcome
     except KeyboardInterrupt:
         outcome = "interrupted"
