@@ -21,7 +21,9 @@ class _Refusal:
     fault: str
 
 
-_NAMED_FUNCTIONS = expr.UnaryFunctionExpression, expr.ExternalFunctionExpression
+_OPAQUE = expr.ExternalFunctionExpression, expr.GetItemExpression  # their arguments are no numbers
+_TO_CVXPY = "State a convex term or ratio, such as a variance or a Sharpe ratio, in CVXPY"
+_NOT_LINEAR = f"is neither linear nor a ratio of linear expressions. {_TO_CVXPY}"
 _Reading: TypeAlias = NormalForm | _Refusal
 
 
@@ -56,46 +58,56 @@ class Forms:
         if node.is_named_expression_type():
             return parts[0]
         # `x / (1 + total)` makes a new denominator for each x, and reading each would be quadratic.
-        function = (
-            node.getname(fully_qualified=True) if isinstance(node, _NAMED_FUNCTIONS) else None
-        )
+        function = node.getname() if isinstance(node, expr.UnaryFunctionExpression) else None
         structure = type(node), function, getattr(node, "strict", None), *map(id, parts)
         if structure not in self._by_structure:
             try:
                 self._by_structure[structure] = _combined(node, parts)
             except UnsupportedError as fault:
                 return _Refusal(node, str(fault))
-            except (ArithmeticError, ValueError) as fault:
+            except (ArithmeticError, TypeError, ValueError) as fault:
                 return _Refusal(node, f"has no value: {fault}")
         return self._by_structure[structure]
 
     def _linear(self, node: Any) -> NormalForm:
-        """Most of a model is such sums, whose terms are too many to get a form each."""
+        """Most of a model is such sums, whose terms are too many to get a form each. Only those
+        that may cancel do: constants, a variable's later terms, and terms with a sum as factor."""
         terms: dict[int, float] = {}
-        constant = 0.0
+        others: list[NormalForm] = []
         for arg in node.args:
             factor, rest = arg.args if type(arg) is expr.MonomialTermExpression else (1.0, arg)
-            weight = factor if type(factor) in native_types else self.of(factor).constant
-            if type(rest) not in native_types and rest.is_variable_type() and not rest.fixed:
-                column = self._builder.column(rest)
-                terms[column] = terms.get(column, 0.0) + weight
-            elif weight:
-                constant += weight * self.of(rest).constant
-        return NormalForm({j: c for j, c in terms.items() if c}, constant)
+            if type(factor) not in native_types:
+                factor = form if (form := self.of(factor)).errors else form.constant
+            is_plain = not isinstance(factor, NormalForm) and _is_free_variable(rest)
+            if is_plain and (column := self._builder.column(rest)) not in terms:
+                terms[column] = factor
+            elif factor:
+                others.append(self.of(rest) * factor)
+        first = NormalForm({j: c for j, c in terms.items() if c})
+        return NormalForm.sum((1.0, form) for form in (first, *others)) if others else first
 
     def _leaf(self, node: Any) -> _Reading:
         if isinstance(node, numbers.Real):
             value = node
-        elif node.is_variable_type() and not node.fixed:
+        elif _is_free_variable(node):
             return NormalForm({self._builder.column(node): 1.0})
+        elif isinstance(node, _OPAQUE) and not node.is_fixed():
+            return _Refusal(node, _NOT_LINEAR)
         elif node.is_named_expression_type() or (value := pyo.value(node, exception=False)) is None:
             raise ProblemError(f"{node.name} is a constant of the model, but has no value.")
+        if isinstance(value, str | complex):
+            raise ProblemError(f"{node.name} must be a real number, not {value!r}.")
         return self._by_structure.setdefault(float(value), NormalForm(constant=float(value)))
+
+
+def _is_free_variable(node: Any) -> bool:
+    return type(node) not in native_types and node.is_variable_type() and not node.fixed
 
 
 def _arguments(node: Any) -> Any:
     """Empty for a leaf, a linear sum, and a named expression that was never set."""
-    if isinstance(node, numbers.Real | expr.LinearExpression) or not node.is_expression_type():
+    is_read_whole = isinstance(node, (numbers.Real, expr.LinearExpression, *_OPAQUE))
+    if is_read_whole or not node.is_expression_type():
         return ()
     return () if node.is_named_expression_type() and node.expr is None else node.args
 
@@ -113,13 +125,13 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
         case expr.SumExpression():
             return NormalForm.sum((1.0, form) for form in forms)
         case expr.ProductExpression():
-            return forms[0] * forms[1]
+            return _product(*forms)
         case expr.DivisionExpression():
             return forms[0] / forms[1]
+        case expr.NegationExpression():
+            return -forms[0]
         case _ if len(constants) == len(forms):
             return NormalForm(constant=float(node._apply_operation(constants)))
-        case expr.NegationExpression():
-            return NormalForm.sum([(-1.0, forms[0])])
         case expr.AbsExpression():
             return abs(forms[0])
         case expr.numeric_expr.MaxExpression():
@@ -129,6 +141,15 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
         case expr.PowExpression() if forms[1].is_constant and constants[0] in (-1, 0, 1):
             one = NormalForm(constant=1.0)
             return one / forms[0] if constants[0] < 0 else forms[0] if constants[0] else one
-    raise UnsupportedError(
-        "is neither linear nor a ratio of linear expressions. State a convex ratio in CVXPY"
-    )
+    raise UnsupportedError(_NOT_LINEAR)
+
+
+def _product(first: NormalForm, second: NormalForm) -> NormalForm:
+    """A product of variables may stand for a ratio, or be part of a square, as in a variance."""
+    try:
+        return first * second
+    except UnsupportedError as fault:
+        if not first.is_affine or not second.is_affine:
+            raise
+        is_square = not first.terms.keys().isdisjoint(second.terms)
+        raise UnsupportedError(_NOT_LINEAR if is_square else f"{fault}. {_TO_CVXPY}") from None

@@ -8,27 +8,24 @@ from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import NumericValue
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr import NumericValue, RangedExpression
 
 import fracopt
 from fracopt import NormalForm, ProblemError, UnsupportedError
 from fracopt_pyomo._forms import Forms
 from fracopt_pyomo._loading import Loadable
 
-_HARMLESS = (
-    pyo.Block,
-    pyo.Constraint,
-    pyo.Expression,
-    pyo.Objective,
-    pyo.Param,
-    pyo.RangeSet,
-    pyo.Set,
-    pyo.SetOf,
-    pyo.Suffix,
-    pyo.Var,
-    pyo.BuildAction,
-    pyo.BuildCheck,
-)
+_READ = (pyo.Block, pyo.Constraint, pyo.Objective)
+_TRANSFORMATIONS = {  # what makes rows of each kind of component
+    "Arc": "network.expand_arcs",
+    "Complementarity": "mpec.simple_disjunction",
+    "DerivativeVar": "dae.finite_difference",
+    "Disjunct": "gdp.bigm",
+    "Disjunction": "gdp.bigm",
+    "Integral": "dae.finite_difference",
+    "LogicalConstraint": "contrib.logical_to_disjunctive",
+}
 
 
 class _Reader:
@@ -52,13 +49,14 @@ class _Reader:
         """The constraints in the order they were added, which has the linear ones first."""
         read = []
         for row in self._model.component_data_objects(pyo.Constraint, active=True):
-            lower, body, upper = row.to_bounded_expression()
-            for side in (lower, upper):
-                if side is not None and not self.forms.of(side).is_constant:
+            relation = row.expr  # a row that is only a template gets its own expression by this
+            for side in relation.args[::2] if isinstance(relation, RangedExpression) else ():
+                if not self.forms.of(side).is_constant:
                     raise UnsupportedError(
                         f"The constraint {row.name} has two sides, and {side} is no constant. "
                         "State it as two constraints."
                     )
+            lower, body, upper = row.to_bounded_expression()
             read.append((row, self.forms.of(body), self._sides(lower, upper), body))
         read.sort(key=lambda entry: not entry[1].is_affine)
         for row, form, sides, body in read:
@@ -79,14 +77,26 @@ class _Reader:
         return form
 
 
+def _is_an_unread_constraint(component: Any) -> bool:
+    """As for Pyomo's writers, a component that cannot be deactivated constrains nothing. The
+    exceptions are derivatives and integrals, which become other kinds once they are discretised."""
+    if component.ctype is pyo.Suffix:
+        return component.local_name == "sosno" and bool(component)  # SOS sets, as AMPL has them
+    if not isinstance(component, ActiveComponent):
+        return component.ctype.__name__ in _TRANSFORMATIONS
+    return component.ctype not in _READ and any(data.active for data in component.values())
+
+
 def _objectives(model: Any) -> list[Any]:
     if not model.is_constructed():
         raise ProblemError("The model is abstract; pass model.create_instance().")
     for component in model.component_objects(active=True):
-        if component.ctype not in _HARMLESS:
-            raise UnsupportedError(
-                f"The {component.ctype.__name__} {component.name} is not supported."
-            )
+        if _is_an_unread_constraint(component):
+            kind = component.ctype.__name__
+            message = f"The {kind} {component.name} is not supported."
+            if kind in _TRANSFORMATIONS:
+                message += f" Apply Pyomo's transformation {_TRANSFORMATIONS[kind]!r} first."
+            raise UnsupportedError(message)
     return list(model.component_data_objects(pyo.Objective, active=True))
 
 
@@ -103,9 +113,15 @@ def translate(
         raise ProblemError(f"The model has {len(goals)} active objectives; it needs one.")
     reader = _Reader(model)
     builder, rows = reader.builder, reader.add_rows()
+    top = (
+        reader.forms.of(goals[0]) if numerator is None else reader.argument("numerator", numerator)
+    )
+    bottom = reader.argument("denominator", 1 if denominator is None else denominator)
+    if not builder.variables:
+        raise ProblemError("The model has no variables that are not fixed.")
     problem = builder.problem(
-        reader.forms.of(goals[0]) if numerator is None else reader.argument("numerator", numerator),
-        reader.argument("denominator", 1 if denominator is None else denominator),
+        top,
+        bottom,
         sense or ("max" if goals and goals[0].sense == pyo.maximize else "min"),
         source=goals[0].expr if numerator is None else numerator,
     )
@@ -121,4 +137,4 @@ def translate(
         )
         (deliver or Loadable.load)(solution)
 
-    return fracopt.Translation(problem, write_back)
+    return fracopt.Translation(problem, write_back, builder.stricter)

@@ -167,3 +167,11 @@ def test_solve_returns_the_problem_s_value(bottom):
     fracopt_cvxpy.register()
     model = cp.Problem(cp.Maximize(x / bottom), [x >= 3, x <= 2])
     assert model.solve(method="fracopt") == model.value == -np.inf
+
+
+def test_a_variable_that_a_ratio_defines_is_never_zero_over_zero():
+    fracopt_cvxpy.register()
+    k = cp.Variable(2, integer=True)
+    rows = [z == k[0] / cp.sum(k), z >= 0.5, k >= 0, k <= 3]
+    assert cp.Problem(cp.Minimize(cp.sum(k)), rows).solve(method="fracopt") == 1
+    assert z.value == 1

@@ -1,5 +1,7 @@
+import pyomo.core.base
 import pyomo.environ as pyo
 import pytest
+from pyomo import dae, gdp, network
 
 import fracopt_pyomo
 from fracopt import NormalForm, ProblemError, SumProblem, UnsupportedError, solve_model
@@ -196,3 +198,143 @@ def test_the_solver_s_limits(plan):
 def test_a_problem_has_the_model_s_names(plan):
     problem = solve_model(plan[0]).problem
     assert (problem.names, problem.row_names) == (("x", "y"), ("rows[1]",))
+
+
+def test_templatized_constraints_and_objectives(monkeypatch):
+    monkeypatch.setattr(pyomo.core.base.constraint, "TEMPLATIZE_CONSTRAINTS", True, raising=False)
+    monkeypatch.setattr(pyomo.core.base.objective, "TEMPLATIZE_OBJECTIVES", True, raising=False)
+    model = pyo.ConcreteModel()
+    model.I = pyo.RangeSet(3)
+    model.v = pyo.Var(model.I, bounds=(0, 2))
+    model.rows = pyo.Constraint(model.I, rule=lambda m, i: sum(m.v[j] for j in m.I) + m.v[i] <= 4)
+    model.goal = pyo.Objective(rule=lambda m: sum(m.v[j] for j in m.I), sense=pyo.maximize)
+    assert solve_model(model).value == pytest.approx(3)
+
+
+def disjunction(m):
+    m.either = gdp.Disjunction(expr=[[m.x <= 1], [m.y >= 4]])
+
+
+def logic(m):
+    m.on = pyo.BooleanVar()
+    m.must = pyo.LogicalConstraint(expr=m.on.lor(m.on))
+
+
+def arc(m):
+    m.out, m.into = network.Port(initialize={"f": m.x}), network.Port(initialize={"f": m.y})
+    m.pipe = network.Arc(source=m.out, destination=m.into)
+
+
+def derivative(m):
+    """The level rises by x in all."""
+    m.t = dae.ContinuousSet(bounds=(0, 1))
+    m.level = pyo.Var(m.t, bounds=(0, 2.5))
+    m.rate = dae.DerivativeVar(m.level)
+    m.law = pyo.Constraint(m.t, rule=lambda m, t: m.rate[t] == m.x)
+
+
+@pytest.mark.parametrize(
+    ("add", "transformation", "best"),
+    [
+        (disjunction, "gdp.bigm", 0.75),
+        (logic, "contrib.logical_to_disjunctive", 1.5),
+        (arc, "network.expand_arcs", 1),
+        (derivative, "dae.finite_difference", 1.25),
+    ],
+)
+def test_a_refusal_names_the_transformation_that_mends_it(add, transformation, best):
+    add(model := box(lambda m: m.x / m.y))
+    with pytest.raises(UnsupportedError, match=transformation):
+        solve_model(model)
+    pyo.TransformationFactory(transformation).apply_to(model)
+    assert solve_model(model).value == pytest.approx(best)
+
+
+def test_sos_sets_are_refused_while_they_are_active():
+    model = box(lambda m: m.x / m.y)
+    model.sets = pyo.SOSConstraint([1], rule=lambda m, i: [m.x, m.y], sos=1)
+    with pytest.raises(UnsupportedError, match="SOSConstraint sets"):
+        solve_model(model)
+    model.sets[1].deactivate()
+    model.sosno = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    assert solve_model(model).value == pytest.approx(1.5)
+    model.sosno[model.x] = model.sosno[model.y] = 1
+    with pytest.raises(UnsupportedError, match="sosno"):
+        solve_model(model)
+
+
+def test_an_external_function_is_taken_only_of_constants():
+    model = box(lambda m: m.x / m.y)
+    model.f = pyo.ExternalFunction(lambda word, a: len(word) + a)
+    model.table = pyo.Param([0, 1], initialize={0: 4, 1: 5})
+    model.rows.add(model.x <= model.f("ab", model.zero))
+    assert solve_model(model).value == pytest.approx(1)
+    for term in (model.f("ab", model.y), model.table[model.y]):
+        with pytest.raises(UnsupportedError, match="neither linear"):
+            solve_model(model, term)
+
+
+def test_a_row_between_two_variables_is_refused():
+    with pytest.raises(UnsupportedError, match="State it as two constraints"):
+        solve_model(box(lambda m: m.x, lambda m: pyo.inequality(m.r, m.x, m.y)))
+
+
+@pytest.mark.parametrize(
+    ("risk", "may_be_a_ratio"),
+    [(lambda m: m.x**2, False), (lambda m: 4 * m.x * m.x, False), (lambda m: m.x * m.y, True)],
+)
+def test_a_sharpe_ratio_is_sent_to_cvxpy(risk, may_be_a_ratio):
+    with pytest.raises(UnsupportedError, match="Sharpe ratio, in CVXPY") as raised:
+        solve_model(box(lambda m: m.x / pyo.sqrt(risk(m) + m.y * m.y)))
+    assert ("r == N / D" in str(raised.value)) == may_be_a_ratio
+
+
+@pytest.mark.parametrize(
+    "nothing",
+    [
+        lambda m: m.x - 0.7 * m.x - 0.3 * m.x,
+        lambda m: (1 - m.p - m.q) * m.x,
+        lambda m: (1000 + m.p / 7 - 1000) * m.x - 0.1 * m.x,
+        lambda m: 3 * (m.x + 1000.1 - 1000) - 0.3 - 3 * m.x,
+        lambda m: pyo.quicksum([0.1, m.x, 0.2, -m.x, -0.3]),
+        lambda m: m.fixed + m.fixed + m.fixed - 0.3,
+    ],
+)
+def test_terms_that_cancel_leave_nothing_in_a_denominator(nothing):
+    """So y = 0 does not count."""
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.fixed = (pyo.Var(domain=pyo.Integers, bounds=(0, 3)) for _ in range(3))
+    m.p, m.q = (pyo.Param(initialize=share, mutable=True) for share in (0.7, 0.3))
+    m.fixed.fix(0.1, skip_validation=True)
+    assert solve_model(m, 2 * m.x + m.y, m.y + nothing(m), sense="max").value == 7
+
+
+def test_a_row_of_fixed_variables_holds_to_rounding():
+    model = box(lambda m: m.x / m.y, lambda m: m.r + m.r + m.s == 0.3)
+    model.r.fix(0.1)
+    model.s.fix(0.1)
+    assert solve_model(model).value == pytest.approx(1.5)
+
+
+def test_a_variable_that_a_ratio_defines_is_never_zero_over_zero():
+    m = pyo.ConcreteModel()
+    m.x, m.y = (pyo.Var(domain=pyo.Integers, bounds=(0, 3)) for _ in range(2))
+    m.share = pyo.Var(bounds=(0.5, 1))
+    m.definition = pyo.Constraint(expr=m.share == m.x / (m.x + m.y))
+    m.goal = pyo.Objective(expr=m.x + m.y)
+    fracopt_pyomo.register()
+    pyo.SolverFactory("fracopt").solve(m)
+    assert (m.x.value, m.y.value, m.share.value) == (1, 0, 1)
+
+
+def test_a_model_with_nothing_to_choose_and_a_constant_that_is_no_number_are_named():
+    model = box(lambda m: m.x / m.y)
+    model.word = pyo.Param(initialize="a", mutable=True, within=pyo.Any)
+    with pytest.raises(ProblemError, match="word must be a real number"):
+        solve_model(model, model.word * model.x)
+    with pytest.raises(UnsupportedError, match="has no value"):
+        solve_model(model, (model.zero - 8) ** (1 / 3) * model.x)
+    model.x.fix(1)
+    model.y.fix(2)
+    with pytest.raises(ProblemError, match="no variables that are not fixed"):
+        solve_model(model)
