@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import time
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -19,13 +18,16 @@ from fracopt._problems.linear import Problem
 from fracopt._run.trace import Status
 from fracopt._solve import solve
 from fracopt.testing._exact import ExactAnswer
-from fracopt.testing._oracle_property import CORNERS, opened, slack_for
+from fracopt.testing._oracle_property import CORNERS, RecordedOracle, opened, slack_for
 from fracopt.testing._promises import BrokenPromise, expect, name_of, reproduced_by
 from fracopt.testing._properties import check_soundness
 from fracopt.testing._source import assignment, building
+from fracopt.testing._watchdog import deadline
 
 _TIME_LIMIT = 0.1  # seconds
 _OVERRUN = 3.0  # seconds: enough to start a process, or to round the limit up
+_HUNG = 3  # times the seconds that a solve is allowed: no busy machine explains such a delay
+ENDS_IN_TIME = "a solve ends at its `time_limit`"
 _PRIZE = 200_000  # beside it, a relative gap of 1e-4 hides many points
 _NO_SUCH_OPTION = "no_such_option"
 
@@ -90,24 +92,28 @@ def check_gaps(backend: Any) -> None:
 
 def check_time_limit(backend: Any) -> None:
     """The problems grow slowly, so one that ignores the limit is caught within seconds."""
-    asked = WeightedSum(1, 0, time_limit=_TIME_LIMIT)
     for problem, minimum in _taken(backend, (_subset_sums(4, n) for n in range(10, 62, 2))):
         started = time.monotonic()
         with opened(problem, backend) as oracle:
-            is_slow_to_open, seconds = time.monotonic() - started > _OVERRUN, math.inf
-            for _ in range(2):  # a busy machine may delay one
-                if seconds > _TIME_LIMIT + _OVERRUN:
-                    started = time.monotonic()
-                    answer = oracle.solve(asked)
-                    seconds = time.monotonic() - started
-            expect(
-                seconds <= _TIME_LIMIT + _OVERRUN,
-                f"With a time limit of {_TIME_LIMIT} s, it took {seconds:.1f} s.",
-                "a solve ends at its `time_limit`",
-            )
+            is_slow_to_open = time.monotonic() - started > _OVERRUN
+            answer = _answer_in_time(oracle)
             _check_claim(problem, answer, minimum)
         if answer.outcome is Outcome.STOPPED or is_slow_to_open:
             return
+
+
+def _answer_in_time(oracle: RecordedOracle) -> Answer:
+    allowed = _TIME_LIMIT + _OVERRUN
+    for _ in range(2):  # a busy machine may delay one
+        started = time.monotonic()
+        with deadline(seconds=_HUNG * allowed, promise=ENDS_IN_TIME):
+            answer = oracle.solve(WeightedSum(1, 0, time_limit=_TIME_LIMIT))
+        if (seconds := time.monotonic() - started) <= allowed:
+            return answer
+        if seconds > _HUNG * allowed:
+            break
+    instead = f"With a time limit of {_TIME_LIMIT} s, it took {seconds:.1f} s."
+    raise BrokenPromise(ENDS_IN_TIME, instead)
 
 
 def check_update(problem: Problem, backend: Any) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from fracopt._errors import BackendError, UnsupportedError
+from fracopt.testing._watchdog import Hang, deadline
 
 
 class Disagreement(AssertionError):
@@ -36,13 +37,18 @@ def expect(holds: object, instead: str, promise: str = "the status and value are
 def reproduced_by(source: Callable[[], str]) -> Iterator[None]:
     """Turn any failure into a `Disagreement`. `UnsupportedError` is a refusal, and passes."""
     try:
-        yield
+        with deadline(source=source):
+            yield
     except (Disagreement, UnsupportedError):
         raise
     except BrokenPromise as broken:
         raise Disagreement(str(broken), source()) from None
     except Exception as error:
         raise Disagreement(str(_raised(error)), source()) from error
+
+
+def hung(hang: Hang) -> Disagreement:
+    return Disagreement(str(BrokenPromise(hang.missed.promise, str(hang))), hang.missed.source())
 
 
 def _raised(error: BaseException) -> BrokenPromise:

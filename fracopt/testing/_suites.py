@@ -15,6 +15,7 @@ from fracopt._plugins.protocols import ANYWHERE, WeightedSum
 from fracopt._problems.linear import Problem
 from fracopt.testing import _generators
 from fracopt.testing._backend_properties import (
+    ENDS_IN_TIME,
     check_gaps,
     check_options,
     check_time_limit,
@@ -25,13 +26,14 @@ from fracopt.testing._cases import CASES
 from fracopt.testing._diagnosis import traced_to_oracle
 from fracopt.testing._exact import exact_answer
 from fracopt.testing._oracle_property import CORNERS, check_oracle
-from fracopt.testing._promises import Disagreement
+from fracopt.testing._promises import Disagreement, hung
 from fracopt.testing._properties import (
     check_against_charnes_cooper,
     check_against_exact,
     check_limits,
 )
 from fracopt.testing._refusals import Tally, unless_refused
+from fracopt.testing._watchdog import PATIENCE, Hang, deadline, watched
 
 T = TypeVar("T")
 
@@ -46,6 +48,9 @@ _subproblems = st.builds(
     denominator_range=_ranges,
     careful=st.sampled_from([False, False, True]),
 )
+
+# Their remaining tests are skipped, as a hundred of them might each wait for the watchdog.
+_hung_suites: set[type] = set()
 
 
 class _Failure(Disagreement, pytest.fail.Exception):  # type: ignore[name-defined, misc]
@@ -65,14 +70,28 @@ class _Suite:
     problems: st.SearchStrategy[Problem] = _generators.problems() | _generators.knapsacks()
     """What the property tests draw. Override it if the plugin takes only a narrow kind."""
 
+    patience: float = PATIENCE
+    """The seconds that one small problem may take before the plugin counts as hung."""
+
     def _briefly(self, check: Callable[..., T], *arguments: Any, **options: Any) -> T:
-        """What the check returns. A refusal skips the test, and a disagreement fails it."""
+        """What the check returns. A refusal skips the test; a disagreement or a hang fails it."""
+
+        def diagnosed() -> T:
+            try:
+                return check(*arguments, **options)
+            except (Disagreement, FlakyFailure) as found:
+                raise _Failure(traced_to_oracle(found, self.backend)) from None
+
+        if type(self) in _hung_suites:
+            pytest.skip("the plugin hung in an earlier test")
         try:
-            return check(*arguments, **options)
+            return watched(diagnosed, self.patience)
         except UnsupportedError as refusal:
             pytest.skip(str(refusal))
-        except (Disagreement, FlakyFailure) as found:
-            raise _Failure(traced_to_oracle(found, self.backend)) from None
+        except Hang as hang:
+            if hang.missed.promise != ENDS_IN_TIME:  # only that check has a hard problem
+                _hung_suites.add(type(self))
+            raise _Failure(hung(hang)) from None
 
     def _refusal(self, check: Callable[..., object], case: str, **options: Any) -> str | None:
         pair = self.strategy, self.backend
@@ -93,7 +112,8 @@ class _Suite:
         )
         @given(self.problems, st.data())
         def holds(problem: Problem, data: st.DataObject) -> None:
-            tally.run(lambda *_: check(problem, data), problem)
+            with deadline():
+                tally.run(lambda *_: check(problem, data), problem)
 
         self._briefly(holds)
         if not tally.passed:
