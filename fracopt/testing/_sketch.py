@@ -67,6 +67,13 @@ class Sketch:
     ) -> None:
         self._ratios.append((top, alpha, bottom, beta))
 
+    def extend_ratios(self, costs: Sequence[Number]) -> None:
+        """Give the variables that came after the ratios these costs, in the numerators alone."""
+        self._ratios = [
+            ([*top, *costs], alpha, [*bottom, *[0] * len(costs)], beta)
+            for top, alpha, bottom, beta in self._ratios
+        ]
+
     def add_ratios(self, touch_zero: float = 0.0) -> None:
         """Decimal ratios whose D is positive by the bounds or, with that chance, falls to zero."""
         for _ in range(self.ratios):
