@@ -41,6 +41,7 @@ from fracopt._plugins.registry import missing_extra, register, unregister
 from fracopt._presolve.floor import without_whole_zeros
 from fracopt._presolve.normalise import normalise
 from fracopt._problems.base import LinearModel, RatioProblem
+from fracopt._problems.kind import ProblemKind
 from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.minimax import MinimaxProblem
@@ -129,6 +130,7 @@ __all__ = [
     "Point",
     "Problem",
     "ProblemError",
+    "ProblemKind",
     "RatioConstraint",
     "RatioProblem",
     "Region",

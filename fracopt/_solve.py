@@ -14,6 +14,7 @@ from fracopt._plugins.choice import Auto, named, options_of, solver_of, with_opt
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
+from fracopt._run.contract import held_to_the_contract
 from fracopt._run.limits import Limits, until_stopped
 from fracopt._run.solution import Driver, describe
 from fracopt._run.start import Start
@@ -98,22 +99,20 @@ def solve(
         None if isinstance(method, Auto) else method,
         watch() if progress else None,
         backend_options,
+        start=None if start is None else Start.of(start),
     )
-    if start is not None:
-        context.start = Start.of(start)
     return solve_in(context, problem)
 
 
 def solve_in(context: SolveContext, problem: Any) -> Result:
     with context:
-        driver = context.driver_for(problem)
+        driver = context.lead_driver(problem)
         if context.strategy is None and context.user_strategy is not None:
             raise UnsupportedError(
                 f"A {type(problem).__name__} has a method of its own; leave strategy out."
             )
         if context.backend_options:
             raise ProblemError(f"A {type(problem).__name__} takes no backend_options.")
-        context.bounds = driver.bounds
         name = context.strategy.name if context.strategy else type(driver).__name__
 
         def result(reason_to_stop: str) -> Result:
@@ -133,7 +132,10 @@ def _result(
     context: SolveContext, driver: Driver, problem: Any, strategy: str, reason_to_stop: str
 ) -> Result:
     context.publish()
-    solution = driver.solution()
+    claimed = driver.solution()
+    solution = held_to_the_contract(claimed, problem, context.rtol, type(driver).__name__)
+    if solution.status != claimed.status:
+        reason_to_stop = f"the method claimed {claimed.status}, but left a gap above rtol"
     if solution.x is None and context.start.x is not None:
         context.solver_state.earlier = context.start
     used = [step.backend for step in context.trace]

@@ -46,8 +46,23 @@ DENOMINATOR_RESOLUTION = 1e-5
 LOOSE = 2.0**21
 """Scaled. A bound or side beyond this is a stand-in for infinity, until an answer breaks it."""
 
+FAR = 1e4
+"""Scaled. A point this far out may be a ray in disguise, and its rows lose digits to rounding."""
+
+LONGEST_RAY = 2.0**12
+"""Scaled. The box around directions. In a wide one, a solver's absolute error matters less."""
+
 BIG_M = 1e3
-"""An integer's coefficient this many times another in its row turns solvers' slack into flow."""
+"""An M, as `big_m.py` measures it, that is worth cutting down and keeping out of an LP."""
+
+LEAKING_M = 1e5
+"""An M at which a solver's usual 1e-6 on an integer lets a tenth of a unit through."""
+
+HUGE_M = LOOSE
+"""An M that is a stand-in for infinity. A solver's bound counts only once it has been cut down."""
+
+HOPELESS_M = 1e8
+"""An M at which even a solver's finest 1e-9 lets a tenth of a unit through."""
 
 TYPICAL_COST = 2.0**7
 """Scaled. Costs of this size make a solver's absolute 1e-7 a relative 1e-9."""

@@ -1,13 +1,17 @@
 """A plugin brings a new kind of problem, on public names alone: the example of the manual."""
 
 import itertools
+import math
 import re
 import types
 from pathlib import Path
 
+import attrs
+import numpy as np
 import pytest
 
 import fracopt
+from fracopt._run.limits import Limits
 from tests.support import Tampered, thesis_example
 
 PAGE = (Path(__file__).parent.parent / "docs/plugins.md").read_text("utf-8")
@@ -110,3 +114,78 @@ def test_the_driver_of_a_subclass_goes_first(example):
 def test_a_bad_driver_is_refused_when_it_registers(returned, words):
     with pytest.raises(fracopt.PluginError, match=words):
         fracopt.register(driving(returned))
+
+
+class Riddle:
+    """The least of x², from 1 up."""
+
+    sense = "min"
+
+    def flaw(self, x):
+        return "it is below 1" if x < 1 else None
+
+    def value_at(self, x):
+        return x**2
+
+
+def claiming(*fields):
+    class Boaster:
+        def __init__(self, context, problem): ...
+        def run(self): ...
+        def bounds(self):
+            return 5.0, 0.0
+
+        def solution(self):
+            return fracopt.Solution(*fields)
+
+    fracopt.register(plugin := driving({Riddle: Boaster}))
+    try:
+        return fracopt.solve(Riddle())
+    finally:
+        fracopt.unregister(plugin)
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        (("optimal", 5.0, 5.0), "optimal needs a point"),
+        (("unbounded", -math.inf, -math.inf), "unbounded needs a point"),
+        (("infeasible", math.inf, 4.0, 2.0), "yet has a point"),
+        (("limit", 4.5, 4.0, 2.0), "cuts off its own point"),
+        (("limit", math.nan), "bound is NaN"),
+        (("optimal", 0.25, 0.25, 0.5), "it is below 1"),
+        (("optimal", 1.0, 1.0, 2.0), "the problem gives 4.0"),
+        (("unbounded", -math.inf, 4.0, 2.0), "does not go with the value"),
+        (("solved", 1.0, 1.0, 1.0), "with a Status"),
+    ],
+)
+def test_a_solution_that_contradicts_itself_is_the_drivers_fault(fields, words):
+    with pytest.raises(fracopt.PluginError, match=f"Boaster .*{words}"):
+        claiming(*fields)
+
+
+@pytest.mark.parametrize(("status", "value"), [("optimal", 4.0), ("not_attained", 3.0)])
+def test_a_claim_with_an_open_gap_is_only_a_limit(status, value):
+    result = claiming(status, 1.0, value, 2.0)
+    assert (result.status, result.value, result.bound) == ("limit", 4, 1)
+    assert "left a gap" in result.message
+
+
+def test_a_bound_that_rounding_put_beyond_the_value_is_taken_back():
+    result = claiming("optimal", 1 + 1e-12, 1.0, 1.0)
+    assert (result.status, result.bound) == (fracopt.Status.OPTIMAL, 1)
+
+
+def test_no_driver_is_given_a_backend_that_rejects_its_lp():
+    context = fracopt.SolveContext(Limits())
+    one_row = fracopt.Problem([1, 2], [1, 1], A_ub=[[1, 1]], b_ub=[1], bounds=(0, 1))
+    special = context.choose_backend(one_row)
+    assert (special.name, context.choose_general_backend(one_row.region).name) == (
+        "knapsack",
+        "highs",
+    )
+    relaxation = fracopt.Relaxation(context, one_row, special)
+    relaxation.update(attrs.evolve(one_row.region, row_lower=np.ones(1), upper=np.full(2, np.inf)))
+    assert relaxation.minimise(np.array([[1.0, 2.0]])).bounds == pytest.approx([1])
+    answer = fracopt.CheckedOracle(context, thesis_example(), special).solve(fracopt.Parametric(0))
+    assert answer.bound == 1

@@ -104,12 +104,7 @@ def _as_one_lp(
         np.r_[np.full(size, np.inf), reach],
         np.zeros(len(blocks), dtype=bool),
     )
-    lp = Problem(
-        np.r_[costs[columns.col], np.ones(count)],
-        np.zeros(len(blocks)),
-        beta=1.0,
-        region=region,
-    )
+    lp = Problem.linear(np.r_[costs[columns.col], np.ones(count)], region)
     with SolveContext(Limits(), model.backend) as context:
         seen = CheckedOracle(context, lp, model.backend).solve(WeightedSum(1.0, 0.0), "step")
     x = seen.require_point().x

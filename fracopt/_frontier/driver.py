@@ -60,8 +60,8 @@ class FrontierDriver:
         reformulation.presolve()
         sides = SIDES[reformulation.problem.denominator_sign or "both"]
         problem = reformulation.on_side(sides[0]) if len(sides) == 1 else reformulation.problem
-        problem, self._context.offset = without_constants(problem)
-        oracle = CheckedOracle(self._context, problem)
+        problem, offset = without_constants(problem)
+        oracle = CheckedOracle(self._context, problem, offset=offset)
         self._backend = oracle.backend.name
         self._explorer = explorer = Explorer(oracle, self._signs)
         sweep = Sweep(explorer, problem, self._step) if self._complete else None

@@ -51,7 +51,7 @@ class MinimaxCertifier:
 
     def start(self) -> None:
         """Find a point that counts and the best ray, and see whether the ratios can all diverge."""
-        state, (earlier, _) = self.state, self._context.start.vectors(len(self._region.lower))
+        state, earlier = self.state, self._context.start_point(len(self._region.lower))
         if earlier is not None and (x := self._levels.checked(self._region, earlier)) is not None:
             state.add_point(x)
         if (
@@ -78,7 +78,9 @@ class MinimaxCertifier:
         # A ratio with a large weight caps the level, and can hide a better point in its noise.
         is_even = (weights / units).max() <= DENOMINATOR_SPREAD * (weights / units).min()
         try:
-            self._solve_level(q, weights, "step", proves=is_even)
+            if (x := self._solve_level(q, weights, "step", proves=is_even)) is not None:
+                top, bottom = state.image(x)
+                self._context.apply_delta(float((top - q * bottom).max()))
         except BackendError:
             if not is_at_the_value or not state.leading_approach or self._is_ray_rough:
                 raise
@@ -131,7 +133,10 @@ class MinimaxCertifier:
             if q > state.proven:
                 self._solve_level(q, levels.units, "setup", proves=True)
 
-    def _solve_level(self, q: float, weights: Floats, purpose: str, *, proves: bool) -> None:
+    def _solve_level(
+        self, q: float, weights: Floats, purpose: str, *, proves: bool
+    ) -> Floats | None:
+        """Returns the level's minimiser, if it has one."""
         state, levels, guarded = self.state, self._levels, np.flatnonzero(self._guarded)
         tested = state.leading_approach if q == self._below_the_value() else None
         blocks = [Rows(levels.every, 1.0, -q, weights)]
@@ -145,26 +150,24 @@ class MinimaxCertifier:
             relaxed.raise_if_stopped()
             self._add_bound(q, weights, relaxed)
             if state.proven >= q:
-                return
+                return None
         answer = levels.minimise(self._region, blocks, purpose)
         found = self._add_points(answer)
         if proves and answer.ray is None:
             self._add_bound(q, weights, answer)
         answer.raise_if_stopped()
         if answer.point is None or answer.ray is not None or state.is_unbounded:
-            return
-        x = answer.point.x[:-1]
-        top, bottom = state.image(x)
+            return None
+        x: Floats = answer.point.x[:-1]
         if tested and tested is state.approach and state.proven >= q:
             self._test_the_limit(tested.limit, x)
         if found >= q > state.proven and self._region.is_integer:
             # With integers, a point that does not count can be isolated and win every level.
             # From here on, a negative level also needs that D to be positive.
-            self._guarded |= bottom <= 0
+            self._guarded |= state.image(x)[1] <= 0
         elif len(guarded) and found < q:
             self._descend_within_slice()
-        if purpose == "step":
-            self._context.apply_delta(float((top - q * bottom).max()))
+        return x
 
     def _test_the_limit(self, limit: float, minimiser: Floats) -> None:
         """Whether a point reaches it. The minimiser of the level just below it mostly tells."""

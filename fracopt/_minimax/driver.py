@@ -16,7 +16,6 @@ from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.minimax import MinimaxProblem
-from fracopt._problems.ratios import sample_subproblem
 from fracopt._run.context import SolveContext
 from fracopt._run.solution import Solution
 from fracopt._run.trace import Status
@@ -30,7 +29,7 @@ class MinimaxDriver:
         self._direction = direction_of(problem.sense)
         self._linearised: Linearised | None = None
         self._certifier: MinimaxCertifier | None = None
-        context.choose_backend(sample_subproblem(problem))
+        context.choose_general_backend(problem.region)
         self._strategy = context.choose_strategy(problem)
 
     def run(self) -> None:

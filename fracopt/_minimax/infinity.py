@@ -15,8 +15,8 @@ from fracopt._minimax.levels import Levels, Rows
 from fracopt._minimax.state import MinimaxState
 from fracopt._problems.arrays import Floats
 from fracopt._problems.region import Region
-from fracopt._subproblem.checks.residuals import Residuals, boxed_cone
-from fracopt._tolerances import CANCELLED, FEASIBLE
+from fracopt._subproblem.checks.residuals import Residuals
+from fracopt._tolerances import CANCELLED, FEASIBLE, LONGEST_RAY
 
 _MOST_STEPS = 30  # on the cone, where convergence is superlinear
 
@@ -24,7 +24,7 @@ _MOST_STEPS = 30  # on the cone, where convergence is superlinear
 class Infinity:
     def __init__(self, levels: Levels, state: MinimaxState, region: Region) -> None:
         self._levels, self._state = levels, state
-        cone = boxed_cone(region)
+        cone = region.relaxed().recession_cone(LONGEST_RAY)
         self._cone = attrs.evolve(
             cone, lower=cone.lower * levels.columns, upper=cone.upper * levels.columns
         )

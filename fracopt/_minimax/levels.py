@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats, from_entries, row_of_each_entry
-from fracopt._problems.linear import on_region, unchecked_problem
+from fracopt._problems.linear import linear_program, on_region, unchecked_problem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
@@ -84,7 +84,7 @@ class Levels:
             np.append(region.integrality, np.zeros(k, dtype=bool)),
         )
         costs = np.append(np.zeros(n), np.ones(k))
-        level = unchecked_problem(costs, 0 * costs, 0.0, 1.0, lifted)
+        level = linear_program(costs, lifted)
         with contextlib.closing(CheckedOracle(self._context, level, in_plane=False)) as oracle:
             # The margin at the optimum is below an integer solver's usual tolerance.
             return oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)

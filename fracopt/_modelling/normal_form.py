@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import UnsupportedError
-from fracopt._numerics.residues import LAST_DIGIT, as_meant
+from fracopt._numerics.residues import rounding_of, total_as_meant
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 
@@ -56,33 +56,34 @@ class NormalForm:
     @classmethod
     def sum(cls, weighted: Iterable[tuple[float, NormalForm]]) -> NormalForm:
         """The sum of weight·form over the pairs."""
-        totals: dict[int, float] = {}
+        return cls._sum(weighted, 0.0)
+
+    @classmethod
+    def _sum(cls, weighted: Iterable[tuple[float, NormalForm]], doubt: float) -> NormalForm:
+        """`doubt` is the relative error that the weights bring, from sums that made them."""
+        addends: dict[int, list[float]] = {}
         errors: dict[int, float] = {}
         shared: dict[Hashable, tuple[NormalForm, list[tuple[float, NormalForm]]]] = {}
-        extremes, added = [], set()
+        extremes = []
         for weight, form in weighted:
             if not weight:
                 continue
             if form.pieces:
                 extremes.append((weight, form))
             for key, number in (*form.terms.items(), (CONSTANT, form.constant)):
-                term = weight * number
-                if before := totals.get(key, 0.0):
-                    added.add(key)
-                totals[key] = total = before + term
-                # The weight, the number and their product are each rounded, and then the total.
-                error = abs(weight) * form.errors.get(key, 0.0) + 3 * LAST_DIGIT * abs(term)
-                errors[key] = errors.get(key, 0.0) + error + LAST_DIGIT * abs(total)
+                if term := weight * number:
+                    addends.setdefault(key, []).append(term)
+                    inherited = abs(weight) * form.errors.get(key, 0.0) + doubt * abs(term)
+                    errors[key] = errors.get(key, 0.0) + inherited + rounding_of(term)
             for direction, (top, bottom) in form.ratios.items():
                 first, tops = shared.setdefault(direction, (bottom, []))
                 tops.append((weight * (first._pivot / bottom._pivot), top))
-        for key in added:
-            totals[key] = as_meant(totals[key], errors[key])
+        totals = {key: total_as_meant(terms, errors[key]) for key, terms in addends.items()}
         rest = cls(
             {key: total for key, total in totals.items() if total and key != CONSTANT},
             totals.get(CONSTANT, 0.0),
             errors={key: error for key, error in errors.items() if totals[key]},
-            ratios={key: (cls.sum(tops), bottom) for key, (bottom, tops) in shared.items()},
+            ratios={key: (cls._sum(tops, doubt), bottom) for key, (bottom, tops) in shared.items()},
         )
         if not extremes:
             return rest
@@ -142,7 +143,7 @@ class NormalForm:
         other = _as_form(other)
         for factor, form in ((self, other), (other, self)):
             if factor.is_constant:
-                return self.sum([(factor.constant, form)])
+                return self._sum([(factor.constant, form)], factor._doubt)
         if self.pieces or other.pieces:
             raise UnsupportedError(
                 "multiplies or divides an absolute value, maximum or minimum by a variable; "
@@ -155,7 +156,7 @@ class NormalForm:
         if other.is_constant:
             if not other.constant:
                 raise UnsupportedError("divides by zero")
-            return self.sum([(1 / other.constant, self)])
+            return self._sum([(1 / other.constant, self)], other._doubt)
         if (ratio := other.as_ratio()) is None:
             raise UnsupportedError("divides by more than one linear expression or ratio")
         return self * _over(ratio[1], ratio[0])
@@ -184,6 +185,11 @@ class NormalForm:
                 value = self.extreme * max(self.extreme * p.at(x, known) for p in self.pieces)
             known[id(self)] = float(value)
         return known[id(self)]
+
+    @property
+    def _doubt(self) -> float:
+        """The relative error of a constant."""
+        return self.errors.get(CONSTANT, 0.0) / abs(self.constant or 1.0)
 
     @functools.cached_property
     def _pivot(self) -> float:

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 from fracopt._errors import UnsupportedError
 from fracopt._modelling.normal_form import CONSTANT, NormalForm
-from fracopt._numerics.residues import LAST_DIGIT, as_meant
+from fracopt._numerics.residues import sum_as_meant
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.region import RatioConstraint, Rows
 
@@ -48,12 +48,9 @@ class Row:
 
     def sides(self) -> tuple[float, float]:
         """With the form's constant moved over. An infinite one may meet an infinite side."""
-        constant = self.form.constant
-        error = self.form.errors.get(CONSTANT, 0.0) + 2 * LAST_DIGIT * abs(constant)
+        constant, error = self.form.constant, self.form.errors.get(CONSTANT, 0.0)
         lower, upper = (
-            as_meant(side - constant, error + LAST_DIGIT * abs(side))
-            if constant and math.isfinite(side)
-            else side
+            sum_as_meant(side, -constant, error) if math.isfinite(side) else side
             for side in (self.lower, self.upper)
         )
         return lower, upper

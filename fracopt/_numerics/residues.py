@@ -8,29 +8,35 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from fracopt._tolerances import CANCELLED, ROUNDING
-
-LAST_DIGIT = sys.float_info.epsilon / 2
-"""Relative. The most by which one decimal, or the result of one operation, is rounded."""
 
 _FEW_BITS = 16  # of a float's 53; cancellation leaves few, and a typed decimal uses nearly all
 
 
-def as_meant(total: float, error: float) -> float:
-    """The short decimal, such as 0, that lies within `error` of the total; else the total."""
-    if not 0 < error < math.inf:
-        return total
-    decimal = round(total, -math.ceil(math.log10(error)) - 1) + 0.0
+def rounding_of(term: float) -> float:
+    """The error of a product of two typed decimals: each is rounded, and so is the result.
+
+    A whole number is taken to be exact.
+    """
+    return 0.0 if term % 1 == 0 and abs(term) < 2**53 else 2 * sys.float_info.epsilon * abs(term)
+
+
+def total_as_meant(terms: Sequence[float], error: float) -> float:
+    """Their sum, or the short decimal, such as 0, that lies within their `error` of it."""
+    if len(terms) == 1 or not error < math.inf:
+        return sum(terms)
+    total = math.fsum(terms)
+    decimal = round(total, -math.ceil(math.log10(error)) - 1) + 0.0 if error else total
     return decimal if abs(decimal - total) <= error else total
 
 
-def sum_as_meant(first: float, second: float) -> float:
+def sum_as_meant(first: float, second: float, error: float = 0.0) -> float:
     """The sum of two typed numbers, as the decimal that it is."""
     if not first or not second:
         return first + second
-    return as_meant(first + second, 2 * LAST_DIGIT * (abs(first) + abs(second)))
+    return total_as_meant((first, second), error + rounding_of(first) + rounding_of(second))
 
 
 def without_residues(numbers: Mapping[int, float]) -> dict[int, float]:

@@ -10,9 +10,10 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from fracopt._numerics.big_m import largest_m
 from fracopt._numerics.substitution import sides_without
 from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
-from fracopt._problems.region import Region, has_big_m
+from fracopt._problems.region import Region
 from fracopt._tolerances import BIG_M, INTEGRAL, ROUNDING
 
 # No smaller bound or side is worth the time to look at. The simplex method minds them less.
@@ -27,7 +28,7 @@ def tighten(region: Region) -> Region:
         np.concatenate([region.lower, region.upper, region.row_lower, region.row_upper])
     )
     large = _LARGE if region.is_integer else _LARGE_IN_AN_LP
-    if not np.count_nonzero((limits > large) & (limits < np.inf)) and not has_big_m(region, BIG_M):
+    if not np.count_nonzero((limits > large) & (limits < np.inf)) and largest_m(region) <= BIG_M:
         return region
     implied = _implied_bounds(region)
     if implied is None:  # an empty region is for the solver to confirm

@@ -10,12 +10,14 @@ from types import MappingProxyType
 from typing import Any
 
 import attrs
+import numpy as np
 
 from fracopt._errors import ProblemError, UnsupportedError, did_you_mean
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem
+from fracopt._problems.linear import Problem, linear_program
+from fracopt._problems.region import Region
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
@@ -154,6 +156,12 @@ def _highest(kind: str, problem: Any, *context: Any) -> Any:
     raise UnsupportedError(f"No installed {kind} takes this {type(problem).__name__}.")
 
 
+def sample_problem(region: Region) -> Problem:
+    """To choose a general backend by. Its two more rows rule out any that takes only one."""
+    zeros = np.zeros(len(region.lower))
+    return linear_program(zeros, region.with_rows([zeros, zeros], [0, 0], [0, 0]))
+
+
 def default_backend(problem: Any) -> Backend:
     backend: Backend = _highest("backend", problem)
     return backend
@@ -178,15 +186,29 @@ def configured(backend: Backend | None, problem: Any, options: Mapping[str, Any]
 
 
 def driver_for(problem: Any) -> Callable[[Any, Any], Any]:
-    """What makes the driver of the most specific kind that the problem belongs to."""
-    drivers = registry().drivers
-    kinds = [kind for kind in drivers if isinstance(problem, kind)]
+    return registry().drivers[_kind_of(problem)].make
+
+
+def states_its_objective(problem: Any) -> bool:
+    """Whether it has a `value_at` that gives what its driver optimises.
+
+    A plugin may subclass one of our problems for the data alone, and drive it to another objective.
+    """
+    owner = next((kind for kind in type(problem).__mro__ if "value_at" in vars(kind)), None)
+    if owner is None or not owner.__module__.startswith("fracopt."):
+        return hasattr(problem, "value_at")
+    return issubclass(owner, _kind_of(problem))
+
+
+def _kind_of(problem: Any) -> type:
+    """The most specific kind with a driver that the problem belongs to."""
+    kinds = [kind for kind in registry().drivers if isinstance(problem, kind)]
     if not kinds:
         raise ProblemError(
             f"problem must be a fracopt problem, not {type(problem).__name__}. "
             "For a file, use fracopt.read; for another library's model, fracopt.solve_model."
         )
-    return drivers[max(kinds, key=lambda kind: len(kind.__mro__))].make
+    return max(kinds, key=lambda kind: len(kind.__mro__))
 
 
 def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[str]) -> Any:

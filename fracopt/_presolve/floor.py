@@ -8,7 +8,7 @@ import numpy as np
 from fracopt._numerics.lattice import common_step
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, on_region, unchecked_problem
-from fracopt._problems.ratios import Ratios, least_denominators
+from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import Region
 
 
@@ -40,7 +40,7 @@ def without_whole_zeros(problem: Ratios) -> tuple[Region, Floats]:
 
     A point with D = 0 does not count, but could be the answer to every subproblem.
     """
-    region, least = problem.region, least_denominators(problem, problem.region)
+    region, least = problem.region, problem.region.range_of(problem.D, problem.beta)[0]
     for i in np.flatnonzero(least <= 0) if region.is_integer else ():
         d, beta = problem.D[[i]].toarray()[0], float(problem.beta[i])
         ratio = unchecked_problem(d, d, 0.0, beta, region)

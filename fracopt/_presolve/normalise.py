@@ -11,7 +11,7 @@ from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import row_of_each_entry, with_entries
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._problems.ratios import Ratios, least_denominators, stated_sides
+from fracopt._problems.ratios import Ratios, stated_sides
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
 
@@ -34,7 +34,7 @@ def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:
         rows = with_entries(problem.D, problem.D.data * sides[row_of_each_entry(problem.D)])
         region = region.with_rows(rows, -sides * problem.beta, np.full(len(sides), np.inf))
     else:
-        for i in np.flatnonzero(least_denominators(problem, region) < 0):
+        for i in np.flatnonzero(region.range_of(problem.D, problem.beta)[0] < 0):
             ratio = Problem(problem.C[[i]], problem.D[[i]], beta=problem.beta[i], region=region)
             sides[i] = derive_side(context, ratio, f"ratio {i}")
     top = direction_of(problem.sense) * sides

@@ -31,6 +31,8 @@ class RatioProblem(ABC):
 
     __slots__ = ()
 
+    objective_name = "ratio"
+
     has_easy_weighted_sums: ClassVar[bool] = True
     """False if its own oracle finds only the sign of a·N + b·D's minimum, not the minimiser."""
 
@@ -51,6 +53,16 @@ class RatioProblem(ABC):
     def term_sizes(self, x: Any) -> tuple[float, float]:
         """The sums of the magnitudes of the terms of N(x) and D(x), which rounding scales with."""
         return 0.0, 0.0
+
+    def value_at(self, x: Any) -> float:
+        """N(x)/D(x); NaN if D is zero."""
+        top, bottom = self.image(x)
+        return top / bottom if bottom else math.nan
+
+    def size_at(self, x: Any) -> float:
+        """The size of the terms behind the ratio, which its rounding scales with."""
+        (top, bottom), (top_size, bottom_size) = self.image(x), self.term_sizes(x)
+        return (top_size + abs(top / bottom) * bottom_size) / abs(bottom) if bottom else 0.0
 
     def denominator_range(self) -> tuple[float, float]:
         """Bounds on D that are known without solving anything."""

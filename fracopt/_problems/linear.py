@@ -131,6 +131,11 @@ class Problem(RatioProblem):
             ),
         )
 
+    @classmethod
+    def linear(cls, costs: Any, region: Region, constant: float = 0.0) -> Problem:
+        """The LP or MILP that minimises costs·x + constant on a region, as a ratio over 1."""
+        return Problem(costs, np.zeros(np.size(costs)), alpha=constant, beta=1.0, region=region)
+
     def __repr__(self) -> str:
         region = self.region
         return (
@@ -201,6 +206,11 @@ def unchecked_problem(
     problem = Problem.__new__(Problem)
     problem.__attrs_init__(c, d, alpha, beta, region, sense, denominator_sign, None, None)
     return problem
+
+
+def linear_program(costs: Floats, region: Region) -> Problem:
+    """`Problem.linear` for parts that the core made itself."""
+    return unchecked_problem(costs, np.zeros(len(costs)), 0.0, 1.0, region)
 
 
 def on_region(problem: Problem, region: Region) -> Problem:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import attrs
+import numpy as np
 
 from fracopt._errors import ProblemError
 from fracopt._problems import arrays
@@ -59,6 +60,19 @@ class LogRatioProblem(Ratios):
         weights = arrays.spread("weights", weights, len(ratios.beta), "ratio")
         arrays.require_finite("weights", weights)
         self.__attrs_init__(**attrs.asdict(ratios, recurse=False), weights=weights)
+
+    objective_name = "sum of logarithms"
+
+    def value_at(self, x: Any) -> float:
+        """The weighted sum of the logarithms at x."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(self.weights @ np.log(self.ratios_at(x)))
+
+    def size_at(self, x: Any) -> float:
+        """The size of the terms behind the objective, which its rounding scales with."""
+        ratios = self.ratios_at(x)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(abs(self.weights) @ (abs(np.log(ratios)) + self._ratio_sizes(x) / ratios))
 
     def replace(self, **changes: Any) -> Self:
         """As `SumProblem.replace`, and with `weights`, whole or by the ratios' positions."""

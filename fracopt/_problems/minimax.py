@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from fracopt._problems.ratios import Ratios
 
 
@@ -36,3 +38,9 @@ class MinimaxProblem(Ratios):
     """
 
     __slots__ = ()
+
+    objective_name = "worst ratio"
+
+    def value_at(self, x: Any) -> float:
+        """The worst ratio at x."""
+        return float(self.ratios_at(x).max() if self.sense == "min" else self.ratios_at(x).min())

@@ -10,7 +10,7 @@ import numpy as np
 
 from fracopt._errors import ProblemError
 from fracopt._problems import arrays
-from fracopt._problems.arrays import Floats, Matrix, row_of_each_entry, same_array, same_matrix
+from fracopt._problems.arrays import Floats, Matrix, same_array, same_matrix
 from fracopt._problems.changes import (
     OF_REGIONS,
     by_position,
@@ -22,7 +22,6 @@ from fracopt._problems.linear import Problem
 from fracopt._problems.names import variable_names
 from fracopt._problems.region import Region
 from fracopt._problems.stored import restore, state_of
-from fracopt._tolerances import ROUNDING
 
 
 @attrs.frozen(init=False, getstate_setstate=False)
@@ -71,6 +70,25 @@ class Ratios:
             shared.row_names,
         )
 
+    def ratios_at(self, x: Any) -> Floats:
+        """Each ratio at x."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios: Floats = (self.C @ x + self.alpha) / (self.D @ x + self.beta)
+        return ratios
+
+    def _ratio_sizes(self, x: Any) -> Floats:
+        """For each ratio, the size of the terms behind it, which its rounding scales with."""
+        top, bottom = (
+            abs(A) @ abs(x) + abs(b) for A, b in ((self.C, self.alpha), (self.D, self.beta))
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            sizes: Floats = (top + abs(self.ratios_at(x)) * bottom) / abs(self.D @ x + self.beta)
+        return sizes
+
+    def size_at(self, x: Any) -> float:
+        """The size of the terms behind the objective, which its rounding scales with."""
+        return float(self._ratio_sizes(x).sum())
+
     def replace(self, **changes: Any) -> Self:
         """As `Problem.replace`, with `C` and `D` for `c` and `d`.
 
@@ -92,23 +110,8 @@ class Ratios:
         return attrs.evolve(self, **own)
 
 
-def least_denominators(problem: Ratios, region: Region) -> Floats:
-    """The least of each D that the variables' bounds allow; 0 if only rounding is left of it."""
-    D, rows, p = problem.D, row_of_each_entry(problem.D), len(problem.beta)
-    terms = D.data * np.where(D.data > 0, region.lower[D.indices], region.upper[D.indices])
-    totals = np.bincount(rows, terms, p) + problem.beta
-    sizes = np.bincount(rows, np.abs(terms), p) + np.abs(problem.beta)
-    return np.where(np.isfinite(totals) & (np.abs(totals) <= ROUNDING * sizes), 0.0, totals)
-
-
 def stated_sides(problem: Ratios) -> Floats:
     """1 or −1 for each D, by `denominator_sign`. A constant D keeps its own sign."""
     is_constant = (np.diff(problem.D.indptr) == 0) & (problem.beta != 0)
     stated = 1.0 if problem.denominator_sign == "positive" else -1.0
     return np.where(is_constant, np.sign(problem.beta), stated)
-
-
-def sample_subproblem(problem: Ratios) -> Problem:
-    """To choose a backend by: every subproblem has this region, and at least two rows more."""
-    zeros = np.zeros(problem.C.shape[1])
-    return Problem(zeros, zeros, region=problem.region.with_rows([zeros, zeros], [0, 0], [0, 0]))

@@ -129,6 +129,30 @@ class Region:
         """The same region with no variable required to be whole."""
         return attrs.evolve(self, integrality=np.zeros_like(self.integrality))
 
+    def recession_cone(self, reach: float = math.inf) -> Region:
+        """The directions in which the region has no end, with no entry beyond ±`reach`."""
+        lower, upper = (
+            at_infinity(self.lower).clip(min=-reach),
+            at_infinity(self.upper).clip(max=reach),
+        )
+        sides = at_infinity(self.row_lower), at_infinity(self.row_upper)
+        return Region(self.A, *sides, lower, upper, self.integrality)
+
+    def range_of(self, rows: Matrix, constants: Any = 0.0) -> tuple[Floats, Floats]:
+        """The least and the greatest that each of rows·x + constants can be within the bounds.
+
+        `rows` is a CSR array. A result is 0 if it is only what rounding left of its terms.
+        """
+        of, count, ends = arrays.row_of_each_entry(rows), rows.shape[0], []
+        for rising, falling in ((self.lower, self.upper), (self.upper, self.lower)):
+            terms = rows.data * np.where(rows.data > 0, rising[rows.indices], falling[rows.indices])
+            totals = np.bincount(of, terms, count) + constants
+            sizes = np.bincount(of, np.abs(terms), count) + np.abs(constants)
+            ends.append(
+                np.where((np.abs(totals) <= ROUNDING * sizes) & (sizes < np.inf), 0.0, totals)
+            )
+        return ends[0], ends[1]
+
     def with_rows(self, rows: Any, lower: Any, upper: Any) -> Region:
         """The region with these rows after its own."""
         return attrs.evolve(
@@ -149,13 +173,9 @@ def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, 
     return low, high
 
 
-def has_big_m(region: Region, big: float) -> bool:
-    """Whether an integer's coefficient is this many times another of its row."""
-    if not region.is_integer:
-        return False
-    A, sizes = region.A, np.abs(region.A.data)
-    largest = arrays.row_extremes(A, np.maximum, sizes * region.integrality[A.indices])
-    return bool((largest > big * arrays.row_extremes(A, np.minimum, sizes)).any())
+def at_infinity(sides: Floats) -> Floats:
+    """The sides of the recession cone: zero where the region has one."""
+    return np.where(np.isfinite(sides), 0.0, sides)
 
 
 def rounded(total: float, size: float, tolerance: float = ROUNDING) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from fracopt._problems.ratios import Ratios
 
 
@@ -37,3 +39,9 @@ class SumProblem(Ratios):
     """
 
     __slots__ = ()
+
+    objective_name = "sum of ratios"
+
+    def value_at(self, x: Any) -> float:
+        """The sum at x."""
+        return float(self.ratios_at(x).sum())

@@ -19,8 +19,8 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, on_region
 from fracopt._problems.region import Region
 from fracopt._ratio.state import SearchState
-from fracopt._subproblem.linear import LinearValidator
 from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
 _LOWERING = 16  # the factor between one guessed floor and the next
@@ -35,10 +35,9 @@ class NeedsFloor(BaseException):
 
 def settle_pole(oracle: CheckedOracle, state: SearchState) -> None:
     """Note that the pole is approached, or raise `NeedsFloor`."""
-    problem, validator = oracle.problem, oracle.validator
-    if not isinstance(validator, LinearValidator):
+    problem = oracle.problem
+    if not isinstance(problem, Problem):
         raise NeedsFloor(None)
-    assert isinstance(problem, Problem)
     assert state.pole is not None
     assert state.incumbent is not None
     whole, signs = problem.region.integrality, state.signs
@@ -56,7 +55,7 @@ def settle_pole(oracle: CheckedOracle, state: SearchState) -> None:
         raise NeedsFloor(_least(problem.d))
     if not varies_continuously and (step := common_step(problem.d)):
         raise NeedsFloor(step / 2)
-    sizes = np.abs(problem.d) * validator.scaling.columns
+    sizes = np.abs(problem.d) * scale(problem).columns
     guess = DENOMINATOR_RESOLUTION * float(sizes[~whole].max(initial=_least(sizes)))
     raise NeedsFloor(min(guess, state.incumbent.denominator / 2), is_guess=True)
 
@@ -110,8 +109,8 @@ def _slice_with_both(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | 
     It maximises s ≤ min(1, −N(x), D(y)) over two copies of the region that share the integers,
     with N and D each in units of its smallest term.
     """
-    assert isinstance(oracle.validator, LinearValidator)
-    problem = oracle.validator.for_backend
+    assert isinstance(oracle.problem, Problem)
+    problem = scale(oracle.problem).problem
     region, n = problem.region, len(problem.c)
     c, alpha = signs[0] * problem.c, signs[0] * problem.alpha
     d, beta = signs[1] * problem.d, signs[1] * problem.beta
@@ -136,7 +135,7 @@ def _slice_with_both(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | 
         np.r_[region.upper, region.upper, 1.0],
         np.r_[region.integrality, region.integrality, False],
     )
-    margin = Problem(np.r_[np.zeros(2 * n), 1.0], np.zeros(2 * n + 1), beta=1.0, region=doubled)
+    margin = Problem.linear(np.r_[np.zeros(2 * n), 1.0], doubled)
     answer = CheckedOracle(oracle.context, margin, in_plane=False).solve(
         WeightedSum(-1.0, 0.0), "sign"
     )

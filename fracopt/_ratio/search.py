@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any
@@ -21,15 +22,14 @@ from fracopt._plugins.protocols import (
 )
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_region, unchecked_problem
+from fracopt._problems.linear import Problem, linear_program, on_region, unchecked_problem
 from fracopt._problems.region import Region, rounded
 from fracopt._ratio.certifier import Certifier
 from fracopt._ratio.state import SearchState
 from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
-from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.oracle import CheckedOracle, solve_rewritten
-from fracopt._tolerances import DENOMINATOR_RESOLUTION, FEASIBLE
+from fracopt._subproblem.oracle import CheckedOracle, Rewrite
+from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
 _REPEATS = 8  # of one subproblem, after which a strategy is going round in circles
 
@@ -146,7 +146,8 @@ class Search:
     def minimise(self, rewritten: Problem) -> Reply:
         """Minimise another problem's numerator on the backend. It proves nothing until offered."""
         self._end_if_nothing_is_left()
-        answer = solve_rewritten(self._context, rewritten)
+        with contextlib.closing(Rewrite(self._context, rewritten)) as rewrite:
+            answer = rewrite.checked()
         point = answer.ray or answer.point
         return Reply(point, _minimum(answer), point.ratio if point else math.nan, answer.duals)
 
@@ -163,20 +164,18 @@ class Search:
         """
         if not _is_an_lp(costs, region):
             raise PluginError("solve_through needs a CSR region, and one cost for each column.")
-        rewritten = unchecked_problem(costs, np.zeros(len(costs)), 0.0, 1.0, region)
         self._end_if_nothing_is_left()
-        taken: list[Point] = []
-
-        def proves_the_optimum(x: Floats, duals: Floats | None) -> bool:
-            if (point := self._take(*back(x, duals))) is None:
-                return False
-            taken.append(point)
-            return point.denominator > 0 and self._state.is_within_tolerance(point.ratio)
-
-        answer = solve_rewritten(self._context, rewritten, proves_the_optimum)
-        if (found := answer.ray or answer.point) is not None:
-            proves_the_optimum(found.x, answer.duals)
-        if taken:
+        point = None
+        with contextlib.closing(Rewrite(self._context, linear_program(costs, region))) as rewrite:
+            if (first := rewrite.unchecked()) is not None:
+                point = self._take(*back(*first))
+            if not (
+                point and point.denominator > 0 and self._state.is_within_tolerance(point.ratio)
+            ):
+                answer = rewrite.checked()
+                if (found := answer.ray or answer.point) is not None:
+                    point = self._take(*back(found.x, answer.duals)) or point
+        if point is not None:
             self._certifier.follow_up()
 
     def offer(self, x: Any, *, is_ray: bool = False, duals: Any = None) -> None:
@@ -191,13 +190,9 @@ class Search:
         """Returns it normalised, if it passes its checks."""
         validator, state = self._oracle.validator, self._state
         try:
-            if is_ray and isinstance(validator, LinearValidator):
-                scaled = np.asarray(x, dtype=float) / validator.scaling.columns
-                point = validator.ray(scaled, FEASIBLE)
-            else:
-                point = validator.offered_point(x)
+            point = validator.offered_ray(x) if is_ray else validator.offered_point(x)
             state.add_point(point)
-            if duals is not None and point.denominator and isinstance(validator, LinearValidator):
+            if duals is not None and point.denominator:
                 at = self._certifier.normalised(Parametric(state.normalised(point).ratio))
                 bound, duals = validator.certify(at.a, at.b, duals)
                 state.add_bound(CheckedAnswer(Outcome.SOLVED, at.a, at.b, None, None, bound, duals))

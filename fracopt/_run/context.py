@@ -14,11 +14,15 @@ from fracopt._plugins.choice import (
     configured,
     default_backend,
     driver_for,
+    is_general,
     objection,
     require_taken,
+    sample_problem,
 )
 from fracopt._plugins.protocols import Backend, Outcome, Strategy
 from fracopt._plugins.registry import registry
+from fracopt._problems.arrays import Floats
+from fracopt._problems.region import Region
 from fracopt._run.limits import Limits, Stop
 from fracopt._run.solution import Driver
 from fracopt._run.start import SolverState, Start
@@ -43,17 +47,20 @@ class SolveContext:
         strategy: Strategy | None = None,
         watch: Watch | None = None,
         backend_options: Mapping[str, Any] | None = None,
+        *,
+        start: Start | None = None,
+        tightens: bool = True,
     ) -> None:
-        self.limits = limits
-        self.user_backend, self.user_strategy = backend, strategy
+        self.limits, self.start = limits, start or Start()
+        self.tightens = tightens  # whether presolve may tighten bounds and coefficients
+        self._user_backend, self._user_strategy = backend, strategy
         self.backend_options = backend_options  # until `choose_backend` has applied them
-        self.backend: Backend | None = None
+        self._backend: Backend | None = None
         self.strategy: Strategy | None = None
+        self._driver: Driver | None = None
+        self.solver_state = SolverState()
+        self.big_m_row: int | None = None
         self.trace: list[Step] = []
-        self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
-        self.offset = 0.0, 0.0  # constants taken out of N and D, which the trace puts back
-        self.start, self.solver_state = Start(), SolverState()
-        self.tightens = True  # whether presolve may tighten bounds and coefficients
         self.solves = self.iterations = 0
         self.open_oracles: set[Any] = set()
         self._longest_trace, self._stride = math.inf, 1
@@ -74,15 +81,38 @@ class SolveContext:
         """The time since the solve began."""
         return time.perf_counter() - self._started
 
+    @property
+    def user_backend(self) -> Backend | None:
+        """The backend that the user named, if any."""
+        return self._user_backend
+
+    @property
+    def user_strategy(self) -> Strategy | None:
+        """The strategy that the user named, if any."""
+        return self._user_strategy
+
+    @property
+    def backend(self) -> Backend | None:
+        """The result's backend, once it has been chosen."""
+        return self._backend
+
+    def start_point(self, size: int) -> Floats | None:
+        """The point of the user's `start`, if it has this many entries. It may not be feasible."""
+        return self.start.vectors(size)[0]
+
     def choose_backend(self, problem: Any) -> Backend:
         """The result's backend: the user's, which must take this problem, or else the default."""
         if self.backend_options:
-            self.user_backend = configured(self.user_backend, problem, self.backend_options)
+            self._user_backend = configured(self._user_backend, problem, self.backend_options)
             self.backend_options = None
-        if self.user_backend is not None:
-            require_taken("backend", self.user_backend, problem)
-        self.backend = self.user_backend or default_backend(problem)
-        return self.backend
+        if self._user_backend is not None:
+            require_taken("backend", self._user_backend, problem)
+        self._backend = self._user_backend or default_backend(problem)
+        return self._backend
+
+    def choose_general_backend(self, region: Region) -> Backend:
+        """The same for a driver that adds rows and columns to this region, with any costs."""
+        return self.choose_backend(sample_problem(region))
 
     def choose_strategy(self, problem: Any) -> Any:
         """The result's strategy: the user's, which must take this problem, or else the best."""
@@ -96,12 +126,26 @@ class SolveContext:
         driver: Driver = driver_for(problem)(self, problem)
         return driver
 
-    def backend_for(self, problem: Any) -> Backend:
-        """For an auxiliary problem: the user's backend if it takes it, and else the default."""
-        backend = self.user_backend
-        if backend is not None and objection("backend", backend, problem) is None:
-            return backend
+    def lead_driver(self, problem: Any) -> Driver:
+        """The driver of the user's problem, whose value and bound each step shows."""
+        self._driver = self.driver_for(problem)
+        return self._driver
+
+    def backend_for(self, problem: Any, preferred: Backend | None = None) -> Backend:
+        """For an auxiliary problem: `preferred` if it takes it, else the user's or the default."""
+        for backend in filter(None, (preferred, self._user_backend)):
+            if objection("backend", backend, problem) is None:
+                return backend
         return default_backend(problem)
+
+    def general_backend_for(self, region: Region, preferred: Backend | None = None) -> Backend:
+        if preferred is not None and is_general(preferred):
+            return preferred
+        return self.backend_for(sample_problem(region), preferred)
+
+    def note_big_m(self, row: int) -> None:
+        """Remember that the M in this linear row kept a subproblem from being settled."""
+        self.big_m_row = row
 
     def time_left(self) -> float:
         """The seconds that the next call may take. If a limit allows none, the run ends here."""
@@ -138,16 +182,16 @@ class SolveContext:
         shows the value and bound that its answer led to.
         """
         self.publish()
-        if outcome is not Outcome.UNBOUNDED:
-            image = image[0] + self.offset[0], image[1] + self.offset[1]
         self._unpublished = functools.partial(
             Step, self.solves, purpose, backend, outcome, *weights, *image
         )
 
     def publish(self) -> None:
+        """Put the last call into the trace now, and not only before the next."""
         if self._unpublished is None:
             return
-        step = self._unpublished(*self.bounds(), self.seconds)
+        bounds = NO_IMAGE if self._driver is None else self._driver.bounds()
+        step = self._unpublished(*bounds, self.seconds)
         self._unpublished = None
         self.solves += 1
         self.iterations += step.purpose == "step"
@@ -177,8 +221,7 @@ class SolveContext:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        # Both hold their owners in a reference cycle, and with them a solver's memory.
-        self.bounds = lambda: NO_IMAGE
+        self._driver = None  # it holds this context in a cycle, and with it a solver's memory
         with self._display:
             while self.open_oracles:
                 self.open_oracles.pop().close()

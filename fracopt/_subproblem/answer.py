@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 
@@ -12,10 +11,6 @@ from fracopt._errors import BackendError
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
 from fracopt._run.limits import Stop
-
-# Checks a rewritten LP's point and duals against the problem that it stands for, and says whether
-# they prove the optimum there. That implies the LP's own checks, which otherwise follow.
-Voucher: TypeAlias = Callable[[Floats, Floats], bool]
 
 
 class RejectedAnswer(Exception):
@@ -29,10 +24,9 @@ class NearMiss(RejectedAnswer):
     broken row once it is rounded.
     """
 
-    def __init__(self, flaw: RejectedAnswer, x: Floats, strays: Floats, bound: float) -> None:
-        """`strays` are the amounts by which the solver's integers were off those of x."""
+    def __init__(self, flaw: RejectedAnswer, x: Floats, bound: float) -> None:
         super().__init__(*flaw.args)
-        self.x, self.strays, self.bound = x, strays, bound
+        self.x, self.bound = x, bound
 
 
 @attrs.frozen(eq=False)

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fracopt._errors import BackendError, FracoptError
+from fracopt._numerics.limits import limits_of, without_limits
 from fracopt._plugins.protocols import Answer, Backend, Oracle, Outcome, Subproblem
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
@@ -16,7 +17,6 @@ from fracopt._problems.region import Region
 from fracopt._subproblem.answer import RejectedAnswer
 from fracopt._subproblem.checks.feasibility import as_vector
 from fracopt._subproblem.scaling import in_units
-from fracopt._subproblem.wide.limits import limits_of, without_limits
 from fracopt._tolerances import LOOSE
 
 _FINE = 2.0**-8  # the unit of a correction

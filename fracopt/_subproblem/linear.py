@@ -1,207 +1,194 @@
-"""Checks a backend's answer to a `Problem`: its rows, its ray, its duals and its integer bound."""
+"""A `Problem` on one backend, scaled but otherwise as it is.
+
+It supplies what a minimal oracle lacks: rays, the difference between unbounded and infeasible, and
+points whose integers are exactly whole.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+import contextlib
+import functools
+import math
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from fracopt._plugins.protocols import Answer, WeightedSum, has_ranges
-from fracopt._problems.arrays import Floats
-from fracopt._problems.linear import Problem
-from fracopt._problems.region import has_big_m, rounded
-from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
-from fracopt._subproblem.checks.duality import certificate, dual_bound
-from fracopt._subproblem.checks.feasibility import Feasibility, as_vector
-from fracopt._subproblem.checks.noise import clean_duals
-from fracopt._subproblem.checks.residuals import Residuals
-from fracopt._subproblem.scaling import Scaling, scale
-from fracopt._subproblem.validator import Validator, claimed_bound, is_in_ranges, tolerance_for
-from fracopt._subproblem.wide import limits as wide
-from fracopt._tolerances import (
-    BARELY_FEASIBLE,
-    CONTRADICTION,
-    FAINT_COST,
-    FEASIBLE,
-    INTEGRAL,
-    ROUNDING,
-    TIE,
-    UNSEEN_COST,
+from fracopt._numerics.substitution import slice_of
+from fracopt._plugins.choice import is_general
+from fracopt._plugins.protocols import (
+    Backend,
+    Oracle,
+    Outcome,
+    WeightedSum,
+    has_ranges,
+    ranges_of,
+    without_ranges,
 )
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import Problem, on_ranges, on_region
+from fracopt._problems.region import Region
+from fracopt._run.context import SolveContext
+from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
+from fracopt._subproblem.calls import RefiningOracle
+from fracopt._subproblem.checks.linear import LinearValidator
+from fracopt._subproblem.checks.validator import claimed_bound
+from fracopt._subproblem.plain import Attempt, Offset, PlainOracle
+from fracopt._subproblem.rays import Rays
+from fracopt._subproblem.repair import mended, polished
 
-_FAR = 1e4  # times the data's own size
 
+class LinearOracle(PlainOracle):
+    """With `keeps_basis`, it begins from the basis of the user's `start`, and leaves its own."""
 
-class LinearValidator(Validator):
-    """The backend gets the problem scaled, and tolerances apply in those units.
-
-    `has_tolerances` is False for an exact combinatorial oracle, which overlooks no small cost.
-    """
-
-    problem: Problem
-    for_backend: Problem
+    validator: LinearValidator
 
     def __init__(
-        self, problem: Problem, has_tolerances: bool = True, earlier: Scaling | None = None
+        self,
+        context: SolveContext,
+        problem: Problem,
+        backend: Backend,
+        offset: Offset,
+        keeps_basis: bool = False,
     ) -> None:
-        self.problem = problem
-        self.scaling = scale(problem, earlier)
-        self.for_backend = self.scaling.problem
-        self.region = self.for_backend.region
-        self._feasibility = Feasibility(problem, self.scaling)
-        self._has_tolerances = has_tolerances
-        self._needs_care = has_big_m(self.region, 1 / INTEGRAL)  # an integer's slack can matter
+        self.problem, shape = problem, problem.region.A.shape
+        earlier = context.start.state.scalings.get(shape)
+        validator = LinearValidator(problem, is_general(backend), earlier)
+        super().__init__(context, validator, backend, offset)
+        self._basis_key = (backend.name, shape) if keeps_basis or offset is not None else None
+        self._rays = Rays(validator, functools.partial(_auxiliary, context))
 
-    def to_backend(self, subproblem: WeightedSum) -> WeightedSum:
-        scaled = self.scaling.subproblem(subproblem)
-        return attrs.evolve(scaled, careful=True) if self._needs_care else scaled
+    def on(self, region: Region, *, is_auxiliary: bool = False) -> LinearOracle:
+        """An oracle for the same N and D on another region."""
+        problem = on_region(self.problem, region)
+        return LinearOracle(
+            self.context, problem, self.backend, None if is_auxiliary else self.offset
+        )
 
-    def point(self, x: Any, tolerance: float) -> Point:
-        point = self._with_image(self._feasibility.point(x, tolerance) * self.scaling.columns)
-        self._feasibility.require_true_zeros(point)
-        return point
+    @functools.cached_property
+    def is_plainly_empty(self) -> bool:
+        """By crossed sides, or a row with no terms that leaves out zero."""
+        region = self.validator.region
+        has_no_terms = region.A.indptr[1:] == region.A.indptr[:-1]
+        leaves_out_zero = (region.row_lower > 0) | (region.row_upper < 0)
+        is_broken = (region.row_lower > region.row_upper) | (has_no_terms & leaves_out_zero)
+        return bool(np.count_nonzero(region.lower > region.upper) or np.count_nonzero(is_broken))
 
-    def offered_point(self, x: Any) -> Point:
-        point = self.point(np.asarray(x, dtype=float) / self.scaling.columns, FEASIBLE)
-        self._feasibility.require_checkable(point.x / self.scaling.columns)
-        return point
+    def close(self) -> None:
+        self._rays.close()
+        if self._basis_key is not None and hasattr(self._oracle, "update"):
+            with contextlib.suppress(Exception):  # a failed solver may have none to give
+                self.context.solver_state.bases[self._basis_key] = self._oracle.basis
+        super().close()
 
-    def leans_on_tolerance(self, point: Point) -> bool:
-        return self._feasibility.leans_on_tolerance(point.x / self.scaling.columns)
+    def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+        infeasible = CheckedAnswer(Outcome.INFEASIBLE, subproblem.a, subproblem.b)
+        if self.is_plainly_empty:
+            return infeasible
+        try:
+            return super().solve(subproblem, purpose)
+        except RejectedAnswer:
+            if self._is_infeasible_without_costs(subproblem):
+                return infeasible
+            raise
 
-    def needs_polish(self, point: Point) -> bool:
-        x = point.x / self.scaling.columns
-        return self._feasibility.leans_on_tolerance(x) or self._feasibility.is_blurred_by_an_m(x)
-
-    def ray(self, direction: Any, tolerance: float) -> Point:
-        ray = self._feasibility.ray(direction, tolerance) * self.scaling.columns
-        c, d = self.problem.c, self.problem.d
-        sizes = float(np.abs(c) @ np.abs(ray)), float(np.abs(d) @ np.abs(ray))
-        top, bottom = rounded(float(c @ ray), sizes[0]), rounded(float(d @ ray), sizes[1])
-        return Point(top, bottom, ray, True, sizes)
-
-    def is_nearly_a_ray(self, point: Point) -> bool:
-        """Whether the point is so far out that the sides and bounds hardly matter there."""
-        x, region = point.x / self.scaling.columns, self.region
-        if (reach := np.abs(x).max()) < _FAR:
-            return False
-        levels, limits = wide.levels_at(region, x), wide.limits_of(region)
-        return bool((levels[np.isfinite(limits)] <= reach / _FAR).all())
-
-    def descending_ray(self, subproblem: WeightedSum, direction: Any) -> Point:
-        """The ray, if it is feasible and the subproblem's objective falls along it."""
-        ray, a, b = self.ray(direction, tolerance_for(subproblem)), subproblem.a, subproblem.b
-        # If N is 0 along the ray, leave its terms out of the tolerance: they would hide a small
-        # negative b·D.
-        if rounded(ray.weighted(a, b), ray.size(a if ray.numerator else 0.0, b)) >= 0:
-            raise RejectedAnswer("the objective does not fall along its ray")
-        if not is_in_ranges(subproblem, ray):
-            raise RejectedAnswer("its ray leaves the range asked for")
-        return ray
-
-    def certify(self, a: float, b: float, duals: Any, factor: float = 0.0) -> tuple[float, Floats]:
-        """The bound on a·N + b·D that the duals prove by weak duality, and the duals that do.
-
-        With a `factor`, they come in the backend's units, for the objective times that factor.
-        """
-        y, scaling = as_vector("duals", duals, len(self.region.row_lower)), self.scaling
-        if not factor:
-            factor = scaling.objective_factor(WeightedSum(a, b))
-            y *= factor / scaling.rows
-        weights = WeightedSum(a * scaling.numerator * factor, b * scaling.denominator * factor)
-        return dual_bound(self.for_backend, weights, y) / factor, y * scaling.rows / factor
-
-    def in_own_units(self, subproblem: WeightedSum, answer: Answer) -> tuple[Floats, Floats]:
-        """An LP's point, without its noise, and its duals. Neither is checked."""
-        scaling, (m, n) = self.scaling, self.region.A.shape
-        x, y = as_vector("point", answer.x, n), as_vector("duals", answer.duals, m)
-        x[np.abs(x) <= BARELY_FEASIBLE] = 0.0
-        return x * scaling.columns, y * (scaling.rows / scaling.objective_factor(subproblem))
-
-    def check_mended(
-        self, subproblem: WeightedSum, miss: NearMiss, point: Point, known: Iterable[Point]
-    ) -> CheckedAnswer:
-        """The answer with this point in place of its own, if that is within the gap asked for."""
-        a, b = subproblem.a, subproblem.b
-        mended = Answer.solved(point.x / self.scaling.columns, miss.bound)
-        answer = self.check(subproblem, mended, known)
-        slack = (TIE if subproblem.careful else CONTRADICTION) * point.size(a, b)
-        if point.weighted(a, b) > answer.bound + subproblem.gap + slack:
-            raise miss
+    def adopt(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
+        """An answer that was found on other regions, held to the points known on this one."""
+        if answer.outcome is Outcome.INFEASIBLE and self.known:
+            raise RejectedAnswer("it found no point, although one is known")
+        unit = 1 / self.validator.scaling.objective_factor(subproblem)
+        claimed_bound(subproblem, answer.bound, answer.point, self.known, unit)
+        self.known.extend(answer.points)
         return answer
 
-    def _infeasible(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
-        """With its duals, if they prove that 0 ≥ some positive number on the region."""
-        checked = super()._infeasible(subproblem, answer)
-        if answer.duals is None or has_ranges(subproblem):
-            return checked
-        y = as_vector("duals", answer.duals, len(self.region.row_lower))
-        y /= np.abs(y).max(initial=0.0) or 1.0
-        proven, _ = certificate(self.region, np.zeros(len(self.region.lower)), y)
-        return attrs.evolve(checked, duals=y) if proven > BARELY_FEASIBLE else checked
+    def ray_beyond(self, point: Point, subproblem: WeightedSum) -> Point | None:
+        if self.validator.is_nearly_a_ray(point):
+            with contextlib.suppress(RejectedAnswer):
+                return self._rays.steepest(subproblem)
+        return None
 
-    def _unbounded(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
-        checked = super()._unbounded(subproblem, answer)
-        if answer.ray is None:
-            return checked
+    def _opened(self) -> Oracle:
+        is_new, oracle, key = self._oracle is None, super()._opened(), self._basis_key
+        if is_new and key is not None:
+            self.context.solver_state.scalings[key[1]] = self.validator.scaling
+            basis = self.context.start.state.bases.get(key)
+            if basis is not None and hasattr(oracle, "update"):
+                with contextlib.suppress(Exception):  # then it starts cold
+                    self._oracle.basis = basis
+        return oracle
+
+    def _attempts(self, subproblem: WeightedSum) -> Iterator[Attempt]:
+        yield subproblem, None
+        oracles: list[Oracle | None] = [None]
+        validator = self.validator
+        if is_general(self.backend) and not (validator.region.is_integer or has_ranges(subproblem)):
+            sizes = (np.abs(point.x / validator.scaling.columns).max() for point in self.known)
+            refining = RefiningOracle(self.backend, validator.for_backend, max(sizes, default=0.0))
+            oracles.insert(0 if refining.unit > 1 else 1, refining)
+        for oracle in oracles:
+            yield attrs.evolve(self._rays.tilted(subproblem), careful=True, start=None), oracle
+
+    def _attempt(
+        self, subproblem: WeightedSum, purpose: str, oracle: Oracle | None = None
+    ) -> CheckedAnswer:
+        best_with = functools.partial(self._with_integers_fixed, subproblem)
         try:
-            return attrs.evolve(checked, ray=self.descending_ray(subproblem, answer.ray))
-        except RejectedAnswer as flaw:
-            return attrs.evolve(checked, ray_flaw=str(flaw))
+            answer = self._call(subproblem, purpose, oracle)
+        except NearMiss as miss:
+            answer = mended(self.validator, subproblem, miss, best_with(miss.x), self.known)
+        else:
+            answer = polished(self.validator, answer, best_with)
+        return self._completed(subproblem, answer)
 
-    def _optimal_point(self, subproblem: WeightedSum, answer: Answer) -> Point:
-        try:
-            return super()._optimal_point(subproblem, answer)
-        except RejectedAnswer as flaw:
-            if answer.bound is None:
-                raise
-            x = self._feasibility.with_whole_integers(answer.x)
-            if x is None:
-                raise
-            strays = (np.asarray(answer.x, dtype=float) - x) * self.region.integrality
-            raise NearMiss(flaw, x, strays, answer.bound) from None
+    def _with_integers_fixed(self, subproblem: WeightedSum, x: Floats) -> CheckedAnswer:
+        """The subproblem as an LP, with each integer at its value in x."""
+        fixed = on_region(self.problem, slice_of(self.problem.region, x))
+        fixed = on_ranges(fixed, *ranges_of(subproblem))
+        oracle = LinearOracle(self.context, fixed, self.context.backend_for(fixed), self.offset)
+        with contextlib.closing(oracle):
+            answer = oracle.solve(without_ranges(subproblem), "point")
+        answer.raise_if_stopped()
+        return answer
 
-    def _bound(
-        self, subproblem: WeightedSum, answer: Answer, point: Point | None, known: Iterable[Point]
-    ) -> tuple[float, Any]:
-        factor = self.scaling.objective_factor(subproblem)
-        given = None if answer.bound is None else float(answer.bound) / factor
-        claimed = claimed_bound(subproblem, given, point, known, 1 / factor)
-        if self.region.is_integer:
-            return claimed - self._unseen_costs(subproblem, point) / factor, None
-        if point is None or answer.duals is None or has_ranges(subproblem):
-            return claimed, None
-        # Where there are duals, the bound is what they prove and no more.
-        a, b = subproblem.a, subproblem.b
-        proven, duals = self.certify(a, b, answer.duals, factor)
-        if proven < claimed == 0:
-            second = self.certify(a, b, clean_duals(answer.duals), factor)
-            proven, duals = second if second[0] > proven else (proven, duals)
-        slack = CONTRADICTION * point.size(a, b) + ROUNDING / factor
-        if proven < claimed - slack and not subproblem.careful:
-            raise RejectedAnswer("its duals do not prove its point optimal")
-        return min(proven, claimed) - self._lost_to_rounding(subproblem, point, duals), duals
+    def _completed(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
+        """With the point and the ray that "no minimum" needs, or a second word on "infeasible"."""
+        if answer.outcome is Outcome.INFEASIBLE and answer.duals is not None and not self.known:
+            return answer  # its Farkas certificate was checked
+        if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
+            answer = self._confirm_no_minimum(subproblem, answer)
+        elif answer.duals is not None and answer.bound == -math.inf:  # it may have missed a ray
+            ray = self._rays.steepest(subproblem)
+            answer = attrs.evolve(answer, outcome=Outcome.UNBOUNDED, ray=ray) if ray else answer
+        self.known.extend(answer.points)
+        return answer
 
-    def _lost_to_rounding(self, subproblem: WeightedSum, point: Point, duals: Floats) -> float:
-        """Far out, a row holds only to the last digit of its terms, and its dual prices that."""
-        if not np.count_nonzero(np.abs(point.x) >= _FAR * self.scaling.columns):
-            return 0.0
-        sizes = Residuals(self.problem.region).sizes(point.x)
-        lost = float(np.finfo(float).eps * np.abs(duals) @ sizes)
-        return lost if lost > TIE * point.size(subproblem.a, subproblem.b) > 0 else 0.0
+    def _confirm_no_minimum(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
+        a, b, point = subproblem.a, subproblem.b, answer.point or self._known_point(subproblem)
+        if a == b == 0:
+            if point is None and subproblem.careful and answer.outcome is Outcome.INFEASIBLE:
+                return answer
+            raise RejectedAnswer(f"it called the search for any point {answer.outcome}")
+        if point is None:  # solvers confuse unbounded with infeasible
+            found = self.solve(_any_point(subproblem), "point")
+            if (point := found.point) is None:
+                return CheckedAnswer(found.outcome, a, b)
+        if (ray := self._rays.to_follow(subproblem, answer.ray)) is None:
+            flaw = answer.ray_flaw or "there is a point and no ray"
+            raise RejectedAnswer(f"it said {answer.outcome}, but {flaw}")
+        return CheckedAnswer(Outcome.UNBOUNDED, a, b, point, ray)
 
-    def _unseen_costs(self, subproblem: WeightedSum, point: Point | None) -> float:
-        """How much to weaken a MIP bound for costs that were scaled below its tolerance."""
-        if not self._has_tolerances:
-            return 0.0
-        scaled = self.scaling.subproblem(subproblem)
-        top, bottom = scaled.a * self.for_backend.c, scaled.b * self.for_backend.d
-        costs = np.abs(top) + np.abs(bottom)
-        if point is not None and not point.size(subproblem.a, subproblem.b):
-            # Any weakening would keep an optimum of 0 from being proved. A variable at the bound
-            # that its cost prefers cannot improve the objective, so its cost needs none.
-            cheapest = np.where(top + bottom > 0, self.region.lower, self.region.upper)
-            costs[point.x / self.scaling.columns == cheapest] = 0.0
-        return float(costs[costs < FAINT_COST].clip(max=UNSEEN_COST).sum())
+    def _is_infeasible_without_costs(self, failed: WeightedSum) -> bool:
+        """A solver that fails with an objective may still prove infeasibility without one."""
+        if self.known or failed.a == failed.b == 0:
+            return False
+        with contextlib.suppress(RejectedAnswer):
+            return self._attempt(_any_point(failed), "point").outcome is Outcome.INFEASIBLE
+        return False
+
+
+def _auxiliary(context: SolveContext, problem: Problem) -> LinearOracle:
+    return LinearOracle(context, problem, context.backend_for(problem), None)
+
+
+def _any_point(subproblem: WeightedSum) -> WeightedSum:
+    return attrs.evolve(subproblem, a=0.0, b=0.0, gap=0.0, careful=True)

@@ -1,12 +1,13 @@
 """An oracle whose answers can be believed.
 
-A well-scaled problem goes to the backend as it is. One with loose limits or big Ms, or one that the
-backend has failed on, goes through the core's own branching.
+An ordinary LP, or a problem with an oracle of its own, goes to the backend as it is. An integer
+problem, or one with loose limits, takes one of the routes in `wide/routes.py`.
 """
 
 from __future__ import annotations
 
 import contextlib
+import functools
 from typing import Any
 
 import attrs
@@ -14,12 +15,15 @@ import attrs
 from fracopt._errors import BackendError, UnsupportedError
 from fracopt._plugins.choice import is_general, require_taken
 from fracopt._plugins.protocols import Backend, WeightedSum, has_ranges, ranges_of, without_ranges
+from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, on_ranges
 from fracopt._run.context import SolveContext
-from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer, Voucher
-from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.plain import DirectOracle
+from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
+from fracopt._subproblem.checks.validator import Validator
+from fracopt._subproblem.linear import LinearOracle
+from fracopt._subproblem.plain import PlainOracle
+from fracopt._subproblem.rewritten import LEAST_NUMERATOR, RewrittenOracle
 from fracopt._subproblem.wide.routes import Routes
 
 
@@ -27,7 +31,9 @@ class CheckedOracle:
     """Solves subproblems of a problem with one ratio on a backend, within the context's limits.
 
     Each call is a step of the trace. With `in_plane` false the problem is auxiliary, and the trace
-    leaves out its weights and images. It is closed when the solve ends, if not before.
+    leaves out its weights and images; else it shows each image plus `offset`. A backend that
+    rejects the problem is replaced by one that takes it. The oracle is closed when the solve ends,
+    if not before.
     """
 
     def __init__(
@@ -37,27 +43,42 @@ class CheckedOracle:
         backend: Backend | None = None,
         *,
         in_plane: bool = True,
+        offset: tuple[float, float] = (0.0, 0.0),
     ) -> None:
         self.context, self.problem = context, problem
-        self.backend = backend or context.backend_for(problem)
-        self._direct = DirectOracle(context, problem, self.backend, in_plane)
-        self.validator = self._direct.validator
-        self._routes: Routes | None = None
+        self.backend = context.backend_for(problem, backend)
+        self._offset = offset if in_plane else None
+        self._linear = self._linear_oracle(problem) if isinstance(problem, Problem) else None
+        self._plain = self._linear or PlainOracle(
+            context, Validator(problem), self.backend, self._offset
+        )
+        self.validator = self._plain.validator
+
+    def _linear_oracle(self, problem: Problem) -> LinearOracle:
+        return LinearOracle(self.context, problem, self.backend, self._offset)
+
+    @functools.cached_property
+    def _routes(self) -> Routes | None:
+        """They need a backend that takes any problem. An ordinary LP needs no route."""
+        linear = self._linear
+        if linear is None or not is_general(self.backend):
+            return None
+        if linear.validator.scaling.is_ordinary and not linear.problem.region.is_integer:
+            return None
+        return Routes(linear)
 
     def close(self) -> None:
         """Free the solver."""
-        self._direct.close()
-        if self._routes is not None:
-            self._routes.close()
+        self._plain.close()
+        if routes := vars(self).get("_routes"):
+            routes.close()
 
     def solve(self, subproblem: WeightedSum, purpose: str = "step") -> CheckedAnswer:
         """Minimise a·N + b·D. Raises `BackendError` if no answer passes its checks."""
-        self._routes = routes = self._routes or self._routes_if_needed()
-        is_wide = routes is not None and routes.is_wide
-        if has_ranges(subproblem) and (is_wide or not self._direct.takes_ranges()):
+        if has_ranges(subproblem) and (self._routes or not self._plain.takes_ranges()):
             return self._solve_with_rows(subproblem, purpose)
         try:
-            answer = (routes or self._direct).solve(subproblem, purpose)
+            answer = (self._routes or self._plain).solve(subproblem, purpose)
         except RejectedAnswer as rejection:
             raise BackendError(
                 f"The backend {self.backend.name!r} failed, even when asked again with more care: "
@@ -68,18 +89,18 @@ class CheckedOracle:
 
     def check(self, x: Any) -> Point | None:
         """A point found some other way, put exactly on its bounds; None if it is not feasible."""
-        return self.validator.offered_point_or_none(x)
+        try:
+            return self.validator.offered_point(x)
+        except RejectedAnswer:
+            return None
 
     def ray_beyond(self, point: Point, subproblem: WeightedSum) -> Point | None:
-        """The steepest ray of this objective, if the point seems to lie far out along one."""
-        if isinstance(self.validator, LinearValidator) and self.validator.is_nearly_a_ray(point):
-            with contextlib.suppress(RejectedAnswer):
-                return self._direct.steepest_ray(subproblem)
-        return None
+        return self._plain.ray_beyond(point, subproblem)
 
     def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """Solve on a variant of the problem, with the same N and D."""
-        oracle = CheckedOracle(self.context, problem, in_plane=self._direct.in_plane)
+        in_plane, offset = self._offset is not None, self._offset or (0.0, 0.0)
+        oracle = CheckedOracle(self.context, problem, in_plane=in_plane, offset=offset)
         with contextlib.closing(oracle):
             return oracle.solve(subproblem, purpose)
 
@@ -100,24 +121,27 @@ class CheckedOracle:
         answer = self.solve_once(ranged, without_ranges(subproblem), purpose)
         return attrs.evolve(answer, duals=None)
 
-    def _routes_if_needed(self) -> Routes | None:
-        """Branching needs a backend that takes any problem, and an ordinary LP needs none."""
-        validator = self.validator
-        if not isinstance(validator, LinearValidator) or not is_general(self.backend):
-            return None
-        if validator.scaling.is_ordinary and not validator.region.is_integer:
-            return None
-        return Routes(self._direct, validator)
 
+class Rewrite(CheckedOracle):
+    """Minimises the numerator of a problem that a strategy made."""
 
-def solve_rewritten(
-    context: SolveContext, rewritten: Problem, voucher: Voucher | None = None
-) -> CheckedAnswer:
-    """Minimise the numerator of a problem that a strategy made."""
-    if context.user_backend is not None:
-        require_taken("backend", context.user_backend, rewritten)
-    with contextlib.closing(CheckedOracle(context, rewritten, in_plane=False)) as oracle:
-        oracle._direct.vouches_for = voucher
-        answer = oracle.solve(WeightedSum(1.0, 0.0), "rewrite")
-    answer.raise_if_stopped()
-    return answer
+    def __init__(self, context: SolveContext, rewritten: Problem) -> None:
+        if context.user_backend is not None:
+            require_taken("backend", context.user_backend, rewritten)
+        super().__init__(context, rewritten, in_plane=False)
+
+    def _linear_oracle(self, problem: Problem) -> LinearOracle:
+        self._rewritten = RewrittenOracle(
+            self.context, problem, self.backend, None, keeps_basis=True
+        )
+        return self._rewritten
+
+    def unchecked(self) -> tuple[Floats, Floats] | None:
+        """The backend's own point and duals, where it may be given the problem as it is."""
+        is_wide = self._routes is not None and self._routes.is_wide
+        return None if is_wide or self._rewritten.is_plainly_empty else self._rewritten.unchecked()
+
+    def checked(self) -> CheckedAnswer:
+        answer = self.solve(LEAST_NUMERATOR, "rewrite")
+        answer.raise_if_stopped()
+        return answer

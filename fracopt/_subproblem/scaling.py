@@ -13,11 +13,18 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from fracopt._numerics.big_m import m_sizes, rows_with
 from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
 from fracopt._problems.linear import Problem, unchecked_problem
 from fracopt._problems.region import Region
-from fracopt._tolerances import FEASIBLE, INTEGRAL, LARGEST_COST, LARGEST_INTEGER_COST, TYPICAL_COST
+from fracopt._tolerances import (
+    FEASIBLE,
+    LARGEST_COST,
+    LARGEST_INTEGER_COST,
+    LEAKING_M,
+    TYPICAL_COST,
+)
 
 # Data within these magnitudes is what solvers are made for, and is left as it is.
 _ORDINARY_ENTRIES = (2.0**-7, 2.0**18)
@@ -175,11 +182,8 @@ def _without_big_ms(region: Region) -> tuple[Floats, Floats, Floats]:
     A = region.A
     if not region.is_integer:
         return A.data, region.row_lower, region.row_upper
-    sizes, is_whole = np.abs(A.data), region.integrality[A.indices]
-    big = row_extremes(A, np.minimum, np.where(is_whole, np.inf, sizes)) / INTEGRAL
-    rows = row_of_each_entry(A)
-    is_m = is_whole & (sizes > big[rows])
-    has_m = np.bincount(rows, is_m, len(big)) > 0
+    is_m = m_sizes(region) > LEAKING_M
+    has_m, big = rows_with(region, is_m), LEAKING_M * row_extremes(A, np.minimum, np.abs(A.data))
     lower, upper = (
         np.where(has_m & (np.abs(side) > big), 0.0, side)
         for side in (region.row_lower, region.row_upper)

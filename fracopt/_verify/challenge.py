@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._plugins.choice import backends, is_general, named, solver_of
+from fracopt._plugins.choice import backends, is_general, named, sample_problem, solver_of
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._problems.base import RatioProblem, direction_of
-from fracopt._problems.ratios import Ratios, sample_subproblem
+from fracopt._problems.ratios import Ratios
 from fracopt._ratio.search import Search
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
@@ -49,8 +49,9 @@ def solve_again(
         ),
     )
     second = named("backend", backend) if backend else _another_backend(problem, result)
-    context = SolveContext(limits, second, _Challenge(result.bound) if is_one_ratio else None)
-    context.tightens = False
+    context = SolveContext(
+        limits, second, _Challenge(result.bound) if is_one_ratio else None, tightens=False
+    )
     try:
         return solve_in(context, problem)
     except DenominatorError as error:
@@ -65,7 +66,7 @@ def solver_behind(result: Result) -> str:
 
 def _another_backend(problem: Any, result: Result) -> Backend | None:
     if isinstance(problem, Ratios):
-        problem = sample_subproblem(problem)
+        problem = sample_problem(problem.region)
     others = [backend for name, backend in backends(problem).items() if name != result.backend]
     if not others and (model := problem.linear_model()) is not None:
         return _another_backend(model.problem, result)

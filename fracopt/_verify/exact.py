@@ -15,7 +15,7 @@ from fracopt._errors import VerificationError
 from fracopt._numerics.substitution import exact_sum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
-from fracopt._subproblem.checks.residuals import at_infinity
+from fracopt._problems.region import at_infinity
 from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
 

@@ -15,7 +15,7 @@ from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges, ranges_of
 from fracopt._problems.linear import Problem, on_ranges
 from fracopt._subproblem.checks.duality import certificate
-from fracopt._subproblem.linear import LinearValidator
+from fracopt._subproblem.checks.linear import LinearValidator
 from fracopt._verify.exact import check_in_region
 from fracopt.testing._exact import images_of
 from fracopt.testing._polyhedra import slices

@@ -96,3 +96,22 @@ def test_the_row_that_the_core_adds_for_a_sign_is_not_listed():
 
 def test_integer_problems_have_none():
     assert fracopt.solve(small_knapsack()).duals is None
+
+
+def far_reaching(e):
+    """In each, a reduced cost of about e is worth 3, as its variable can run to 3/e."""
+    for c, A, b in [
+        ([0, 1], [[-e, 1], [1, e]], [0, 3 / e]),
+        ([1, e - 1], [[1, -1], [0, 1]], [0, 3 / e]),
+        ([0, 0, 1], [[1, -1, 0], [0, 1, 0], [-1, 1 - e, 1]], [0, 3 / e, 0]),
+    ]:
+        yield fracopt.Problem(c, np.zeros(len(c)), beta=1, A_ub=A, b_ub=b, sense="max")
+
+
+@pytest.mark.parametrize("backend", ["highs", "scip", "scipy"])
+@pytest.mark.parametrize("e", [1e-9, 1e-10, 1e-11])
+def test_a_reduced_cost_within_the_solvers_tolerance_proves_nothing(backend, e):
+    for problem in far_reaching(e):
+        result = fracopt.solve(problem, backend=backend)
+        assert result.bound >= 3 - 1e-4  # 1 − e is rounded in its fifth digit of e
+        assert result.status == "limit" or result.value == pytest.approx(3, rel=1e-4)

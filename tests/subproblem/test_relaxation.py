@@ -84,7 +84,9 @@ def test_a_cost_too_small_for_the_solver_to_see_gives_no_false_bound():
 def test_a_wide_lp_is_solved_on_few_columns(backend):
     random, n, widths = np.random.default_rng(0), 800, []
     A, real = random.uniform(0, 1, (8, n)), fracopt.backends()[backend]
-    counting = SimpleNamespace(name="", open=lambda lp: widths.append(len(lp.c)) or real.open(lp))
+    counting = SimpleNamespace(
+        general=True, name="", open=lambda lp: widths.append(len(lp.c)) or real.open(lp)
+    )
     relaxation, basis, emptied = None, None, 0
     for step in range(9):
         # One row asks for columns that no cost has called for, and at times for too much of them.

@@ -11,13 +11,13 @@ from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
-from fracopt._tolerances import CANCELLED, CERTIFICATE_ROUNDING, DUAL_FEASIBLE
+from fracopt._tolerances import CANCELLED, CERTIFICATE_ROUNDING, DUAL_FEASIBLE, ROUNDING
 
 _DENSE_GAIN = 4  # how many entries of a dense matrix cost what one of a sparse matrix does
 
 
 def dual_bound(problem: Problem, weights: WeightedSum, y: Floats) -> float:
-    """A lower bound on a·N + b·D, which is exact for costs perturbed by `DUAL_FEASIBLE`.
+    """A lower bound on a·N + b·D, which is exact for a b that is off by `DUAL_FEASIBLE` of itself.
 
     It is −∞ if a larger reduced cost points along a direction in which its variable has no bound.
     A dual whose sign points to an infinite side of its row is zeroed in place.
@@ -25,7 +25,9 @@ def dual_bound(problem: Problem, weights: WeightedSum, y: Floats) -> float:
     costs, constant = problem.objective(weights)
     sizes = np.abs(weights.a * problem.c) + np.abs(weights.b * problem.d)
     constant_size = abs(weights.a * problem.alpha) + abs(weights.b * problem.beta)
-    return float(certificate(problem.region, costs, y, sizes, (constant, constant_size))[0])
+    leeway = DUAL_FEASIBLE * np.abs(weights.b * problem.d) if weights.a else 0.0
+    bound, _ = certificate(problem.region, costs, y, sizes, (constant, constant_size), leeway)
+    return float(bound)
 
 
 def certificate(
@@ -34,6 +36,7 @@ def certificate(
     y: Floats,
     sizes: Floats | None = None,
     constant: tuple[float, float] = (0.0, 0.0),
+    leeway: Floats | float = 0.0,
     *,
     strict: bool = False,
 ) -> tuple[Floats, Floats]:
@@ -42,8 +45,11 @@ def certificate(
     `sizes` are the magnitudes of the terms behind each cost, and the constant comes with its own.
     Given a row of costs and a row of duals for each of several LPs, it proves all at once.
 
-    `strict` is for variables that may be far from their unit, in rows whose terms cancel. A reduced
-    cost is then negligible only against its own terms, and rounding counts against the bound.
+    A reduced cost is negligible if it is within `leeway`, or is only what rounding left of its own
+    terms. However small, any other can matter, as its variable may run to 1e10.
+
+    `strict` is for a bound that is used as it is, where variables may be far from their unit, in
+    rows whose terms cancel. Rounding then counts against the bound.
     """
     own = np.abs(costs) if sizes is None else sizes
     side = np.where(y > 0, region.row_lower, region.row_upper)
@@ -52,11 +58,9 @@ def certificate(
     prices, price_sizes = _prices(region.A, y)
     reduced, terms = costs - prices, own + price_sizes
     cheapest = np.where(reduced > 0, region.lower, region.upper)
-    if strict:
-        allowance = np.where(np.isinf(cheapest), DUAL_FEASIBLE, CANCELLED) * terms
-    else:
-        least_cost = positive.min() if len(positive := own[own > 0]) else 1.0
-        allowance = DUAL_FEASIBLE * (terms + least_cost)
+    allowance = leeway + terms * np.where(
+        np.isinf(cheapest), ROUNDING, CANCELLED if strict else ROUNDING
+    )
     negligible = np.abs(reduced) <= allowance
     nearest_zero = np.minimum(np.maximum(region.lower, 0.0), region.upper)
     at = np.where(negligible, nearest_zero, cheapest)

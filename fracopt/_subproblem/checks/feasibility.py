@@ -9,10 +9,11 @@ import numpy as np
 
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
+from fracopt._problems.region import at_infinity
 from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import Point, RejectedAnswer
 from fracopt._subproblem.checks.noise import clean_point, clean_ray
-from fracopt._subproblem.checks.residuals import Residuals, at_infinity
+from fracopt._subproblem.checks.residuals import Residuals
 from fracopt._subproblem.scaling import Scaling
 from fracopt._tolerances import BARELY_FEASIBLE, CANCELLED, INFINITE, INTEGRAL, ROUNDING
 
@@ -24,7 +25,7 @@ class Feasibility:
         self._problem, self._scaling = problem, scaling
         self._region = region = scaling.problem.region
         self._residuals = Residuals(region)
-        self._is_mixed = region.is_integer and not region.integrality.all()
+        self.is_mixed = region.is_integer and not region.integrality.all()
 
     def point(self, raw: Any, tolerance: float) -> Floats:
         """The point, put exactly on its bounds and whole numbers, if it then holds every row."""
@@ -51,7 +52,7 @@ class Feasibility:
         region, rows = self._region, self._scaling.rows
         sizes = self._residuals.sizes(x)
         slack: Floats = tolerance * (1 + sizes)
-        if self._is_mixed:
+        if self.is_mixed:
             # Against the row's own terms alone: flow through a big M that is shut may be tiny, and
             # yet be all of D. A switch that is on adds its M to both sides, but not to the slack.
             flows = self._residuals.sizes(np.where(region.integrality, 0.0, x))
@@ -66,13 +67,13 @@ class Feasibility:
 
     def leans_on_tolerance(self, x: Floats) -> bool:
         """Whether a mixed point breaks a row by more than rounding, as integer solvers allow."""
-        if not self._is_mixed:
+        if not self.is_mixed:
             return False
         return bool((self._residuals.excess(x) > CANCELLED * self._residuals.sizes(x)).any())
 
     def is_blurred_by_an_m(self, x: Floats) -> bool:
         """Whether a mixed point may bind a row in which an M of 1e9 rounds the flows away."""
-        if not self._is_mixed:
+        if not self.is_mixed:
             return False
         sizes = self._residuals.sizes(x)
         flows = self._residuals.sizes(np.where(self._region.integrality, 0.0, x))
@@ -94,7 +95,7 @@ class Feasibility:
         region, whole = self._region, self._region.integrality
         given = as_vector("point", x, len(whole))
         x = np.clip(np.round(given), region.lower, region.upper)
-        return x if self._is_mixed and (np.abs(x - given)[whole] <= INTEGRAL).all() else None
+        return x if self.is_mixed and (np.abs(x - given)[whole] <= INTEGRAL).all() else None
 
     def require_true_zeros(self, point: Point) -> None:
         """Stop if an N or D of whole terms was rounded to 0: their sum is exact, and is not 0."""

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from fracopt._errors import BackendError
 from fracopt._plugins.protocols import Answer, Backend, Outcome, WeightedSum
 from fracopt._problems.arrays import Floats
-from fracopt._problems.linear import Problem, unchecked_problem
+from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
@@ -23,7 +23,7 @@ from fracopt._subproblem.checks.noise import clean_duals
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.scaling import in_units, scale
 from fracopt._subproblem.warm.oracle import WarmOracle
-from fracopt._subproblem.warm.sifting import SiftingOracle, is_wide
+from fracopt._subproblem.warm.sifting import SiftingOracle, has_many_columns
 from fracopt._tolerances import TYPICAL_COST
 
 _FAILURES_IN_A_ROW = 100  # a search can do without some bounds, and smaller boxes are easier
@@ -48,16 +48,22 @@ class Relaxation:
 
     It is scaled once, for `problem`, whose c should be typical of the costs. A backend that keeps
     its basis is updated in place; any other is opened anew, and is slower but as right.
-    A wide LP is solved on the columns that its prices call for.
+    An LP with many columns starts with a few, and adds those whose reduced costs are negative.
+    A `backend` that cannot take every such LP is replaced by one that can.
     """
 
-    def __init__(self, context: SolveContext, problem: Problem, backend: Backend) -> None:
-        self._context, self._backend = context, backend
+    def __init__(
+        self, context: SolveContext, problem: Problem, backend: Backend | None = None
+    ) -> None:
+        self._context = context
+        self._backend = backend = context.general_backend_for(problem.region.relaxed(), backend)
         self._scaling = scale(problem)
         self._region = self._scaling.problem.region.relaxed()
         self._zeros = np.zeros(len(problem.c))
         self._oracle = (
-            SiftingOracle(backend, len(problem.c)) if is_wide(self._region) else WarmOracle(backend)
+            SiftingOracle(backend, len(problem.c))
+            if has_many_columns(self._region)
+            else WarmOracle(backend)
         )
         self._patience = _FAILURES_IN_A_ROW
         context.open_oracles.add(self)
@@ -119,7 +125,7 @@ class Relaxation:
         for k in rows:
             if least_seen[k] <= enough[k]:
                 continue
-            lp = unchecked_problem(costs[k], self._zeros, 0.0, 1.0, self._region)
+            lp = linear_program(costs[k], self._region)
             try:
                 answer = self._call(lp, purpose, careful)
                 if answer.outcome is Outcome.SOLVED:
@@ -193,7 +199,7 @@ class Relaxation:
             np.zeros(len(self._zeros) + 2 * m, dtype=bool),
         )
         costs = np.r_[self._zeros, np.ones(2 * m)]
-        violation = unchecked_problem(costs, 0 * costs, 0.0, 1.0, elastic)
+        violation = linear_program(costs, elastic)
         oracle = CheckedOracle(self._context, violation, self._backend, in_plane=False)
         least = oracle.solve(WeightedSum(1.0, 0.0), "proof")
         oracle.close()

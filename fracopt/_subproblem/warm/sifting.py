@@ -1,4 +1,4 @@
-"""Solves a wide LP on a few of its columns, with the rest at 0 until their prices call for them."""
+"""Solves an LP of many columns on a few, and adds those whose reduced costs are negative."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from fracopt._plugins.protocols import Answer, Backend, Outcome, WeightedSum
 from fracopt._problems.arrays import Flags, Floats
-from fracopt._problems.linear import Problem, unchecked_problem
+from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
 from fracopt._subproblem.checks.feasibility import as_vector
 from fracopt._subproblem.warm.oracle import WarmOracle
@@ -20,7 +20,7 @@ _GROWTH = 0.25  # and this share of the working set
 _MEMORY = 20  # solves for which a column stays in it after it was last used
 
 
-def is_wide(region: Region) -> bool:
+def has_many_columns(region: Region) -> bool:
     return bool(region.A.nnz >= _MANY_ENTRIES and (region.lower == 0).sum() > 2 * region.A.shape[0])
 
 
@@ -84,7 +84,7 @@ class SiftingOracle:
             self._part = Region(region.A[:, working], region.row_lower, region.row_upper, *columns)
             self._whole = region
         costs = lp.c[working]
-        answer = self._inner.solve(unchecked_problem(costs, 0 * costs, 0.0, 1.0, self._part), asked)
+        answer = self._inner.solve(linear_program(costs, self._part), asked)
         if answer.outcome is not Outcome.SOLVED:
             return answer
         x = np.zeros(len(working))

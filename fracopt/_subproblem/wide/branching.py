@@ -1,9 +1,8 @@
 """A branch and bound that keeps loose limits and big Ms away from the solver.
 
-Each node is a relaxation. It leaves out a loose limit until an answer breaks it, and a row with a
-big M until its switch is fixed and moved into the side. What is left is well scaled. If the nodes
-are LPs, their duals prove the bound. They can be MILPs too: then it branches only on an integer
-that leaked through a big M.
+Each node is an LP, whose duals prove its bound. It leaves out a loose limit until an answer breaks
+it, and a row with a big M until that row's integer is fixed and moved into the side. What is left
+is well scaled.
 """
 
 from __future__ import annotations
@@ -18,17 +17,18 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from fracopt._numerics.big_m import rows_with
+from fracopt._numerics.limits import without_limits, without_rows
 from fracopt._numerics.substitution import with_fixed_moved_out
 from fracopt._plugins.protocols import Outcome, WeightedSum
 from fracopt._problems.arrays import Flags, Floats, row_of_each_entry
-from fracopt._problems.linear import on_region
-from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
+from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.checks.residuals import Residuals
-from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.plain import DirectOracle
-from fracopt._subproblem.wide import limits as wide
-from fracopt._tolerances import BARELY_FEASIBLE, LOOSE, ROUNDING
+from fracopt._subproblem.linear import LinearOracle
+from fracopt._subproblem.wide.limits import LooseLimits
+from fracopt._tolerances import BARELY_FEASIBLE, BIG_M, HUGE_M, LOOSE, ROUNDING
 
+_FEW_VALUES = 10  # of an integer with a huge M; its row is left out until it has one value
 _KEPT_OPEN = 64  # nodes whose solver stays loaded for the next subproblem
 _LAZY_ROUNDS = 3  # of adding the loose limits that were broken, before all are added
 
@@ -37,10 +37,6 @@ class OutOfNodes(RejectedAnswer):
     def __init__(self, nodes: int, bound: float) -> None:
         super().__init__(f"{nodes} nodes of branching did not settle it")
         self.bound = bound
-
-
-class ReachesFar(RejectedAnswer):
-    """The answer to a MILP broke a loose limit, which the solver's search must not be given."""
 
 
 @attrs.frozen(eq=False)
@@ -58,45 +54,42 @@ class _Node:
 
 
 class BranchAndBound:
-    """Solves subproblems of `whole`'s problem, on LPs if `relaxes`, in at most so many nodes.
+    """Solves subproblems of `whole`'s problem. `ms` are the `m_sizes` of its region."""
 
-    `loose` marks `wide.limits_of` its region, and `switches` the big Ms to leave out.
-    """
-
-    def __init__(
-        self, whole: DirectOracle, loose: Flags, switches: Flags, relaxes: bool, nodes: int
-    ) -> None:
-        assert isinstance(whole.validator, LinearValidator)
-        self._whole, self._validator = whole, whole.validator
-        self._problem, self._region = whole.validator.problem, whole.validator.problem.region
-        self._loose, self._relaxes, self._most_nodes = loose, relaxes, nodes
-        self._switches = switches
-        self._oracles: dict[bytes, DirectOracle] = {}
+    def __init__(self, whole: LinearOracle, loose: LooseLimits, ms: Floats) -> None:
+        self._whole, self._loose, self._ms = whole, loose, ms
+        self._validator, self._region = whole.validator, whole.problem.region
+        self._oracles: dict[bytes, LinearOracle] = {}
         self._empty: set[bytes] = set()
-        self._purpose = "branch"
+
+    @functools.cached_property
+    def _switches(self) -> Flags:
+        """The entries whose rows are left out of a node until their integer is fixed."""
+        widths = (self._region.upper - self._region.lower)[self._region.A.indices]
+        return (self._ms > np.where(widths <= 1, BIG_M, HUGE_M)) & (widths <= _FEW_VALUES)
 
     def close(self) -> None:
         while self._oracles:
             self._oracles.popitem()[1].close()
 
-    def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
+    def solve(self, subproblem: WeightedSum, purposes: Iterator[str], nodes: int) -> CheckedAnswer:
+        """Raises `OutOfNodes` if so many do not settle it."""
         a, b, region, order = subproblem.a, subproblem.b, self._region, itertools.count()
         rounded = self._validator.region  # with whole bounds on integers, which `split` needs
         root = _Node(
             np.where(region.integrality, rounded.lower, region.lower),
             np.where(region.integrality, rounded.upper, region.upper),
         )
-        self._purpose = purpose
         waiting, points = [(-math.inf, 0, root)], list[Point]()
         cutoff = closed = math.inf  # the least bound of the nodes that need no more work
         outcome = Outcome.SOLVED
         for count in itertools.count():
             if not waiting or waiting[0][0] >= cutoff or outcome is not Outcome.SOLVED:
                 break
-            if count == self._most_nodes:
+            if count == nodes:
                 raise OutOfNodes(count, min(closed, waiting[0][0]))
             inherited, _, node = heapq.heappop(waiting)
-            answer, children = self._visit(node, subproblem)
+            answer, children = self._visit(node, subproblem, purposes)
             if not region.is_integer or (answer.ray is not None and not children):
                 return answer
             bound = max(inherited, answer.bound)
@@ -116,19 +109,14 @@ class BranchAndBound:
         best = points[0] if points else None
         return CheckedAnswer(outcome, a, b, best, bound=bound, others=tuple(points[1:]))
 
-    def _visit(self, node: _Node, subproblem: WeightedSum) -> tuple[CheckedAnswer, list[_Node]]:
+    def _visit(
+        self, node: _Node, subproblem: WeightedSum, purposes: Iterator[str]
+    ) -> tuple[CheckedAnswer, list[_Node]]:
         """The node's answer, and its children unless that answer holds for the whole problem."""
         a, b, A = subproblem.a, subproblem.b, self._region.A
         undecided = self._switches & (node.lower < node.upper)[A.indices]
         try:
-            answer = self._solve_lazily(node, undecided, subproblem)
-        except NearMiss as miss:
-            strays = np.abs(miss.strays) * self._largest_entries
-            j = int((strays * (node.lower < node.upper)).argmax())
-            if not strays[j] or node.lower[j] == node.upper[j]:
-                raise
-            value = max(miss.x[j] + math.copysign(0.25, miss.strays[j]), node.lower[j])
-            return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, value))
+            answer = self._solve_lazily(node, undecided, subproblem, purposes)
         except RejectedAnswer:
             if not undecided.any():
                 raise
@@ -136,7 +124,7 @@ class BranchAndBound:
             # solver and the checks disagree. The children have the rows again.
             j = int(A.indices[undecided.argmax()])
             return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, node.upper[j]))
-        if answer.outcome is Outcome.INFEASIBLE or not self._relaxes:
+        if answer.outcome is Outcome.INFEASIBLE or not self._region.is_integer:
             return answer, []
         if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
             return CheckedAnswer(answer.outcome, a, b), []
@@ -173,66 +161,54 @@ class BranchAndBound:
         np.maximum.at(largest, self._region.A.indices, np.abs(self._region.A.data))
         return largest
 
-    def _solve_lazily(self, node: _Node, undecided: Flags, asked: WeightedSum) -> CheckedAnswer:
-        region, limits = self._region, wide.limits_of(self._region)
-        n, is_milp = len(region.lower), region.is_integer and not self._relaxes
+    def _solve_lazily(
+        self, node: _Node, undecided: Flags, asked: WeightedSum, purposes: Iterator[str]
+    ) -> CheckedAnswer:
+        """Without the loose limits, then with those that the answer broke, until it breaks none."""
+        region, dropped = self._region, self._loose.flags.copy()
         is_branched = np.concatenate([node.lower != region.lower, node.upper != region.upper])
-        dropped = self._loose & ~np.append(is_branched, np.zeros(len(limits) - 2 * n, dtype=bool))
+        dropped[: len(is_branched)] &= ~is_branched
         for rounds in itertools.count(1):
             try:
-                answer = self._solve_relaxation(node, undecided, dropped, asked)
-            except RejectedAnswer as rejection:
-                if isinstance(rejection, NearMiss) or not dropped.any() or is_milp:
+                answer = self._solve_relaxation(node, undecided, dropped, asked, purposes)
+            except RejectedAnswer:
+                if not dropped.any():
                     raise
                 dropped = np.zeros_like(dropped)  # they rule out a ray of doubtful descent
                 continue
-            if not dropped.any():
-                break
-            broken = np.zeros_like(dropped)
-            if answer.point is not None:
-                broken |= dropped & (wide.levels_at(region, answer.point.x) > limits)
-            if answer.ray is not None:
-                broken |= dropped & (wide.levels_at(region, answer.ray.x) > 0)
+            broken = dropped & self._loose.broken_by(answer.point, answer.ray)
             if not broken.any():
                 break
             if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
                 return attrs.evolve(answer, point=None, others=())
-            if is_milp:
-                raise ReachesFar("its answer breaks a loose limit")
             dropped = dropped & ~broken & (rounds < _LAZY_ROUNDS)
-        others = [
-            p for p in answer.others if (wide.levels_at(region, p.x) <= limits)[dropped].all()
-        ]
-        return attrs.evolve(answer, others=tuple(others))
+        return attrs.evolve(answer, others=())
 
     def _solve_relaxation(
-        self, node: _Node, undecided: Flags, dropped: Flags, asked: WeightedSum
+        self,
+        node: _Node,
+        undecided: Flags,
+        dropped: Flags,
+        asked: WeightedSum,
+        purposes: Iterator[str],
     ) -> CheckedAnswer:
         key = b"".join(part.tobytes() for part in (node.lower, node.upper, dropped))
         if key in self._empty:
             return CheckedAnswer(Outcome.INFEASIBLE, asked.a, asked.b)
         oracle = self._oracles.get(key) or self._oracle_for(node, undecided, dropped)
-        is_root = self._purpose != "branch"
-        start = asked.start if is_root and not self._relaxes else None
-        purpose, self._purpose = self._purpose, "branch"
         with contextlib.ExitStack() as stack:
             if key in self._oracles or len(self._oracles) < _KEPT_OPEN:
                 self._oracles[key] = oracle
             else:
                 stack.callback(oracle.close)
-            answer = oracle.solve(attrs.evolve(asked, start=start), purpose)
+            answer = oracle.solve(attrs.evolve(asked, start=None), next(purposes))
         if answer.outcome is Outcome.INFEASIBLE:
             self._empty.add(key)
         return answer
 
-    def _oracle_for(self, node: _Node, undecided: Flags, dropped: Flags) -> DirectOracle:
+    def _oracle_for(self, node: _Node, undecided: Flags, dropped: Flags) -> LinearOracle:
         region = attrs.evolve(self._region, lower=node.lower, upper=node.upper)
-        rows = np.bincount(row_of_each_entry(region.A), undecided, len(region.row_lower)) > 0
-        region = wide.without_rows(wide.without_limits(region, dropped), rows)
-        if region.is_integer:
-            region = with_fixed_moved_out(region.relaxed() if self._relaxes else region)
-        whole = self._whole
-        in_plane = whole.in_plane and region.is_integer == self._region.is_integer
-        return DirectOracle(
-            whole.context, on_region(self._problem, region), whole.backend, in_plane
-        )
+        region = without_rows(without_limits(region, dropped), rows_with(region, undecided))
+        if not region.is_integer:
+            return self._whole.on(region)
+        return self._whole.on(with_fixed_moved_out(region.relaxed()), is_auxiliary=True)

@@ -11,49 +11,59 @@ import contextlib
 import attrs
 import numpy as np
 
+from fracopt._numerics.big_m import rows_with
+from fracopt._numerics.limits import without_rows
 from fracopt._numerics.tightening import tighten
 from fracopt._plugins.protocols import WeightedSum
-from fracopt._problems.arrays import Flags, Floats
-from fracopt._problems.linear import unchecked_problem
+from fracopt._problems.arrays import Floats
+from fracopt._problems.linear import linear_program, on_region
 from fracopt._problems.region import Region
-from fracopt._subproblem.linear import LinearValidator
-from fracopt._subproblem.plain import DirectOracle
-from fracopt._tolerances import CONTRADICTION
+from fracopt._subproblem.linear import LinearOracle
+from fracopt._subproblem.scaling import scale
+from fracopt._subproblem.wide.limits import LooseLimits
+from fracopt._tolerances import CONTRADICTION, LEAKING_M
 
 _MOST_FREE = 50  # variables with no bound, each of which takes two LPs
 
 
-def around_better_points(
-    region: Region, near: DirectOracle, rows: Flags, subproblem: WeightedSum, x: Floats
-) -> Region:
-    """A part of the region that holds every point as good as x, with smaller Ms in `rows`.
+class Cutoff:
+    def __init__(self, oracle: LinearOracle, loose: LooseLimits, ms: Floats) -> None:
+        self._oracle, problem = oracle, oracle.problem
+        rows = rows_with(problem.region, ms > LEAKING_M)
+        used = problem.region.A[np.flatnonzero(rows)].indices
+        self._is_beside_an_m = np.bincount(used, minlength=len(problem.c)) > 0
+        # The LP relaxation without those rows, and without limits that only stand for infinity.
+        # The Ms may have stretched the units and so hidden some, which new units bring out.
+        relaxed = without_rows(loose.left_out_of(problem.region.relaxed()), rows)
+        relaxed = LooseLimits(relaxed, scale(on_region(problem, relaxed))).left_out_of(relaxed)
+        self._relaxed, self._units = relaxed, scale(on_region(problem, relaxed)).columns
 
-    `near` has the same N and D on a well-scaled continuous region that holds this one.
-    """
-    assert isinstance(near.validator, LinearValidator)
-    problem, units = near.validator.problem, near.validator.scaling.columns
-    relaxed, (costs, _) = problem.region, problem.objective(subproblem)
-    level = costs @ x + CONTRADICTION * (np.abs(costs) @ np.abs(x))
-    better = relaxed.with_rows(costs, -np.inf, level)
+    def around_better_points(self, subproblem: WeightedSum, x: Floats) -> Region:
+        """A part of the region that holds every point as good as x, and has smaller Ms."""
+        region, relaxed, units = self._oracle.problem.region, self._relaxed, self._units
+        costs, _ = self._oracle.problem.objective(subproblem)
+        level = costs @ x + CONTRADICTION * (np.abs(costs) @ np.abs(x))
+        better = relaxed.with_rows(costs, -np.inf, level)
+        has_lower, has_upper = np.isfinite(relaxed.lower), np.isfinite(relaxed.upper)
+        is_used = self._is_beside_an_m
+        rises, falls = is_used & has_lower & ~has_upper, is_used & has_upper & ~has_lower
+        # No variable with one bound gets further from it than all of them do together.
+        weights = (1.0 * rises - falls) / units
+        ends = np.where(rises, relaxed.lower, np.where(falls, relaxed.upper, 0.0))
+        reach = np.ceil(units * (1 + 2 * (self._greatest(weights, better) - weights @ ends)))
+        lower, upper = np.where(falls, ends - reach, -np.inf), np.where(rises, ends + reach, np.inf)
+        for j in np.flatnonzero(is_used & ~has_lower & ~has_upper)[:_MOST_FREE]:
+            alone = 1.0 * (np.arange(len(x)) == j)
+            furthest = max(self._greatest(alone, better), self._greatest(-alone, better))
+            upper[j] = np.ceil(units[j] + 2 * furthest)
+            lower[j] = -upper[j]
+        lower, upper = np.maximum(region.lower, lower), np.minimum(region.upper, upper)
+        return tighten(attrs.evolve(region, lower=lower, upper=upper))
 
-    def greatest(weights: Floats) -> float:
-        lp = unchecked_problem(weights, 0 * x, 0.0, 1.0, better)
-        with contextlib.closing(DirectOracle(near.context, lp, near.backend, False)) as oracle:
+    def _greatest(self, weights: Floats, region: Region) -> float:
+        whole = self._oracle
+        oracle = LinearOracle(whole.context, linear_program(weights, region), whole.backend, None)
+        with contextlib.closing(oracle):
             answer = oracle.solve(WeightedSum(-1.0, 0.0), "relaxation")
         answer.raise_if_stopped()
         return -answer.bound
-
-    has_lower, has_upper = np.isfinite(relaxed.lower), np.isfinite(relaxed.upper)
-    is_used = np.bincount(region.A[np.flatnonzero(rows)].indices, minlength=len(x)) > 0
-    rises, falls = is_used & has_lower & ~has_upper, is_used & has_upper & ~has_lower
-    # No variable with one bound gets further from it than all of them do together.
-    weights = (1.0 * rises - falls) / units
-    ends = np.where(rises, relaxed.lower, np.where(falls, relaxed.upper, 0.0))
-    reach = np.ceil(units * (1 + 2 * (greatest(weights) - weights @ ends)))
-    lower, upper = np.where(falls, ends - reach, -np.inf), np.where(rises, ends + reach, np.inf)
-    for j in np.flatnonzero(is_used & ~has_lower & ~has_upper)[:_MOST_FREE]:
-        alone = 1.0 * (np.arange(len(x)) == j)
-        upper[j] = np.ceil(units[j] + 2 * max(greatest(alone), greatest(-alone)))
-        lower[j] = -upper[j]
-    lower, upper = np.maximum(region.lower, lower), np.minimum(region.upper, upper)
-    return tighten(attrs.evolve(region, lower=lower, upper=upper))

@@ -1,67 +1,49 @@
-"""Finds the parts of a region that no scaling brings near 1: loose limits and big Ms."""
+"""Loose limits: bounds and sides, such as 1e9, that only stand for infinity."""
 
 from __future__ import annotations
 
 import attrs
 import numpy as np
 
-from fracopt._problems.arrays import Flags, Floats, row_extremes, row_of_each_entry, with_entries
+from fracopt._numerics.limits import levels_at, limits_of, without_limits
+from fracopt._plugins.protocols import Outcome
+from fracopt._problems.arrays import Flags, row_extremes
 from fracopt._problems.region import Region
+from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.scaling import Scaling
 from fracopt._tolerances import LOOSE
 
-
-def limits_of(region: Region) -> Floats:
-    """Every bound and side as an upper limit: on −x, x, −A·x and A·x."""
-    return np.concatenate([-region.lower, region.upper, -region.row_lower, region.row_upper])
+_SMALLEST_UNIT = 2.0**-10  # of a scaled row; with no limit above `LOOSE` times this, none is loose
 
 
-def levels_at(region: Region, x: Floats) -> Floats:
-    """What `limits_of` limits."""
-    activity = region.A @ x
-    return np.concatenate([-x, x, -activity, activity])
+class LooseLimits:
+    """`flags` mark those of `limits_of` the region that lie far beyond the rest of its data."""
 
+    def __init__(self, region: Region, scaling: Scaling) -> None:
+        self._region, scaled = region, scaling.problem.region
+        limits = limits_of(scaled)
+        self.flags: Flags = np.zeros(len(limits), dtype=bool)
+        if limits.max(where=limits < np.inf, initial=0.0) > LOOSE * _SMALLEST_UNIT:
+            rows = row_extremes(scaled.A, np.maximum, np.abs(scaled.A.data))
+            units = np.concatenate([np.ones(2 * len(scaled.lower)), rows, rows])
+            self.flags = (limits > LOOSE * units) & (limits < np.inf)
+        self.exist = bool(self.flags.any())
 
-def loose_limits(scaling: Scaling) -> Flags:
-    """Which of `limits_of` lie far beyond the rest of the data."""
-    region = scaling.problem.region
-    limits = limits_of(region)
-    if limits.max(where=limits < np.inf, initial=0.0) <= LOOSE / 2**10:
-        return np.zeros(len(limits), dtype=bool)
-    units = row_extremes(region.A, np.maximum, np.abs(region.A.data))
-    loose: Flags = limits > LOOSE * np.concatenate([np.ones(2 * len(region.lower)), units, units])
-    return loose & (limits < np.inf)
+    def left_out_of(self, region: Region) -> Region:
+        return without_limits(region, self.flags)
 
+    def broken_by(self, *found: Point | None) -> Flags:
+        """The loose limits that one of these points breaks, or one of these rays runs into."""
+        broken, limits = np.zeros_like(self.flags), limits_of(self._region)
+        for point in filter(None, found):
+            broken |= levels_at(self._region, point.x) > (0.0 if point.is_ray else limits)
+        return broken & self.flags
 
-def without_limits(region: Region, dropped: Flags) -> Region:
-    if not dropped.any():
-        return region
-    n, m = len(region.lower), len(region.row_lower)
-    parts = np.split(np.where(dropped, np.inf, limits_of(region)), [n, 2 * n, 2 * n + m])
-    return attrs.evolve(
-        region, lower=-parts[0], upper=parts[1], row_lower=-parts[2], row_upper=parts[3]
-    )
-
-
-def big_ms(region: Region, scaling: Scaling, big: float) -> Flags:
-    """The entries of integers that are this many times another of their row, scaled or not."""
-    A, rows = region.A, row_of_each_entry(region.A)
-    is_big = np.zeros(A.nnz, dtype=bool)
-    for sizes in (np.abs(A.data), np.abs(A.data) * scaling.columns[A.indices]):
-        is_big |= sizes > big * row_extremes(A, np.minimum, sizes)[rows]
-    found: Flags = is_big & region.integrality[A.indices]
-    return found
-
-
-def without_rows(region: Region, dropped: Flags) -> Region:
-    """They stay in place, empty and with no sides, so that the others keep their numbers."""
-    if not dropped.any():
-        return region
-    return attrs.evolve(
-        region,
-        A=with_entries(
-            region.A, np.where(dropped[row_of_each_entry(region.A)], 0.0, region.A.data)
-        ),
-        row_lower=np.where(dropped, -np.inf, region.row_lower),
-        row_upper=np.where(dropped, np.inf, region.row_upper),
-    )
+    def respected_by(self, answer: CheckedAnswer) -> CheckedAnswer:
+        """An answer that was found without the loose limits, as one for the region with them."""
+        if self.broken_by(answer.point, answer.ray).any():
+            if answer.outcome not in (Outcome.STOPPED, Outcome.INTERRUPTED):
+                raise RejectedAnswer("its answer breaks a loose limit")
+            answer = attrs.evolve(answer, point=None)
+        others = tuple(point for point in answer.others if not self.broken_by(point).any())
+        return attrs.evolve(answer, others=others)

@@ -55,11 +55,12 @@ class Validator:
         """A point, in the problem's own units, that was found without this backend."""
         return self.point(x, FEASIBLE)
 
-    def offered_point_or_none(self, x: Any) -> Point | None:
-        try:
-            return self.offered_point(x)
-        except RejectedAnswer:
-            return None
+    def offered_ray(self, direction: Any) -> Point:
+        raise RejectedAnswer("this kind of problem has no rays")
+
+    def certify(self, a: float, b: float, duals: Any) -> tuple[float, Any]:
+        """The bound on a·N + b·D that the duals prove by weak duality, and the duals that do."""
+        return -math.inf, None
 
     def _with_image(self, x: Any) -> Point:
         top, bottom = self.problem.image(x)
