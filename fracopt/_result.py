@@ -9,6 +9,7 @@ import attrs
 
 from fracopt._errors import ProblemError
 from fracopt._problems.arrays import Floats
+from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import row_names, variable_names
 from fracopt._problems.ratios import Ratios
@@ -105,9 +106,13 @@ class Result:
         "all" draws those that have something to show; only a single ratio has the first two.
         They solve the problem again to find its frontier, for at most 200 solves or 5 seconds.
         """
-        from fracopt._display.plots import plot_result
+        from fracopt._display.plots import kinds_to_draw, plot_result
+        from fracopt._frontier.through import frontier_through
 
-        return plot_result(self, kind, ax)
+        kinds, frontier = kinds_to_draw(self, kind, ax), None
+        if isinstance(self.problem, RatioProblem) and self.x is not None and kinds != ["progress"]:
+            frontier = frontier_through(self.problem, self.denominator, self.value)
+        return plot_result(self, kinds, frontier, ax)
 
     def _repr_html_(self) -> str:
         from fracopt._display.report import result_html

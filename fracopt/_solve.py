@@ -107,13 +107,13 @@ def solve(
 def solve_in(context: SolveContext, problem: Any) -> Result:
     with context:
         driver = context.lead_driver(problem)
-        if context.strategy is None and context.user_strategy is not None:
+        if context.strategy_name is None and context.user_strategy is not None:
             raise UnsupportedError(
                 f"A {type(problem).__name__} has a method of its own; leave strategy out."
             )
         if context.backend_options:
             raise ProblemError(f"A {type(problem).__name__} takes no backend_options.")
-        name = context.strategy.name if context.strategy else type(driver).__name__
+        name = context.strategy_name or type(driver).__name__
 
         def result(reason_to_stop: str) -> Result:
             return _result(context, driver, problem, name, reason_to_stop)

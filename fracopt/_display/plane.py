@@ -2,63 +2,42 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from typing import Any
 
-import attrs
 import numpy as np
 
 from fracopt._display.figures import BLUE, GREY, ORANGE, finish
+from fracopt._display.views import FrontierView, ResultView
 from fracopt._display.words import number
-from fracopt._errors import FracoptError
-from fracopt._frontier.driver import FrontierDriver
-from fracopt._frontier.record import Frontier
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
-from fracopt._result import Result
-from fracopt._run.context import SolveContext
-from fracopt._run.limits import Limits
 from fracopt._run.trace import Status, Step
 
 _NUMBERED = 12  # more labels than this hide the points
 _CELLS = 12  # along each axis; the points in one cell share a label
-_FRONTIER_EFFORT = Limits(max_solves=200, time_limit=5)
 _FARTHEST_ORIGIN = 3  # in widths of the points; to show a farther one would squash them
 _STAR = {"marker": "*", "s": 170, "color": ORANGE, "zorder": 5}
 
 
-def has_plane(result: Result) -> bool:
+def has_plane(result: ResultView) -> bool:
     """A result keeps no problem that holds the user's functions, so then its numbers tell."""
     if result.problem is not None:
         return isinstance(result.problem, RatioProblem)
     return isinstance(result.denominator, float) and math.isfinite(result.denominator)
 
 
-def has_best_point(result: Result) -> bool:
+def has_best_point(result: ResultView) -> bool:
     return result.ray is None and math.isfinite(result.value)
 
 
-def frontier_through(result: Result) -> Frontier | None:
-    """The side of the images' hull that holds the optimum, which the signs of D and N/D decide."""
-    problem, side, top = result.problem, _side(result), _side(result) * direction_of(result.sense)
-    if problem is None or result.x is None:
-        return None
-    if problem.denominator_sign == "both":
-        problem = attrs.evolve(problem, denominator_sign="positive" if side > 0 else "negative")
-    # The pictures stand without it.
-    with contextlib.suppress(FracoptError), SolveContext(_FRONTIER_EFFORT) as context:
-        return FrontierDriver(context, problem, (top, top if result.value >= 0 else -top)).run()
-    return None
-
-
-def _side(result: Result) -> int:
+def _side(result: ResultView) -> int:
     return -1 if result.denominator < 0 else 1
 
 
-def _solved(result: Result) -> list[Step]:
+def _solved(result: ResultView) -> list[Step]:
     steps = (s for s in result.trace if s.outcome is Outcome.SOLVED and s.purpose != "relaxation")
     return [step for step in steps if math.isfinite(step.numerator)]
 
@@ -79,7 +58,7 @@ def _mark_steps(ax: Any, steps: list[Step], places: list[tuple[float, float]], l
         )
 
 
-def _draw_frontier(ax: Any, found: Frontier) -> None:
+def _draw_frontier(ax: Any, found: FrontierView) -> None:
     if not len(found.points):
         return
     top, bottom = found.points.T
@@ -113,7 +92,7 @@ def _mark_best(ax: Any, top: float, bottom: float, name: str) -> None:
     ax.scatter(bottom, top, label=f"{name}: N = {number(top, 5)}, D = {number(bottom, 5)}", **_STAR)
 
 
-def draw_frontier(ax: Any, found: Frontier) -> None:
+def draw_frontier(ax: Any, found: FrontierView) -> None:
     _draw_frontier(ax, found)
     sign, points = direction_of(found.sense), found.points[found.points[:, 1] != 0]
     title = "Low N against high D" if sign > 0 else "High N against low D"
@@ -133,7 +112,7 @@ def _extreme(sense: str) -> str:
     return "lowest" if sense == "min" else "highest"
 
 
-def headline(result: Result) -> str:
+def headline(result: ResultView) -> str:
     """The answer in a few words."""
     value = number(result.value, 5)
     best = f"{_extreme(result.sense)} {'ratio' if has_plane(result) else 'value'}"
@@ -146,7 +125,7 @@ def headline(result: Result) -> str:
     }[result.status]
 
 
-def draw_plane(ax: Any, result: Result, frontier: Frontier | None) -> None:
+def draw_plane(ax: Any, result: ResultView, frontier: FrontierView | None) -> None:
     if frontier is not None:
         _draw_frontier(ax, frontier)
     steps = _solved(result)
@@ -166,7 +145,7 @@ def draw_plane(ax: Any, result: Result, frontier: Frontier | None) -> None:
     finish(ax, f"{headline(result)}\n{hint}", "denominator D", "numerator N")
 
 
-def draw_parametric(ax: Any, result: Result, frontier: Frontier | None) -> None:
+def draw_parametric(ax: Any, result: ResultView, frontier: FrontierView | None) -> None:
     """Each point (N, D) gives the line N − q·D, and F is their envelope."""
     steps = [step for step in _solved(result) if step.a]
     places = [(s.q, s.numerator - s.q * s.denominator) for s in steps]

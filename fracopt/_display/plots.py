@@ -11,10 +11,9 @@ import numpy as np
 
 from fracopt._display import plane
 from fracopt._display.figures import BLUE, GREY, ORANGE, finish, panels
+from fracopt._display.views import FrontierView, ResultView
 from fracopt._display.words import number, printable
 from fracopt._errors import ProblemError, one_of
-from fracopt._frontier.record import Frontier
-from fracopt._result import Result
 from fracopt._run.trace import Step
 
 _KINDS = ("plane", "parametric", "progress")
@@ -35,7 +34,7 @@ def _say(ax: Any, title: str, text: str) -> None:
     finish(ax, title, "", "")
 
 
-def plot_frontier(found: Frontier, ax: Any = None) -> Any:
+def plot_frontier(found: FrontierView, ax: Any = None) -> Any:
     ax = ax or panels(1)[0]
     if len(found.points):
         plane.draw_frontier(ax, found)
@@ -44,14 +43,14 @@ def plot_frontier(found: Frontier, ax: Any = None) -> Any:
     return ax.figure
 
 
-def _history(result: Result) -> Any:
+def _history(result: ResultView) -> Any:
     """Rows of milliseconds, value and bound, to the end of the run. What is not finite is NaN."""
-    moments: list[Step | Result] = [*result.trace, result]
+    moments: list[Step | ResultView] = [*result.trace, result]
     rows = np.array([(1e3 * moment.seconds, moment.value, moment.bound) for moment in moments])
     return np.where(np.isfinite(rows), rows, np.nan)
 
 
-def _draw_progress(ax: Any, result: Result) -> None:
+def _draw_progress(ax: Any, result: ResultView) -> None:
     times, values, bounds = _history(result).T
     style = {"drawstyle": "steps-post", "marker": "o" if len(times) <= _MOST_MARKERS else ""}
     ax.fill_between(times, values, bounds, step="post", color="0.9", label="where the optimum lies")
@@ -63,7 +62,7 @@ def _draw_progress(ax: Any, result: Result) -> None:
     finish(ax, f"{plane.headline(result)}\n{gap} after {solves}", "milliseconds", "objective")
 
 
-def _telling_kinds(result: Result) -> list[str]:
+def _telling_kinds(result: ResultView) -> list[str]:
     """The pictures that have something to show."""
     if not plane.has_plane(result) or result.x is None:
         return ["progress"]
@@ -72,13 +71,17 @@ def _telling_kinds(result: Result) -> list[str]:
     return ["plane"] + ["parametric"] * plane.has_best_point(result) + ["progress"] * has_moved
 
 
-def plot_result(result: Result, kind: str, ax: Any = None) -> Any:
+def kinds_to_draw(result: ResultView, kind: str, ax: Any) -> list[str]:
     if one_of("kind", kind, ["all", *_KINDS]) == "all" and ax is not None:
         raise ProblemError(f"With ax, kind must be one of {', '.join(_KINDS)}.")
-    kinds = _telling_kinds(result) if kind == "all" else [kind]
+    return _telling_kinds(result) if kind == "all" else [kind]
+
+
+def plot_result(
+    result: ResultView, kinds: list[str], frontier: FrontierView | None, ax: Any
+) -> Any:
     axes = panels(len(kinds)) if ax is None else [ax]
     has_plane = plane.has_plane(result)
-    frontier = plane.frontier_through(result) if has_plane and kinds != ["progress"] else None
     for each, name in zip(axes, kinds, strict=True):
         if name == "progress" and not np.isnan(_history(result)[:, 1:]).all():
             _draw_progress(each, result)
@@ -94,7 +97,7 @@ def plot_result(result: Result, kind: str, ax: Any = None) -> Any:
     return axes[0].figure
 
 
-def plot_comparison(results: Sequence[Result]) -> Any:
+def plot_comparison(results: Sequence[ResultView]) -> Any:
     axes = panels(2)
     names = [r.strategy if r.success else f"{r.strategy} ({r.status})" for r in results]
     measures: dict[str, tuple[str, list[float]]] = {

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fracopt._display.views import ResultView
 from fracopt._display.words import number, printable
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import row_names, variable_names
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import RatioConstraint
-from fracopt._result import Result
 from fracopt._tolerances import BARELY_FEASIBLE
 
 _ROWS_ON_A_SCREEN, _ROWS_IN_A_SUMMARY = 30, 8
@@ -32,7 +32,7 @@ class Table(NamedTuple):
         return Table(self.header, [*shown, count]) if rest else self
 
 
-def tables(result: Result) -> Iterator[Table]:
+def tables(result: ResultView) -> Iterator[Table]:
     """The summary, the variables that are not zero, and the rows that bind."""
     numbers = {"ratio": result.value, "numerator": result.numerator}
     numbers |= {"denominator": result.denominator, "bound": result.bound}
@@ -59,7 +59,7 @@ def tables(result: Result) -> Iterator[Table]:
     yield _binding_rows(problem, result)
 
 
-def _binding_rows(problem: Problem | Ratios, result: Result) -> Table:
+def _binding_rows(problem: Problem | Ratios, result: ResultView) -> Table:
     region, names = problem.region, row_names(problem)
     activity, size = region.A @ result.x, abs(region.A) @ abs(result.x)
     slack = np.minimum(activity - region.row_lower, region.row_upper - activity)
@@ -83,7 +83,7 @@ def _ratio_row(ratio: RatioConstraint, x: Floats) -> tuple[float, bool]:
     return top / bottom if bottom else math.nan, binds
 
 
-def summary(result: Result) -> str:
+def summary(result: ResultView) -> str:
     """A few lines, however large the problem."""
     lines = [result.message]
     for table in tables(result):
@@ -98,7 +98,7 @@ def summary(result: Result) -> str:
     return "\n".join(lines)
 
 
-def result_html(result: Result) -> str:
+def result_html(result: ResultView) -> str:
     def line(tag: str, cells: list[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 

@@ -40,7 +40,8 @@ def without_zeros_of(problem: Problem | Ratios, D: Matrix, beta: Floats, bound: 
         sides = stated_sides(problem)
         rows, lower = sp.diags_array(sides) @ problem.D, -sides * problem.beta
         region = problem.region.with_rows(rows, lower, np.full(len(sides), np.inf))
-        problem = attrs.evolve(problem, region=region, denominator_sign=None, row_names=None)
+        unsigned: dict[str, Any] = {"region": region, "denominator_sign": None, "row_names": None}
+        problem = attrs.evolve(problem, **unsigned)
     value = 0.0
     if isinstance(problem, MinimaxProblem):
         value = bound - direction_of(problem.sense) * (abs(bound) or 1.0)

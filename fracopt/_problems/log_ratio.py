@@ -16,7 +16,7 @@ from fracopt._problems.ratios import Ratios
 
 
 @attrs.frozen(init=False, getstate_setstate=False)
-class LogRatioProblem(Ratios):
+class LogRatioProblem(Ratios):  # type: ignore[override]
     """Minimise or maximise the sum of weights[i]·log((C[i]·x + alpha[i]) / (D[i]·x + beta[i])).
 
     The logarithms are natural. A point counts where every numerator and denominator is positive.

@@ -56,7 +56,7 @@ class SolveContext:
         self._user_backend, self._user_strategy = backend, strategy
         self.backend_options = backend_options  # until `choose_backend` has applied them
         self._backend: Backend | None = None
-        self.strategy: Strategy | None = None
+        self.strategy_name: str | None = None
         self._driver: Driver | None = None
         self.solver_state = SolverState()
         self.big_m_row: int | None = None
@@ -118,8 +118,13 @@ class SolveContext:
         """The result's strategy: the user's, which must take this problem, or else the best."""
         if self.user_strategy is not None:
             require_taken("strategy", self.user_strategy, problem)
-        self.strategy = self.user_strategy or best_strategy(problem, self.backend)
-        return self.strategy
+        strategy = self.user_strategy or best_strategy(problem, self.backend)
+        self.name_strategy(strategy.name)
+        return strategy
+
+    def name_strategy(self, name: str) -> None:
+        """Name the result's strategy, where the driver runs a method of its own."""
+        self.strategy_name = name
 
     def driver_for(self, problem: Any) -> Driver:
         """The driver of another problem, to hand this solve over to."""

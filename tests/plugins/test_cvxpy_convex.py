@@ -328,9 +328,9 @@ def test_a_ratio_of_two_rounding_errors_is_no_point(monkeypatch):
         factors[2] = scales[-1] / scales[2] * (1 + 1e-9) * point[-1] / point[2]
         return factors
 
-    def minimise(objective, program, units, *rest):
+    def minimise(context, objective, program, units, *rest):
         scales[:] = units
-        return subproblem.minimise(objective, program, units, *rest)
+        return subproblem.minimise(context, objective, program, units, *rest)
 
     scales = []
     tamper(monkeypatch, nearly_all_cash)

@@ -85,7 +85,10 @@ def test_a_wide_lp_is_solved_on_few_columns(backend):
     random, n, widths = np.random.default_rng(0), 800, []
     A, real = random.uniform(0, 1, (8, n)), fracopt.backends()[backend]
     counting = SimpleNamespace(
-        general=True, name="", open=lambda lp: widths.append(len(lp.c)) or real.open(lp)
+        general=True,
+        rejects=lambda lp: None,
+        name="",
+        open=lambda lp: widths.append(len(lp.c)) or real.open(lp),
     )
     relaxation, basis, emptied = None, None, 0
     for step in range(9):

@@ -66,7 +66,8 @@ class BranchAndBound:
     def _switches(self) -> Flags:
         """The entries whose rows are left out of a node until their integer is fixed."""
         widths = (self._region.upper - self._region.lower)[self._region.A.indices]
-        return (self._ms > np.where(widths <= 1, BIG_M, HUGE_M)) & (widths <= _FEW_VALUES)
+        found: Flags = (self._ms > np.where(widths <= 1, BIG_M, HUGE_M)) & (widths <= _FEW_VALUES)
+        return found
 
     def close(self) -> None:
         while self._oracles:

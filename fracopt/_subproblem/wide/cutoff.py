@@ -18,29 +18,46 @@ from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import linear_program, on_region
 from fracopt._problems.region import Region
+from fracopt._subproblem.answer import RejectedAnswer
 from fracopt._subproblem.linear import LinearOracle
 from fracopt._subproblem.scaling import scale
 from fracopt._subproblem.wide.limits import LooseLimits
-from fracopt._tolerances import CONTRADICTION, LEAKING_M
+from fracopt._tolerances import CONTRADICTION, HUGE_M
 
 _MOST_FREE = 50  # variables with no bound, each of which takes two LPs
 
 
-class Cutoff:
+class NearRelaxation:
+    """The LP relaxation without the rows that have a huge M, and without the loose limits."""
+
     def __init__(self, oracle: LinearOracle, loose: LooseLimits, ms: Floats) -> None:
         self._oracle, problem = oracle, oracle.problem
-        rows = rows_with(problem.region, ms > LEAKING_M)
+        rows = rows_with(problem.region, ms > HUGE_M)
         used = problem.region.A[np.flatnonzero(rows)].indices
         self._is_beside_an_m = np.bincount(used, minlength=len(problem.c)) > 0
-        # The LP relaxation without those rows, and without limits that only stand for infinity.
-        # The Ms may have stretched the units and so hidden some, which new units bring out.
         relaxed = without_rows(loose.left_out_of(problem.region.relaxed()), rows)
-        relaxed = LooseLimits(relaxed, scale(on_region(problem, relaxed))).left_out_of(relaxed)
-        self._relaxed, self._units = relaxed, scale(on_region(problem, relaxed)).columns
+        if rows.any():  # the Ms may have stretched the units, and so hidden further loose limits
+            relaxed = LooseLimits(relaxed, scale(on_region(problem, relaxed))).left_out_of(relaxed)
+        self._lp = oracle.on(relaxed, is_auxiliary=True)
+
+    def close(self) -> None:
+        self._lp.close()
+
+    def is_unbounded(self, subproblem: WeightedSum) -> bool:
+        """In doubt, it is."""
+        if subproblem.a == subproblem.b == 0:
+            return False
+        try:
+            answer = self._lp.solve(attrs.evolve(subproblem, start=None), "relaxation")
+        except RejectedAnswer:
+            return True
+        answer.raise_if_stopped()
+        return answer.ray is not None
 
     def around_better_points(self, subproblem: WeightedSum, x: Floats) -> Region:
         """A part of the region that holds every point as good as x, and has smaller Ms."""
-        region, relaxed, units = self._oracle.problem.region, self._relaxed, self._units
+        region, relaxed = self._oracle.problem.region, self._lp.problem.region
+        units = self._lp.validator.scaling.columns
         costs, _ = self._oracle.problem.objective(subproblem)
         level = costs @ x + CONTRADICTION * (np.abs(costs) @ np.abs(x))
         better = relaxed.with_rows(costs, -np.inf, level)

@@ -22,7 +22,7 @@ from fracopt._plugins.protocols import Outcome, WeightedSum
 from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
 from fracopt._subproblem.linear import LinearOracle
 from fracopt._subproblem.wide.branching import BranchAndBound, OutOfNodes
-from fracopt._subproblem.wide.cutoff import Cutoff
+from fracopt._subproblem.wide.cutoff import NearRelaxation
 from fracopt._subproblem.wide.limits import LooseLimits
 from fracopt._tolerances import BIG_M, HOPELESS_M, HUGE_M
 
@@ -47,27 +47,26 @@ class Routes:
         self._loose = LooseLimits(region, oracle.validator.scaling)
         self._ms = m_sizes(region, oracle.validator.scaling.columns)
         self._largest_m = float(self._ms.max(initial=0.0))
-        self._integers = np.count_nonzero(region.integrality)
+        self._integers = int(np.count_nonzero(region.integrality))
         self.is_wide = self._loose.exist or self._largest_m > BIG_M
         self._tree = BranchAndBound(oracle, self._loose, self._ms)
         self._ran_out_of_nodes = False
 
-    def table(self) -> list[tuple[bool, Route]]:
+    def table(self, subproblem: WeightedSum) -> Iterator[tuple[bool, Route]]:
         """Each route after its condition. One whose answer is rejected gives way to the next."""
         is_lp, has_few = not self._integers, self._integers <= _FEW_INTEGERS
+        yield is_lp and not self.is_wide, self._ask_the_solver
+        yield has_few and self.is_wide and not self._ran_out_of_nodes, self._branch
+        is_near = not is_lp and not self._reaches_far(subproblem)
         must_cut = self._largest_m > HUGE_M and not self._is_cut
-        return [
-            (is_lp and not self.is_wide, self._ask_the_solver),
-            (has_few and self.is_wide and not self._ran_out_of_nodes, self._branch),
-            (must_cut and not is_lp, self._among_better_points),
-            (not must_cut and not is_lp and self._largest_m <= HOPELESS_M, self._integer_search),
-            (not is_lp, self._branch_for_a_bound),
-        ]
+        yield is_near and must_cut, self._among_better_points
+        yield is_near and not must_cut and self._largest_m <= HOPELESS_M, self._integer_search
+        yield not is_lp, self._branch_for_a_bound
 
     def solve(self, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         purposes = itertools.chain([purpose], itertools.repeat("branch"))
         rejections = []
-        for route in (route for applies, route in self.table() if applies):
+        for route in (route for applies, route in self.table(subproblem) if applies):
             try:
                 return route(subproblem, purposes)
             except RejectedAnswer as rejection:
@@ -76,8 +75,16 @@ class Routes:
 
     def close(self) -> None:
         self._tree.close()
-        if near := vars(self).get("_without_loose_limits"):
-            near.close()
+        for name in vars(self).keys() & {"_without_loose_limits", "_near"}:
+            getattr(self, name).close()
+
+    def _reaches_far(self, subproblem: WeightedSum) -> bool:
+        """Whether only loose limits and huge Ms keep the relaxation from being unbounded.
+
+        The optimum may then have values of 1e9, on which a solver's search errs or never ends.
+        """
+        has_far_limits = self._loose.exist or self._largest_m > HUGE_M
+        return has_far_limits and self._near.is_unbounded(subproblem)
 
     def _ask_the_solver(self, subproblem: WeightedSum, purposes: Purposes) -> CheckedAnswer:
         return self._oracle.solve(subproblem, next(purposes))
@@ -105,7 +112,7 @@ class Routes:
             if first.outcome is not Outcome.SOLVED:
                 return attrs.evolve(first, bound=-math.inf)
             known = first.require_point()
-        part = self._oracle.on(self._cutoff.around_better_points(subproblem, known.x))
+        part = self._oracle.on(self._near.around_better_points(subproblem, known.x))
         with contextlib.closing(part), contextlib.closing(Routes(part, is_cut=True)) as routes:
             answer = routes.solve(attrs.evolve(subproblem, start=known.x), next(purposes))
         self._oracle.known.append(known)
@@ -144,5 +151,5 @@ class Routes:
         return self._oracle.on(self._loose.left_out_of(self._region))
 
     @functools.cached_property
-    def _cutoff(self) -> Cutoff:
-        return Cutoff(self._oracle, self._loose, self._ms)
+    def _near(self) -> NearRelaxation:
+        return NearRelaxation(self._oracle, self._loose, self._ms)

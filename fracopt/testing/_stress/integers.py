@@ -110,7 +110,11 @@ def tour(model: Sketch) -> None:
         terms = {arrives[i]: 1, arrives[j] if j else back: -1, goes[i, j]: M}
         model.add_row(terms, "<=", float(as_typed(M) - takes))
     model.sense = "max"
-    top = [*[0] * (len(stops) + 1), *prizes, *(-takes / 2 for takes in legs.values())]
+    top: list[float | Fraction] = [
+        *[0] * (len(stops) + 1),
+        *prizes,
+        *(-takes / 2 for takes in legs.values()),
+    ]
     model.add_ratio(top, 0, [column == back for column in model.columns], 30)
 
     def ratio(route: tuple[int, ...]) -> Fraction:

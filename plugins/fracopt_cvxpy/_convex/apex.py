@@ -16,14 +16,14 @@ from fracopt import Outcome
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram, Cones
 from fracopt_cvxpy._convex.scaling import scaled
-from fracopt_cvxpy._convex.search import Search
+from fracopt_cvxpy._convex.search import ConeSearch
 from fracopt_cvxpy._entries import Affine
 
 _NEARER = (0, 1e-20, 1e-40, 1e-60)  # the apex, and parts of the way from it to the incumbent
 _ACTIVE = 1e-6  # scaled: a row or cone with less slack than this at the apex holds it in place
 
 
-def settle_at_apex(search: Search) -> None:
+def settle_at_apex(search: ConeSearch) -> None:
     ratios, units = search.checker.ratios, search.units
     if search.incumbent is None or (apex := _apex(search)) is None:
         return
@@ -47,7 +47,7 @@ def settle_at_apex(search: Search) -> None:
                 search.incumbent = attrs.evolve(search.incumbent, value=limit, is_limit=True)
 
 
-def diverge_at_apex(search: Search) -> None:
+def diverge_at_apex(search: ConeSearch) -> None:
     """Settle a ratio such as x/x², which has no ray, by its own values ever nearer the apex.
 
     That needs variables that are exactly zero there, so that no rounding hides the last steps.
@@ -58,7 +58,7 @@ def diverge_at_apex(search: Search) -> None:
     is_tiny = np.abs(point.x) < tolerances.VANISHING * search.first_units
     apex, *nearer = (checker.lifting.completed(point.x * np.where(is_tiny, k, 1)) for k in _NEARER)
     rows = Affine.stacked([checker.zero, checker.zero.times(-1.0), checker.nonneg])
-    is_feasible = (rows.at(apex) >= -tolerances.FEASIBLE * rows.sizes(apex)).all()
+    is_feasible = (rows.at(apex) >= -tolerances.IN_ROW * rows.sizes(apex)).all()
     if is_feasible and not checker.ratios.rows.at(apex).any():
         tops, bottoms = np.array([checker.ratios.rows.at(x) for x in nearer]).T
         if (
@@ -69,7 +69,7 @@ def diverge_at_apex(search: Search) -> None:
             search.accept_limit(-np.inf)
 
 
-def _apex(search: Search) -> Any:
+def _apex(search: ConeSearch) -> Any:
     """For a q that no point reaches, N − q·D is least where both are zero, if there is an apex."""
     ratios, lifting = search.checker.ratios, search.checker.lifting
     q = np.clip(search.value - abs(search.value) / 2, ratios.least, ratios.most)

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from fracopt import Outcome, run_interruptibly
 from fracopt_cvxpy._convex.cones import ConeProgram
-from fracopt_cvxpy._convex.reply import Reply
+from fracopt_cvxpy._convex.reply import SolverReply
 from fracopt_cvxpy._entries import Affine
 
 _CERTIFICATE = 1e-12  # a ray or a proof of infeasibility must then pass a check entry by entry
@@ -20,7 +20,7 @@ _SLOW_FROM = 300  # rows and columns; even if dense, fewer are solved before any
 
 def by_clarabel(
     c: Any, program: ConeProgram, seconds: float, tolerance: float, squares: Any = None
-) -> Reply:
+) -> SolverReply:
     """With a matrix of `squares`, the objective also has half of x·squares·x."""
     rows, cones, n = Affine.stacked(program.parts), program.cones, program.n
     settings = clarabel.DefaultSettings()
@@ -46,11 +46,11 @@ def by_clarabel(
     found = solver.solve() if len(rows) + n < _SLOW_FROM else _interruptibly(solver)
     status, x, dual = str(found.status), np.array(found.x), np.array(found.z)
     if status.endswith("PrimalInfeasible"):
-        return Reply(Outcome.INFEASIBLE, dual=dual)
+        return SolverReply(Outcome.INFEASIBLE, dual=dual)
     if status.endswith("DualInfeasible"):
-        return Reply(Outcome.UNBOUNDED, x)
+        return SolverReply(Outcome.UNBOUNDED, x)
     outcome = Outcome.STOPPED if status == "MaxTime" else Outcome.FAILED
-    return Reply(Outcome.SOLVED if status.endswith("Solved") else outcome, x, dual)
+    return SolverReply(Outcome.SOLVED if status.endswith("Solved") else outcome, x, dual)
 
 
 def _interruptibly(solver: Any) -> Any:

@@ -14,7 +14,7 @@ import numpy as np
 from fracopt import BackendError, Outcome, run_interruptibly
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.cones import ConeProgram, Cones, unpacking
-from fracopt_cvxpy._convex.reply import COST_SCALE, Reply
+from fracopt_cvxpy._convex.reply import COST_SCALE, SolverReply
 from fracopt_cvxpy._entries import Affine
 
 _INTEGER_TOLERANCES = 1e-6, 1e-8  # at first, and when careful; with less, SCIP fails on cones
@@ -97,7 +97,9 @@ def _run(name: str, solve: Callable[[], Any]) -> Any:
     return raw
 
 
-def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
+def by_cvxpy(
+    solver: Any, c: Any, program: ConeProgram, seconds: float, tolerance: float
+) -> SolverReply:
     started, is_integer = time.perf_counter(), program.whole.any()
     lift = COST_SCALE if is_integer else 1.0
     problem, x, tie = _stated(lift * c, program)
@@ -115,7 +117,7 @@ def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, toleranc
         with warnings.catch_warnings(action="ignore"):  # an inaccurate answer is checked as any is
             problem.unpack_results(raw, chain, inverse)
     except cp.SolverError:
-        return Reply(Outcome.STOPPED if is_late else Outcome.FAILED)
+        return SolverReply(Outcome.STOPPED if is_late else Outcome.FAILED)
     outcomes = {
         cp.OPTIMAL: Outcome.SOLVED,
         cp.INFEASIBLE: Outcome.INFEASIBLE,
@@ -125,4 +127,4 @@ def by_cvxpy(solver: Any, c: Any, program: ConeProgram, seconds: float, toleranc
     outcome = outcomes.get(problem.status, Outcome.STOPPED if is_late else Outcome.FAILED)
     has_duals = outcome is Outcome.SOLVED and tie.dual_value is not None and not is_integer
     bound = problem.value / lift if outcome is Outcome.SOLVED else -math.inf
-    return Reply(outcome, x.value, np.ravel(tie.dual_value) if has_duals else None, bound)
+    return SolverReply(outcome, x.value, np.ravel(tie.dual_value) if has_duals else None, bound)

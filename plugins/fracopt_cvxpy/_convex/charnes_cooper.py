@@ -16,15 +16,15 @@ from fracopt import Outcome
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.apex import settle_at_apex
 from fracopt_cvxpy._convex.scaling import scaled
-from fracopt_cvxpy._convex.search import Search
-from fracopt_cvxpy._convex.subproblem import Answer, recession_rays
+from fracopt_cvxpy._convex.search import ConeSearch
+from fracopt_cvxpy._convex.subproblem import ConeAnswer, recession_rays
 from fracopt_cvxpy._convex.tangents import with_tangents
 from fracopt_cvxpy._entries import Affine
 
 _ROUNDS = 4  # each but the first is scaled at the point of the one before
 
 
-def charnes_cooper(search: Search, purpose: str) -> None:
+def charnes_cooper(search: ConeSearch, purpose: str) -> None:
     search.units = search.first_units  # parametric steps may have left them at a poor point
     for attempt in range(_ROUNDS):
         if search.finished or not _solve_once(search, purpose, is_first=attempt == 0):
@@ -32,7 +32,7 @@ def charnes_cooper(search: Search, purpose: str) -> None:
     _close_with_tangents(search)
 
 
-def _transformed(search: Search, careful: bool) -> tuple[Answer, Any, float]:
+def _transformed(search: ConeSearch, careful: bool) -> tuple[ConeAnswer, Any, float]:
     """The answer in (y, t), the point y/t, and t in units where it is typically 1."""
     ratios, n = search.checker.ratios, search.program.n
     program = (
@@ -45,11 +45,11 @@ def _transformed(search: Search, careful: bool) -> tuple[Answer, Any, float]:
     answer = search.solve(ratios.tops.homogeneous(n), program, units, careful)
     if answer.point is None:
         return answer, None, math.nan
-    t = max(answer.x[n] * size, tolerances.ROUNDING)
+    t = max(answer.x[n] * size, tolerances.CANCELLED)
     return answer, answer.x[:n] * (size / t), t
 
 
-def _solve_once(search: Search, purpose: str, is_first: bool) -> bool:
+def _solve_once(search: ConeSearch, purpose: str, is_first: bool) -> bool:
     """Whether another round could do better."""
     ratios = search.checker.ratios
     answer, x, t = _transformed(search, careful=not is_first)
@@ -77,7 +77,7 @@ def _solve_once(search: Search, purpose: str, is_first: bool) -> bool:
     return True
 
 
-def _ray(search: Search, answer: Answer) -> tuple[float, Any] | None:
+def _ray(search: ConeSearch, answer: ConeAnswer) -> tuple[float, Any] | None:
     """The ratio's limit along y, and y, if it is a recession ray that reaches the bound."""
     units = search.units
     for own in recession_rays(scaled(search.program, units), answer.x[:-1] / units):
@@ -88,7 +88,7 @@ def _ray(search: Search, answer: Answer) -> tuple[float, Any] | None:
     return None
 
 
-def _close_with_tangents(search: Search) -> None:
+def _close_with_tangents(search: ConeSearch) -> None:
     points = [] if search.incumbent is None else [search.incumbent.x]
     while points and len(points) <= _ROUNDS and not search.finished:
         if (program := with_tangents(search.program, points)) is None:

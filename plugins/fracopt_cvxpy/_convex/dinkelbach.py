@@ -8,6 +8,7 @@ the least D is. With integers, the step's choice of them is then solved as a con
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,11 @@ from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.apex import diverge_at_apex
 from fracopt_cvxpy._convex.charnes_cooper import charnes_cooper
 from fracopt_cvxpy._convex.cones import NO_ROWS
-from fracopt_cvxpy._convex.points import Point
+from fracopt_cvxpy._convex.points import ConePoint
 from fracopt_cvxpy._convex.scaling import scaled
-from fracopt_cvxpy._convex.search import Search
+from fracopt_cvxpy._convex.search import ConeSearch
 from fracopt_cvxpy._convex.slices import Slices
-from fracopt_cvxpy._convex.subproblem import Answer, recession_rays
+from fracopt_cvxpy._convex.subproblem import ConeAnswer, recession_rays
 from fracopt_cvxpy._entries import Affine
 
 _MOST_STEPS = 50  # of those that could go on for ever; convergence takes far fewer
@@ -29,7 +30,7 @@ _MOST_DECADES = 40  # by which units may move; points that go further would soon
 _FAR = 100.0  # scaled: how far a step may fall, and how far out a ray is tried as a point
 
 
-def optimise(search: Search, purpose: str) -> None:
+def optimise(search: ConeSearch, purpose: str) -> None:
     """In one solve if it has one ratio and no integers, and by steps where that falls short."""
     if (search.checker.ratios.bottoms.times(-1.0).least(*search.program.bounds()) >= 0).any():
         search.prove(math.inf)  # its bounds hold a denominator at zero
@@ -40,15 +41,18 @@ def optimise(search: Search, purpose: str) -> None:
 
 
 class Dinkelbach:
-    def __init__(self, search: Search, purpose: str = "step") -> None:
+    def __init__(self, search: ConeSearch, purpose: str = "step") -> None:
         self._search, self._purpose = search, purpose
         self._is_whole = bool(search.program.whole.any())
         self._slices = Slices(search.program)
         self._first_q = search.bound if math.isfinite(search.bound) else 0.0
         self._careful = self._was_unbounded = self._needs_floor = False
 
-    def run(self) -> None:
+    def run(self, starts: Iterable[Any] = ()) -> None:
+        """`starts` are choices of the integers to try before the first step."""
         search, steps, stalls = self._search, 0, 0
+        for x in () if search.finished else starts:
+            self._solve_slice(x)
         while not search.finished and steps < _MOST_STEPS and stalls < 2:
             stalls = 0 if self._step() else stalls + 1
             steps += self._was_unbounded or not self._is_whole
@@ -73,7 +77,7 @@ class Dinkelbach:
         fall = _FAR * rows.in_units(search.units).largest().max(keepdims=True)
         floor = Affine.constant(-fall) if self._needs_floor else NO_ROWS
         answer = search.minimise_worst(
-            Affine.stacked([rows, floor]), self._careful, self._slices.cuts
+            Affine.stacked([rows, floor]), self._careful, self._slices.cuts, self._purpose
         )
         point = search.offer(answer.point)
         search.record(self._purpose, answer, point, q[0])
@@ -92,7 +96,12 @@ class Dinkelbach:
         return has_improved or (not before and target != 0) or len(self._slices) > known
 
     def _proves(
-        self, answer: Answer, rows: Affine, before: Point | None, point: Point | None, size: float
+        self,
+        answer: ConeAnswer,
+        rows: Affine,
+        before: ConePoint | None,
+        point: ConePoint | None,
+        size: float,
     ) -> bool:
         """Whether the step's minimum is zero or more. `size` is that of q·D at the incumbent."""
         if before is None:

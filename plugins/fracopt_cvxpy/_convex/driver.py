@@ -12,10 +12,11 @@ from fracopt import BackendError, Outcome, Solution, Status, UnsupportedError
 from fracopt_cvxpy._convex.charnes_cooper import charnes_cooper
 from fracopt_cvxpy._convex.dinkelbach import Dinkelbach, optimise
 from fracopt_cvxpy._convex.outer import OuterApproximation
-from fracopt_cvxpy._convex.points import Checker, Point
+from fracopt_cvxpy._convex.points import Checker, ConePoint
 from fracopt_cvxpy._convex.ratios import Ratios, stated
+from fracopt_cvxpy._convex.rounding import roundings
 from fracopt_cvxpy._convex.scaling import units_from_data
-from fracopt_cvxpy._convex.search import Search
+from fracopt_cvxpy._convex.search import ConeSearch
 from fracopt_cvxpy._convex.signs import Signs
 from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._problem import ConvexProblem
@@ -35,7 +36,7 @@ class ConvexDriver:
         self._context, self._problem = context, problem
         self._direction = 1 if problem.sense == "min" else -1
         self._signs = Signs(context, problem)
-        self._search: Search | None = None
+        self._search: ConeSearch | None = None
         self._as_oracle = _PositiveOracleProblem(
             self._argmin, lambda x: x[0], lambda x: x[1], sense=problem.sense
         )
@@ -51,9 +52,9 @@ class ConvexDriver:
         is_single = isinstance(self._problem.linear, fracopt.Problem)
         is_whole = self._signs.program.whole.any()
         own = [_CONIC] * (is_single and not is_whole) + [*_PARAMETRIC[not is_single :]]
-        context.strategy = context.user_strategy or fracopt.strategies().get(own[0])
-        name = own[0] if context.strategy is None else context.strategy.name
+        name = own[0] if context.user_strategy is None else context.user_strategy.name
         if name in own or name in _PARAMETRIC:
+            context.name_strategy(name)
             return name
         if name == _CONIC or not is_single:
             reason = (
@@ -67,14 +68,13 @@ class ConvexDriver:
     def run(self) -> None:
         search = self._search = self._prepare()
         ratios = search.checker.ratios
-        if search.program.whole.any():
-            self._relax(search)
+        relaxed = self._relax(search) if search.program.whole.any() else None
         if self._signs.assumed:
             _look_for_negative_denominators(search)
         if self._method == _CONIC:
             optimise(search, "rewrite")
         elif self._method in _PARAMETRIC:
-            Dinkelbach(search).run()
+            Dinkelbach(search).run(() if relaxed is None else roundings(search, relaxed))
             if search.has_conic_form:
                 charnes_cooper(search, "proof")
         else:
@@ -90,16 +90,17 @@ class ConvexDriver:
                 raise ratios.refusal(value, self._problem.lifting.source)
             self._context.stop("the solver could not close the gap")
 
-    def _relax(self, search: Search) -> None:
-        """Without integers it gives a bound, the first cuts, and perhaps a point."""
+    def _relax(self, search: ConeSearch) -> Any:
+        """Without integers it gives a bound and the first cuts. Returns its point, if any."""
         if search.solver is None and len(search.program.conic):
             search.outer = OuterApproximation(search.program, search.units)
         relaxation = search.over(search.program.relaxed(), is_part=False)
         optimise(relaxation, "relaxation")
         search.prove(relaxation.bound)
-        search.offer(relaxation.incumbent and relaxation.incumbent.x)
+        search.offer(x := relaxation.incumbent and relaxation.incumbent.x)
+        return x
 
-    def _prepare(self) -> Search:
+    def _prepare(self) -> ConeSearch:
         problem, signs = self._problem, self._signs
         signs.add_ratio_constraints()
         sides = signs.of_objective(stated(problem.linear)[1])
@@ -114,7 +115,7 @@ class ConvexDriver:
             self._context.rtol,
         )
         units = units_from_data(program, ratios.rows)
-        return Search(self._context, checker, program, units, problem.solver)
+        return ConeSearch(self._context, checker, program, units, problem.solver)
 
     def _run_other_strategy(self) -> None:
         """It finds points. The core would take `argmin` for exact, so the proof is still ours,
@@ -163,18 +164,18 @@ class ConvexDriver:
         return Solution(status, bound, value, x, top, bottom, ray, note=self._signs.note)
 
 
-def _look_for_negative_denominators(search: Search) -> None:
+def _look_for_negative_denominators(search: ConeSearch) -> None:
     """A concave one is least at some corner. These are the likeliest; the checker raises."""
     ratios = search.checker.ratios
     columns = np.flatnonzero(search.checker.lifting.curvatures == 0)
     total = Affine.picking(columns).times(1 / search.units[columns]).summed()
     numerators = ratios.parametric(np.clip(0, ratios.least, ratios.most))
     for rows in (total, total.times(-1.0), numerators):
-        answer = search.minimise_worst(rows)
+        answer = search.minimise_worst(rows, purpose="sign")
         search.record("sign", answer, search.offer(answer.point))
 
 
-def _status(point: Point) -> Status:
+def _status(point: ConePoint) -> Status:
     if point.value == -math.inf:
         return Status.UNBOUNDED
     return Status.NOT_ATTAINED if point.is_limit else Status.OPTIMAL

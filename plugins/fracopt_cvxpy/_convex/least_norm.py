@@ -15,7 +15,7 @@ import numpy as np
 from fracopt import Outcome
 from fracopt_cvxpy._convex.by_clarabel import by_clarabel
 from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram, Cones
-from fracopt_cvxpy._convex.reply import Reply
+from fracopt_cvxpy._convex.reply import SolverReply
 from fracopt_cvxpy._entries import Affine
 
 _GAIN = 30.0  # −c·y. Clarabel's gap is absolute for an objective below 1, which this keeps it above
@@ -23,7 +23,7 @@ _LEAST_NORM = 0.1  # less may be a zero, which only the cone tells apart
 _SPARSEST = 0.25  # of the squared width; with fewer entries, the square would fill in
 
 
-def by_least_norm(c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply:
+def by_least_norm(c: Any, program: ConeProgram, seconds: float, tolerance: float) -> SolverReply:
     """Any other program, and any doubtful answer, goes to Clarabel as it is."""
     started = time.perf_counter()
     reply = _as_squares(c, program, seconds, tolerance) if _is_fixed_norm(program) else None
@@ -45,7 +45,9 @@ def _is_fixed_norm(program: ConeProgram) -> bool:
     )
 
 
-def _as_squares(c: Any, program: ConeProgram, seconds: float, tolerance: float) -> Reply | None:
+def _as_squares(
+    c: Any, program: ConeProgram, seconds: float, tolerance: float
+) -> SolverReply | None:
     last, n = len(program.zero) - 1, program.n
     conic, fixing = program.conic.matrix(n).toarray(), program.zero.row(last, n)
     column = np.flatnonzero(fixing)[0]
@@ -61,4 +63,4 @@ def _as_squares(c: Any, program: ConeProgram, seconds: float, tolerance: float) 
         return None
     x, dual = reply.x * (radius / length), np.r_[reply.dual, length, -tail] / price
     x[column], dual[last] = head, (c[column] - conic[0, column] * length / price) / fixing[column]
-    return Reply(Outcome.SOLVED, x, dual)
+    return SolverReply(Outcome.SOLVED, x, dual)

@@ -17,7 +17,7 @@ from fracopt_cvxpy._entries import Affine
 
 
 @attrs.frozen(eq=False)
-class Point:
+class ConePoint:
     """`value` is the worst of tops / bottoms. If it `is_limit`, it is instead what the ratio tends
     to: along the `ray` from x, or with no ray as a denominator nears zero."""
 
@@ -42,7 +42,7 @@ class Checker:
     assumed: list[tuple[Affine, str]]
     rtol: float
 
-    def point(self, iterate: Any, program: ConeProgram, units: Any) -> Point | None:
+    def point(self, iterate: Any, program: ConeProgram, units: Any) -> ConePoint | None:
         x = np.where(program.whole, np.round(iterate), iterate)
         if self.lifting.is_compiled:
             own = x / units
@@ -60,7 +60,7 @@ class Checker:
         points = [point, self._checked(np.where(is_tiny, 0.0, x), units)]
         return min(filter(None, points), key=lambda own: own.value, default=None)
 
-    def _checked(self, x: Any, units: Any) -> Point | None:
+    def _checked(self, x: Any, units: Any) -> ConePoint | None:
         x = self.lifting.completed(x)
         if not np.isfinite(x).all():
             return None
@@ -68,7 +68,7 @@ class Checker:
             (np.abs(self.zero.at(x)) / _sizes(self.zero, x, units)).max(initial=0),
             (-self.nonneg.at(x) / _sizes(self.nonneg, x, units)).max(initial=0),
         )
-        if excess > tolerances.FEASIBLE:
+        if excess > tolerances.IN_ROW:
             return None
         for bottom, name in self.assumed:
             if is_negative(bottom, x, units) and not (x[self.whole] % 1).any():
@@ -85,11 +85,11 @@ class Checker:
             _sizes(r, x, units) for r in (self.ratios.tops, self.ratios.bottoms)
         )
         # Near a zero of both N and D, what the rows were broken by can make any ratio at all.
-        errors = max(excess, tolerances.ROUNDING) * (top_sizes + np.abs(values) * bottom_sizes)
+        errors = max(excess, tolerances.CANCELLED) * (top_sizes + np.abs(values) * bottom_sizes)
         is_noise = errors > max(self.rtol, tolerances.NOISE) / 4 * np.abs(tops)
         if (is_noise & (bottoms < tolerances.SMALL_DENOMINATOR * bottom_sizes)).any():
             return None
-        return Point(x, tops, bottoms, float(values.max()))
+        return ConePoint(x, tops, bottoms, float(values.max()))
 
     def _numerators(self, x: Any, units: Any) -> Any:
         """Zero where moving the variables by the solver's error changes one by as much as it is."""

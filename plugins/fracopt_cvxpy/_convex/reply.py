@@ -14,7 +14,7 @@ COST_SCALE = 1e3
 
 
 @attrs.frozen(eq=False)
-class Reply:
+class SolverReply:
     """A solver's own word. `x` may be a ray, and `dual` a certificate, where it gives them.
 
     `bound` counts only where there are no duals to prove one from.

@@ -12,16 +12,16 @@ from fracopt import SolveContext
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram
 from fracopt_cvxpy._convex.outer import OuterApproximation
-from fracopt_cvxpy._convex.points import Checker, Point
+from fracopt_cvxpy._convex.points import Checker, ConePoint
 from fracopt_cvxpy._convex.scaling import units_at
-from fracopt_cvxpy._convex.subproblem import Answer, as_one_row, minimise
+from fracopt_cvxpy._convex.subproblem import ConeAnswer, as_one_row, minimise
 from fracopt_cvxpy._entries import Affine
 
 NOT_WEIGHTED = (math.nan, math.nan)
 
 
 @attrs.define(eq=False)
-class Search:
+class ConeSearch:
     """It minimises. The bound is ∞ once no point counts, and the value −∞ once there is no least.
 
     The points of a search with a `parent` are feasible for that too. An `outer` approximation
@@ -34,8 +34,8 @@ class Search:
     units: Any
     solver: Any
     outer: OuterApproximation | None = None
-    parent: Search | None = None
-    incumbent: Point | None = None
+    parent: ConeSearch | None = None
+    incumbent: ConePoint | None = None
     bound: float = -math.inf
     first_units: Any = attrs.Factory(lambda self: self.units, takes_self=True)
 
@@ -55,10 +55,10 @@ class Search:
         """Whether Charnes–Cooper applies."""
         return len(self.checker.ratios) == 1 and not self.program.whole.any()
 
-    def over(self, program: ConeProgram, is_part: bool) -> Search:
+    def over(self, program: ConeProgram, is_part: bool) -> ConeSearch:
         """A search of a slice or a relaxation, which has no integers for a named solver."""
         parent = self if is_part else None
-        return Search(self.context, self.checker, program, self.units, None, self.outer, parent)
+        return ConeSearch(self.context, self.checker, program, self.units, None, self.outer, parent)
 
     def _contradicts(self, value: float, bound: float) -> bool:
         return value < bound and bound - value > self.context.rtol / 2 * abs(value)
@@ -67,7 +67,7 @@ class Search:
         if not self._contradicts(self.value, bound):
             self.bound = max(self.bound, float(bound))
 
-    def accept(self, point: Point) -> None:
+    def accept(self, point: ConePoint) -> None:
         if point.value < self.value:
             self.incumbent = point
             if self._contradicts(point.value, self.bound):
@@ -75,7 +75,7 @@ class Search:
         if self.parent is not None:
             self.parent.accept(point)
 
-    def offer(self, iterate: Any, bound: float = -math.inf) -> Point | None:
+    def offer(self, iterate: Any, bound: float = -math.inf) -> ConePoint | None:
         """The checked point. One that beats the bound of its own solve owes that to an error."""
         point = None if iterate is None else self.checker.point(iterate, self.program, self.units)
         if point is None or self._contradicts(point.value, bound):
@@ -94,15 +94,22 @@ class Search:
     def rescale(self, x: Any) -> None:
         self.units = units_at(self.program, self.checker.ratios.rows, x, self.units)
 
-    def solve(self, objective: Affine, program: ConeProgram, units: Any, careful: bool) -> Answer:
+    def solve(
+        self,
+        objective: Affine,
+        program: ConeProgram,
+        units: Any,
+        careful: bool,
+        purpose: str = "point",
+    ) -> ConeAnswer:
         """`record` must follow, before the next."""
-        answer = minimise(objective, program, units, self.solver, self.context.time_left(), careful)
+        answer = minimise(self.context, objective, program, units, self.solver, careful, purpose)
         if self.outer is not None and answer.cone_duals is not None:
             self.outer.add_cuts(answer.cone_duals())
         return answer
 
     def record(
-        self, purpose: str, answer: Answer, point: Point | None = None, q: float = math.nan
+        self, purpose: str, answer: ConeAnswer, point: ConePoint | None = None, q: float = math.nan
     ) -> None:
         ratios, weights, image = self.checker.ratios, NOT_WEIGHTED, NOT_WEIGHTED
         if len(ratios) == 1:
@@ -110,14 +117,16 @@ class Search:
             weights = weights if math.isnan(q) else (top, -float(q) * bottom + 0.0)
             if point is not None:
                 image = top * float(point.tops[0]), bottom * float(point.bottoms[0])
-        self.context.record(purpose, answer.solver, answer.outcome, weights, image)
+        answer.record(self.context, purpose, weights, image)
 
-    def minimise_worst(self, rows: Affine, careful: bool = False, cuts: Affine = NO_ROWS) -> Answer:
+    def minimise_worst(
+        self, rows: Affine, careful: bool = False, cuts: Affine = NO_ROWS, purpose: str = "point"
+    ) -> ConeAnswer:
         """Minimise the greatest of the rows, among the points that meet the cuts."""
         holder = self.outer if self.outer and self.program.whole.any() else self
         program = holder.program.with_rows(nonneg=cuts)
         objective, program, units = as_one_row(rows, program, holder.units)
-        answer = self.solve(objective, program, units, careful)
+        answer = self.solve(objective, program, units, careful, purpose)
         return attrs.evolve(answer, x=None if answer.x is None else answer.x[: self.program.n])
 
     def find_point(self, cuts: Affine = NO_ROWS, excluded: float = math.inf) -> Any:

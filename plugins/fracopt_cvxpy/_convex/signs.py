@@ -141,8 +141,8 @@ class Signs:
         for attempt in range(3):
             floor = Affine.constant(-bottom.in_units(units).largest())  # as it may have no least
             subproblem = as_one_row(Affine.stacked([bottom, floor]), program, units)
-            answer = minimise(*subproblem, solver, self._context.time_left(), careful=attempt > 0)
-            self._context.record("sign", answer.solver, answer.outcome)
+            answer = minimise(self._context, *subproblem, solver, attempt > 0, "sign")
+            answer.record(self._context, "sign")
             if answer.bound >= -answer.noise:
                 return None
             if answer.point is None:

@@ -10,14 +10,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt import Outcome
+from fracopt import Outcome, SolveContext
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.by_backend import by_backend
 from fracopt_cvxpy._convex.by_clarabel import by_clarabel
 from fracopt_cvxpy._convex.by_cvxpy import by_cvxpy
 from fracopt_cvxpy._convex.cones import ConeProgram
 from fracopt_cvxpy._convex.least_norm import by_least_norm
-from fracopt_cvxpy._convex.reply import Reply
+from fracopt_cvxpy._convex.reply import SolverReply
 from fracopt_cvxpy._convex.scaling import scaled, unscaled_duals
 from fracopt_cvxpy._entries import Affine
 
@@ -29,19 +29,23 @@ _REACH = 4  # where the objective tails off like 1/x, the optimum is as far agai
 
 
 @attrs.frozen(eq=False)
-class Answer:
+class ConeAnswer:
     """`x` is the last iterate, which may be infeasible, or if `outcome` is unbounded a ray.
 
     No feasible point is below `bound`, and `noise` is the objective's resolution. `cone_duals`
-    gives the duals of the cones' own rows.
+    gives the duals of the cones' own rows. `solver` is None if the core made the calls.
     """
 
     outcome: Outcome
-    solver: str
+    solver: str | None
     x: Any = None
     bound: float = -math.inf
     noise: float = 0.0
     cone_duals: Any = None
+
+    def record(self, context: SolveContext, purpose: str, *weights_and_image: Any) -> None:
+        if self.solver is not None:
+            context.record(purpose, self.solver, self.outcome, *weights_and_image)
 
     @property
     def point(self) -> Any:
@@ -61,20 +65,29 @@ def as_one_row(rows: Affine, program: ConeProgram, units: Any) -> tuple[Affine, 
 
 
 def minimise(
-    objective: Affine, program: ConeProgram, units: Any, solver: Any, seconds: float, careful: bool
-) -> Answer:
+    context: SolveContext,
+    objective: Affine,
+    program: ConeProgram,
+    units: Any,
+    solver: Any,
+    careful: bool,
+    purpose: str,
+) -> ConeAnswer:
+    """`record` must follow, before the next call."""
     ready, costs = scaled(program, units), objective.row(0, program.n)
     size = float(np.abs(costs * units).max()) or 1.0
     c = costs * units / size
     if program.whole.any():  # an integer keeps its unit of 1, within rows that are scaled as ever
         back = np.where(program.whole, 1 / units, 1.0)
         ready, c, units = ready.mapped(lambda rows: rows.in_units(back)), c * back, units * back
-    name, solve = _solver_for(ready, solver, careful)
-    reply = solve(c, ready, seconds, tolerances.CAREFUL if careful else tolerances.SOLVER)
+    if solver is None and ready.whole.any() and not len(ready.conic):
+        name, reply = None, by_backend(context, c, ready, careful, purpose)
+    else:
+        name, reply = _by_a_conic_solver(context, c, ready, solver, careful, purpose)
     outcome, x, bound = _checked(reply, c, ready)
     x = None if x is None or not np.isfinite(x).all() else x * units
     has_duals = reply.dual is not None and np.isfinite(reply.dual).all() and len(program.conic)
-    return Answer(
+    return ConeAnswer(
         outcome,
         name,
         x,
@@ -84,13 +97,26 @@ def minimise(
     )
 
 
+def _by_a_conic_solver(
+    context: SolveContext, c: Any, program: ConeProgram, solver: Any, careful: bool, purpose: str
+) -> tuple[str, SolverReply]:
+    """An "infeasible" with no certificate counts only if it is said again, with no objective."""
+    name, solve = _solver_for(program, solver, careful)
+    tolerance = tolerances.CAREFUL if careful else tolerances.SOLVER
+    reply = solve(c, program, context.time_left(), tolerance)
+    if reply.outcome is Outcome.INFEASIBLE and reply.dual is None:
+        context.record(purpose, name, reply.outcome)
+        again = solve(0 * c, program, context.time_left(), tolerances.SOLVER)
+        if again.outcome not in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):  # nothing is unbounded now
+            return name, SolverReply(Outcome.FAILED, again.x)
+    return name, reply
+
+
 def _solver_for(
     program: ConeProgram, chosen: Any, careful: bool
-) -> tuple[str, Callable[..., Reply]]:
+) -> tuple[str, Callable[..., SolverReply]]:
     """The name of the solver, and what calls it with costs, a program, seconds and a tolerance."""
     is_whole = program.whole.any()
-    if chosen is None and is_whole and not len(program.conic):
-        return "highs", by_backend
     has_squares = str(chosen).upper() in _QUADRATIC_SOLVERS and any(program.cones.rotated)
     if not is_whole and (chosen is None or str(chosen).upper() == "CLARABEL" or has_squares):
         return "clarabel", by_clarabel if careful else by_least_norm
@@ -99,7 +125,7 @@ def _solver_for(
     return name.lower(), functools.partial(by_cvxpy, chosen)
 
 
-def _checked(reply: Reply, c: Any, program: ConeProgram) -> tuple[Outcome, Any, float]:
+def _checked(reply: SolverReply, c: Any, program: ConeProgram) -> tuple[Outcome, Any, float]:
     rows = Affine.stacked(program.parts)
     if reply.outcome is Outcome.INFEASIBLE:
         is_proven = reply.dual is None or _refutes(reply.dual, rows, program.n)

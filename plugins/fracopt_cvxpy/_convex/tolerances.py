@@ -10,13 +10,13 @@ SOLVER = 1e-10
 CAREFUL = 1e-13
 """Scaled. The same on a second try. It is seldom reached, but the last iterate is used anyway."""
 
-FEASIBLE = 1e-8
+IN_ROW = 1e-8
 """Relative. A point or a ray that breaks a row by more is not taken."""
 
 IN_CONE = 1e-7
 """Relative. The same for CVXPY's own rows and cones, which a point was not clipped to."""
 
-ROUNDING = 1e-14
+CANCELLED = 1e-14
 """Relative. What is left of terms that cancel."""
 
 NOISE = 1e-8
