@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+import fracopt_cvxpy
 from fracopt import solve_model
 
 GAINS, FIXED = np.array([3e7, 2e6, 9e7]), np.array([0.1, 0.05, 1.5])
@@ -76,7 +77,12 @@ def test_a_named_solvers_infeasible_is_asked_again(monkeypatch):
     real, INFEASIBLE = subproblem.by_cvxpy, subproblem.Outcome.INFEASIBLE
     monkeypatch.setattr(subproblem, "by_cvxpy", deny_every_objective)
     model, best = portfolio()
-    assert solve_model(model, solver="SCIP", max_solves=40).bound >= best * (1 - 1e-7)
+    bounds = []
+    fracopt_cvxpy.register()
+    model.solve(
+        method="fracopt", solver="SCIP", max_solves=40, callback=lambda s: bounds.append(s.bound)
+    )
+    assert min(bounds) >= best * (1 - 1e-7)
 
 
 def test_the_relaxation_is_rounded_before_the_first_step():
