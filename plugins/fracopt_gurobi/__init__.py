@@ -1,7 +1,8 @@
-"""The `gurobi` backend: Gurobi through gurobipy."""
+"""The `gurobi` backend, and gurobipy's models for `solve_model`."""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,3 +41,15 @@ class Gurobi:
 @fracopt.hookimpl
 def fracopt_backends() -> list[fracopt.Backend]:
     return [Gurobi()]
+
+
+@fracopt.hookimpl
+def fracopt_translate(
+    model: Any, numerator: Any, denominator: Any, sense: str | None
+) -> fracopt.Translation | None:
+    gurobipy = sys.modules.get("gurobipy")
+    if gurobipy is None or not isinstance(model, gurobipy.Model):
+        return None
+    from fracopt_gurobi._translation import translate
+
+    return translate(model, numerator, denominator, sense)
