@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import sys
+import warnings
 from typing import Any
 
 from fracopt import UnsupportedError
@@ -48,4 +49,10 @@ def _place_of_lazy_constraints(mip: Any, cbc: Any) -> int | None:
         probe.add_lazy_constr(row)
         if was_null and _word(cbc, probe, place):
             return place
+    warnings.warn(
+        "fracopt cannot see lazy constraints in this version of CBC, and solves a python-mip "
+        "model without them. Add any with add_constr in place of add_lazy_constr.",
+        RuntimeWarning,
+        stacklevel=1,
+    )
     return None
