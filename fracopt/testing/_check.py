@@ -19,9 +19,10 @@ from fracopt.testing._cases import CASES
 from fracopt.testing._diagnosis import traced_to_oracle
 from fracopt.testing._exact import exact_answer
 from fracopt.testing._generators import in_other_units, knapsacks, problems
-from fracopt.testing._promises import Disagreement
+from fracopt.testing._promises import Disagreement, hung
 from fracopt.testing._properties import check_against_charnes_cooper, check_against_exact
 from fracopt.testing._refusals import Tally, unless_refused
+from fracopt.testing._watchdog import Hang, watched
 
 
 @attrs.frozen
@@ -79,13 +80,19 @@ def check_pair(strategy: str, backend: str, examples: int, seed: int) -> PairRep
             scaled, factor = data.draw(in_other_units(problem))
             unless_refused(check_against_exact, scaled, *pair, expected=expected, factor=factor)
 
-    disagreement = None
+    def first_disagreement() -> Disagreement | None:
+        try:
+            holds()
+            known = list(CASES.values())
+            sampler = random.Random(f"{strategy} {backend} {seed}")
+            for problem, expected in sampler.sample(known, min(examples, len(known))):
+                tally.run(check_against_exact, problem, expected=expected)
+        except (Disagreement, hypothesis.errors.FlakyFailure) as found:
+            return traced_to_oracle(found, backend)
+        return None
+
     try:
-        holds()
-        known = list(CASES.values())
-        sampler = random.Random(f"{strategy} {backend} {seed}")
-        for problem, expected in sampler.sample(known, min(examples, len(known))):
-            tally.run(check_against_exact, problem, expected=expected)
-    except (Disagreement, hypothesis.errors.FlakyFailure) as found:
-        disagreement = traced_to_oracle(found, backend)
+        disagreement = watched(first_disagreement)
+    except Hang as hang:
+        disagreement = hung(hang)
     return PairReport(strategy, backend, tally.passed, tally.refusal, disagreement)

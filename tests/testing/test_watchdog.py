@@ -9,6 +9,7 @@ import pytest
 
 import fracopt
 from fracopt.testing import BackendSuite, StrategySuite
+from fracopt.testing._check import check_pair
 from fracopt.testing._watchdog import Hang, deadline, watched
 from tests.support import market_split
 from tests.testing.broken import BrokenStrategy, OnHighs
@@ -90,3 +91,13 @@ def test_a_block_has_its_own_deadline_and_the_clock_starts_again_after_it():
         return inner.seconds, thread.deadline.seconds, thread.deadline.started >= ended
 
     assert watched(check, patience=60) == (90, 60, True)
+
+
+def test_fracopt_check_reports_a_pair_that_hangs(hang):
+    def run(*_):
+        with deadline(seconds=0.3):
+            hang()
+
+    report = check_pair(BrokenStrategy(run), "highs", examples=5, seed=0)
+    assert report.disagreement.fault.startswith(RETURNS)
+    assert "fracopt.Problem(" in report.disagreement.source
