@@ -45,11 +45,20 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     compared = 0
     for language, code, shown in EXAMPLE.findall(PAGES[page]):
+        if "import gurobipy" in code:  # not in the extra `dev`, so it has a test that can skip
+            continue
         printed = output_of(language, code)
         if shown:
             assert lines_without_times(printed) == lines_without_times(shown)
             compared += 1
     assert compared == PAGES[page].count("```text"), "an output must directly follow its example"
+
+
+def test_the_gurobipy_example_runs():
+    pytest.importorskip("gurobipy", reason="needs fracopt[gurobi]")
+    examples = EXAMPLE.findall("\n".join(PAGES.values()))
+    [code] = [code for _, code, _ in examples if "import gurobipy" in code]
+    assert output_of("python", code) == ""
 
 
 def test_the_workflow_runs_the_test_command_of_the_readme():
