@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from fracopt._modelling.definitions import Elimination
-from fracopt._modelling.normal_form import CONSTANT, ONE, NormalForm
+from fracopt._modelling.normal_form import ONE, NormalForm
 from fracopt._modelling.objective import kind_and_ratios, quotient
 from fracopt._modelling.rows import Block, Row, constraints, distinct, labels, matrix, vector
 from fracopt._modelling.undefined import without_zeros_of
@@ -78,9 +78,7 @@ class ModelBuilder:
         terms, constant = dict(pairs), expression[1]
         if len(terms) < len(pairs):
             terms = dict(NormalForm.sum((c, NormalForm({j: 1.0})) for j, c in pairs).terms)
-        terms = without_residues(terms | {CONSTANT: constant})
-        constant = terms.pop(CONSTANT, 0.0)
-        return NormalForm(terms, constant)
+        return NormalForm(*without_residues(terms, constant))
 
     def _row(self, form: NormalForm, lower: float, upper: float, name: str | None) -> Row:
         self._count += 1

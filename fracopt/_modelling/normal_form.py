@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import UnsupportedError
-from fracopt._numerics.residues import rounding_of, total_as_meant
+from fracopt._numerics.residues import guess_as_meant, rounding_of, total_as_meant
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 
@@ -52,6 +52,14 @@ class NormalForm:
     def is_constant(self) -> bool:
         """Whether it has no variables."""
         return self.is_affine and not self.terms
+
+    @classmethod
+    def of_total(cls, total: float, beside: float = 0.0) -> NormalForm:
+        """A constant that a library may have added up, less the error that this has put in.
+
+        `beside` is the magnitude of the largest coefficient in the same expression.
+        """
+        return cls(constant=guess_as_meant(total, beside))
 
     @classmethod
     def sum(cls, weighted: Iterable[tuple[float, NormalForm]]) -> NormalForm:

@@ -124,12 +124,39 @@ def test_terms_add_up_as_the_decimals_that_were_typed(form, terms):
 
 @pytest.mark.parametrize(
     ("left", "kept"),
-    [(1 - 0.7 - 0.3, False), (1000.1 - 1000 - 0.1, False), (5e-17, True), (2.0**-30, True)],
+    [
+        (1 - 0.7 - 0.3, False),
+        (1000.1 - 1000 - 0.1, False),
+        (0.35 * (1 - 0.7 - 0.3), False),
+        (5e-17, True),
+        (1e-15 / 3, True),
+        (2.0**-30, True),
+        (2.0**-40, True),
+        (1 - 0.999999999999, True),
+    ],
 )
 def test_a_residue_in_a_librarys_own_sum_is_told_from_a_small_coefficient(left, kept):
     model = builder()
     x, y, _ = model.variables
     assert model.problem(X, ([(x, left), (y, 1)], 0)).d[0] == left * kept
+
+
+@pytest.mark.parametrize(
+    ("numbers", "meant"),
+    [
+        ((99.1 - 99 - 0.1, 0, 0.1 * (0.3 - 0.1 - 0.2)), (0, 0, 0)),
+        ((99.1 - 99, 1e9 + 0.05, 57 - 56.3), (0.1, 1e9 + 0.05, 0.7)),
+        ((23456789.1 - 0.7 * 23456789.1 - 0.3 * 23456789.1, 2e7, 0), (0, 2e7, 0)),
+        ((0.7 - 0.3, 1 - 0.7 - 0.3, 0), (0.4, 0, 0)),
+        ((2.0**-30, 5000, -1e6), None),
+        ((0.09 / 2**30, 1e6, 0), None),
+        ((0.5 / 2**40, 0.7 / 2**40, 3 / 2**40), None),
+    ],
+)
+def test_a_librarys_sums_are_read_as_meant_and_binary_units_stay(numbers, meant):
+    model = builder()
+    problem = model.problem((zip(model.variables, numbers[:2], strict=False), numbers[2]))
+    assert (*problem.c[:2], problem.alpha) == (meant or numbers)
 
 
 @pytest.mark.parametrize(
