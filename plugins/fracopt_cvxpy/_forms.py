@@ -69,7 +69,8 @@ class Forms:
         else:
             return self._affine(node)
         try:
-            return _combined(node, parts)
+            with np.errstate(invalid="ignore"):  # a NaN in the data is named later
+                return _combined(node, parts)
         except UnsupportedError as fault:
             raise UnsupportedError(f"The term {node} {fault}.") from None
 

@@ -6,7 +6,6 @@ import functools
 import operator
 from typing import Any
 
-import attrs
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
@@ -15,9 +14,7 @@ from cvxpy.atoms.atom import Atom
 from fracopt_cvxpy._affine import Columns, applied, value_of
 from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._rounding import as_typed, error_of_sum
-from fracopt_cvxpy._terms import CONSTANT, added_up, as_map
-
-_HARMLESS = 1e-13  # relative: a coefficient that CVXPY would get this nearly right is left to it
+from fracopt_cvxpy._terms import as_map, leaves_residues
 
 
 class _Parts(Columns):
@@ -39,24 +36,13 @@ def without_residues(node: Any) -> Any:
     if not isinstance(node, Atom) or not node.variables():
         return node
     parts = _Parts([])
-    if not _leaves_residues(terms := parts.terms(node)):
+    if not leaves_residues(terms := parts.terms(node)):
         return node
     total = as_map(terms)
     A = total.matrix(parts.size).tocsc()
     addends = [A[:, own] @ cp.vec(part, order="F") for part, own in parts.atoms if A[:, own].nnz]
     flat = functools.reduce(operator.add, addends, cp.Constant(total.offset))
     return cp.reshape(flat, node.shape, order="F")
-
-
-def _leaves_residues(terms: Affine) -> bool:
-    typed = added_up(terms)[0]
-    if len(typed.values) == np.count_nonzero(terms.values):  # no two terms met
-        return False
-    width = terms.columns.max() + 1 - CONSTANT
-    plain, exact = (
-        attrs.evolve(own, columns=own.columns - CONSTANT).matrix(width) for own in (terms, typed)
-    )
-    return bool((abs(plain - exact) - _HARMLESS * abs(exact)).max() > 0)
 
 
 def constant_as_typed(node: Any) -> Any:

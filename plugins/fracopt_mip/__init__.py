@@ -62,8 +62,10 @@ def fracopt_translate(
         row = mip.Constr(model, index)
         expression = _expression_of(row)
         builder.add_row(affine("row", expression), *_SIDES[expression.sense], row.name)
+    # `model.objective` would leave out the coefficients below 1e-15.
+    objective = [(variable, variable.obj) for variable in variables], model.objective_const
     problem = builder.problem(
-        affine("numerator", model.objective if numerator is None else numerator),
+        objective if numerator is None else affine("numerator", numerator),
         affine("denominator", 1 if denominator is None else denominator),
         sense or ("max" if model.sense == mip.MAXIMIZE else "min"),
     )

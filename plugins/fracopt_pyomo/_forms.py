@@ -75,21 +75,26 @@ class Forms:
         terms: dict[int, float] = {}
         others: list[NormalForm] = []
         for arg in node.args:
+            if type(arg) in native_types:
+                continue
             factor, rest = arg.args if type(arg) is expr.MonomialTermExpression else (1.0, arg)
             if type(factor) not in native_types:
                 factor = form if (form := self.of(factor)).errors else form.constant
-            is_plain = not isinstance(factor, NormalForm) and _is_free_variable(rest)
+            is_plain = type(factor) is not NormalForm and rest.is_variable_type() and not rest.fixed
             if is_plain and (column := self._builder.column(rest)) not in terms:
                 terms[column] = factor
             elif factor:
                 others.append(self.of(rest) * factor)
         first = NormalForm({j: c for j, c in terms.items() if c})
-        return NormalForm.sum((1.0, form) for form in (first, *others)) if others else first
+        others += _plain_numbers(node, [first])
+        if any(form.terms for form in others):
+            return NormalForm.sum((1.0, form) for form in (first, *others))
+        return attrs.evolve(NormalForm.sum((1.0, form) for form in others), terms=first.terms)
 
     def _leaf(self, node: Any) -> _Reading:
         if isinstance(node, numbers.Real):
             value = node
-        elif _is_free_variable(node):
+        elif node.is_variable_type() and not node.fixed:
             return NormalForm({self._builder.column(node): 1.0})
         elif isinstance(node, _OPAQUE) and not node.is_fixed():
             return _Refusal(node, _NOT_LINEAR)
@@ -98,10 +103,6 @@ class Forms:
         if isinstance(value, str | complex):
             raise ProblemError(f"{node.name} must be a real number, not {value!r}.")
         return self._by_structure.setdefault(float(value), NormalForm(constant=float(value)))
-
-
-def _is_free_variable(node: Any) -> bool:
-    return type(node) not in native_types and node.is_variable_type() and not node.fixed
 
 
 def _arguments(node: Any) -> Any:
@@ -123,7 +124,10 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
         return next(part for part in parts if isinstance(part, _Refusal))
     match node:
         case expr.SumExpression():
-            return NormalForm.sum((1.0, form) for form in forms)
+            own = [
+                f for f, arg in zip(forms, node.args, strict=True) if type(arg) not in native_types
+            ]
+            return NormalForm.sum((1.0, form) for form in own + _plain_numbers(node, own))
         case expr.ProductExpression():
             return _product(*forms)
         case expr.DivisionExpression():
@@ -142,6 +146,15 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
             one = NormalForm(constant=1.0)
             return one / forms[0] if constants[0] < 0 else forms[0] if constants[0] else one
     raise UnsupportedError(_NOT_LINEAR)
+
+
+def _plain_numbers(node: Any, others: list[NormalForm]) -> list[NormalForm]:
+    """Those of a sum, beside the forms of its other terms. `quicksum` adds up the numbers that
+    follow one another, so these may hold a residue already."""
+    totals = [float(arg) for arg in node.args if type(arg) in native_types]
+    sizes = (max(map(abs, form.terms.values()), default=0.0) for form in others if totals)
+    largest = max(sizes, default=0.0)
+    return [NormalForm.of_total(total, largest) for total in totals]
 
 
 def _product(first: NormalForm, second: NormalForm) -> NormalForm:

@@ -42,8 +42,11 @@ NOTHING = {
     "in stages": lambda x: 2 * (1000.1 * x - 1000 * x) - 0.2 * x,
     "constants": lambda x: 3 * (0 * x + 1000.1 - 1000) - 0.3,
     "a long sum": lambda x: cp.sum(x * np.full(1000, 0.1)) - 100 * x,
+    "a large product of constants": lambda x: cp.sum(
+        np.tile([0.1, 0.2, -0.3], (200, 100)) @ (x + np.ones(300))
+    ),
     "dense products": lambda x: cp.sum(
-        np.tile([0.1, 0.2, -0.3], (40, 10)) @ (np.ones((30, 30)) @ (x * np.ones(30)))
+        np.tile([0.1, 0.2, -0.3], (120, 10)) @ (np.ones((30, 30)) @ (x * np.ones(30)))
     ),
 }
 
@@ -74,9 +77,18 @@ def test_terms_that_cancel_leave_nothing_for_a_free_variable_to_use(goal, rows):
     assert optimum(goal, *rows) == near(1)
 
 
-def test_integers_that_fill_a_row_exactly_are_feasible_in_a_convex_model():
-    on = cp.Variable(2, boolean=True)
-    assert optimum(Max(cp.sum(on) / (1 + cp.square(x))), [0.1, 0.2] @ on <= 0.3) == near(2)
+def test_a_large_product_of_dense_matrices_has_no_residues():
+    z, cancelling = cp.Variable(60), np.tile([0.1, 0.2, -0.3], (60, 20))
+    factor = np.r_[cancelling, np.full((1, 60), 0.1)]
+    total = Columns([z]).affine(factor @ (np.ones((60, 60)) @ z + 1))
+    assert (set(total.rows), set(total.values), total.offset.sum()) == ({60}, {6}, 6)
+
+
+def test_integers_that_fill_a_row_exactly_leave_nothing_of_it():
+    """A convex model is solved at each choice of integers, which would scale a residue up."""
+    on = cp.Variable(2)
+    row = Columns([on]).affine(0.3 - [0.1, 0.2] @ on)
+    assert row.fixed(np.array([True, True]), np.ones(2)).offset == [0]
 
 
 @pytest.mark.parametrize(
@@ -125,9 +137,7 @@ def test_the_root_of_complex_squares_is_a_norm(squares, best):
     assert optimum(goal, cp.norm(w) <= 1) == near(best)
 
 
-@pytest.mark.parametrize(
-    "given", [lambda S: cp.psd_wrap(S.astype("f4")), lambda S: cp.psd_wrap(S.round(8))]
-)
+@pytest.mark.parametrize("given", [lambda S: S.astype("f4"), lambda S: cp.psd_wrap(S.round(8))])
 def test_a_singular_covariance_may_have_been_rounded(given):
     random, held = np.random.default_rng(0), cp.Variable(12, nonneg=True)
     returns = random.normal(0, 0.2, (10, 12)) + random.normal(0, 0.3, (10, 1))

@@ -128,3 +128,10 @@ def test_pulp_s_column_wise_expressions():
     x = pulp.LpVariable("x", 1, 9, pulp.LpContinuous, 2 * goal + room + 4 * use)
     assert solve_model(model, denominator=x + 1).value == pytest.approx(10 / 6)
     assert solve_model(model, denominator=use).value == pytest.approx(0.5)
+
+
+def test_mip_s_objective_keeps_its_small_coefficients():
+    model = mip.Model(solver_name=mip.CBC)
+    x, y = model.add_var(ub=4), model.add_var(lb=1, ub=4)
+    model.objective = mip.maximize(3e-16 * x + 1e-16)
+    assert solve_model(model, denominator=1e-16 * y).value == pytest.approx(13)

@@ -297,6 +297,9 @@ def test_a_sharpe_ratio_is_sent_to_cvxpy(risk, may_be_a_ratio):
         lambda m: (1000 + m.p / 7 - 1000) * m.x - 0.1 * m.x,
         lambda m: 3 * (m.x + 1000.1 - 1000) - 0.3 - 3 * m.x,
         lambda m: pyo.quicksum([0.1, m.x, 0.2, -m.x, -0.3]),
+        lambda m: pyo.quicksum([m.x, -m.x, 0.1, 0.2, -0.3]),
+        lambda m: pyo.quicksum([2 * (m.x + 1), -2 * m.x, 99.1, -99]) - 2.1,
+        lambda m: -(1000 + m.p / 3 - 1000) * m.x + 0.7 / 3 * m.x,
         lambda m: m.fixed + m.fixed + m.fixed - 0.3,
     ],
 )

@@ -1,0 +1,44 @@
+"""The stress models that are typed into the modelling libraries."""
+
+import pytest
+
+from fracopt.testing._stress import spellings, spellings_layers
+from fracopt.testing._stress.run import Trial, run_trial
+
+
+def endings(family, seeds):
+    return [run_trial(Trial("spellings", family, seed))[0] for seed in seeds]
+
+
+@pytest.mark.parametrize("family", spellings.families(0))
+def test_each_spelling_has_the_exact_answer(family):
+    assert endings(family, range(6)) == ["right"] * 6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", spellings.families(0))
+def test_more_spellings_have_no_wrong_answer(family):
+    assert "wrong" not in endings(family, range(6, 100))
+
+
+@pytest.mark.parametrize(
+    ("family", "remedy", "plain"),
+    [
+        ("pulp, ratio", "fracopt._numerics.residues.guess_as_meant", lambda total, _: total),
+        (
+            "pyomo, sum",
+            "fracopt._modelling.normal_form.total_as_meant",
+            lambda terms, _: sum(terms),
+        ),
+        ("cvxpy, ratio", "fracopt_cvxpy._rounding.as_typed", lambda totals, _: totals),
+    ],
+)
+def test_they_catch_a_layer_that_leaves_residues(family, remedy, plain, monkeypatch):
+    monkeypatch.setattr(remedy, plain)
+    assert any(endings(family, [seed]) == ["wrong"] for seed in range(100))
+
+
+def test_only_installed_libraries_are_drawn(monkeypatch):
+    monkeypatch.setitem(spellings_layers.LAYERS, "no_such_library", spellings_layers.Pulp)
+    spellings_layers.installed.cache_clear()
+    assert spellings_layers.installed() == ["pulp", "mip", "pyomo", "cvxpy"]
