@@ -5,8 +5,9 @@ of the reference problems depend on the order of the draws.
 """
 
 import numpy as np
+import scipy.sparse as sp
 
-from fracopt import SumProblem
+from fracopt import LogRatioProblem, SumProblem
 
 
 def positive(p: int, rows: int, n: int, seed: int) -> SumProblem:
@@ -54,6 +55,44 @@ def assortment(p: int, rows: int, n: int, seed: int) -> SumProblem:
     )
 
 
+def capture(p: int, rows: int, n: int, seed: int) -> SumProblem:
+    """The demand of p zones that is won under logit choice, if a tenth of n sites open, or four."""
+    random = np.random.RandomState(seed)
+    zones, opened = random.uniform(0, 30, (p, 1, 2)), max(4, n // 10)
+    ours, rivals = (
+        np.exp(-0.3 * np.linalg.norm(zones - random.uniform(0, 30, (sites, 2)), axis=2))
+        for sites in (n, opened)
+    )
+    demand = random.randint(10, 100, (p, 1))
+    choices = {"A_ub": np.ones((1, n)), "b_ub": [opened], "bounds": (0, 1), "integrality": 1}
+    return SumProblem(demand * ours, ours, beta=rivals.sum(axis=1), **choices, sense="max")
+
+
+def queues(p: int, rows: int, n: int, seed: int) -> SumProblem:
+    """The requests held by p = n servers that share a load of 70% of their capacity."""
+    rates, each = np.random.RandomState(seed).uniform(5, 50, n).round(1), sp.eye_array(n)
+    load = {"A_ub": -np.ones((1, n)), "b_ub": [-round(0.7 * rates.sum(), 1)]}
+    return SumProblem(each, -each, beta=rates, **load, bounds=np.c_[0 * rates, 0.99 * rates])
+
+
+def links(p: int, rows: int, n: int, seed: int) -> LogRatioProblem:
+    """The sum rate of p = n radio links, in units of the noise and of the greatest power.
+
+    With no row all gains are alike. With one, the links are spread over a field and share a budget.
+    """
+    random = np.random.RandomState(seed)
+    gains = random.exponential(1, (n, n))
+    if rows:
+        senders, angle = random.uniform(0, 500, (n, 2)), random.uniform(0, 2 * np.pi, n)
+        receivers = senders + random.uniform(10, 65, (n, 1)) * np.c_[np.cos(angle), np.sin(angle)]
+        gains *= 1e8 * np.linalg.norm(receivers[:, None] - senders, axis=2).clip(5) ** -3.5
+    else:
+        gains *= 100
+    powers = {"A_ub": np.ones((rows, n)), "b_ub": np.full(rows, n / 2), "bounds": (0, 1)}
+    interference = gains - np.diag(np.diag(gains))
+    return LogRatioProblem(gains, interference, alpha=1, beta=1, **powers, sense="max")
+
+
 # The sizes and seeds of the generated reference problems.
 CASES = {
     assortment: [
@@ -73,3 +112,12 @@ CASES = {
         *[(3, 100, 300, 0), (3, 100, 300, 1), (5, 20, 50, 1)],
     ],
 }
+CONVEX_CASES = {
+    capture: [
+        (p, 1, n, seed)
+        for p, n in [(50, 25), (50, 50), (100, 50), (200, 25), (200, 50)]
+        for seed in (1, 2)
+    ],
+    queues: [(n, 1, n, 1) for n in (10, 50, 200, 1000)],
+}
+LOG_CASES = {links: [(n, rows, n, seed) for n in (4, 6, 8) for rows in (0, 1) for seed in (1, 2)]}

@@ -83,7 +83,7 @@ def test_integer_problems_agree_with_enumeration(data, sense, backend, most_list
         assert fracopt.solve(problem, backend=backend).status == "infeasible"
         return
     # The search would list so few points itself, and use no LP.
-    with mock.patch.object(_enumeration, "_MOST_NUMBERS", most_listed):
+    with mock.patch.object(_enumeration, "MOST_NUMBERS", most_listed):
         result = solve_within(problem, money * float(best), backend, slack=1e-13 * money)
     assert result.status == "optimal", result.message
     assert float(exact_sum(C, D, result.x)) == pytest.approx(float(best), rel=1e-7, abs=0)

@@ -1,8 +1,8 @@
-"""Sums of ratios, solved to a proven global optimum by branch and bound.
+"""Sums of ratios, or of their logarithms, solved to a proven global optimum by branch and bound.
 
-Each ratio t = N/D is relaxed by McCormick's inequalities for N = t·D on a box around (t, D). The
-boxes are tightened and split, so the hard part of the search grows with the number of ratios and
-not with the number of variables.
+Each term t is relaxed by the cuts of its kind, on a box around t and its denominator D. The boxes
+are tightened and split, so the hard part of the search grows with the number of terms that are not
+convex, and not with the number of variables.
 """
 
 from __future__ import annotations
@@ -21,10 +21,10 @@ _ENOUGH_PROGRESS = 0.7  # a node is tightened again while each round leaves less
 @attrs.frozen
 class BranchAndBound:
     name = "branch-and-bound"
-    problem_types = (fracopt.SumProblem,)
+    problem_types = (fracopt.SumProblem, fracopt.LogRatioProblem)
 
     def rejects(self, problem: object) -> str | None:
-        return None if isinstance(problem, self.problem_types) else "it needs a SumProblem"
+        return None if isinstance(problem, self.problem_types) else "it needs a sum"
 
     def run(self, search: Tree) -> None:
         while search.next_node():
@@ -42,4 +42,4 @@ def fracopt_strategies() -> list[BranchAndBound]:
 
 @fracopt.hookimpl
 def fracopt_drivers() -> dict[type, Any]:
-    return {fracopt.SumProblem: SumDriver}
+    return dict.fromkeys(BranchAndBound.problem_types, SumDriver)

@@ -3,64 +3,63 @@
 from __future__ import annotations
 
 import math
-from typing import TypeAlias
 
 import numpy as np
 
-from fracopt_sums._arrays import Floats
-from fracopt_sums._mccormick import Relaxed
-from fracopt_sums._nodes import Node
-from fracopt_sums._terms import Terms
-from fracopt_sums._tolerances import HORIZON, LP_ERROR, ROUNDING, WHOLE
+from fracopt_sums._arrays import Floats, totals_by
+from fracopt_sums._kinds.base import Kind
+from fracopt_sums._lp import Relaxed
+from fracopt_sums._nodes import Node, Split
+from fracopt_sums._tolerances import LP_ERROR, ROUNDING, WHOLE
 
-_SPATIAL_SHARE = 0.8  # of the gap; if the ratios' errors make up less, integrality is to blame
-_SOLVER_NOISE = 1e-6  # of the ratios; fixing every variable is a surer way to end smaller errors
-_WIDE = 100  # a D that spans more than this factor is split before its ratio is
-
-Split: TypeAlias = tuple[int, float, float]
-"""A node's entry, its upper end in one half, and its lower end in the other."""
+_SPATIAL_SHARE = 0.8  # of the gap; if the terms' errors make up less, integrality is to blame
+_SOLVER_NOISE = 1e-6  # of the terms; fixing every variable is a surer way to end smaller errors
 
 
 class Brancher:
-    """Splits a ratio's range if the relaxation's errors explain the gap, and else an integer's."""
+    """Splits for a term if the relaxation's errors explain the gap, and else on an integer."""
 
-    def __init__(self, terms: Terms, usual_denominators: Floats) -> None:
-        self._terms, self._usual, whole = terms, usual_denominators, terms.region.integrality
-        self._C, self._D = terms.C[:, whole], terms.D[:, whole]
+    def __init__(self, kinds: list[Kind]) -> None:
+        self._terms, self._usual = kinds[0].terms, kinds[0].usual
+        self._kind_of = {i: kind for kind in kinds for i in kind.rows.tolist()}
+        self._needs_splits = np.array(
+            [bool(self._kind_of[i].tightened) for i in range(len(self._usual))]
+        )
+        whole, (i, j, c, d) = self._terms.region.integrality, self._terms.entries
+        own = whole[j]
+        self._entries = i[own], whole.cumsum()[j[own]] - 1, c[own], d[own]
         self._is_all_whole = whole.all()
 
     def errors(self, point: Relaxed) -> Floats:
-        """How far each ratio is above its t at the point; infinite where its D is zero."""
-        ratios = self._terms.ratios(point.x[0], LP_ERROR * self._usual)
-        errors: Floats = ratios - point.values[0, : len(ratios)]
+        """How far each term is above its t at the point; infinite where its D is zero."""
+        values = self._terms.values(point.x[0], LP_ERROR * self._usual)
+        errors: Floats = values - point.values[0, : len(values)]
         return errors
 
     def split(self, node: Node, point: Relaxed | None, gap: float) -> Split | None:
         """None if no split can raise the bound."""
         if point is None:
-            return _on_widest_integer(node) or self._on_widest_ratio(node)
+            return _on_widest_integer(node) or self._on_widest_term(node)
         values = point.values[0]
-        if not node.has_least_ratios:
-            return self._on_integer(node, values)
+        if not node.has_least_terms:
+            return self._on_integer(node, point)
         errors = self.errors(point)
         noise = _SOLVER_NOISE * abs(values[: node.p]).sum() * self._is_all_whole
-        if max(_SPATIAL_SHARE * gap, noise) <= errors.sum() < math.inf:
-            return self._on_ratio(node, values, errors) or self._on_integer(node, values)
-        return self._on_integer(node, values) or self._on_ratio(node, values, errors)
+        if max(_SPATIAL_SHARE * gap, noise) <= errors[self._needs_splits].sum() < math.inf:
+            return self._on_term(node, values, errors) or self._on_integer(node, point)
+        return self._on_integer(node, point) or self._on_term(node, values, errors)
 
-    def _on_widest_ratio(self, node: Node) -> Split | None:
-        low, high = node.ratios
-        return self._on_ratio(node, node.lower, high - low) if node.has_least_ratios else None
+    def _on_widest_term(self, node: Node) -> Split | None:
+        low, high = node.terms
+        return self._on_term(node, node.lower, high - low) if node.has_least_terms else None
 
-    def _on_integer(self, node: Node, values: Floats) -> Split | None:
-        """A fractional variable, or else one that is not fixed, with most effect on the ratios."""
+    def _on_integer(self, node: Node, point: Relaxed) -> Split | None:
+        """A fractional variable, or else one that is not fixed, with most effect on the terms."""
         low, high = node.integers
         if (low >= high).all():
             return None
-        t, d, x = np.split(values, [node.p, 2 * node.p])
-        x, d = x.clip(low, high), np.maximum(d, LP_ERROR * self._usual)
-        spread = np.nan_to_num(node.ratios[1] - node.ratios[0], posinf=1.0)
-        effect = (1 / d) @ (abs(self._C - t[:, None] * self._D) + spread[:, None] * abs(self._D))
+        effect = self._effects(node, point.x[0])
+        x = point.values[0, 2 * node.p :].clip(low, high)
         effect += WHOLE * (effect.max() or 1.0)
         fraction = abs(x - x.round())
         is_open = fraction > WHOLE if fraction.max() > WHOLE else low < high
@@ -68,21 +67,21 @@ class Brancher:
         below = min(math.floor(x[j]), high[j] - 1)
         return 2 * node.p + j, below, below + 1
 
-    def _on_ratio(self, node: Node, values: Floats, errors: Floats) -> Split | None:
-        """Of the ratio with the largest error, halfway between its value and the middle."""
+    def _effects(self, node: Node, x: Floats) -> Floats:
+        """How much a step of each integer moves the terms, and the errors of their cuts."""
+        (i, j, c, d), (top, bottom) = self._entries, self._terms.at(x)
+        ratios = top / (bottom := np.maximum(bottom, LP_ERROR * self._usual))
+        spread = np.nan_to_num(node.terms[1] - node.terms[0], posinf=1.0) * self._needs_splits
+        moves = self._terms.slopes(ratios)[i] * abs(c - ratios[i] * d) + spread[i] * abs(d)
+        return totals_by(j, moves / bottom[i], len(node.integers[0]))
+
+    def _on_term(self, node: Node, values: Floats, errors: Floats) -> Split | None:
+        """For the term with the largest error that has a split."""
         for i in np.argsort(-errors).tolist():
-            if errors[i] <= ROUNDING * abs(values[i]):
-                break
-            t_low, t_high, k = node.lower[i], node.upper[i], node.p + i
-            low = node.lower[k] or self._usual[i] / HORIZON
-            high = node.upper[k] if node.upper[k] < math.inf else self._usual[i] * HORIZON
-            can_split_t = LP_ERROR * abs(t_low) < t_high - t_low < math.inf
-            if high > low * (_WIDE if can_split_t else 1 + LP_ERROR):
-                at = math.exp(_halfway(*np.log([low, high, max(values[k], low)])))
-                return k, at, at
-            if can_split_t:
-                at = _halfway(t_low, t_high, values[i])
-                return i, at, at
+            if errors[i] > ROUNDING * abs(values[i]) and (
+                split := self._kind_of[i].split(node, i, values)
+            ):
+                return split
         return None
 
 
@@ -94,7 +93,3 @@ def _on_widest_integer(node: Node) -> Split | None:
     j = int(widths.argmax())
     below = math.floor((low[j] + high[j]) / 2)
     return 2 * node.p + j, below, below + 1
-
-
-def _halfway(low: float, high: float, value: float) -> float:
-    return (min(max(value, low), high) + (low + high) / 2) / 2

@@ -7,9 +7,9 @@ import math
 import attrs
 
 import fracopt
-from fracopt import Solution, Status, SumProblem
+from fracopt import LogRatioProblem, Solution, Status, SumProblem
 from fracopt_sums._presolve import as_one_ratio
-from fracopt_sums._root import plant
+from fracopt_sums._root import first_node
 from fracopt_sums._state import State
 from fracopt_sums._tree import Tree
 
@@ -17,20 +17,19 @@ _LONGEST_TRACE = 2000  # steps
 
 
 class SumDriver:
-    """One solve of a `SumProblem`. One ratio is handed over, unless a method for sums is named."""
+    """One solve of a sum. A single ratio is handed over, unless a method for sums is named."""
 
-    def __init__(self, context: fracopt.SolveContext, problem: SumProblem) -> None:
+    def __init__(
+        self, context: fracopt.SolveContext, problem: SumProblem | LogRatioProblem
+    ) -> None:
         self._context, self._problem = context, problem
         self._direction = 1 if problem.sense == "min" else -1
         self._state: State | None = None
         is_named = isinstance(problem, getattr(context.user_strategy, "problem_types", ()))
-        ratio = None if is_named else as_one_ratio(problem)
+        ratio = as_one_ratio(problem) if isinstance(problem, SumProblem) and not is_named else None
         self._single = None if ratio is None else context.driver_for(ratio)
         if self._single is None:
-            # Every subproblem has rows of our own, so only a general backend will do.
-            zeros = [0.0] * problem.C.shape[1]
-            rows = problem.region.with_rows([zeros, zeros], [0, 0], [0, 0])
-            self._backend = context.choose_backend(fracopt.Problem(zeros, zeros, region=rows))
+            context.choose_general_backend(problem.region)
             self._strategy = context.choose_strategy(problem)
             context.thin_trace(_LONGEST_TRACE)
 
@@ -38,9 +37,8 @@ class SumDriver:
         if self._single is not None:
             self._single.run()
             return
-        normalised = fracopt.normalise(self._context, self._problem)
-        self._state = state = State(self._context, self._backend, normalised)
-        if (root := plant(state)) is None:
+        self._state = state = State(self._context, self._problem)
+        if (root := first_node(state)) is None:
             return
         tree = Tree(state, *root)
         self._strategy.run(tree)
@@ -60,7 +58,7 @@ class SumDriver:
         top, bottom = problem.C @ found.x + problem.alpha, problem.D @ found.x + problem.beta
         value, bound = found.value, found.bound
         if found.status in (Status.OPTIMAL, Status.LIMIT):
-            value = float((top / bottom).sum())
+            value = problem.value_at(found.x)
             if bound == found.value or self._direction * (bound - value) > 0:
                 bound = value  # they differ only by the order in which the terms were added
         return attrs.evolve(found, value=value, bound=bound, numerator=top, denominator=bottom)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fracopt_sums._arrays import Floats
+from fracopt_sums._arrays import MOST_NUMBERS, Floats, dense
 from fracopt_sums._incumbent import Incumbent
 from fracopt_sums._terms import Terms
 from fracopt_sums._tolerances import LP_ERROR
 
-_MOST_NUMBERS = 2**18  # at once; each point has an N and a D for each ratio, and each row's total
 _BATCH = 32  # points that are written out and offered together
 
 
@@ -17,7 +16,7 @@ def exhaust(terms: Terms, lower: Floats, upper: Floats, incumbent: Incumbent) ->
     """Offer the box's points, the best first. False if it is too large, or one stays in doubt."""
     free, per_point = np.flatnonzero(lower < upper), 2 * len(terms.beta) + terms.region.A.shape[0]
     counts = (upper - lower)[free] + 1
-    if np.log2(counts).sum() > max(np.log2(_MOST_NUMBERS / per_point), 0):
+    if np.log2(counts).sum() > max(np.log2(MOST_NUMBERS / per_point), 0):
         return False
     values = _sums(terms, lower, upper)
     while len(better := np.flatnonzero(values < incumbent.cutoff)):
@@ -35,10 +34,8 @@ def exhaust(terms: Terms, lower: Floats, upper: Floats, incumbent: Incumbent) ->
 def _sums(terms: Terms, lower: Floats, upper: Floats) -> Floats:
     """At each point, the first variable moving fastest; +∞ where it clearly does not count."""
     region, p, free = terms.region, len(terms.beta), np.flatnonzero(lower < upper)
-    fixed = np.where(lower < upper, 0.0, lower)
-    totals = np.concatenate([*terms.at(fixed), region.A @ fixed])[:, None]
-    columns = np.vstack([terms.C[:, free], terms.D[:, free], region.A[:, free].toarray()])
-    for column, j in zip(columns.T, free, strict=True):
+    totals = terms.totals(np.where(lower < upper, 0.0, lower))[:, None]
+    for column, j in zip(dense(terms.columns[free]), free, strict=True):
         moves = column[:, None] * np.arange(lower[j], upper[j] + 1)
         totals = (moves[:, :, None] + totals[:, None, :]).reshape(len(column), -1)
     top, bottom, rows = np.split(totals, [p, 2 * p])
@@ -46,5 +43,5 @@ def _sums(terms: Terms, lower: Floats, upper: Floats) -> Floats:
     low, high = (region.row_lower - slack)[:, None], (region.row_upper + slack)[:, None]
     counts = ((low <= rows) & (rows <= high)).all(axis=0) & (bottom > 0).all(axis=0)
     values = np.full(len(counts), np.inf)
-    values[counts] = (top[:, counts] / bottom[:, counts]).sum(axis=0)
+    values[counts] = terms.of((top[:, counts] / bottom[:, counts]).T).sum(axis=1)
     return values

@@ -30,7 +30,7 @@ class _Best:
 class Incumbent:
     """Keeps only points that the core has checked, at which every denominator is positive.
 
-    No point at or above `cutoff` is worth finding.
+    No point at or above `cutoff` is worth finding. `first` is the first point that it kept.
     """
 
     def __init__(self, context: fracopt.SolveContext, terms: Terms) -> None:
@@ -38,9 +38,10 @@ class Incumbent:
         self._checker = fracopt.CheckedOracle(context, terms.typical(), in_plane=False)
         self._magnitudes = abs(terms.region.A)
         # A denominator of whole variables has only rounding error, and any other has an LP's.
-        is_exact = ~terms.D[:, ~terms.region.integrality].any(axis=1)
+        is_exact = terms.magnitudes.D @ ~terms.region.integrality == 0
         self._noise = np.where(is_exact, ROUNDING, LP_ERROR)
         self._best = _Best()
+        self.first: Floats | None = None
         self.cutoff = math.inf
 
     @property
@@ -68,7 +69,7 @@ class Incumbent:
         region = self._terms.region
         if region.is_integer:
             points = np.where(region.integrality, points.round(), points)
-        values = self._terms.ratios(points).sum(axis=1)
+        values = self._terms.values(points).sum(axis=1)
         better = np.flatnonzero(values < self.value)
         if not len(better):
             return False
@@ -78,6 +79,7 @@ class Incumbent:
             found = self._evaluated(x)
             if found is not None and found.value < self.value:
                 self._best = found
+                self.first = found.x if self.first is None else self.first
                 self.approach(found.value, found.size)
                 return True
         return False
@@ -85,7 +87,7 @@ class Incumbent:
     def settles(self, points: Floats) -> bool:
         """Offer them, and say whether all can then be dropped: not if too far out to be checked."""
         least = self._noise * self._terms.sizes_at(points)[1]
-        values = self._terms.ratios(points, least).sum(axis=1)
+        values = self._terms.values(points, least).sum(axis=1)
         self.offer(points[values < self.cutoff])
         still_better = points[values < self.cutoff]
         return bool(self._broken_rows(still_better, ROUNDING, 0.0).any(axis=1).all())
@@ -110,14 +112,22 @@ class Incumbent:
     def _evaluated(self, offered: Floats) -> _Best | None:
         if (point := self._checker.check(offered)) is None:
             return None
-        x = point.x
-        (top, bottom), (top_size, bottom_size) = self._terms.at(x), self._terms.sizes_at(x)
-        if (bottom <= self._noise * bottom_size).any() or self._owes_to_tolerance(x, bottom):
+        size = self._terms.size(x := point.x, self._noise)
+        if size == math.inf or self._owes_to_tolerance(x):
             return None
-        size = (top_size / bottom).sum()
-        return _Best(float(rounded((top / bottom).sum(), size)), float(size), x + 0.0)
+        size = size or self._least_change(x)
+        return _Best(float(rounded(self._terms.values(x).sum(), np.array(size))), size, x + 0.0)
 
-    def _owes_to_tolerance(self, x: Floats, bottom: Floats) -> bool:
+    def _least_change(self, x: Floats) -> float:
+        """Of the sum, by one variable's move. It is the only scale where every numerator is 0."""
+        terms, region = self._terms, self._terms.region
+        moves = np.where(
+            region.integrality, 1.0, np.minimum(terms.reach(x), region.upper - region.lower)
+        )
+        changes = (1 / terms.at(x)[1]) @ terms.magnitudes.C * np.where(moves < np.inf, moves, 0.0)
+        return float(changes[changes > 0].min()) if changes.any() else 0.0
+
+    def _owes_to_tolerance(self, x: Floats) -> bool:
         """Whether a denominator rests on tiny entries of x that break a row of their own size.
 
         The core's check has an absolute part, which passes such entries. A ratio does not shrink
@@ -127,7 +137,7 @@ class Incumbent:
         if not broken.any():
             return False
         suspects = abs(x) * (self._magnitudes.T @ broken > 0)
-        return bool((abs(self._terms.D) @ suspects > _CLEARLY * bottom).any())
+        return bool((self._terms.magnitudes.D @ suspects > _CLEARLY * self._terms.at(x)[1]).any())
 
     def _broken_rows(self, points: Floats, relative: float, absolute: float) -> Flags:
         region = self._terms.region

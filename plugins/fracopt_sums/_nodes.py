@@ -5,21 +5,26 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 
+from fracopt import Region
 from fracopt_sums._arrays import Floats
 
 _MOST_BYTES = 2**26  # of nodes kept in order of their bounds
 _NODE_OVERHEAD = 600  # bytes of Python objects
 
+Split: TypeAlias = tuple[int, float, float]
+"""A node's entry, its upper end in one half, and its lower end in the other."""
+
 
 @attrs.define(eq=False)
 class Node:
-    """A box around the p ratios, then the p denominators, then the integer variables.
+    """A box around the p terms, then the p denominators, then the integer variables.
 
-    No point in it has a sum below `bound`, unless that is above the cutoff.
+    No point in it has a sum below `bound`, unless that is above the cutoff. `tangents` holds
+    the points at which each kind of term is cut.
     """
 
     p: int
@@ -27,9 +32,10 @@ class Node:
     upper: Floats
     bound: float = -math.inf
     basis: Any = None
+    tangents: dict[object, Floats] = attrs.field(factory=dict)
 
     @property
-    def ratios(self) -> tuple[Floats, Floats]:
+    def terms(self) -> tuple[Floats, Floats]:
         """Their lower and their upper sides, as views. Likewise the next two."""
         return self.lower[: self.p], self.upper[: self.p]
 
@@ -42,11 +48,18 @@ class Node:
         return self.lower[2 * self.p :], self.upper[2 * self.p :]
 
     @property
-    def has_least_ratios(self) -> bool:
-        return bool(self.ratios[0].min() > -math.inf)
+    def has_least_terms(self) -> bool:
+        return bool(self.terms[0].min() > -math.inf)
+
+    def bounds_in(self, region: Region) -> tuple[Floats, Floats]:
+        """The bounds of all the region's variables."""
+        lower, upper = region.lower.copy(), region.upper.copy()
+        lower[region.integrality], upper[region.integrality] = self.integers
+        return lower, upper
 
     def copy(self) -> Node:
-        return Node(self.p, self.lower.copy(), self.upper.copy(), self.bound, self.basis)
+        box = self.lower.copy(), self.upper.copy()
+        return Node(self.p, *box, self.bound, self.basis, self.tangents.copy())
 
     def halves(self, k: int, below: float, above: float) -> tuple[Node, Node]:
         """The part with entry k at most `below`, and the part with it at least `above`."""

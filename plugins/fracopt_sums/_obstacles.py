@@ -10,8 +10,7 @@ import math
 import numpy as np
 
 from fracopt_sums._arrays import Flags, Floats
-from fracopt_sums._branching import Split
-from fracopt_sums._nodes import Node
+from fracopt_sums._nodes import Node, Split
 from fracopt_sums._space import Space
 from fracopt_sums._tolerances import HORIZON
 
@@ -59,7 +58,7 @@ class Obstacles:
         (low, high), usual, labels = node.denominators, self._space.usual, self._space.terms.labels
         is_wide = ratios & (low * HORIZON <= high)
         is_zero = is_wide & (low * HORIZON <= usual) & (self._floors == 0)
-        for flags, words in ((node.ratios[0] == -math.inf, _FALLS), (is_zero, _ZERO)):
+        for flags, words in ((node.terms[0] == -math.inf, _FALLS), (is_zero, _ZERO)):
             if flags.any():
                 return words.format(labels[flags.argmax()])
         # In homogeneous variables, one denominator's growth shows as the others' shrinking.

@@ -4,59 +4,111 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
+import scipy.sparse as sp
 
-from fracopt import Problem, SumProblem, without_whole_zeros
-from fracopt_sums._arrays import Floats, rounded
-from fracopt_sums._terms import Terms
+import fracopt
+from fracopt import LogRatioProblem, Problem, SumProblem
+from fracopt_sums._arrays import Floats, compact, entries_of, rounded
+from fracopt_sums._terms import LogTerms, Terms, least_on_box
 from fracopt_sums._tolerances import CANCELLED, LP_ERROR
 
 
 def merged(problem: SumProblem) -> Terms:
     """One ratio for each set of denominators that are multiples of one another."""
-    tops = np.column_stack([problem.C.toarray(), problem.alpha])
-    bottoms = np.column_stack([problem.D.toarray(), problem.beta])
-    leads = bottoms[range(len(bottoms)), (bottoms != 0).argmax(axis=1)]
-    leads[leads == 0] = 1.0
-    if problem.denominator_sign:  # then opposite denominators are two conditions, and both stay
-        leads = np.where(bottoms[:, :-1].any(axis=1), abs(leads), leads)
-    digits, exponents = np.frexp(bottoms / leads[:, None])
-    groups: dict[bytes, list[int]] = {}
-    for i, shape in enumerate(np.hstack([np.round(digits / CANCELLED) + 0.0, exponents])):
-        groups.setdefault(shape.tobytes(), []).append(i)
-    parts = [tops[rows] * (leads[rows[0]] / leads[rows])[:, None] for rows in groups.values()]
-    top = np.array([rounded(part.sum(axis=0), abs(part).sum(axis=0), CANCELLED) for part in parts])
+    C, alpha, D, beta = problem.C, problem.alpha, problem.D, problem.beta
+    groups: dict[tuple[bytes, ...], list[int]] = {}
+    leads = np.ones(len(beta))
+    for i, own in enumerate(map(slice, D.indptr[:-1], D.indptr[1:])):
+        form = np.append(D.data[own], beta[i])
+        # Under a stated sign, opposite denominators are two conditions, and both stay.
+        leads[i] = (abs(form[0]) if problem.denominator_sign and len(form) > 1 else form[0]) or 1.0
+        digits, exponents = np.frexp(form / leads[i])
+        shape = D.indices[own], np.round(digits / CANCELLED) + 0.0, exponents
+        groups.setdefault(tuple(part.tobytes() for part in shape), []).append(i)
     labels = [rows[0] for rows in groups.values()]
-    bottom = bottoms[labels]
-    return Terms(top[:, :-1], top[:, -1], bottom[:, :-1], bottom[:, -1], problem.region, labels)
+    if len(labels) < len(beta):
+        places = [(k, i) for k, rows in enumerate(groups.values()) for i in rows]
+        k, i = np.transpose(places)
+        adding = sp.csr_array((leads[labels][k] / leads[i], (k, i)))
+        C, sizes = adding @ C, abs(adding) @ abs(C)
+        C = C * (abs(C) > CANCELLED * sizes)
+        alpha = rounded(adding @ alpha, abs(adding) @ abs(alpha), CANCELLED)
+        D, beta = D[labels], beta[labels]
+    return Terms(compact(C), alpha, compact(D), beta, problem.region, labels)
 
 
 def as_one_ratio(problem: SumProblem) -> Problem | None:
     """The same problem, if it is one ratio and at most a constant."""
     terms = merged(problem)
-    is_constant = ~terms.C.any(axis=1) & ~terms.D.any(axis=1) & (terms.beta != 0)
+    if len(terms.beta) > 2:
+        return None
+    is_constant = ((terms.magnitudes.C + terms.magnitudes.D).sum(axis=1) == 0) & (terms.beta != 0)
     i = int(is_constant.argmin())
     is_constant[i] = False
     if is_constant.sum() < len(is_constant) - 1:
         return None
-    constant = (terms.alpha[is_constant] / terms.beta[is_constant]).sum()
-    top, bottom = np.append(terms.C[i], terms.alpha[i]), np.append(terms.D[i], terms.beta[i])
-    top = rounded(top + constant * bottom, abs(top), CANCELLED)
+    constant, (c, d) = (terms.alpha[is_constant] / terms.beta[is_constant]).sum(), terms.row(i)
+    top = np.append(c, terms.alpha[i])
+    top = rounded(top + constant * np.append(d, terms.beta[i]), abs(top), CANCELLED)
     return Problem(
         top[:-1],
-        bottom[:-1],
+        d,
         alpha=top[-1],
-        beta=bottom[-1],
+        beta=terms.beta[i],
         region=problem.region,
         sense=problem.sense,
-        denominator_sign=problem.denominator_sign if bottom[:-1].any() else None,
+        denominator_sign=problem.denominator_sign if d.any() else None,
     )
 
 
-def prepared(normalised: SumProblem) -> tuple[Terms, Floats]:
-    """The terms to search, with whole bounds on integers, and what each D is at least."""
-    region, whole = normalised.region, normalised.region.integrality
+def prepared(
+    context: fracopt.SolveContext, problem: SumProblem | LogRatioProblem
+) -> tuple[Terms, Floats]:
+    """The terms to minimise, with every D ≥ 0, and what each D is at least."""
+    if isinstance(problem, SumProblem):
+        conditions = fracopt.normalise(context, problem)
+        terms = merged(conditions)
+        rows = terms.labels
+    else:
+        terms = _logarithms(problem)
+        conditions, rows = _with_positive_forms(context, terms), list(range(len(terms.beta)))
+    region, floors = fracopt.without_whole_zeros(conditions)
+    whole = region.integrality
     lower = np.where(whole, np.ceil(region.lower - LP_ERROR), region.lower)
     upper = np.where(whole, np.floor(region.upper + LP_ERROR), region.upper)
-    region, floors = without_whole_zeros(normalised)
-    terms = attrs.evolve(merged(normalised), region=attrs.evolve(region, lower=lower, upper=upper))
-    return terms, floors[terms.labels].clip(min=0.0)
+    terms = attrs.evolve(terms, region=attrs.evolve(region, lower=lower, upper=upper))
+    # The core's floors are not charged for rounding, so they serve only where the bounds give none.
+    least = least_on_box(entries_of(terms.D), terms.beta, lower, upper)
+    return terms, np.where(least > 0, least, floors[rows].clip(min=0.0) / 2)
+
+
+def _logarithms(problem: LogRatioProblem) -> LogTerms:
+    """A ratio is turned over if it should be small. One of weight 0 becomes N/N and D/D."""
+    p, gains = len(problem.beta), problem.weights * (1 if problem.sense == "max" else -1)
+    labels = np.r_[:p, np.flatnonzero(gains == 0)]
+    gains = gains[labels]
+    tops = labels + p * ((gains < 0) | (np.arange(len(labels)) >= p))
+    bottoms = np.where(gains == 0, tops, (tops + p) % (2 * p))
+    forms = compact(sp.vstack([problem.C, problem.D], format="csr"))
+    constants, weights = (
+        np.r_[problem.alpha, problem.beta],
+        np.where(gains, abs(gains), abs(gains).max() or 1.0),
+    )
+    ratios = -forms[tops], -constants[tops], forms[bottoms], constants[bottoms]
+    return LogTerms(*ratios, problem.region, labels.tolist(), weights)
+
+
+def _with_positive_forms(context: fracopt.SolveContext, terms: Terms) -> SumProblem:
+    """A sum with every D and then every N as a denominator, on a region where none is negative."""
+    forms = sp.vstack([sp.csr_array(terms.D), sp.csr_array(-terms.C)], format="csr")
+    constants, region = np.r_[terms.beta, -terms.alpha], terms.region
+    rows = np.flatnonzero(
+        least_on_box(entries_of(forms), constants, region.lower, region.upper) < 0
+    )
+    if len(rows):
+        region = region.with_rows(forms[rows], -constants[rows], np.full(len(rows), np.inf))
+    nothing = np.zeros((1, forms.shape[1]))
+    region = fracopt.normalise(
+        context, SumProblem(nothing, nothing, beta=1.0, region=region)
+    ).region
+    return SumProblem(forms, forms, beta=constants, region=region)

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
-import numpy as np
-
-from fracopt_sums._arrays import Floats
-from fracopt_sums._local_search import descend
+from fracopt_sums._arrays import Floats, entries_of
 from fracopt_sums._state import State
-from fracopt_sums._terms import homogenised
+from fracopt_sums._terms import homogenised, least_on_box
 from fracopt_sums._tolerances import HORIZON
 
 _SHARE_OF_GAP = 0.05  # that a point may give up when it is rebuilt from its ratios
+_ROOM = 1.001  # the mean of the denominators is 1 only to within rounding
 
 
 class OwnSpace:
@@ -21,17 +19,18 @@ class OwnSpace:
     far_ratio = None
 
     def __init__(self, state: State, usual: Floats) -> None:
-        self.terms, self.usual, self._incumbent = state.terms, usual, state.incumbent
-        self.denominator_box = state.floors, np.full(len(usual), np.inf)
-        self._improve()
+        self.terms, self.usual, self._state = state.terms, usual, state
+        region, (i, j, d) = self.terms.region, entries_of(self.terms.D)
+        greatest = -least_on_box((i, j, -d), -self.terms.beta, region.lower, region.upper)
+        self.denominator_box = state.floors, greatest
+
+    def usual_at_incumbent(self) -> Floats:
+        x = self._state.incumbent.x
+        return self.usual if x is None else self.terms.at(x)[1]
 
     def offer(self, points: Floats) -> None:
-        if self._incumbent.offer(points):
-            self._improve()
-
-    def _improve(self) -> None:
-        if self.terms.region.is_integer and (x := self._incumbent.x) is not None:
-            self._incumbent.offer(descend(self.terms, x)[None])
+        if self._state.incumbent.offer(points) and self.terms.region.is_integer:
+            self._state.improver.take_steps()
 
     def offer_minimiser(self, point: Floats) -> None:
         self.offer(point[None])
@@ -47,8 +46,11 @@ class HomogeneousSpace:
     def __init__(self, state: State, usual: Floats, *, is_bounded: bool) -> None:
         self.terms = homogenised(state.terms, 1 / (len(usual) * usual))
         self.usual, self._state, self._is_bounded = usual, state, is_bounded
-        self.denominator_box = 0 * usual, len(usual) * usual
+        self.denominator_box = 0 * usual, _ROOM * len(usual) * usual
         self.far_ratio: int | None = None
+
+    def usual_at_incumbent(self) -> Floats:
+        return self.usual
 
     def offer(self, points: Floats) -> None:
         near = points[points[:, -1] * HORIZON > 1]
@@ -58,19 +60,20 @@ class HomogeneousSpace:
         """Where dividing by s gives no feasible point, an LP seeks one with the same ratios."""
         state, incumbent = self._state, self._state.incumbent
         self.offer(point[None])
-        ratios = self.terms.ratios(point, self.usual / HORIZON)
-        value = float(ratios.sum())
+        values = self.terms.values(point, self.usual / HORIZON)
+        value = float(values.sum())
         if value >= incumbent.cutoff:
             return
         # On an unbounded region, any slack is met by some point far enough along a ray.
         slack = _SHARE_OF_GAP * state.context.rtol * abs(value) if self._is_bounded else 0.0
-        x = state.probes.point(state.terms.region, ratios + slack / len(ratios))
+        x = state.probes.point(
+            state.terms.region, self.terms.ratios_for(values + slack / len(values))
+        )
         if x is not None and incumbent.offer(x[None]):
             return
         if not self._is_bounded and point[-1] * HORIZON <= 1:
-            bottom = self.terms.at(point)[1]
-            incumbent.approach(value, float((self.terms.sizes_at(point)[0] / bottom).sum()))
-            self.far_ratio = int((bottom / self.usual).argmax())
+            incumbent.approach(value, self.terms.size(point))
+            self.far_ratio = int((self.terms.at(point)[1] / self.usual).argmax())
 
 
 Space: TypeAlias = OwnSpace | HomogeneousSpace

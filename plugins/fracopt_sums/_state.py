@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+
+import numpy as np
 
 import fracopt
 from fracopt import Region, Status
+from fracopt_sums._improvement import Improver
 from fracopt_sums._incumbent import Incumbent
 from fracopt_sums._presolve import prepared
 from fracopt_sums._probes import Probes
@@ -15,15 +19,13 @@ class State:
     """The incumbent, the bound and the status, which are true at any moment."""
 
     def __init__(
-        self,
-        context: fracopt.SolveContext,
-        backend: fracopt.Backend,
-        normalised: fracopt.SumProblem,
+        self, context: fracopt.SolveContext, problem: fracopt.SumProblem | fracopt.LogRatioProblem
     ) -> None:
-        self.context, self.backend = context, backend
-        self.terms, self.floors = prepared(normalised)
+        self.context = context
+        self.terms, self.floors = prepared(context, problem)
         self.incumbent = Incumbent(context, self.terms)
         self.probes = Probes(context, self.terms)
+        self.improver = Improver(context, self.terms, self.incumbent)
         self._bound = -math.inf
 
     def raise_bound(self, bound: float) -> None:
@@ -54,17 +56,17 @@ class State:
             self.incumbent.offer(x[None])
         return True
 
-    def least_ratio(self, i: int, region: Region) -> float:
-        """A bound under ratio i on this part of the region."""
+    def least_term(self, i: int, region: Region) -> float:
+        """A bound under term i on this part of the region."""
         alone = self.probes.least_ratio(i, region)
         if alone.x is not None:
             self.incumbent.offer(alone.x[None])
-        return alone.bound
+        return float(self.terms.least_of(np.array([alone.bound]), np.array([i]))[0])
 
     def seek_a_ray(self, falling: list[int]) -> None:
         """Prove the sum unbounded along a ray on which one of these ratios is, if possible."""
-        x = self.incumbent.x
-        for i in falling:
+        # The first point is tried first, as a descent may have taken the incumbent very far out.
+        for x, i in itertools.product((self.incumbent.first, self.incumbent.x), falling):
             if x is not None and (ray := self.probes.falling_ray(i, x)) is not None:
                 return self.incumbent.escape(x, ray)
         return None

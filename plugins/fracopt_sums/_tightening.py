@@ -6,19 +6,20 @@ import math
 
 import numpy as np
 
-from fracopt_sums._arrays import Floats, Indices, least_total
-from fracopt_sums._mccormick import McCormick, Relaxed
+from fracopt_sums._arrays import Flags, Floats, Indices, least_total
+from fracopt_sums._lp import NodeLP, Relaxed
 from fracopt_sums._nodes import Node
 from fracopt_sums._tolerances import LP_ERROR, WHOLE
 
 _NEAR_SIDE = 0.15  # of the width; a side that a point comes this near is not worth an LP
 _NARROW = 10 * LP_ERROR  # of the side itself; nor is one that could move only this far
 _SMALL_ERROR = 0.1  # of the largest; nor is a ratio with less error than this
+_MOST_TERMS = 32  # that are tightened in one round
 
 
 def by_cutoff(node: Node, cutoff: float) -> None:
-    """No ratio may rise by more than the others, at their least, leave room for."""
-    low, high = node.ratios
+    """No term may rise by more than the others, at their least, leave room for."""
+    low, high = node.terms
     least = least_total(low)
     np.minimum(high, low + (cutoff - least), out=high)
     node.bound = max(node.bound, least)
@@ -37,23 +38,24 @@ def by_reduced_costs(node: Node, found: Relaxed, most: Floats | float) -> None:
     low[:], high[:] = np.ceil(low - WHOLE), np.floor(high + WHOLE)
 
 
-def by_lps(node: Node, lp: McCormick, point: Relaxed, errors: Floats) -> Relaxed | None:
-    """Minimise and maximise each D and t, the ratio with the largest error first."""
-    is_open = np.isinf(node.ratios[1] + node.denominators[1])
-    matters = is_open | (errors >= _SMALL_ERROR * errors.max())
+def by_lps(node: Node, lp: NodeLP, point: Relaxed, errors: Floats, helps: Flags) -> Relaxed | None:
+    """Minimise and maximise each D and t where that `helps`, from the largest error down."""
+    is_open = np.isinf(node.terms[1] + node.denominators[1])
+    matters = (is_open | (errors >= _SMALL_ERROR * errors.max())) & helps.reshape(2, -1).any(axis=0)
     order = np.argsort(-errors)
-    entries: Indices = (order[matters[order], None] + np.array([node.p, 0, node.p, 0])).ravel()
+    order = order[matters[order]][:_MOST_TERMS]
+    entries: Indices = (order[:, None] + np.array([node.p, 0, node.p, 0])).ravel()
     signs = np.resize([1.0, 1.0, -1.0, -1.0], len(entries))
     low, high = node.lower[entries], node.upper[entries]
     side = np.where(signs > 0, low, -high)
     reach = np.maximum(_NEAR_SIDE * (high - low), _NARROW * abs(side))
     enough = side + np.where(high < np.inf, reach, 0.0)
-    wanted = signs * point.values[0, entries] > enough
+    wanted = helps[entries] & (signs * point.values[0, entries] > enough)
     return push_sides(node, lp, entries[wanted], signs[wanted], enough[wanted])
 
 
 def push_sides(
-    node: Node, lp: McCormick, entries: Indices, signs: Floats, enough: Floats | None = None
+    node: Node, lp: NodeLP, entries: Indices, signs: Floats, enough: Floats | None = None
 ) -> Relaxed | None:
     """Move lower sides up, where the sign is 1, and upper sides down, where it is −1."""
     if not len(entries):

@@ -20,3 +20,6 @@ WHOLE = 1e-6
 
 HORIZON = 1e6
 """A denominator this many times above or below its usual size is taken for infinite, or for 0."""
+
+LARGEST_LOG = 200.0
+"""The logarithm of a ratio is taken for infinite beyond this, so that no product overflows."""

@@ -8,11 +8,13 @@ import sys
 import attrs
 import numpy as np
 
-from fracopt import Region
+from fracopt import Region, Status
 from fracopt_sums import _tightening as tightening
+from fracopt_sums._arrays import MOST_NUMBERS
 from fracopt_sums._branching import Brancher
 from fracopt_sums._enumeration import exhaust
-from fracopt_sums._mccormick import McCormick, Relaxed
+from fracopt_sums._kinds import Kind
+from fracopt_sums._lp import NodeLP, Relaxed
 from fracopt_sums._nodes import Node, OpenNodes
 from fracopt_sums._obstacles import Obstacles
 from fracopt_sums._space import Space
@@ -20,40 +22,51 @@ from fracopt_sums._state import State
 from fracopt_sums._tolerances import LP_ERROR
 
 _NODES_WITHOUT_A_POINT = 20  # after which the backend is asked for one
-_STALE_UNIT = 100  # the LP is built anew when the incumbent's value has moved by this factor
+_STALE_UNIT = 100  # the factor by which the incumbent's value or denominators may drift
+_MOST_ROUNDS = 20  # of tangents, in one call of `relax`
+_DESCENT_LPS = 3  # that each node earns, from the third on
+_MANY_TERMS = 12  # with more that are not convex the gap may stay open, so restarts look for points
+_MOST_RESTARTS = 300  # at one node
 
 
 class Tree:
-    """What a strategy for a `SumProblem` is handed. It keeps the state's bound up to date."""
+    """What a strategy for a sum is handed. It keeps the state's bound up to date."""
 
-    def __init__(self, state: State, space: Space, root: Node) -> None:
-        self._state, self._space, self._incumbent = state, space, state.incumbent
-        self._whole = state.terms.region.integrality
+    def __init__(self, state: State, space: Space, kinds: list[Kind], root: Node) -> None:
+        self._state, self._space, self._kinds = state, space, kinds
+        self._incumbent, self._whole = state.incumbent, state.terms.region.integrality
         self._is_mixed = self._whole.any() and not self._whole.all()
-        self._brancher = Brancher(space.terms, space.usual)
+        self._brancher = Brancher(kinds)
+        self._tightened = np.zeros((2, root.p), dtype=bool)
+        for kind in kinds:
+            self._tightened[:, kind.rows] = [[symbol in kind.tightened] for symbol in "tD"]
+            kind.narrow(root)
         self.obstacles = Obstacles(space, state.floors)
-        self._open = OpenNodes(2 * root.lower.nbytes + sum(space.terms.region.A.shape))
+        cuts = sum(kind.cuts_per_term * len(kind.rows) for kind in kinds)
+        self._open = OpenNodes(2 * root.lower.nbytes + sum(space.terms.region.A.shape) + 9 * cuts)
         self._open.push(root)
-        least = root.ratios[0]
-        unit = self._incumbent.unit or abs(least).max(where=np.isfinite(least), initial=0.0)
-        self._lp = self._new_lp(unit or 1.0)
+        least = root.terms[0]
+        self._build_lp(
+            self._incumbent.unit or abs(least).max(where=np.isfinite(least), initial=0.0) or 1.0
+        )
         self._node, self._visited, self._purpose = root, 0, "step"
         self._point: Relaxed | None = None
 
     def next_node(self) -> bool:
         """Take the next node in hand. False if the search is over."""
-        if self._visited == _NODES_WITHOUT_A_POINT and not self._state.seek_a_point():
+        state = self._state
+        if self._visited == _NODES_WITHOUT_A_POINT and not state.seek_a_point():
             return False
+        self._raise_bound(math.inf)
+        has_stalled = self.obstacles.have_stalled(self._incumbent.cutoff - state.bounds()[1])
+        if state.status is Status.LIMIT:
+            self._improve(is_last_chance=has_stalled or self._open.bound == math.inf)
         node = self._open.pop(self._incumbent.cutoff)
         self._raise_bound(math.inf if node is None else node.bound)
-        gap = self._incumbent.cutoff - self._state.bounds()[1]
-        if node is None or self.obstacles.have_stalled(gap):
+        if node is None or has_stalled:
             return False
-        self._state.context.time_left()  # a node may need no LP
-        unit = self._incumbent.unit
-        if unit and not 1 / _STALE_UNIT < unit / self._lp.t_unit < _STALE_UNIT:
-            self._lp.relaxation.close()
-            self._lp = self._new_lp(unit)
+        state.context.time_left()  # a node may need no LP
+        self._renew_units()
         self._node, self._point, self._purpose = node, None, "step"
         self._lp.relaxation.basis = node.basis
         self._visited += 1
@@ -61,32 +74,26 @@ class Tree:
 
     def relax(self) -> float:
         """Bound the node by its LP. Returns its gap to the cutoff, or 0 if no LP can narrow it."""
-        node, incumbent = self._node, self._incumbent
-        if self._is_closed() or not (node.has_least_ratios or self._bound_ratios()):
-            return 0.0
-        tightening.by_cutoff(node, incumbent.cutoff)
-        if node.bound >= incumbent.cutoff:
-            return 0.0
-        self._lp.load(node, incumbent.cutoff)
-        point = self._lp.least_sum(self._purpose)
-        node.bound, self._purpose = max(node.bound, point.bounds[0]), "relaxation"
-        self._raise_bound(node.bound)
-        if np.isnan(point.x[0, 0]):
-            return 0.0
-        self._point, node.basis = point, self._lp.relaxation.basis
-        self._space.offer_minimiser(point.x[0])
-        if node.bound >= incumbent.cutoff:
-            return 0.0
-        tightening.by_reduced_costs(node, point, incumbent.cutoff)
-        if self._is_closed():
-            return 0.0
-        return min(incumbent.cutoff - node.bound, sys.float_info.max)
+        before = math.inf
+        for _ in range(_MOST_ROUNDS):
+            if not (gap := self._solve_lp()):
+                break
+            assert self._point is not None
+            x, t = self._point.x[0], self._point.values[0]
+            excess = sum(kind.add_tangents(self._node, x, t) for kind in self._kinds)
+            # Tangents that cannot close the node wait for its next LP.
+            if excess < gap or excess == before:
+                break
+            before = excess
+        return gap
 
     def tighten(self) -> None:
         """Shrink the node's box by further LPs on its relaxation."""
         assert self._point is not None
         errors = self._brancher.errors(self._point)
-        if found := tightening.by_lps(self._node, self._lp, self._point, errors):
+        # A D that is zero at the point may be so all over the node, whatever its kind.
+        helps = (self._tightened | (errors == math.inf)).ravel()
+        if found := tightening.by_lps(self._node, self._lp, self._point, errors, helps):
             self._space.offer(found.x)
 
     def branch(self) -> None:
@@ -101,6 +108,16 @@ class Tree:
         for half in reversed(node.halves(*split) if split else ()):
             self._open.push(half)
 
+    def _improve(self, *, is_last_chance: bool) -> None:
+        """Spend a share of the work on better points. A short search has no need of them."""
+        improver, nonconvex = self._state.improver, int(self._tightened[1].sum())
+        if is_last_chance or improver.lps < _DESCENT_LPS * (self._visited - 2):
+            improver.polish()
+        if nonconvex > _MANY_TERMS:
+            # After the root, they take about a fifth of the time that a node's LPs do.
+            times = nonconvex**2 // 100 if self._visited else 3 * nonconvex
+            improver.restart(min(times, _MOST_RESTARTS))
+
     def _try_rounding(self, point: Relaxed) -> None:
         """Offer the LP's best point with its integers rounded, as the others must then move."""
         fixed = self._node.copy()
@@ -109,9 +126,50 @@ class Tree:
         self._lp.load(fixed, math.inf)
         self._space.offer(self._lp.least_sum("point").x)
 
-    def _new_lp(self, unit: float) -> McCormick:
-        state, space = self._state, self._space
-        return McCormick(state.context, state.backend, space.terms, unit, space.usual)
+    def _solve_lp(self) -> float:
+        """One round of `relax`."""
+        node, incumbent = self._node, self._incumbent
+        if self._is_closed():
+            return 0.0
+        for kind in self._kinds:
+            kind.narrow(node)
+        if not (node.has_least_terms or self._bound_terms()):
+            return 0.0
+        tightening.by_cutoff(node, incumbent.cutoff)
+        if node.bound >= incumbent.cutoff:
+            return 0.0
+        # Only tightening needs the cutoff's row, with which an LP may have to be proven infeasible.
+        self._lp.load(node, incumbent.cutoff if self._tightened.any() else math.inf)
+        point = self._lp.least_sum(self._purpose)
+        node.bound, self._purpose = max(node.bound, point.bounds[0]), "relaxation"
+        self._raise_bound(node.bound)
+        if np.isnan(point.x[0, 0]):
+            return 0.0
+        self._point, node.basis = point, self._lp.relaxation.basis
+        self._space.offer_minimiser(point.x[0])
+        if node.bound >= incumbent.cutoff:
+            return 0.0
+        tightening.by_reduced_costs(node, point, incumbent.cutoff)
+        if self._is_closed():
+            return 0.0
+        return min(incumbent.cutoff - node.bound, sys.float_info.max)
+
+    def _renew_units(self) -> None:
+        """Build the LP anew if its units came from a point far from the incumbent."""
+        unit, usual = self._incumbent.unit or self._unit, self._space.usual_at_incumbent()
+        factors = np.append(usual / self._space.usual, unit / self._unit)
+        if abs(np.log(factors)).max() > math.log(_STALE_UNIT):
+            self._space.usual[:] = usual
+            self._lp.relaxation.close()
+            self._build_lp(unit)
+
+    def _build_lp(self, unit: float) -> None:
+        """With units in which a sum of this size, and the usual denominators, are near 1."""
+        state, usual = self._state, self._space.usual
+        self._unit, t_size = unit, unit / len(usual)
+        x = self._incumbent.x
+        sizes = t_size, usual, usual * state.terms.ratio_sizes(x, t_size)
+        self._lp = NodeLP(state.context, self._kinds, sizes)
 
     def _raise_bound(self, in_hand: float) -> None:
         self._state.raise_bound(min(in_hand, self._open.bound, self.obstacles.bound))
@@ -135,23 +193,23 @@ class Tree:
 
     def _region(self) -> Region:
         region = self._state.terms.region
-        lower, upper = region.lower.copy(), region.upper.copy()
-        lower[self._whole], upper[self._whole] = self._node.integers
+        lower, upper = self._node.bounds_in(region)
         return attrs.evolve(region, lower=lower, upper=upper)
 
-    def _bound_ratios(self) -> bool:
-        """Seek a bound under each ratio that has none. If that fails, the sum may have none."""
+    def _bound_terms(self) -> bool:
+        """Seek a bound under each term that has none. If that fails, the sum may have none."""
         node, p, region = self._node, self._node.p, self._region()
-        for i in np.flatnonzero(np.isinf(node.ratios[0])).tolist():
-            node.lower[i] = self._state.least_ratio(i, region)
+        for i in np.flatnonzero(np.isinf(node.terms[0])).tolist():
+            node.lower[i] = self._state.least_term(i, region)
             if node.lower[i] == math.inf:
                 node.bound = math.inf
                 return False
-        if not (falling := np.flatnonzero(np.isinf(node.ratios[0])).tolist()):
+        if not (falling := np.flatnonzero(np.isinf(node.terms[0])).tolist()):
             return True
         # The least of one D gives a point to branch at, and the greatest of any may be 0.
         self._lp.load(node, math.inf)
-        entries, signs = p + np.r_[falling[0], :p], np.r_[1.0, -np.ones(p)]
+        zeros = np.flatnonzero(node.denominators[0] == 0)[: MOST_NUMBERS // len(node.lower)]
+        entries, signs = p + np.r_[falling[0], zeros], np.r_[1.0, -np.ones(len(zeros))]
         found = tightening.push_sides(node, self._lp, entries, signs)
         if found is not None and not self._is_closed():
             self._point = None if np.isnan(found.x[0, 0]) else found

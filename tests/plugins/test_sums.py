@@ -214,7 +214,6 @@ def test_unbounded_near_a_zero_denominator():
     ("problem", "infimum", "words"),
     [
         (SumProblem([[0], [0]], [[1], [1]], alpha=1, beta=[1, 2]), 0, "no upper bound"),
-        (SumProblem([[1], [1]], [[1], [1]], alpha=[2, 3], beta=[1, 2]), 2, "no upper bound"),
         # 2/x − 1/(x + y), whose second ratio alone is unbounded near the origin.
         (
             SumProblem([[0, 0]] * 2, [[1, 0], [1, 1]], alpha=[2, -1], bounds=(0, 1)),

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from fracopt._errors import FracoptError, VerificationError
 from fracopt._result import Result
 from fracopt._run.trace import Status
-from fracopt.testing._stress import integers, ratios, spellings, sums
+from fracopt.testing._stress import integers, logs, ratios, spellings, sums
 
 KINDS: dict[str, ModuleType] = {
     "ratios": ratios,
     "integers": integers,
     "sums": sums,
     "spellings": spellings,
+    "logs": logs,
 }
 """Each module has `families(seed)`, the names to draw, and `exercise(family, seed)`."""
 

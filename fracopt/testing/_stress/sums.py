@@ -18,7 +18,12 @@ from fracopt.testing._stress.sums_exact import Exact, Model, Optimum, exact, jud
 
 Known: TypeAlias = tuple[Model, Optimum]
 
+MOST_SOLVES = 2000  # fifty times a usual solve; a run that needs more counts as `limit`
 _LOOSE = [1e6, 1e9, 1e9]
+
+
+def count(random: Generator, least: int, most: int) -> int:
+    return int(random.integers(least, most + 1))
 
 
 def decimals(random: Generator, low: float, high: float, *shape: int) -> Exact:
@@ -27,14 +32,14 @@ def decimals(random: Generator, low: float, high: float, *shape: int) -> Exact:
     return exact(numbers * (random.random(shape) > 0.2 * (low <= 0)))
 
 
-def positive_forms(random: Generator, count: int, n: int) -> Exact:
-    return np.c_[decimals(random, 0, 5, count, n), decimals(random, 0.1, 9, count)]
+def positive_forms(random: Generator, rows: int, n: int) -> Exact:
+    return np.c_[decimals(random, 0, 5, rows, n), decimals(random, 0.1, 9, rows)]
 
 
-def rows_around(random: Generator, x: Exact, count: int, slack: int = 3) -> Exact:
+def rows_around(random: Generator, x: Exact, rows: int, slack: int = 3) -> Exact:
     """Rows that the point x holds."""
-    A = decimals(random, -5, 5, count, len(x))
-    return np.c_[A, -A @ x - decimals(random, 0, slack, count)]
+    A = decimals(random, -5, 5, rows, len(x))
+    return np.c_[A, -A @ x - decimals(random, 0, slack, rows)]
 
 
 def boxed(random: Generator, N: Exact, D: Exact, integers: int = 0, loose: float = 0.0) -> Model:
@@ -42,7 +47,7 @@ def boxed(random: Generator, N: Exact, D: Exact, integers: int = 0, loose: float
     n = N.shape[1] - 1
     upper = np.where(random.random(n) < loose, random.choice(_LOOSE), random.integers(2, 12, n))
     upper[:integers] = 2
-    rows = rows_around(random, exact(random.integers(0, 3, n)), random.integers(0, 3))
+    rows = rows_around(random, exact(random.integers(0, 3, n)), count(random, 0, 2))
     return Model(N, D, rows, upper.tolist(), integers)
 
 
@@ -69,15 +74,15 @@ def _with_reciprocals(random: Generator, N: Exact, D: Exact, low: int, share: fl
 
 
 def _integers(random: Generator) -> Known:
-    n = random.integers(2, 5)
-    N, D = _general(random, random.integers(2, 6), n)
+    n = count(random, 2, 4)
+    N, D = _general(random, count(random, 2, 5), n)
     model = boxed(random, _with_reciprocals(random, N, D, -20, 0.3), D, n)
     return with_long_integers(model) if random.random() < 0.7 else enumerated(model)
 
 
 def _zero_denominators(random: Generator) -> Known:
     """Each D is 0 at a corner of the box, and some problems have no point that counts."""
-    n, p = random.integers(1, 4), random.integers(2, 4)
+    n, p = count(random, 1, 3), count(random, 2, 3)
     N, D = decimals(random, -9, 9, p, n + 1), decimals(random, -2, 3, p, n + 1)
     D[:, -1] = -2 * np.minimum(D[:, :-1], 0).sum(axis=1)
     model = boxed(random, _with_reciprocals(random, N, D, -20, 0.3), D, n)
@@ -85,24 +90,24 @@ def _zero_denominators(random: Generator) -> Known:
 
 
 def _two_ratios(random: Generator, loose: float = 0.0) -> Known:
-    return enumerated(boxed(random, *_general(random, 2, random.integers(2, 4)), loose=loose))
+    return enumerated(boxed(random, *_general(random, 2, count(random, 2, 3)), loose=loose))
 
 
 def _ratio_and_costs(random: Generator) -> Known:
     """A linear term with costs of up to a million, on variables with loose bounds."""
-    n = random.integers(2, 4)
+    n = count(random, 2, 3)
     N, D = _general(random, 2, n)
     D[1, :-1] = 0
     N[1] = decimals(random, -1, 9, n + 1) * exact(10 ** random.choice([0, 0, 3, 5], n + 1))
-    return enumerated(boxed(random, N, D, int(n == 3 and random.integers(2)), loose=0.6))
+    return enumerated(boxed(random, N, D, int(n == 3 and count(random, 0, 1)), loose=0.6))
 
 
 def _mixed(random: Generator) -> Known:
     """Terms of every kind in one continuous variable, which an integer may switch off."""
-    k = random.integers(0, 3)
-    N, D = _general(random, random.integers(2, 5), k + 1)
+    k = count(random, 0, 2)
+    N, D = _general(random, count(random, 2, 4), k + 1)
     N = _with_reciprocals(random, N, D, -20, 0.5)
-    D[0, :-1] *= int(random.integers(2))
+    D[0, :-1] *= count(random, 0, 1)
     model = boxed(random, N, D, k, loose=0.3)
     if k and random.random() < 0.4:
         switch = exact([[-random.choice([10, 1e4, 1e7]), *[0] * (k - 1), 1, 0]])
@@ -111,7 +116,7 @@ def _mixed(random: Generator) -> Known:
 
 
 def _concave(random: Generator) -> Known:
-    N, D = _general(random, random.integers(2, 6), random.integers(2, 4))
+    N, D = _general(random, count(random, 2, 5), count(random, 2, 3))
     N[1:] = _with_reciprocals(random, N[1:], D[1:], -40)
     D[0, :-1] = 0
     return enumerated(boxed(random, N, D, loose=0.3))
@@ -119,19 +124,19 @@ def _concave(random: Generator) -> Known:
 
 def around_a_point(random: Generator, n: int) -> tuple[Model, Exact, Exact]:
     """A region with no terms yet, a point in it, and a form that is least there, at 0."""
-    k = random.integers(n + 1) * random.integers(2)
+    k = count(random, 0, n) * count(random, 0, 1)
     x = np.r_[exact(random.integers(0, 4, k)), decimals(random, 0, 6, n - k)]
-    rows = rows_around(random, x, random.integers(0, 4), slack=1)
+    rows = rows_around(random, x, count(random, 0, 3), slack=1)
     point = np.r_[x, exact([1])]
     binding = np.r_[rows[rows @ point == 0], -exact(np.eye(n, n + 1))[x == 0]]
     rising = -decimals(random, 0, 3, len(binding)) @ binding + 0 * point
-    upper = random.choice([7, 20, 1e9, math.inf], n if random.integers(2) else 1) * np.ones(n)
+    upper = random.choice([7, 20, 1e9, math.inf], n if count(random, 0, 1) else 1) * np.ones(n)
     return Model(None, None, rows, upper.tolist(), k), point, rising
 
 
 def _convex(random: Generator) -> Known:
     """Terms k + c/D, and a linear one that makes a chosen point meet the KKT conditions."""
-    p, n = random.integers(1, 9), random.integers(1, 7)
+    p, n = count(random, 1, 8), count(random, 1, 6)
     model, x, rising = around_a_point(random, n)
     D = positive_forms(random, p, n)
     D[:, -1] *= (D[:, :-1] @ x[:-1] == 0) | (random.random(p) < 0.7)  # or else D reaches zero
@@ -144,7 +149,7 @@ def _convex(random: Generator) -> Known:
 
 def _capture(random: Generator) -> Known:
     """Market shares of two or three open sites, with too many choices for the search to list."""
-    p, n, most = random.integers(3, 9), random.integers(14, 19), random.integers(2, 4)
+    p, n, most = count(random, 3, 8), count(random, 14, 18), count(random, 2, 3)
     appeal = np.exp(random.normal(0, 2, (p, n + 1))).round(2) + np.r_[np.zeros(n), 1]
     D = exact(appeal.round(2))
     N = -decimals(random, 1, 99, p, 1) * D * np.r_[np.ones(n, int), 0]
@@ -158,7 +163,7 @@ def _capture(random: Generator) -> Known:
 
 def _means(random: Generator) -> Known:
     """U/V + V/U is at least 2, by the inequality of the means, and U = V at a chosen point."""
-    n = random.integers(1, 4)
+    n = count(random, 1, 3)
     model, x, rising = around_a_point(random, n)
     U, V, W = positive_forms(random, 3, n)
     if U[:-1] @ x[:-1] and random.random() < 0.3:
@@ -170,16 +175,16 @@ def _means(random: Generator) -> Known:
 
 def _far(random: Generator) -> Known:
     """Terms that fall towards constants as x grows, with or without a cost that falls for ever."""
-    p, n = random.integers(2, 4), random.integers(1, 4)
+    p, n = count(random, 2, 3), count(random, 1, 3)
     D = np.c_[decimals(random, 0.1, 5, p, n), decimals(random, 0.1, 9, p)]
     limits = decimals(random, 1, 9, p, 1)
     N = limits * D
     N[:, -1] += decimals(random, 0.1, 9, p)
-    N[:, :-1] += decimals(random, 0, 3, p, n) * (np.arange(n) > 0) * int(random.integers(2))
+    N[:, :-1] += decimals(random, 0, 3, p, n) * (np.arange(n) > 0) * count(random, 0, 1)
     optimum = Optimum(float(limits.sum()))
     if random.random() < 0.3:
         D[0, 0], N[0, 0], optimum = 0, -limits[0, 0], Optimum(-math.inf)
-    return Model(N, D, exact(np.zeros((0, n + 1))), [math.inf] * n, random.integers(2)), optimum
+    return Model(N, D, exact(np.zeros((0, n + 1))), [math.inf] * n, count(random, 0, 1)), optimum
 
 
 _FAMILIES: dict[str, Callable[[Generator], Known]] = {
@@ -228,6 +233,6 @@ def exercise(family: str, seed: int) -> Exercise:
     stated = attrs.evolve(model, N=direction * units * model.N, D=units * model.D)
     problem = fracopt.SumProblem(**arguments(stated, direction))
     return Exercise(
-        functools.partial(fracopt.solve, problem),
+        functools.partial(fracopt.solve, problem, max_solves=MOST_SOLVES),
         functools.partial(judge, model, optimum, direction),
     )

@@ -1,0 +1,27 @@
+"""The kinds of term. Each is a class that gives its cuts and its split; `base.py` says how."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fracopt_sums._arrays import Indices
+from fracopt_sums._kinds.base import Kind
+from fracopt_sums._kinds.general import General
+from fracopt_sums._kinds.linear import Linear
+from fracopt_sums._kinds.logarithm import Logarithm
+from fracopt_sums._kinds.reciprocal import Concave, Convex
+from fracopt_sums._kinds.submodular import Submodular
+from fracopt_sums._terms import Terms
+
+__all__ = ["Concave", "Convex", "General", "Kind", "Logarithm", "Submodular", "classified"]
+
+_KINDS: list[type[Kind]] = [Logarithm, Linear, Submodular, Convex, Concave, General]
+
+
+def classified(terms: Terms) -> dict[type[Kind], Indices]:
+    """The rows of each kind that occurs. A term is of the first kind that takes it."""
+    found, is_left = {}, np.ones(len(terms.beta), dtype=bool)
+    for kind in _KINDS:
+        if is_left.any() and len(rows := np.flatnonzero(is_left & kind.takes(terms))):
+            found[kind], is_left[rows] = rows, False
+    return found
