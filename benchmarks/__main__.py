@@ -4,7 +4,19 @@ from pathlib import Path
 
 from benchmarks.harness import Options
 
-names = ["speed", "what_if", "rivals", "growth", "combinatorial", "dea", "layers", "files", "sums"]
+names = [
+    "applications",
+    "stopped",
+    "speed",
+    "what_if",
+    "rivals",
+    "growth",
+    "combinatorial",
+    "dea",
+    "layers",
+    "files",
+    "sums",
+]
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
 parser.add_argument("names", nargs="*", default=["speed"], help=f"of {', '.join(names)}, or all")
 parser.add_argument("--quick", action="store_true", help="a few small cases only")

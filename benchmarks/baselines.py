@@ -1,6 +1,7 @@
 """What a careful user writes with SciPy alone. Each minimises a ratio given as plain arrays."""
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -80,3 +81,24 @@ def dea_scores(inputs: np.ndarray, outputs: np.ndarray, units: range) -> np.ndar
             for j in units
         ]
     )
+
+
+def textbook(k: Model, seconds: float = math.inf) -> float:
+    """Dinkelbach's loop on `milp`, for the arguments of a `Problem`; NaN if it finds no point."""
+    sign, started = 1 if k["sense"] == "min" else -1, time.perf_counter()
+    best = math.nan
+    while (left := seconds - (time.perf_counter() - started)) > 0:
+        x = milp(
+            sign * (k["c"] - np.nan_to_num(best) * k["d"]),
+            constraints=k["constraints"],
+            bounds=k["bounds"],
+            integrality=k["integrality"],
+            options={"mip_rel_gap": 1e-7, "time_limit": left},
+        ).x
+        if x is None:
+            break
+        ratio = (k["c"] @ x + k.get("alpha", 0)) / (k["d"] @ x + k.get("beta", 0))
+        if sign * (ratio - best) >= -1e-7 * abs(best):
+            break
+        best = ratio
+    return best

@@ -37,6 +37,9 @@ TIE = 1e-9
 ALMOST_PROVEN = 1e-4
 """A gap this small when a strategy ends is the solvers' slack, so the core closes it."""
 
+WORTH_A_NEW_STEP = 0.01
+"""A point whose ratio is better by this share is worth leaving a long integer solve for."""
+
 DENOMINATOR_SPREAD = 1e3
 """If the incumbent's D is this many times a better point's, a solver's error in F can hide that."""
 

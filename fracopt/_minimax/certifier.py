@@ -21,12 +21,14 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, LOOSE, ROUNDING, TIE
+from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, LOOSE, ROUNDING, TIE, WORTH_A_NEW_STEP
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
 # How far below a ray's limit the level is solved, as a share of rtol. The level then rises along
 # the ray, so it has a minimiser, and that is still near any point that reaches the limit.
 _BELOW_A_RAY = 1 / 50
+_MANY_INTEGERS = 12  # with more, a level may take long, and the run be stopped in it
+_RELAXED_STEPS = 8  # which mostly come within rtol of the relaxation's optimum
 _LEAST_WEIGHT = 1e-6  # of a D's unit; next to a pole, D itself would ruin the level's scaling
 
 
@@ -47,6 +49,7 @@ class MinimaxCertifier:
         self._has_endless_integers = bool(np.isinf(widths[self._region.integrality]).any())
         self._bases: dict[bytes, Floats | None] = {}  # for each choice of the integers
         self._is_ray_rough = False  # then levels are too far below it to show that no point ties
+        self._is_large = np.count_nonzero(self._region.integrality) > _MANY_INTEGERS
         self._steps = 0
 
     def start(self) -> None:
@@ -64,6 +67,30 @@ class MinimaxCertifier:
         else:
             self._search_rays(self._below_the_value())
             self._test_divergence(state.incumbent)
+            if self._is_large and not state.is_unbounded:
+                with contextlib.suppress(BackendError):
+                    self._bound_by_the_relaxation()
+
+    def _bound_by_the_relaxation(self) -> None:
+        """Dinkelbach's method without integrality, so that a stopped run has that bound."""
+        state, levels, relaxed = self.state, self._levels, self._region.relaxed()
+        value, weights = state.incumbent_value, state.denominators
+        for _ in range(_RELAXED_STEPS):
+            q = value - state.rtol / 2 * abs(value)
+            weights = np.maximum(weights, _LEAST_WEIGHT * levels.units)
+            answer = levels.minimise(relaxed, [Rows(levels.every, 1.0, -q, weights)], "relaxation")
+            if (x := levels.point_of(answer)) is None or answer.ray is not None:
+                return
+            if self._is_even(weights):
+                self._add_bound(q, weights, answer)
+            if not (value := state.value_at(x)) < q:
+                return
+            weights = state.image(x)[1]
+
+    def _is_even(self, weights: Floats) -> bool:
+        """A ratio with a large weight caps the level, and can hide a better point in its noise."""
+        shares = weights / self._levels.units
+        return bool(shares.max() <= DENOMINATOR_SPREAD * shares.min())
 
     def ask(self, q: float, weights: Floats) -> None:
         state, is_at_the_value, before = self.state, q == self.state.value, self._progress()
@@ -75,8 +102,7 @@ class MinimaxCertifier:
         q, units = self._below_the_value() if is_at_the_value else q, self._levels.units
         # The incumbent may be far from where the limit of an approach is decided.
         weights = units if state.leading_approach else np.maximum(weights, _LEAST_WEIGHT * units)
-        # A ratio with a large weight caps the level, and can hide a better point in its noise.
-        is_even = (weights / units).max() <= DENOMINATOR_SPREAD * (weights / units).min()
+        is_even = self._is_even(weights)
         try:
             if (x := self._solve_level(q, weights, "step", proves=is_even)) is not None:
                 top, bottom = state.image(x)
@@ -151,7 +177,13 @@ class MinimaxCertifier:
             self._add_bound(q, weights, relaxed)
             if state.proven >= q:
                 return None
-        answer = levels.minimise(self._region, blocks, purpose)
+        if self._is_large and not tested and not len(guarded):
+            target = -WORTH_A_NEW_STEP * abs(q) * float((state.denominators / weights).max())
+            answer = levels.minimise(
+                self._region, blocks, purpose, start=state.incumbent, target=target
+            )
+        else:
+            answer = levels.minimise(self._region, blocks, purpose)
         found = self._add_points(answer)
         if proves and answer.ray is None:
             self._add_bound(q, weights, answer)

@@ -56,8 +56,13 @@ class Levels:
         bounds: tuple[float, float] = (-math.inf, math.inf),
         *,
         is_cone: bool = False,
+        start: Floats | None = None,
+        target: float = -math.inf,
     ) -> CheckedAnswer:
-        """The sum of the new variables s, each within the bounds. A cone has no constants."""
+        """The sum of the new variables s, each within the bounds. A cone has no constants.
+
+        `start` is an x to begin from, where there is one s, and `target` is `WeightedSum`'s.
+        """
         (m, n), A = region.A.shape, region.A
         entries, sides = [(row_of_each_entry(A), A.indices, A.data)], [region.row_upper]
         for ratios, a, b, weights, slack in blocks:
@@ -85,9 +90,14 @@ class Levels:
         )
         costs = np.append(np.zeros(n), np.ones(k))
         level = linear_program(costs, lifted)
+        if start is not None:
+            weights = -lifted.A[:, [n]].toarray().ravel()
+            excess = lifted.A @ np.append(start, 0.0) - lifted.row_upper
+            start = np.append(start, (excess[weights > 0] / weights[weights > 0]).max())
         with contextlib.closing(CheckedOracle(self._context, level, in_plane=False)) as oracle:
             # The margin at the optimum is below an integer solver's usual tolerance.
-            return oracle.solve(WeightedSum(1.0, 0.0, careful=region.is_integer), purpose)
+            asked = WeightedSum(1.0, 0.0, careful=region.is_integer, start=start, target=target)
+            return oracle.solve(asked, purpose)
 
     def checked(self, region: Region, x: Floats) -> Floats | None:
         point = CheckedOracle(self._context, on_region(self._typical, region)).check(x)

@@ -11,17 +11,10 @@ from fracopt._problems.arrays import Flags, Floats, row_extremes, row_of_each_en
 from fracopt._problems.region import Region
 
 
-def m_sizes(region: Region, units: Floats | None = None) -> Floats:
-    """For each entry of an integer, how many times its row's smallest entry it is; else 0.
-
-    Given the variables' `units`, it is the greater of that as typed and that in these units.
-    """
-    A, rows = region.A, row_of_each_entry(region.A)
-    sizes = np.abs(A.data)
-    times = sizes / row_extremes(A, np.minimum, sizes)[rows]
-    if units is not None:
-        sizes = sizes * units[A.indices]
-        times = np.maximum(times, sizes / row_extremes(A, np.minimum, sizes)[rows])
+def m_sizes(region: Region) -> Floats:
+    """For each entry of an integer, how many times its row's smallest entry it is; else 0."""
+    A, sizes = region.A, np.abs(region.A.data)
+    times = sizes / row_extremes(A, np.minimum, sizes)[row_of_each_entry(A)]
     return np.where(region.integrality[A.indices], times, 0.0)
 
 

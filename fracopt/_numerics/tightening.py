@@ -30,7 +30,7 @@ def tighten(region: Region) -> Region:
     large = _LARGE if region.is_integer else _LARGE_IN_AN_LP
     if not np.count_nonzero((limits > large) & (limits < np.inf)) and largest_m(region) <= BIG_M:
         return region
-    implied = _implied_bounds(region)
+    implied = implied_bounds(region)
     if implied is None:  # an empty region is for the solver to confirm
         return region
     least, most = _activities(region, *implied)
@@ -68,7 +68,7 @@ def _activities(region: Region, lower: Floats, upper: Floats) -> tuple[Floats, F
     return low, high
 
 
-def _implied_bounds(region: Region) -> tuple[Floats, Floats] | None:
+def implied_bounds(region: Region) -> tuple[Floats, Floats] | None:
     """By propagation: each term is at most its row's side less the least of the other terms."""
     A, rows = region.A, row_of_each_entry(region.A)
     lower, upper = region.lower.copy(), region.upper.copy()

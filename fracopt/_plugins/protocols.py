@@ -52,7 +52,12 @@ class Subproblem(Protocol):
 
 @attrs.frozen
 class WeightedSum:
-    """The `Subproblem` a·N + b·D. A strategy gives weights and ranges; the core adds the rest."""
+    """The `Subproblem` a·N + b·D. A strategy gives weights and ranges; the core adds the rest.
+
+    `target` is a hint for a long integer solve. A point at or below it would move q far enough to
+    be worth a new subproblem, so the backend may return that point, with its bound, unfinished.
+    Until its bound is above the target, looking for points is worth more than the proof.
+    """
 
     a: float
     b: float
@@ -62,6 +67,7 @@ class WeightedSum:
     time_limit: float = attrs.field(default=math.inf, kw_only=True)
     start: Any = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     careful: bool = attrs.field(default=False, kw_only=True)
+    target: float = attrs.field(default=-math.inf, kw_only=True, eq=False)
 
 
 def Parametric(q: float, *, gap: float = 0.0) -> WeightedSum:

@@ -24,7 +24,7 @@ from fracopt._ratio.state import SearchState
 from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION
+from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION, WORTH_A_NEW_STEP
 
 
 class Certifier:
@@ -70,6 +70,20 @@ class Certifier:
             state.add_bound(answer)
         answer.raise_if_stopped()
         return answer
+
+    def with_target(self, subproblem: WeightedSum) -> WeightedSum:
+        """For a step of Dinkelbach's method, which any much better point makes out of date.
+
+        A strategy that needs each true minimiser asks at other q, and so gets no target.
+        """
+        point, (a, b) = self._state.incumbent, (subproblem.a, subproblem.b)
+        if not a > 0 or has_ranges(subproblem):
+            return subproblem
+        if point is None:
+            return attrs.evolve(subproblem, target=math.inf) if subproblem.gap else subproblem
+        if -b / a != point.ratio:
+            return subproblem
+        return attrs.evolve(subproblem, target=-WORTH_A_NEW_STEP * abs(b) * point.denominator)
 
     def _harmless_gap(self, subproblem: WeightedSum) -> float:
         """A gap on F that moves the bound on the ratio by a quarter of the tolerance at most."""

@@ -114,7 +114,9 @@ class Search:
         """Solve a subproblem. With `setup` it does not count as a pass of the method's loop."""
         asked = self._accept(subproblem)
         before = self.value
-        answer = self._certifier.solve(asked, "setup" if setup else "step")
+        answer = self._certifier.solve(
+            self._certifier.with_target(asked), "setup" if setup else "step"
+        )
         if asked.a > 0 and not has_ranges(asked):
             q = -asked.b / asked.a
             self._certifier.widest_q = max(self._certifier.widest_q, abs(q))

@@ -126,7 +126,12 @@ class LinearOracle(PlainOracle):
             refining = RefiningOracle(self.backend, validator.for_backend, max(sizes, default=0.0))
             oracles.insert(0 if refining.unit > 1 else 1, refining)
         for oracle in oracles:
-            yield attrs.evolve(self._rays.tilted(subproblem), careful=True, start=None), oracle
+            yield (
+                attrs.evolve(
+                    self._rays.tilted(subproblem), careful=True, start=None, target=-math.inf
+                ),
+                oracle,
+            )
 
     def _attempt(
         self, subproblem: WeightedSum, purpose: str, oracle: Oracle | None = None

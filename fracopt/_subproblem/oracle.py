@@ -69,9 +69,7 @@ class CheckedOracle:
 
     def close(self) -> None:
         """Free the solver."""
-        self._plain.close()
-        if routes := vars(self).get("_routes"):
-            routes.close()
+        (vars(self).get("_routes") or self._plain).close()
 
     def solve(self, subproblem: WeightedSum, purpose: str = "step") -> CheckedAnswer:
         """Minimise a·N + b·D. Raises `BackendError` if no answer passes its checks."""

@@ -31,7 +31,7 @@ def mended(
     raw = Answer.solved(point.x / validator.scaling.columns, miss.bound)
     answer = validator.check(subproblem, raw, known)
     slack = (TIE if subproblem.careful else CONTRADICTION) * point.size(a, b)
-    if point.weighted(a, b) > answer.bound + subproblem.gap + slack:
+    if point.weighted(a, b) > max(answer.bound + subproblem.gap + slack, subproblem.target):
         raise miss
     return answer
 

@@ -61,6 +61,7 @@ class Scaling:
             time_limit=subproblem.time_limit,
             start=None if start is None else start / self.columns,
             careful=subproblem.careful,
+            target=subproblem.target * factor,
         )
 
     def objective_factor(self, subproblem: WeightedSum) -> float:

@@ -52,7 +52,8 @@ class Highs:
         return Highs(checked(self.options, options))
 
     def open(self, problem: fracopt.Problem) -> fracopt.Oracle:
-        from fracopt_highs._oracles import IntegerOracle, LinearOracle
+        from fracopt_highs._integer import IntegerOracle
+        from fracopt_highs._linear import LinearOracle
 
         oracle = IntegerOracle if problem.region.is_integer else LinearOracle
         return oracle(problem, self.options)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
 import numpy as np
 
-from fracopt import Problem, Region, SolverOptions, Subproblem, run_interruptibly
+from fracopt import Answer, Problem, Region, SolverOptions, Subproblem, run_interruptibly
+
+Status = highspy.HighsModelStatus
+STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
 _SMALL, _QUICK = 50_000, 2e7  # entries, and rows times entries
 _ROWWISE, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
@@ -37,6 +41,15 @@ def checked(rules: SolverOptions, options: Mapping[str, Any]) -> SolverOptions:
     found = {name: highs.getOptionValue(name) for name in sorted(names)}
     defaults = {name: v for name, (status, v) in found.items() if status == highspy.HighsStatus.kOk}
     return rules.checked("highs", options, defaults, lambda name, value: _set(highs, name, value))
+
+
+def without_a_point(highs: highspy.Highs) -> Answer:
+    status = highs.getModelStatus()
+    if status == Status.kInfeasible:
+        return Answer.infeasible()
+    if status in NO_MINIMUM:
+        return Answer.unbounded()
+    raise RuntimeError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
 
 
 class Model:
@@ -122,8 +135,11 @@ class Model:
         self.highs.changeColsCost(len(costs), self.columns, costs)
         self.highs.changeObjectiveOffset(constant)
 
-    def run(self, *moments: Any) -> bool:
-        """Looks for Ctrl-C at these callbacks, and returns whether it came."""
+    def run(self, *moments: Any, ends_early: Callable[[Any], bool] = lambda state: False) -> bool:
+        """Looks for Ctrl-C at these callbacks, and returns whether it came.
+
+        `ends_early` is shown the solver's state there, and may end the run too.
+        """
         highs = self.highs
         if self._runs_inline:
             # A thread's first run fixes its number of HiGHS threads. Leave that to the user.
@@ -138,7 +154,7 @@ class Model:
         cancelled = threading.Event()
 
         def poll(kind: int, message: str, output: Any, answer: Any, data: None) -> None:
-            answer.user_interrupt = cancelled.is_set()
+            answer.user_interrupt = cancelled.is_set() or ends_early(output)
 
         highs.setCallback(poll, None)
         for moment in moments:

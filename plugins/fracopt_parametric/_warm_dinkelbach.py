@@ -15,7 +15,6 @@ from fracopt import Backend, Parametric, Problem, RatioProblem, Search, Weighted
 from fracopt_parametric._cone import offer_a_promising_ray
 from fracopt_parametric._guess import guess_without_rows
 
-_CLOSE_ENOUGH = 1e-3  # for a starting value
 _FIRST_GAP = 0.05  # as a share of the numerator
 
 
@@ -53,14 +52,13 @@ def _first_subproblem(search: Search) -> WeightedSum:
 
 
 def _best_ratio_without_integrality(search: Search, q: float) -> tuple[float, float]:
-    """That ratio, roughly, and its numerator."""
+    """That ratio and its numerator. The last solve proves it a bound, which a stopped run keeps."""
     best, numerator = math.inf, 0.0
     while (reply := search.relax(Parametric(q))) and reply.point and reply.point.denominator > 0:
-        if reply.ratio >= best - _CLOSE_ENOUGH * abs(reply.ratio):
+        if reply.ratio >= best:
             break
         numerator = 0.0 if reply.point.is_ray else reply.point.numerator
-        is_close = abs(reply.ratio - q) <= _CLOSE_ENOUGH * abs(q)
         q = best = reply.ratio
-        if is_close:
+        if q - search.bound <= search.rtol * abs(q):
             break
     return q, numerator

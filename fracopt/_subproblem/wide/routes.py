@@ -18,6 +18,7 @@ import attrs
 import numpy as np
 
 from fracopt._numerics.big_m import m_sizes, rows_with
+from fracopt._numerics.least_values import at_least_values, retreats
 from fracopt._plugins.protocols import Outcome, WeightedSum
 from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
 from fracopt._subproblem.linear import LinearOracle
@@ -26,7 +27,9 @@ from fracopt._subproblem.wide.cutoff import NearRelaxation
 from fracopt._subproblem.wide.limits import LooseLimits
 from fracopt._tolerances import BIG_M, HOPELESS_M, HUGE_M
 
-_FEW_INTEGERS = 12  # beyond this, the solver's own branching is too much faster than the core's
+# With more integers than these, the solver's branching is too much faster than the core's: first
+# where an M is merely big, and then even where the solver is known to err.
+_VERY_FEW_INTEGERS, _FEW_INTEGERS = 5, 12
 _FIRST_NODES, _LAST_NODES = 300, 3000  # for a first try at branching, and for the last
 
 Purposes: TypeAlias = Iterator[str]
@@ -45,18 +48,22 @@ class Routes:
         self._oracle, self._is_cut = oracle, is_cut
         self._region = region = oracle.problem.region
         self._loose = LooseLimits(region, oracle.validator.scaling)
-        self._ms = m_sizes(region, oracle.validator.scaling.columns)
+        self._ms = m_sizes(oracle.validator.region)
         self._largest_m = float(self._ms.max(initial=0.0))
         self._integers = int(np.count_nonzero(region.integrality))
         self.is_wide = self._loose.exist or self._largest_m > BIG_M
+        self._has_far_limits = self._loose.exist or self._largest_m > HUGE_M
+        self._parts: dict[bytes, Routes | None] = {}
         self._tree = BranchAndBound(oracle, self._loose, self._ms)
         self._ran_out_of_nodes = False
 
     def table(self, subproblem: WeightedSum) -> Iterator[tuple[bool, Route]]:
         """Each route after its condition. One whose answer is rejected gives way to the next."""
-        is_lp, has_few = not self._integers, self._integers <= _FEW_INTEGERS
+        is_lp, may_branch = not self._integers, self.is_wide and not self._ran_out_of_nodes
         yield is_lp and not self.is_wide, self._ask_the_solver
-        yield has_few and self.is_wide and not self._ran_out_of_nodes, self._branch
+        yield may_branch and self._integers <= _VERY_FEW_INTEGERS, self._branch
+        yield self._smaller_part(subproblem) is not None, self._at_least_values
+        yield may_branch and self._integers <= _FEW_INTEGERS and self._has_far_limits, self._branch
         is_near = not is_lp and not self._reaches_far(subproblem)
         must_cut = self._largest_m > HUGE_M and not self._is_cut
         yield is_near and must_cut, self._among_better_points
@@ -74,7 +81,10 @@ class Routes:
         raise rejections.pop()
 
     def close(self) -> None:
+        self._oracle.close()
         self._tree.close()
+        for part in filter(None, self._parts.values()):
+            part.close()
         for name in vars(self).keys() & {"_without_loose_limits", "_near"}:
             getattr(self, name).close()
 
@@ -83,8 +93,23 @@ class Routes:
 
         The optimum may then have values of 1e9, on which a solver's search errs or never ends.
         """
-        has_far_limits = self._loose.exist or self._largest_m > HUGE_M
-        return has_far_limits and self._near.is_unbounded(subproblem)
+        return self._has_far_limits and self._near.is_unbounded(subproblem)
+
+    def _smaller_part(self, subproblem: WeightedSum) -> Routes | None:
+        """For a part of the region that holds an optimum and has smaller Ms, if there is one."""
+        if self._largest_m <= BIG_M:
+            return None
+        ways = retreats(self._region, self._oracle.problem.objective(subproblem)[0])
+        if (key := ways.tobytes()) not in self._parts:
+            part = at_least_values(self._region, ways, self._oracle.validator.scaling.columns)
+            is_smaller = not np.array_equal(part.A.data, self._region.A.data)
+            self._parts[key] = Routes(self._oracle.on(part), self._is_cut) if is_smaller else None
+        return self._parts[key]
+
+    def _at_least_values(self, subproblem: WeightedSum, purposes: Purposes) -> CheckedAnswer:
+        part = self._smaller_part(subproblem)
+        assert part is not None
+        return self._oracle.adopt(subproblem, part.solve(subproblem, next(purposes)))
 
     def _ask_the_solver(self, subproblem: WeightedSum, purposes: Purposes) -> CheckedAnswer:
         return self._oracle.solve(subproblem, next(purposes))
@@ -113,7 +138,7 @@ class Routes:
                 return attrs.evolve(first, bound=-math.inf)
             known = first.require_point()
         part = self._oracle.on(self._near.around_better_points(subproblem, known.x))
-        with contextlib.closing(part), contextlib.closing(Routes(part, is_cut=True)) as routes:
+        with contextlib.closing(Routes(part, is_cut=True)) as routes:
             answer = routes.solve(attrs.evolve(subproblem, start=known.x), next(purposes))
         self._oracle.known.append(known)
         return self._oracle.adopt(subproblem, answer)

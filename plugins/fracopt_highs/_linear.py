@@ -1,17 +1,15 @@
-"""How HiGHS is driven on continuous and on integer problems."""
+"""How HiGHS is driven on an LP."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import highspy
 import numpy as np
 
 from fracopt import Answer, Problem, SolverOptions, Subproblem
-from fracopt_highs._model import Model
+from fracopt_highs._model import NO_MINIMUM, STOPPED, Model, Status, without_a_point
 
-Status = highspy.HighsModelStatus
 Callback = highspy.cb.HighsCallbackType
 
 _PIVOTS, _PERTURBATION = "simplex_iteration_limit", "primal_simplex_bound_perturbation_multiplier"
@@ -25,21 +23,7 @@ _STALLED = 2  # times the pivots of a cold solve, after which a warm one starts 
 _CYCLING = 20  # pivots for each row and column, after which any solve is given up
 _FEW_PIVOTS = 100
 _FLAT = 100  # columns a row
-_FEW_ENTRIES, _WIDE = 2000, 1e6
-# Most solves start from a good point and only prove a bound, so hunting for points is wasted.
-_LEAN = {
-    "mip_find_analytic_centre": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pool_soft_limit": 1,
-    "mip_lp_age_limit": 3,  # these two make each node cheaper
-    "mip_pscost_minreliable": 2,
-}
-_STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
-_NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
-_SETTLED = (Status.kOptimal, Status.kInfeasible, *_NO_MINIMUM, *_STOPPED)
+_SETTLED = (Status.kOptimal, Status.kInfeasible, *NO_MINIMUM, *STOPPED)
 
 
 def _way(
@@ -135,7 +119,7 @@ class LinearOracle:
             return Answer.unbounded(ray, solution.col_value if solution.value_valid else None)
         if status == Status.kInfeasible and highs.getDualRayExist()[1]:
             return Answer.infeasible(highs.getDualRay()[2])
-        return Answer.stopped() if status in _STOPPED else _without_a_point(highs)
+        return Answer.stopped() if status in STOPPED else without_a_point(highs)
 
     def _ways(self, careful: bool) -> Iterator[dict[str, object]]:
         """Without perturbation the warm way is faster but can cycle, so it gets few pivots,
@@ -148,52 +132,3 @@ class LinearOracle:
         for way in _CAREFUL_WAYS if careful else self._cold_ways:
             self._model.highs.clearSolver()
             yield way | {_PIVOTS: self._most_pivots, _PERTURBATION: 1.0}
-
-
-class IntegerOracle:
-    """Branch and cut, which starts from the best point so far and reports all that it meets."""
-
-    def __init__(self, problem: Problem, options: SolverOptions) -> None:
-        self._model = Model(problem, options)
-        sizes = np.abs(problem.region.A.data)
-        # Presolve is behind most of HiGHS's wrong optima, but a large model needs it.
-        self._can_skip_presolve = len(sizes) < _FEW_ENTRIES or sizes.max() > _WIDE * sizes.min()
-
-    def close(self) -> None:
-        self._model.close()
-
-    def solve(self, subproblem: Subproblem) -> Answer:
-        model, highs = self._model, self._model.highs
-        model.aim(subproblem)
-        highs.clearSolver()
-        careful = subproblem.careful
-        settings = {
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": subproblem.gap,
-            "mip_improving_solution_save": True,
-            "presolve": "off" if careful and self._can_skip_presolve else "choose",
-            "mip_feasibility_tolerance": 1e-9 if careful else 1e-6,
-            "time_limit": subproblem.time_limit,
-        }
-        model.set(settings | _LEAN, careful=careful)
-        if subproblem.start is not None:
-            highs.setSolution(len(model.columns), model.columns, subproblem.start)
-        by_user = model.run(Callback.kCallbackMipInterrupt)
-        status, solution = highs.getModelStatus(), highs.getSolution()
-        x = np.array(solution.col_value) if solution.value_valid else None
-        bound = highs.getInfo().mip_dual_bound
-        if by_user or status in _STOPPED:
-            return Answer.stopped(x, bound if math.isfinite(bound) else -math.inf, by_user=by_user)
-        if status == Status.kOptimal:
-            others = [saved.col_value for saved in highs.getSavedMipSolutions()]
-            return Answer.solved(x, bound, others=others)
-        return _without_a_point(highs)
-
-
-def _without_a_point(highs: highspy.Highs) -> Answer:
-    status = highs.getModelStatus()
-    if status == Status.kInfeasible:
-        return Answer.infeasible()
-    if status in _NO_MINIMUM:
-        return Answer.unbounded()
-    raise RuntimeError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
