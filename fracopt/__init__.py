@@ -76,6 +76,8 @@ _LATER = {
     "write": "_files.api",
     "frontier": "_frontier.api",
     "Frontier": "_frontier.record",
+    "Proof": "_proof.record",
+    "prove": "_proof.api",
     "Verification": "_verify",
     "verify": "_verify",
 }
@@ -87,6 +89,8 @@ if TYPE_CHECKING:
     from fracopt._files.api import read, write
     from fracopt._frontier.api import frontier
     from fracopt._frontier.record import Frontier
+    from fracopt._proof.api import prove
+    from fracopt._proof.record import Proof
     from fracopt._verify import Verification, verify
 else:
 
@@ -131,6 +135,7 @@ __all__ = [
     "Problem",
     "ProblemError",
     "ProblemKind",
+    "Proof",
     "RatioConstraint",
     "RatioProblem",
     "Region",
@@ -160,6 +165,7 @@ __all__ = [
     "missing_extra",
     "models",
     "normalise",
+    "prove",
     "read",
     "register",
     "run_interruptibly",

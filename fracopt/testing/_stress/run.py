@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from fracopt._errors import FracoptError, VerificationError
 from fracopt._result import Result
 from fracopt._run.trace import Status
-from fracopt.testing._stress import integers, logs, ratios, spellings, sums
+from fracopt.testing._stress import integers, proofs, ratios, spellings, sums
 
 KINDS: dict[str, ModuleType] = {
     "ratios": ratios,
     "integers": integers,
+    "proofs": proofs,
     "sums": sums,
     "spellings": spellings,
     "logs": logs,
