@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from fracopt._numerics.factors import Exact, Factors, Sparse, divided, subtract
@@ -48,10 +48,15 @@ class Simplex:
                 self.columns[j][i] = value
         self.columns += [{i: -1} for i in range(len(rows))]
         self._basis: Factors | None = None
-        self._resting = Sparse()  # the variables outside the basis, unless they are zero
+        self._resting = Sparse()
+        self._holds_within: Sequence[Limits] | None = None  # if `_resting` is a vertex of these
 
-    def start(self, basic: Iterable[int], spare: Iterable[int], resting: Sparse) -> None:
-        """Make a basis of `basic`, filled up from `spare` in order, and then from the rows' own."""
+    def start(self, basic: Collection[int], spare: Iterable[int], resting: Sparse) -> set[int]:
+        """Make a basis of `basic`, filled up from `spare` in order, and then from the rows' own.
+
+        `resting` is kept, for the values of the variables outside it. Returns those of `basic`
+        that were left out, as they depend on the others.
+        """
         basis, m = Factors({j: self.columns[j] for j in basic}), len(self._rows)
         for j in spare:
             if len(basis.columns) == m:
@@ -60,10 +65,8 @@ class Simplex:
         for i in range(m):
             if i not in basis.rows:
                 basis.add(self._n + i, self.columns[self._n + i])
-        self._basis, self._resting = (
-            basis,
-            {j: v for j, v in resting.items() if j not in basis.columns},
-        )
+        self._basis, self._resting, self._holds_within = basis, resting, None
+        return set(basic) - basis.columns
 
     def reduced_costs(
         self, costs: Mapping[int, Exact], duals: Sparse
@@ -83,12 +86,13 @@ class Simplex:
         if self._basis is None:
             self.start((), (), {})
         assert self._basis is not None
-        x, is_stalled = self._vertex(self._basis, limits), False
+        is_known = limits is self._holds_within
+        x, is_stalled = self._resting if is_known else self._vertex(self._basis, limits), False
         while True:
             # While any variable is outside its limits, the cost is the sum of those excesses.
-            excess = {
-                j: way for j in self._basis.columns if (way := _beyond(x.get(j, 0), limits[j]))
-            }
+            basic = set() if limits is self._holds_within else self._basis.columns
+            excess = {j: way for j in basic if (way := _beyond(x.get(j, 0), limits[j]))}
+            self._resting, self._holds_within = x, None if excess else limits
             duals = self._basis.solve_transposed(excess or costs)
             reduced = self.reduced_costs(excess or costs, duals)[0]
             gains = [j for j, r in reduced.items() if r and x.get(j, 0) != limits[j][r < 0]]

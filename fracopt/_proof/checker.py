@@ -11,28 +11,28 @@ This file shares no logic with the rest of the library. docs/proofs.md describes
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fracopt._errors import VerificationError
 
-Terms = dict[int, Fraction]
 Bounds = tuple[Fraction | None, Fraction | None]
+CONSTANT = -1  # its key among the terms; a vector's last entry says how much of it counts
+SIGNS = {"lower": 1, "upper": -1}
 
 
 class Inequality(NamedTuple):
-    """terms·x + constant ≥ 0, or > 0 if it is strict."""
+    """(terms·x + constant) / unit ≥ 0, or > 0 if it is strict. Whole terms are faster to add."""
 
-    terms: Terms
-    constant: Fraction
+    terms: dict[int, int]
+    unit: int
     is_strict: bool = False
 
-    def at(self, x: Any) -> Fraction:
-        return self.along(x) + self.constant
-
-    def along(self, ray: Any) -> Fraction:
-        return sum((a * ray[j] for j, a in self.terms.items() if ray[j]), Fraction(0))
+    def at(self, vector: list[int]) -> int:
+        """A positive multiple of its value, at a vector from `Checker.require_point`."""
+        return sum(a * vector[j] for j, a in self.terms.items())
 
 
 System = dict[str, Inequality]
@@ -49,19 +49,25 @@ def decimal(number: float) -> Fraction:
     return Fraction(repr(float(number)))
 
 
+def over_one_denominator(numbers: Any) -> tuple[list[int], int]:
+    pairs = [number.as_integer_ratio() for number in numbers]
+    unit = math.lcm(*{bottom for _, bottom in pairs})
+    return [top * (unit // bottom) for top, bottom in pairs], unit
+
+
 def affine(coefficients: Any, constant: float) -> Inequality:
-    terms = {j: decimal(a) for j, a in enumerate(coefficients.tolist()) if a}
-    return Inequality(terms, decimal(constant))
+    entries = {j: a for j, a in enumerate(coefficients.tolist()) if a} | {CONSTANT: constant}
+    terms, unit = over_one_denominator(map(decimal, entries.values()))
+    return Inequality(dict(zip(entries, terms, strict=True)), unit)
 
 
 def combined(*weighted: tuple[Any, Inequality], is_strict: bool = False) -> Inequality:
-    terms: Terms = {}
-    for weight, form in weighted:
+    weights, unit = over_one_denominator(Fraction(weight, form.unit) for weight, form in weighted)
+    terms: dict[int, int] = {}
+    for weight, (_, form) in zip(weights, weighted, strict=True):
         for j, a in form.terms.items():
-            terms[j] = terms[j] + weight * a if j in terms else weight * a
-    return Inequality(
-        terms, sum((w * form.constant for w, form in weighted), Fraction(0)), is_strict
-    )
+            terms[j] = terms.get(j, 0) + weight * a
+    return Inequality(terms, unit, is_strict)
 
 
 class Checker:
@@ -76,26 +82,30 @@ class Checker:
         ]
         self.ratios = dict(region.ratio_constraints)
         places = [i for i in range(A.shape[0] + len(self.ratios)) if i not in self.ratios]
+        sides = {"lower": region.row_lower.tolist(), "upper": region.row_upper.tolist()}
+        columns, entries, starts = A.indices.tolist(), A.data.tolist(), A.indptr.tolist()
+        numbers = list(filter(math.isfinite, {*entries, *sides["lower"], *sides["upper"]}))
+        wholes, unit = over_one_denominator(map(decimal, numbers))
+        whole = dict(zip(numbers, wholes, strict=True))
         self.system: System = {}
-        for i, place in enumerate(places):
-            row = slice(A.indptr[i], A.indptr[i + 1])
-            entries = list(zip(A.indices[row].tolist(), A.data[row].tolist(), strict=True))
-            for name, sign, side in (
-                ("lower", 1, region.row_lower[i]),
-                ("upper", -1, region.row_upper[i]),
-            ):
-                if math.isfinite(side):
-                    terms = {j: decimal(sign * a) for j, a in entries}
-                    self.system[f"{place} {name}"] = Inequality(terms, decimal(-sign * side))
+        for (i, place), (name, sign) in itertools.product(enumerate(places), SIGNS.items()):
+            if math.isfinite(side := sides[name][i]):
+                terms = {
+                    columns[k]: sign * whole[entries[k]] for k in range(starts[i], starts[i + 1])
+                }
+                self.system[f"{place} {name}"] = Inequality(
+                    terms | {CONSTANT: -sign * whole[side]}, unit
+                )
 
     def greatest(self, form: Inequality, splits: dict[int, Bounds]) -> Fraction | float:
-        """The most that the form can be within the variables' bounds."""
-        total = form.constant
+        """A positive multiple of the most that the form can be within the variables' bounds."""
+        total = Fraction(0)
         for j, a in form.terms.items():
-            if a:
-                if (end := splits.get(j, self.bounds[j])[a > 0]) is None:
-                    return math.inf
-                total += a * end if end else 0
+            end = 1 if j == CONSTANT else splits.get(j, self.bounds[j])[a > 0]
+            if a and end is None:
+                return math.inf
+            if a and end:
+                total += a * end
         return total
 
     def refute(self, tree: Any, more: System) -> None:
@@ -123,19 +133,18 @@ class Checker:
                 require(most < 0 or (most == 0 and is_strict), "a leaf is no contradiction")
         require(not waiting, "its tree leaves a part of the region out")
 
-    def require_point(self, what: str, x: Any, is_ray: bool = False) -> None:
-        """A ray must keep every row and bound from any point, and every integer whole."""
+    def require_point(self, what: str, x: Any, is_ray: bool = False) -> list[int]:
+        """Returns it in whole numbers. A ray must keep every row and bound from any point."""
         require(x is not None and len(x) == len(self.whole), f"the {what} has the wrong length")
         for j, (low, high) in enumerate(self.bounds):
-            require(low is None or x[j] >= (0 if is_ray else low), f"the {what} is too low in {j}")
-            require(
-                high is None or x[j] <= (0 if is_ray else high), f"the {what} is too high in {j}"
-            )
-            require(
-                not self.whole[j] or x[j] == math.floor(x[j]), f"the {what} is not whole in {j}"
-            )
+            holds = low is None or x[j] >= (0 if is_ray else low)
+            holds &= high is None or x[j] <= (0 if is_ray else high)
+            require(holds, f"the {what} breaks a bound of variable {j}")
+            require(not self.whole[j] or x[j].denominator == 1, f"the {what} is not whole in {j}")
+        vector, _ = over_one_denominator([*x, 0 if is_ray else 1])
         for name, row in self.system.items():
-            require((row.along(x) if is_ray else row.at(x)) >= 0, f"the {what} breaks row {name}")
+            require(row.at(vector) >= 0, f"the {what} breaks row {name}")
+        return vector
 
     def add_ratio_constraints(self, signs: Any) -> None:
         """Each is multiplied by its denominator, whose sign is proven on the rows before it."""
@@ -152,8 +161,8 @@ class Checker:
             if self.greatest(bottom, {}) <= 0 < self.greatest(combined((-1, bottom)), {}):
                 require(sign < 0, "the bounds make a denominator negative")
             elif sign < 0:
-                self.require_point("witness", each.witness)
-                require(bottom.at(each.witness) < 0, "a witness has no negative denominator")
+                witness = self.require_point("witness", each.witness)
+                require(bottom.at(witness) < 0, "a witness has no negative denominator")
             for name, way, side in ("lower", sign, ratio.lb), ("upper", -sign, ratio.ub):
                 if math.isfinite(side):
                     row = combined((way, top), (-way * decimal(side), bottom))
@@ -191,24 +200,23 @@ def check(proof: Any, problem: Any) -> None:
         checker.refute(proof.unbeaten.get(side, ()), {"denominator": counts, "better": better})
 
     # The value is reached, or approached.
-    x, ray, pole = proof.x, proof.ray, proof.pole
-    checker.require_point("point", x)
+    x = checker.require_point("point", proof.x)
     side = (bottom.at(x) > 0) - (bottom.at(x) < 0)
     require(side in sides, "the point's denominator does not count")
     if status == "optimal":
-        require(top.at(x) == proof.value * bottom.at(x), "the point does not have the value")
-        require(ray is None, "it is optimal, and has a ray")
+        require(
+            combined((proof.value, bottom), (-1, top)).at(x) == 0, "the point has another value"
+        )
     elif status == "not_attained":
-        checker.require_point("ray", ray, is_ray=True)
-        require(side * bottom.along(ray) > 0, "the denominator does not grow along the ray")
-        require(top.along(ray) == proof.value * bottom.along(ray), "the ray has another limit")
-    elif ray is not None:
-        checker.require_point("ray", ray, is_ray=True)
-        require(bottom.along(ray) == 0, "the denominator moves along the ray")
-        require(direction * side * top.along(ray) < 0, "the ratio does not improve along the ray")
-    else:
-        checker.require_point("pole", pole)
-        shared = all(x[j] == pole[j] for j, is_whole in enumerate(checker.whole) if is_whole)
-        require(shared, "the pole has other integers than the point")
-        require(bottom.at(pole) == 0, "the denominator is not zero at the pole")
-        require(direction * side * top.at(pole) < 0, "the ratio does not improve toward the pole")
+        ray = checker.require_point("ray", proof.ray, is_ray=True)
+        require(side * bottom.at(ray) > 0, "the denominator does not grow along the ray")
+        require(
+            combined((proof.value, bottom), (-1, top)).at(ray) == 0, "the ray has another limit"
+        )
+    else:  # D is zero along a ray, or at a pole that the segment from x leads to, and N is not
+        end = proof.pole if proof.ray is None else proof.ray
+        vector = checker.require_point("ray or pole", end, is_ray=proof.ray is not None)
+        moves = any(proof.x[j] != end[j] for j, is_whole in enumerate(checker.whole) if is_whole)
+        require(proof.ray is not None or not moves, "the pole has other integers than the point")
+        require(bottom.at(vector) == 0, "the denominator is not zero at the ray or pole")
+        require(direction * side * top.at(vector) < 0, "the ratio does not run off that way")

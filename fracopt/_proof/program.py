@@ -13,12 +13,12 @@ import numpy as np
 
 from fracopt._errors import BackendError
 from fracopt._numerics.factors import Exact, Factors, Sparse, divided, subtract
-from fracopt._numerics.simplex import Simplex, Vertex
+from fracopt._numerics.simplex import Limits, Simplex, Vertex
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import linear_program, unchecked_problem
 from fracopt._problems.region import Region
-from fracopt._proof.rows import Box, Form, Row, as_floats
+from fracopt._proof.rows import Box, Form, Row
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
 from fracopt._subproblem.checks.feasibility import as_vector
@@ -53,6 +53,7 @@ class Program:
         self._context, self.rows, self._region, self._typical = context, rows, region, typical
         self.n = len(region.lower)
         self._sides = [row.sides for row in rows]
+        self._limits: tuple[Box | None, list[Limits]] = None, []
         self._oracle: WarmOracle | None = None
 
     def with_rows(self, *rows: Row, is_cone: bool = False) -> Program:
@@ -85,7 +86,7 @@ class Program:
         if self._oracle is None:
             self._oracle = WarmOracle(backend)
             context.open_oracles.add(self)
-        costs = -as_floats(goal.terms, self.n) * scaling.columns
+        costs = -goal.in_floats(self.n) * scaling.columns
         unit = (np.abs(costs).max() or 1.0) / TYPICAL_COST
         lower, upper = box.floats / scaling.columns
         lp = linear_program(costs / unit, attrs.evolve(self._scaled, lower=lower, upper=upper))
@@ -109,7 +110,7 @@ class Program:
 
     def _reduced_costs(self, goal: Form, duals: Floats) -> Floats:
         """Of the variables and then the rows, each as a share of its terms."""
-        A, costs = self._region.A, -as_floats(goal.terms, self.n)
+        A, costs = self._region.A, -goal.in_floats(self.n)
         scaled = np.abs(duals) / self._scaling.rows
         largest = max(scaled.max(initial=0.0), np.abs(costs * self._scaling.columns).max()) or 1.0
         sizes = (
@@ -132,17 +133,19 @@ class Program:
         is_inside = room > FEASIBLE * units + ROUNDING * sizes
         is_high = (ends[1] - values < values - ends[0]).tolist()
         resting = {j: end for j, own in enumerate(limits) if (end := own[is_high[j]])}
-        for j in np.flatnonzero(is_inside).tolist():  # in case it is left out of the basis
-            resting[j] = _short(values[j]) * (1 if j < self.n else self.rows[j - self.n].multiple)
         spare: list[int] = []
         if guess.duals is not None:
             reduced = self._reduced_costs(goal, guess.duals)
             free = np.flatnonzero(~is_inside & (reduced < BARELY_FEASIBLE))[::-1]
             spare = free[np.argsort(reduced[free], kind="stable")].tolist()
-        self._simplex.start(np.flatnonzero(is_inside).tolist(), spare, resting)
+        for j in self._simplex.start(np.flatnonzero(is_inside).tolist(), spare, resting):
+            resting[j] = _short(values[j]) * (1 if j < self.n else self.rows[j - self.n].multiple)
 
     def maximise(self, goal: Form, box: Box, may_pivot: bool = True) -> Vertex | None:
-        return self._simplex.minimise((-goal).terms, [*box.limits, *self._sides], may_pivot)
+        """The duals are those of the goal times its unit."""
+        if self._limits[0] is not box:
+            self._limits = box, [*box.limits, *self._sides]
+        return self._simplex.minimise((-goal).terms, self._limits[1], may_pivot)
 
     def exact_duals(self, guess: Guess, goal: Form, box: Box) -> Sparse | None:
         """The guessed duals in exact numbers, if they show that the goal is negative throughout.
@@ -154,7 +157,7 @@ class Program:
             return None
         reduced, columns = self._reduced_costs(goal, guess.duals), self._simplex.columns
         duals: Sparse = {
-            i: divided(_short(y), self.rows[i].multiple)
+            i: divided(_short(y) * goal.unit, self.rows[i].multiple)
             for i in np.flatnonzero(reduced[self.n :] > ROUNDING).tolist()
             if self._sides[i][(y := float(guess.duals[i])) < 0] is not None
         }
@@ -170,7 +173,7 @@ class Program:
             bound = self.least(costs, duals, box)
         return duals if bound is not None and bound > goal.constant else None
 
-    def least(self, costs: Sparse, duals: Sparse, box: Box) -> Exact | None:
+    def least(self, costs: dict[int, int], duals: Sparse, box: Box) -> Exact | None:
         """The bound on the costs that these duals prove; None if they prove none."""
         reduced, common = self._simplex.reduced_costs(costs, duals)
         total: Exact = 0
@@ -179,13 +182,16 @@ class Program:
                 end = (box.limits[j] if j < self.n else self._sides[j - self.n])[cost < 0]
                 if end is None:
                     return None
-                total += cost * end if end else 0
+                if end:
+                    total += cost * end
         return divided(total, common)
 
-    def multipliers(self, duals: Sparse) -> dict[str, Fraction]:
+    def multipliers(self, duals: Sparse, unit: int = 1) -> dict[str, Fraction]:
         """Under the certificate's names, and for the rows as the user gave them."""
         return {
-            self.rows[i].names[y < 0]: Fraction(abs(y) * self.rows[i].multiple)
+            self.rows[i].names[y < 0]: Fraction(
+                abs(y.numerator) * self.rows[i].multiple, y.denominator * unit
+            )
             for i, y in sorted(duals.items())
         }
 

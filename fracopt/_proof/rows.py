@@ -19,42 +19,46 @@ def exact(value: float) -> Exact:
     return int(value) if value.is_integer() and abs(value) < 2**53 else decimal(value)
 
 
-def as_floats(vector: Mapping[int, Exact], n: int) -> Floats:
+def as_floats(vector: Mapping[int, Exact | float], n: int) -> Floats:
     dense = np.zeros(n)
     dense[list(vector)] = list(map(float, vector.values()))
     return dense
 
 
 class Form(NamedTuple):
-    """terms·x + constant."""
+    """(terms·x + constant) / unit, in whole numbers, as those are far faster than fractions."""
 
-    terms: Sparse
-    constant: Exact = 0
+    terms: dict[int, int]
+    constant: int = 0
+    unit: int = 1
 
     @classmethod
     def of(cls, coefficients: Floats, constant: float) -> Form:
         terms = {j: exact(a) for j, a in enumerate(coefficients.tolist()) if a}
-        return cls(terms, exact(float(constant)))
+        (whole, own), unit = over_one_denominator(terms, {0: exact(float(constant))})
+        return cls(whole, own[0], unit)
 
     def __neg__(self) -> Form:
-        return Form({j: -a for j, a in self.terms.items()}, -self.constant)
+        return Form({j: -a for j, a in self.terms.items()}, -self.constant, self.unit)
 
     def signed(self, sign: int) -> Form:
         return self if sign > 0 else -self
 
     def less(self, factor: Exact, other: Form) -> Form:
-        terms = dict(self.terms)
-        subtract(terms, factor, other.terms)
-        return Form(terms, self.constant - factor * other.constant)
+        own, others = factor.denominator * other.unit, factor.numerator * self.unit
+        terms: Any = {j: own * a for j, a in self.terms.items()}
+        subtract(terms, others, other.terms)
+        return Form(terms, own * self.constant - others * other.constant, own * self.unit)
 
     def along(self, ray: Sparse) -> Exact:
-        used = ray.keys() & self.terms.keys()
-        (terms,), unit = over_one_denominator({j: self.terms[j] for j in used})
-        (whole,), common = over_one_denominator({j: ray[j] for j in used})
-        return divided(sum(terms[j] * whole[j] for j in used), unit * common)
+        (whole,), common = over_one_denominator({j: ray[j] for j in ray.keys() & self.terms.keys()})
+        return divided(sum(self.terms[j] * value for j, value in whole.items()), self.unit * common)
 
     def at(self, x: Sparse) -> Exact:
-        return self.along(x) + self.constant
+        return self.along(x) + divided(self.constant, self.unit)
+
+    def in_floats(self, n: int) -> Floats:
+        return as_floats({j: a / self.unit for j, a in self.terms.items()}, n)
 
 
 class Row(NamedTuple):
@@ -67,12 +71,11 @@ class Row(NamedTuple):
 
     @classmethod
     def of(cls, form: Form, lower: Exact | None, upper: Exact | None, *names: str) -> Row:
-        (terms,), multiple = over_one_denominator(form.terms)
         low, high = (
-            None if side is None else divided((side - form.constant) * multiple, 1)
+            None if side is None else divided(side * form.unit - form.constant, 1)
             for side in (lower, upper)
         )
-        return cls(terms, (low, high), multiple, (names[0], names[-1]))
+        return cls(form.terms, (low, high), form.unit, (names[0], names[-1]))
 
     def at_infinity(self) -> Row:
         return self._replace(sides=limits_at_infinity(self.sides))
@@ -82,11 +85,7 @@ class Row(NamedTuple):
             way * math.inf if side is None else float(divided(side, self.multiple))
             for side, way in zip(self.sides, (-1, 1), strict=True)
         )
-        return (
-            as_floats({j: divided(a, self.multiple) for j, a in self.terms.items()}, n),
-            low,
-            high,
-        )
+        return Form(self.terms, 0, self.multiple).in_floats(n), low, high
 
 
 def limits_at_infinity(limits: Limits) -> Limits:
@@ -105,14 +104,19 @@ def linear_rows(region: Region) -> list[Row]:
     A, ratios = region.A, dict(region.ratio_constraints)
     places = (place for place in range(A.shape[0] + len(ratios)) if place not in ratios)
     distinct, which = np.unique(A.data, return_inverse=True)
-    numbers = np.array([exact(value) for value in distinct.tolist()], dtype=object)
-    columns, values, starts = A.indices.tolist(), numbers[which].tolist(), A.indptr.tolist()
+    pairs = [exact(value).as_integer_ratio() for value in distinct.tolist()]
+    tops, bottoms = np.array(pairs, dtype=object).reshape(-1, 2)[which].T.tolist()
+    columns, starts = A.indices.tolist(), A.indptr.tolist()
     rows = []
     for i, (place, sides) in enumerate(
         zip(places, _limits(region.row_lower, region.row_upper), strict=True)
     ):
         own = slice(starts[i], starts[i + 1])
-        form = Form(dict(zip(columns[own], values[own], strict=True)))
+        unit, entries = (
+            math.lcm(*bottoms[own]),
+            zip(columns[own], tops[own], bottoms[own], strict=True),
+        )
+        form = Form({j: top * (unit // bottom) for j, top, bottom in entries}, 0, unit)
         rows.append(Row.of(form, *sides, f"{place} lower", f"{place} upper"))
     return rows
 
@@ -150,9 +154,11 @@ class Box(NamedTuple):
         return Box(list(map(limits_at_infinity, self.limits)), floats)
 
     def greatest(self, form: Form) -> Exact | float:
-        total = form.constant
+        """The most that the form can be, times its unit."""
+        total: Exact = form.constant
         for j, a in form.terms.items():
             if (end := self.limits[j][a > 0]) is None:
                 return math.inf
-            total += a * end if end else 0
+            if end:
+                total += a * end
         return total

@@ -18,7 +18,7 @@ from fracopt._numerics.simplex import Vertex, over_one_denominator
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Flags
 from fracopt._proof.program import Guess, Program
-from fracopt._proof.rows import Box, Form, Row, as_floats
+from fracopt._proof.rows import Box, Form, Row
 from fracopt._proof.tree import Branching, Leaf, Split
 from fracopt._tolerances import TIE
 
@@ -55,7 +55,8 @@ class SideSearch:
     def offer(self, guess: Guess, value: float) -> None:
         """Begin from a result's point and duals, with the integers as they are there."""
         assert guess.x is not None
-        box = self._box.within({j: (round(guess.x[j]),) * 2 for j in self._integers})
+        fixed = {j: (round(guess.x[j]),) * 2 for j in self._integers}
+        box = self._box.within(fixed) if fixed else self._box
         if box.is_empty or self._crossed_row() or self._box.greatest(self._bottom) <= 0:
             return
         if guess.duals is not None:
@@ -184,7 +185,7 @@ class SideSearch:
             or (level == 0 and not is_strict)
         ):
             return vertex
-        return _leaf(program, vertex.duals, name)
+        return _leaf(program, vertex.duals, goal, name)
 
     def _from_the_guess(
         self, program: Program, guess: Guess, goal: Form, name: str, box: Box
@@ -195,13 +196,13 @@ class SideSearch:
             return None if duals is None else Leaf(program.multipliers(duals))
         if guess.outcome is not Outcome.SOLVED or guess.x is None:
             return None
-        terms = np.append(as_floats(goal.terms, program.n) * guess.x, float(goal.constant))
+        terms = np.append(goal.in_floats(program.n) * guess.x, goal.constant / goal.unit)
         level, noise = float(terms.sum()), TIE * float(np.abs(terms).sum())
         self._branching.note_level(max(level, 0.0))
         if level > noise:
             return self._branching.split(guess.x.clip(*box.floats), level)
         duals = program.exact_duals(guess, goal, box) if level < -noise else None
-        return None if duals is None else _leaf(program, duals, name)
+        return None if duals is None else _leaf(program, duals, goal, name)
 
     def _found_a_ray(self) -> bool:
         """The ray of least slope, by one LP on the cone; or one on which D stays and N falls."""
@@ -239,9 +240,9 @@ def rank(best: Best) -> tuple[Exact | float, bool]:
     return -math.inf if best.value is None else best.value, best.ray is not None
 
 
-def _leaf(program: Program, duals: Sparse, goal: str) -> Leaf:
-    multipliers = program.multipliers(duals)
-    return Leaf(multipliers | {goal: multipliers.get(goal, Fraction(0)) + 1})
+def _leaf(program: Program, duals: Sparse, goal: Form, name: str) -> Leaf:
+    multipliers = program.multipliers(duals, goal.unit)
+    return Leaf(multipliers | {name: multipliers.get(name, Fraction(0)) + 1})
 
 
 def _whole(direction: Sparse) -> Sparse:
