@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fracopt._errors import FracoptError, VerificationError
 from fracopt._result import Result
 from fracopt._run.trace import Status
-from fracopt.testing._stress import integers, proofs, ratios, spellings, sums
+from fracopt.testing._stress import integers, logs, proofs, ratios, spellings, sums
 
 KINDS: dict[str, ModuleType] = {
     "ratios": ratios,
