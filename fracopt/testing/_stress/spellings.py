@@ -20,7 +20,8 @@ from fracopt.testing._stress.exercise import Exercise
 from fracopt.testing._stress.spellings_layers import LAYERS, Layer, installed
 from fracopt.testing._stress.spellings_speller import Form, Speller, forms
 
-Judge: TypeAlias = Callable[[fracopt.Result], None]
+Judge: TypeAlias = Callable[[fracopt.Result, float], None]
+"""Also takes the size of the terms that typing has added to a sum, whose rounding counts too."""
 
 
 def families(seed: int) -> list[str]:
@@ -39,10 +40,12 @@ def exercise(family: str, seed: int) -> Exercise:
         # A division by 0 is refused, and 0/D is read as 0, in which the zeros of D count.
         if all(top.any() and bottom.any() for top, bottom in _forms(problem)):
             break
-    arguments = _typed(problem, LAYERS[name](), random)
+    layer = LAYERS[name]()
+    speller = Speller(random, layer, problem.region)
+    arguments = _typed(problem, layer, speller, random)
     return Exercise(
         functools.partial(fracopt.solve_model, *arguments),
-        lambda result: judge_plain(_as_result_of(problem, result)),
+        lambda result: judge_plain(_as_result_of(problem, result), speller.added_size),
     )
 
 
@@ -51,7 +54,7 @@ def _ratios(random: Random, minimax: bool) -> tuple[Any, Judge]:
     family = random.choice([*FAMILIES, *["zero denominators"] * 4])
     sketch = draw(family, minimax, random.getrandbits(60))
     problem = sketch.problem()
-    return problem, functools.partial(judge, problem, known=sketch.planted)
+    return problem, lambda result, _: judge(problem, result, sketch.planted)
 
 
 def _sum(random: Random) -> tuple[Any, Judge]:
@@ -65,7 +68,10 @@ def _sum(random: Random) -> tuple[Any, Judge]:
     model, optimum = sums.enumerated(sums.boxed(numbers, N, D, n * is_whole))
     direction = random.choice([1, -1])
     arguments = sums.arguments(attrs.evolve(model, N=direction * N), direction)
-    judge_plain = functools.partial(sums_exact.judge, model, optimum, direction)
+
+    def judge_plain(result: fracopt.Result, added_size: float) -> None:
+        sums_exact.judge(model, optimum._replace(size=optimum.size + added_size), direction, result)
+
     return fracopt.SumProblem(**arguments), judge_plain
 
 
@@ -76,9 +82,9 @@ def _forms(problem: Any) -> list[tuple[Form, Form]]:
     return list(zip(forms(C, problem.alpha), forms(D, problem.beta), strict=True))
 
 
-def _typed(problem: Any, layer: Layer, random: Random) -> tuple[Any, ...]:
+def _typed(problem: Any, layer: Layer, speller: Speller, random: Random) -> tuple[Any, ...]:
     """The arguments of `solve_model`."""
-    speller, pairs = Speller(random, layer, problem.region), _forms(problem)
+    pairs = _forms(problem)
     if isinstance(problem, fracopt.Problem) and (not layer.keeps_terms or random.random() < 0.25):
         unit = speller.unit()
         top, bottom = (speller.affine(form, unit) for form in pairs[0])

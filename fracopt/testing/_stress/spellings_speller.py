@@ -33,6 +33,7 @@ class Speller:
 
     def __init__(self, random: Random, layer: Layer, region: Region) -> None:
         self._random, self._layer = random, layer
+        self.added_size = 0.0  # of the constants that were taken out of ratios
         columns = zip(
             *(a.tolist() for a in (region.lower, region.upper, region.integrality)), strict=True
         )
@@ -119,5 +120,6 @@ class Speller:
                 part = self._part_of(top)
                 return over(part) + over(top - part, abs(pick.choice(_FACTORS)))
             case 1 if (top - (constant := self._decimal()) * bottom).any():
+                self.added_size += abs(float(constant))
                 return float(constant) + over(top - constant * bottom)
         return over(top)
