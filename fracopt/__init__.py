@@ -9,6 +9,7 @@ from fracopt._backend_kit.interruption import run_interruptibly
 from fracopt._backend_kit.isolation import IsolatedOracle
 from fracopt._backend_kit.options import SolverOptions
 from fracopt._backend_kit.rows import OneSidedRows
+from fracopt._backends import backends
 from fracopt._errors import (
     BackendError,
     BatchError,
@@ -25,7 +26,7 @@ from fracopt._minimax.search import MinimaxSearch
 from fracopt._modelling.api import solve_model
 from fracopt._modelling.builder import ModelBuilder, Translation
 from fracopt._modelling.normal_form import NormalForm
-from fracopt._plugins.choice import backends, strategies
+from fracopt._plugins.choice import strategies
 from fracopt._plugins.hooks import hookimpl
 from fracopt._plugins.protocols import (
     Answer,
@@ -70,6 +71,8 @@ for _then, _now in {
 
 _LATER = {
     "solve_many": "_batch",
+    "Conflict": "_conflict.record",
+    "conflict": "_conflict.api",
     "dea": "_dea.api",
     "Efficiency": "_dea.record",
     "read": "_files.api",
@@ -84,6 +87,8 @@ _LATER = {
 
 if TYPE_CHECKING:
     from fracopt._batch import solve_many
+    from fracopt._conflict.api import conflict
+    from fracopt._conflict.record import Conflict
     from fracopt._dea.api import dea
     from fracopt._dea.record import Efficiency
     from fracopt._files.api import read, write
@@ -112,6 +117,7 @@ __all__ = [
     "BatchError",
     "CheckedAnswer",
     "CheckedOracle",
+    "Conflict",
     "DenominatorError",
     "Driver",
     "Efficiency",
@@ -159,6 +165,7 @@ __all__ = [
     "VerificationError",
     "WeightedSum",
     "backends",
+    "conflict",
     "dea",
     "frontier",
     "hookimpl",

@@ -68,6 +68,38 @@ def did_you_mean(word: object, choices: Iterable[str]) -> str:
     return f" Did you mean {spelt[closest[0]]!r}?" if closest else ""
 
 
+_HABITS = {
+    "strategy": (
+        "method algorithm",
+        'Name the method with strategy=, as in strategy="dinkelbach".',
+    ),
+    "backend": ("solver", 'Name the solver with backend=, as in backend="highs".'),
+    "backend_options": (
+        "options solver_options",
+        "Give the solver's own as backend_options={...}.",
+    ),
+    "progress": ("verbose msg disp tee", "progress=True shows the run."),
+    "rtol": ("tol gap gaprel mip_rel_gap mipgap", "The relative gap is rtol=."),
+    "start": ("x0 warm_start warmstart", "Pass an earlier result as start=."),
+    "sense": (
+        "maximize maximise minimize minimise direction",
+        'Say which way with sense="max" or sense="min", where the problem is made.',
+    ),
+    "A_ub": ("a b g h", "Rows A·x ≤ b are A_ub= and b_ub=, and equations are A_eq= and b_eq=."),
+    "bounds": ("lb ub lower upper lowbound upbound nonneg", "Give bounds=(lower, upper)."),
+    "integrality": (
+        "integer binary boolean vtype cat",
+        "Whole variables have integrality=1, and binary ones bounds=(0, 1) as well.",
+    ),
+}
+
+
+def habit_hint(word: str, arguments: Iterable[str]) -> str:
+    """Like `did_you_mean`, for a keyword that SciPy, PuLP or CVXPY has in place of one of these."""
+    hints = (_HABITS[own] for own in arguments if own in _HABITS)
+    return next((f" {hint}" for words, hint in hints if word.lower() in words.split()), "")
+
+
 def one_of(argument: str, word: object, choices: Iterable[str]) -> str:
     """The word, if it is among the choices."""
     choices = list(choices)

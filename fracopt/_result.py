@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+import numbers
 from typing import Any
 
 import attrs
 
+from fracopt._display.tables import ROWS_IN_A_SUMMARY, as_html, as_text
 from fracopt._errors import ProblemError
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem
-from fracopt._problems.names import row_names, variable_names
-from fracopt._problems.ratios import Ratios
+from fracopt._problems.kind import entries_of, variables_at
+from fracopt._problems.names import Variables, row_names
 from fracopt._problems.stored import restore, state_of
 from fracopt._run.trace import Status, Step, relative_gap
 
@@ -25,8 +26,9 @@ class Result:
     """The outcome of a solve. `value`, `numerator` and `denominator` come from the user's data.
 
     No feasible point is better than `bound`. `ray` is a direction from `x` where the status
-    rests on one. `duals` give, for a continuous problem at its optimum, the change in `value`
-    for a unit change in each row's active side. `solves` counts all oracle calls, one `trace`
+    rests on one, and `pole` is the point with D = 0 that an unbounded ratio runs off to.
+    `duals` give, for a continuous problem at its optimum, the derivative of `value` with respect
+    to each row's active side. `solves` counts all oracle calls, one `trace`
     record each, and `iterations` the passes of the method's own loop. `problem` is what was
     solved, unless it holds the user's functions, which would keep the result from pickling.
     `solver` is the one behind `backend`, and `solver_state` is opaque: it speeds up a `start`.
@@ -51,6 +53,14 @@ class Result:
     problem: Any = attrs.field(repr=False)
     solver: str | None = attrs.field(default=None, repr=False)
     solver_state: Any = attrs.field(default=None, repr=False)
+    pole: Floats | None = attrs.field(default=None, repr=False)
+    objective_name: str = attrs.field(default="ratio", repr=False)
+    named_x: dict[str, Any] | None = attrs.field(
+        default=None, repr=False
+    )  # if no `problem` is kept
+    reading: dict[str, Any] | None = attrs.field(
+        default=None, repr=False
+    )  # of a model, for `verify`
 
     __getstate__, __setstate__ = state_of, restore
 
@@ -74,31 +84,38 @@ class Result:
     @property
     def chosen(self) -> list[Any]:
         """The items, cells, edges or variables that are not zero in `x`."""
-        if not hasattr(self.problem, "chosen"):
+        if self.x is None:
+            return []
+        if hasattr(self.problem, "chosen"):
+            return list(self.problem.chosen(self.x))
+        entries = dict(entries_of(self.variables))
+        if not all(isinstance(value, numbers.Number) for value in entries.values()):
             raise ProblemError("This kind of problem has no items to list; read result.x.")
-        return [] if self.x is None else list(self.problem.chosen(self.x))
+        return [name for name, value in entries.items() if value]
 
     @property
-    def variables(self) -> dict[str, float]:
+    def variables(self) -> dict[str, Any]:
         """`x` by name, and empty if there is no point. Unnamed variables are x0, x1 and so on."""
-        names = variable_names(self._linear_problem("variables"))
-        return {} if self.x is None else dict(zip(names, self.x.tolist(), strict=True))
+        if self.x is None or self.named_x is not None:
+            return Variables(self.named_x or {})
+        return variables_at(self.problem, self.x)
 
     @property
     def shadow_prices(self) -> dict[str, float]:
-        """`duals` by the rows' names, and empty if there are none. Unnamed rows are "row 0" on."""
-        names = row_names(self._linear_problem("rows"))
-        return {} if self.duals is None else dict(zip(names, self.duals.tolist(), strict=True))
+        """`duals` by the rows' names. Unnamed rows are "row 0" on.
 
-    def _linear_problem(self, what: str) -> Problem | Ratios:
-        if not isinstance(self.problem, Problem | Ratios):
-            raise ProblemError(f"This kind of problem has no named {what}; read result.x.")
-        return self.problem
+        It is empty unless the status is `optimal` and no variable is whole: with integers, the
+        optimum moves in jumps, and has no derivative.
+        """
+        if not hasattr(self.problem, "region"):
+            raise ProblemError("This kind of problem has no named rows; read result.x.")
+        names = row_names(self.problem)
+        return {} if self.duals is None else dict(zip(names, self.duals.tolist(), strict=False))
 
     def __str__(self) -> str:
-        from fracopt._display.report import summary
+        from fracopt._display.report import tables
 
-        return summary(self)
+        return as_text(self.message, tables(self), ROWS_IN_A_SUMMARY)
 
     def plot(self, kind: str = "all", ax: Any = None) -> Any:
         """A matplotlib figure of the "plane", "parametric" or "progress" picture, on `ax` if given.
@@ -115,6 +132,6 @@ class Result:
         return plot_result(self, kinds, frontier, ax)
 
     def _repr_html_(self) -> str:
-        from fracopt._display.report import result_html
+        from fracopt._display.report import tables
 
-        return result_html(self)
+        return as_html(self.message, tables(self))

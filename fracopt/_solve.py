@@ -12,11 +12,13 @@ from fracopt._display.progress import watch
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._plugins.choice import Auto, named, options_of, solver_of, with_options
 from fracopt._plugins.protocols import Backend, Strategy
+from fracopt._problems.kind import objective_name
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.contract import held_to_the_contract
-from fracopt._run.limits import Limits, until_stopped
-from fracopt._run.solution import Driver, describe
+from fracopt._run.limits import SOLVER_STOPPED, Limits, until_stopped
+from fracopt._run.messages import describe
+from fracopt._run.solution import Driver
 from fracopt._run.start import Start
 from fracopt._run.trace import Step
 
@@ -28,6 +30,7 @@ class _Unset:
         return "None"
 
 
+_NEARLY = 0.9  # of the time limit; a solver may stop a little early
 _UNSET: Any = _Unset()
 
 
@@ -49,8 +52,8 @@ def solve(
     """Minimise or maximise the problem's ratio N(x)/D(x), and prove the answer with a bound.
 
     Args:
-        problem: A `Problem`, `MinimaxProblem`, `SumProblem` or `OracleProblem`, one from
-            `fracopt.models`, or a plugin's own kind.
+        problem: A `Problem`, `MinimaxProblem`, `SumProblem`, `LogRatioProblem` or
+            `OracleProblem`, one from `fracopt.models`, or a plugin's own kind.
         strategy: The method: a name from `strategies()`, or such an object.
         backend: The solver: a name from `backends()`, or such an object.
         rtol: The result is `optimal` once |value − bound| ≤ rtol·|value|.
@@ -61,7 +64,8 @@ def solve(
         progress: Show the run on standard error.
         backend_options: The solver's own options under its own names, such as {"threads": 2}.
         start: An earlier result to begin from, such as that of the problem before `replace`. It
-            saves time where the two are alike, and never changes the status or the value.
+            saves time where the two are alike. A run that ends by itself has the same status
+            with it, and a value that is the same to `rtol`.
         **strategy_options: The strategy's own, such as `q0` for "newton".
 
     Returns:
@@ -141,11 +145,16 @@ def _result(
     used = [step.backend for step in context.trace]
     chosen = "" if context.backend is None else context.backend.name
     backend = chosen if chosen in used or not used else used[-1]
-    fields = attrs.asdict(solution, recurse=False)
-    message = f"{describe(solution, reason_to_stop)} {fields.pop('note')}".rstrip()
+    if reason_to_stop == SOLVER_STOPPED and context.seconds >= _NEARLY * context.limits.time_limit:
+        reason_to_stop = "the time limit was reached"
+    fields = attrs.asdict(solution, recurse=False, filter=attrs.filters.exclude("note", "cause"))
+    is_kept = not getattr(problem, "holds_user_objects", False)
+    is_named = not is_kept and solution.x is not None and hasattr(problem, "variables_at")
     return Result(
         **fields,
-        message=message,
+        message=describe(solution, problem, reason_to_stop, context.big_m_row),
+        objective_name=objective_name(problem),
+        named_x=dict(problem.variables_at(solution.x)) if is_named else None,
         iterations=context.iterations,
         trace=tuple(context.trace),
         sense=problem.sense,
@@ -155,5 +164,5 @@ def _result(
         solver=solver_of(context.backend) if context.backend and backend == chosen else None,
         seconds=context.seconds,
         solver_state=context.solver_state,
-        problem=None if getattr(problem, "holds_user_objects", False) else problem,
+        problem=problem if is_kept else None,
     )

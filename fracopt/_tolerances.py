@@ -31,6 +31,9 @@ DUAL_FEASIBLE = 1e-9
 CONTRADICTION = 1e-6
 """Relative. A bound that cuts off a known point by more than solver tolerance is false."""
 
+GLOBAL_SOLVER_ERROR = 1e-5
+"""Relative. By how much another tool's global search may seem to beat a true bound."""
+
 TIE = 1e-9
 """Relative. Images, or a point's ratio and a ray's, that differ by less are the same."""
 

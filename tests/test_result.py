@@ -17,8 +17,8 @@ def test_variables_and_shadow_prices_are_keyed_by_name():
 def test_what_is_missing_is_empty_or_named():
     assert fracopt.solve(thesis_example(bounds=(8, 9))).variables == {}
     assert fracopt.solve(thesis_example(integrality=1)).shadow_prices == {}
-    with pytest.raises(fracopt.ProblemError, match="no named variables"):
-        _ = fracopt.solve(fracopt.models.assignment([[1]], [[1]])).variables
+    with pytest.raises(fracopt.ProblemError, match="no named rows"):
+        _ = fracopt.solve(fracopt.models.assignment([[1]], [[1]])).shadow_prices
 
 
 def test_print_gives_a_short_summary_and_names_stay_text():

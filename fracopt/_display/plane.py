@@ -19,6 +19,7 @@ from fracopt._run.trace import Status, Step
 _NUMBERED = 12  # more labels than this hide the points
 _CELLS = 12  # along each axis; the points in one cell share a label
 _FARTHEST_ORIGIN = 3  # in widths of the points; to show a farther one would squash them
+_FAR_ALONG = 10  # so that the ray is seen to run beside the line of its limit
 _STAR = {"marker": "*", "s": 170, "color": ORANGE, "zorder": 5}
 
 
@@ -30,7 +31,9 @@ def has_plane(result: ResultView) -> bool:
 
 
 def has_best_point(result: ResultView) -> bool:
-    return result.ray is None and math.isfinite(result.value)
+    return (
+        result.ray is None and math.isfinite(result.value) and result.status != Status.NOT_ATTAINED
+    )
 
 
 def _side(result: ResultView) -> int:
@@ -69,9 +72,11 @@ def _draw_frontier(ax: Any, found: FrontierView) -> None:
     ax.autoscale_view()
 
 
-def _draw_ray(ax: Any, start: Floats, ray: Floats, colour: str, label: str) -> None:
-    """An arrow about as long as its start is far from the origin. Both are (N, D)."""
-    end = start + ray / np.max(np.abs(ray) / np.where(start != 0, np.abs(start), 1.0))
+def _draw_ray(
+    ax: Any, start: Floats, ray: Floats, colour: str, label: str, reach: float = 1
+) -> None:
+    """An arrow `reach` times as long as its start is far from the origin. Both are (N, D)."""
+    end = start + reach * ray / np.max(np.abs(ray) / np.where(start != 0, np.abs(start), 1.0))
     ax.plot(*np.transpose([start, end])[::-1], ":", color=colour, label=label)
     arrow = {"arrowstyle": "-|>", "color": colour}
     ax.annotate("", end[::-1], (0.95 * end + 0.05 * start)[::-1], arrowprops=arrow)
@@ -125,19 +130,36 @@ def headline(result: ResultView) -> str:
     }[result.status]
 
 
+def _mark_the_solution(ax: Any, result: ResultView) -> None:
+    """Only a best point gets the star, or the pole that an unbounded ratio runs off to."""
+    top, bottom = result.numerator, result.denominator
+    if has_best_point(result):
+        _mark_best(ax, top, bottom, "best point")
+        return
+    name = "a feasible point" if result.ray is None else "start of the ray"
+    ax.scatter(
+        bottom,
+        top,
+        color=GREY,
+        zorder=5,
+        label=f"{name}: N = {number(top, 5)}, D = {number(bottom, 5)}",
+    )
+    if result.pole is not None and result.problem is not None:
+        _mark_best(ax, result.problem.image(result.pole)[0], 0.0, "the ratio runs off here")
+
+
 def draw_plane(ax: Any, result: ResultView, frontier: FrontierView | None) -> None:
     if frontier is not None:
         _draw_frontier(ax, frontier)
     steps = _solved(result)
     _mark_steps(ax, steps, [(s.denominator, s.numerator) for s in steps], "point of each solve")
     if result.x is not None:
-        name = "best point" if result.ray is None else "start of the ray"
-        _mark_best(ax, result.numerator, result.denominator, name)
+        _mark_the_solution(ax, result)
     if result.ray is not None and isinstance(problem := result.problem, Problem):
         ray = np.array([problem.c @ result.ray, problem.d @ result.ray])
         if ray.any():
             start = np.array([result.numerator, result.denominator])
-            _draw_ray(ax, start, ray, ORANGE, "the ratio improves along this ray")
+            _draw_ray(ax, start, ray, ORANGE, "the ratio improves along this ray", _FAR_ALONG)
     if math.isfinite(result.value):
         _draw_ratio(ax, result.value)
     hint = "A point's ratio is its slope from the origin"

@@ -32,9 +32,8 @@ def watch() -> Iterator[Callable[[Step], None]]:
         def show(step: Step) -> None:
             text = f"solves {step.index + 1}"
             if step.bound == step.bound:  # a frontier has neither value nor bound
-                text += (
-                    f"  best {number(step.value)}  bound {number(step.bound)}  gap {step.gap:.2%}"
-                )
+                text += f"  best {number(step.value)}  bound {number(step.bound)}"
+                text += f"  gap {100 * step.gap:.3g}%"
             display.update(task, description=text)
 
         yield show

@@ -2,61 +2,64 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from fracopt._display.tables import Table
 from fracopt._display.views import ResultView
-from fracopt._display.words import number, printable
+from fracopt._display.words import cell, number
 from fracopt._problems.arrays import Floats
+from fracopt._problems.kind import entries_of
 from fracopt._problems.linear import Problem
-from fracopt._problems.names import row_names, variable_names
+from fracopt._problems.names import row_names
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import RatioConstraint
 from fracopt._tolerances import BARELY_FEASIBLE
 
-_ROWS_ON_A_SCREEN, _ROWS_IN_A_SUMMARY = 30, 8
-
-
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-
-    def for_a_screen(self, most: int = _ROWS_ON_A_SCREEN) -> Table:
-        """Its first rows, and a count of the rest."""
-        shown, rest = self.rows[:most], self.rows[most:]
-        count = [f"and {len(rest)} more"] + [""] * (len(self.header) - 1)
-        return Table(self.header, [*shown, count]) if rest else self
-
 
 def tables(result: ResultView) -> Iterator[Table]:
-    """The summary, the variables that are not zero, and the rows that bind."""
-    numbers = {"ratio": result.value, "numerator": result.numerator}
-    numbers |= {"denominator": result.denominator, "bound": result.bound}
+    """The summary, the variables, the objective's terms and the rows that bind."""
+    problem, x = result.problem, result.x
+    figures = {result.objective_name: result.value}
+    if not hasattr(problem, "terms_at"):
+        figures |= {"numerator": result.numerator, "denominator": result.denominator}
     rows = [["status", result.status.replace("_", " ")]]
     rows += [
         [name, number(value, 10)]
-        for name, value in numbers.items()
-        if result.x is not None and np.ndim(value) == 0 and value == value
+        for name, value in (figures | {"bound": result.bound}).items()
+        if x is not None and np.ndim(value) == 0 and value == value
     ]
-    rows += [["method", f"{result.strategy} on {result.backend}"]]
+    variables, zeros = _variables(result)
+    rows += [["not listed", f"{zeros} variable{'s' * (zeros > 1)} at zero"]] * bool(zeros)
+    rows += [["method", result.strategy + f" on {result.backend}" * bool(result.backend)]]
     yield Table([], [*rows, ["solves", f"{result.solves} in {result.seconds:.3f} s"]])
-    problem, x = result.problem, result.x
-    if not isinstance(problem, Problem | Ratios) or x is None:
+    if x is None:
         return
-    columns = np.array([x] if result.ray is None else [x, result.ray]).T
-    yield Table(
-        ["variable", "value", "ray"][: 1 + columns.shape[1]],
-        [
-            [name, *map(number, row)]
-            for name, row in zip(variable_names(problem), columns, strict=True)
-            if row.any()
-        ],
-    )
-    yield _binding_rows(problem, result)
+    yield variables
+    if hasattr(problem, "terms_at"):
+        columns = problem.terms_at(x)
+        yield Table(
+            list(columns), [list(map(cell, row)) for row in zip(*columns.values(), strict=True)]
+        )
+    if isinstance(problem, Problem | Ratios):
+        yield _binding_rows(problem, result)
+
+
+def _variables(result: ResultView) -> tuple[Table, int]:
+    """Those that are not zero, with a column for a ray or a pole; and the count of the rest."""
+    entries = list(entries_of(result.variables))
+    columns = {"value": [value for _, value in entries]}
+    for title, vector in (("ray", result.ray), ("where D = 0", result.pole)):
+        if isinstance(vector, np.ndarray) and vector.size == len(entries):
+            columns[title] = vector.ravel().tolist()
+    rows = [
+        [name, *map(cell, row)]
+        for (name, _), row in zip(entries, zip(*columns.values(), strict=True), strict=True)
+        if not all(isinstance(value, int | float) and value == 0 for value in row)
+    ]
+    return Table(["variable", *columns], rows), len(entries) - len(rows)
 
 
 def _binding_rows(problem: Problem | Ratios, result: ResultView) -> Table:
@@ -81,32 +84,3 @@ def _ratio_row(ratio: RatioConstraint, x: Floats) -> tuple[float, bool]:
     sides = filter(math.isfinite, (ratio.lb, ratio.ub))
     binds = any(abs(top - side * bottom) <= BARELY_FEASIBLE * size for side in sides)
     return top / bottom if bottom else math.nan, binds
-
-
-def summary(result: ResultView) -> str:
-    """A few lines, however large the problem."""
-    lines = [result.message]
-    for table in tables(result):
-        header, rows = table.for_a_screen(_ROWS_IN_A_SUMMARY)
-        cells = [
-            [" ".join(printable(cell).splitlines()) for cell in row]
-            for row in [header] * bool(header and rows) + rows
-        ]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines += [""] * bool(header and rows)
-        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-    return "\n".join(lines)
-
-
-def result_html(result: ResultView) -> str:
-    def line(tag: str, cells: list[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
-    parts = [f"<p>{html.escape(result.message)}</p>"]
-    for header, rows in map(Table.for_a_screen, tables(result)):
-        if rows:
-            parts.append(
-                f"<table>{line('th', header)}{''.join(line('td', r) for r in rows)}</table>"
-            )
-    # These classes keep a notebook from reading dollar signs in names as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

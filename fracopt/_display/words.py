@@ -7,10 +7,19 @@ import re
 
 # Controls, lone surrogates, line separators, and the marks that reorder the text around them.
 _UNSAFE = re.compile("[\0-\t\v-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+_LONGEST_CELL = 200  # characters
 
 
 def number(value: float, digits: int = 8) -> str:
     return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def cell(value: object) -> str:
+    """Any entry of a table, kept short."""
+    if isinstance(value, float):
+        return number(value)
+    text = f"{value:.8g}" if isinstance(value, complex) else str(value)
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}..."
 
 
 def printable(text: object) -> str:

@@ -99,7 +99,13 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     path = as_path(path)
     is_lp = _is_lp(path)
     if not isinstance(problem, Problem):
-        raise UnsupportedError(f"Only a Problem can be written, not a {type(problem).__name__}.")
+        library, kind = type(problem).__module__.split(".")[0], type(problem).__name__
+        if library == "fracopt":
+            raise UnsupportedError(f"Only a Problem can be written, not a {kind}.")
+        raise UnsupportedError(
+            f"Only a fracopt.Problem can be written, not a {library}.{kind}. For a linear model of "
+            "another library, write the .problem of what fracopt.solve_model returns."
+        )
     region = problem.region
     if region.ratio_constraints:
         raise UnsupportedError("Neither LP nor MPS can hold a ratio constraint.")

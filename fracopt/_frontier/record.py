@@ -5,7 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import attrs
+import numpy as np
 
+from fracopt._display.tables import ROWS_ON_A_SCREEN, Table, as_html, as_text
+from fracopt._display.words import number
 from fracopt._problems.arrays import Floats
 from fracopt._run.trace import Status, Step
 
@@ -40,6 +43,30 @@ class Frontier:
     def solves(self) -> int:
         """The number of oracle calls."""
         return len(self.trace)
+
+    def to_frame(self) -> Any:
+        """A pandas table with each point's numerator, denominator, ratio and x."""
+        import pandas as pd
+
+        top, bottom = self.points.T
+        ratios = top / np.where(bottom, bottom, np.nan)
+        return pd.DataFrame(
+            {"numerator": top, "denominator": bottom, "ratio": ratios, "x": list(self.x)}
+        )
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            [kind, number(top), number(bottom), number(top / bottom if bottom else np.nan)]
+            for kind, images in (("point", self.points), ("ray", self.rays))
+            for top, bottom in images.tolist()
+        ]
+        return [Table(["kind", "numerator", "denominator", "ratio"], rows)]
+
+    def __str__(self) -> str:
+        return as_text(self.message, self._tables(), ROWS_ON_A_SCREEN)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.message, self._tables())
 
     def plot(self, ax: Any = None) -> Any:
         """A matplotlib figure of the (N, D) plane."""

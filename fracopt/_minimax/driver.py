@@ -69,7 +69,8 @@ class MinimaxDriver:
             value = numerator / denominator
             bound = direction * min(direction * bound, direction * value)
         duals = self._duals(x) if status is Status.OPTIMAL else None
-        return Solution(status, bound + 0.0, value + 0.0, x, numerator, denominator, ray, duals)
+        fields = bound + 0.0, value + 0.0, x, numerator, denominator, ray, duals
+        return Solution(status, *fields, pole=state.pole if ray is None else None)
 
     def _duals(self, x: Floats) -> Floats | None:
         """The level's duals are those of a mix of the N − q·D, so they are divided by its D."""

@@ -65,7 +65,8 @@ class Infinity:
         """
         left = self._left_by_rays
         if len(left) and region is not None and (least_denominators[left] <= 0).all():
-            left, _ = self._not_diverging(region, left, False)
+            left, poles = self._not_diverging(region, left, False)
+            self._state.pole = None if len(left) else poles[0]
         return not len(left)
 
     def _not_diverging(

@@ -42,6 +42,7 @@ class MinimaxState:
         self.approach: Approach | None = None
         self.is_reached: bool | None = None  # whether a point ties with the approach's limit
         self.is_empty = self.is_unbounded = False
+        self.pole: Floats | None = None  # one toward which every ratio that no ray takes runs off
         self.proven = -math.inf
         self._least_near_a_pole = math.inf  # which floating point may not get close to
 

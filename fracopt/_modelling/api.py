@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from fracopt._errors import UnsupportedError, one_of
+from fracopt._modelling.builder import Translation
 from fracopt._plugins.registry import registry
 from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
 from fracopt._problems.linear import Problem
@@ -26,7 +27,7 @@ def solve_model(
     """Optimise a ratio over another library's model, and store the solution in its variables.
 
     Args:
-        model: A PuLP, python-mip, Pyomo or CVXPY model, or any other that a plugin translates.
+        model: A PuLP, python-mip, gurobipy, Pyomo or CVXPY model, or one that a plugin translates.
         numerator: An expression of the model's library, or a number. By default it is the
             model's objective. In Pyomo and CVXPY that may be a ratio, a sum of ratios or the
             worst of several, and in CVXPY a concave over a convex term, or the reverse.
@@ -35,11 +36,13 @@ def solve_model(
         denominator_sign: Which points count if a denominator takes both signs: "positive",
             "negative", or for one linear ratio "both".
         **options: Those of `solve`, such as `strategy`, `backend`, `rtol` and `time_limit`.
+            A convex model also takes `solver`, the name of a conic solver of CVXPY's.
 
     Returns:
         The `Result` of `solve`. The point is also in the model's own variables, except in
-        python-mip, where the value of `v` is `result.x[v.idx]`. For a convex model,
-        `result.x` is N, D and the list of the variables' values.
+        python-mip and gurobipy, where the value of `v` is `result.x[v.idx]` or
+        `result.x[v.index]`. For a convex model, `result.x` is N, D and the list of the variables'
+        values. `result.variables` has them by name.
 
     Raises:
         UnsupportedError: No plugin takes the model, or it has a term that cannot be handled.
@@ -59,24 +62,51 @@ def solve_model(
     """
     if sense is not None:
         one_of("sense", sense, SENSES)
-    translation = registry().manager.hook.fracopt_translate(
+    translation = translate(model, numerator, denominator, sense, options)
+    result = solve(with_denominator_sign(translation.problem, denominator_sign), **options)
+    if (stricter := translation.stricter(result)) is not None:
+        result = solve(stricter, **_for_a_second_solve(options, result))
+    translation.write_back(result)
+    reading = {
+        "has_other_objective": numerator is not None or denominator is not None,
+        "denominator_sign": denominator_sign,
+        "is_stricter": stricter is not None,
+    }
+    return attrs.evolve(result, reading=reading)
+
+
+def translate(
+    model: Any,
+    numerator: Any = None,
+    denominator: Any = None,
+    sense: str | None = None,
+    options: dict[str, Any] | None = None,
+) -> Translation:
+    """If the problem has a `solver` of its library's, that is taken out of the options."""
+    translation: Translation | None = registry().manager.hook.fracopt_translate(
         model=model, numerator=numerator, denominator=denominator, sense=sense
     )
     if translation is None:
         kind = f"{type(model).__module__}.{type(model).__name__}"
         raise UnsupportedError(f"No installed plugin translates a {kind}.")
-    problem = translation.problem
-    if denominator_sign is not None:
-        if "denominator_sign" not in attrs.fields_dict(type(problem)):
-            raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
-        one_of("denominator_sign", denominator_sign, DENOMINATOR_SIGNS)
-        if not isinstance(problem, Problem) or problem.d.any():  # a linear objective has no choice
-            problem = attrs.evolve(problem, denominator_sign=denominator_sign)
-    result = solve(problem, **options)
-    if (stricter := translation.stricter(result)) is not None:
-        result = solve(stricter, **_for_a_second_solve(options, result))
-    translation.write_back(result)
-    return result
+    if options and "solver" in options and _has_field(translation.problem, "solver"):
+        problem = attrs.evolve(translation.problem, solver=options.pop("solver"))
+        return attrs.evolve(translation, problem=problem)
+    return translation
+
+
+def with_denominator_sign(problem: Any, sign: str | None) -> Any:
+    if sign is None:
+        return problem
+    if not _has_field(problem, "denominator_sign"):
+        raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
+    one_of("denominator_sign", sign, DENOMINATOR_SIGNS)
+    is_linear = isinstance(problem, Problem) and not problem.d.any()  # and so has no choice
+    return problem if is_linear else attrs.evolve(problem, denominator_sign=sign)
+
+
+def _has_field(problem: Any, name: str) -> bool:
+    return attrs.has(type(problem)) and name in attrs.fields_dict(type(problem))
 
 
 def _for_a_second_solve(options: dict[str, Any], first: Result) -> dict[str, Any]:

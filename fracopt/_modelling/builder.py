@@ -12,12 +12,13 @@ import numpy as np
 from fracopt._modelling.definitions import Elimination
 from fracopt._modelling.normal_form import ONE, NormalForm
 from fracopt._modelling.objective import kind_and_ratios, quotient
-from fracopt._modelling.rows import Block, Row, constraints, distinct, labels, matrix, vector
+from fracopt._modelling.rows import Block, Row, constraints, labels, matrix, vector
 from fracopt._modelling.undefined import without_zeros_of
 from fracopt._numerics.residues import without_residues
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
+from fracopt._problems.names import distinct
 from fracopt._problems.region import Rows
 from fracopt._result import Result
 
@@ -29,12 +30,14 @@ class Translation:
     """A model as a problem, and what stores a result in the model.
 
     If `stricter` returns another problem for a result, that one is solved instead. Pass
-    `ModelBuilder.stricter` where a ratio can define a variable.
+    `ModelBuilder.stricter` where a ratio can define a variable. `checker` has a `flaw(x)` and a
+    `value_at(x)` that evaluate the model itself, for `verify`, where the problem has none.
     """
 
     problem: Any
     write_back: Callable[[Result], None]
     stricter: Callable[[Result], Any] = lambda result: None
+    checker: Any = None
 
 
 class ModelBuilder:

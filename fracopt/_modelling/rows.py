@@ -137,19 +137,3 @@ def labels(rows: Sequence[Row | Block]) -> tuple[list[int], list[str]]:
         origins += range(row.origin, row.origin + len(own))
         names += own
     return origins, names
-
-
-def distinct(names: list[str]) -> list[str]:
-    """Libraries let a name repeat, which a problem does not: the second x is "x (2)"."""
-    taken = set(names)
-    if len(taken) == len(names):
-        return names
-    counts: dict[str, int] = {}
-    renamed = []
-    for name in names:
-        new, counts[name] = name, counts.get(name, 0) + 1
-        while counts[name] > 1 and (new := f"{name} ({counts[name]})") in taken:
-            counts[name] += 1
-        taken.add(new)
-        renamed.append(new)
-    return renamed

@@ -124,8 +124,8 @@ class Simplex:
         for j, own in enumerate(limits):
             if j not in basis.columns:
                 value = self._resting.get(j, 0)
-                if value := own[way > 0] if (way := _beyond(value, own)) else value:
-                    x[j] = value
+                if within := own[way > 0] if (way := _beyond(value, own)) else value:
+                    x[j] = within
         (whole,), common = over_one_denominator(x)
         side = Sparse()
         for j, value in whole.items():

@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._errors import ProblemError, UnsupportedError, did_you_mean
+from fracopt._errors import ProblemError, UnsupportedError, did_you_mean, habit_hint
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
@@ -108,8 +108,11 @@ def named(kind: str, choice: Any) -> Any:
         return entry.member
     names = ([Auto.name] if kind == "strategy" else []) + list(available(kind))
     fault = f"is unavailable, as {entry.missing}" if entry else "is unknown"
+    other, hint = "backend" if kind == "strategy" else "strategy", did_you_mean(choice, names)
+    if (other, canonical(choice).lower()) in entries:
+        hint = f" It is a {other}: pass {other}={choice.lower()!r}."
     raise UnsupportedError(
-        f"The {kind} {choice!r} {fault}.{'' if entry else did_you_mean(choice, names)} "
+        f"The {kind} {choice!r} {fault}.{'' if entry else hint} "
         f"The available {_PLURAL[kind]} are {', '.join(names)}."
     )
 
@@ -124,7 +127,7 @@ def require_taken(kind: str, member: Any, problem: Any) -> None:
         )
 
 
-def _ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
+def ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
     """Those that take the problem, the highest priority first."""
     ranks: list[tuple[float, int, Any]] = []
     for member in takers(kind, problem):
@@ -136,22 +139,13 @@ def _ranked(kind: str, problem: Any, *context: Any) -> list[Any]:
     return [member for _, _, member in sorted(ranks)]
 
 
-def backends(problem: RatioProblem | None = None) -> Mapping[str, Backend]:
-    """The backends that can be used, by name; or those that take `problem`, the preferred first.
-
-    The latter leaves out those that run only when named, such as "gurobi" and "cplex".
-    """
-    members = available("backend").values() if problem is None else _ranked("backend", problem)
-    return MappingProxyType({backend.name: backend for backend in members})
-
-
 def strategies() -> Mapping[str, Strategy]:
     """The strategies that can be used, by name."""
     return MappingProxyType({Auto.name: Auto(), **available("strategy")})
 
 
 def _highest(kind: str, problem: Any, *context: Any) -> Any:
-    for member in _ranked(kind, problem, *context):
+    for member in ranked(kind, problem, *context):
         return member
     raise UnsupportedError(f"No installed {kind} takes this {type(problem).__name__}.")
 
@@ -174,7 +168,7 @@ def best_strategy(problem: Any, backend: Backend | None) -> Strategy:
 
 def configured(backend: Backend | None, problem: Any, options: Mapping[str, Any]) -> Backend:
     """The backend with the solver's own options. By default, the first that takes any."""
-    candidates = _ranked("backend", problem) if backend is None else [backend]
+    candidates = ranked("backend", problem) if backend is None else [backend]
     for candidate in candidates:
         if hasattr(candidate, "with_options"):
             changed: Backend = candidate.with_options(options)
@@ -198,6 +192,10 @@ def states_its_objective(problem: Any) -> bool:
     if owner is None or not owner.__module__.startswith("fracopt."):
         return hasattr(problem, "value_at")
     return issubclass(owner, _kind_of(problem))
+
+
+def has_driver(problem: Any) -> bool:
+    return isinstance(problem, tuple(registry().drivers))
 
 
 def _kind_of(problem: Any) -> type:
@@ -224,6 +222,8 @@ def with_options(strategy: Any, options: Mapping[str, Any], general: Iterable[st
                     f"{word!r} belongs to the problem, not to solve. "
                     f"Give it where the problem is made, as in Problem(..., {word}=...)."
                 )
+            if not owners and (habit := habit_hint(word, [*general, *_PROBLEM_ARGUMENTS])):
+                raise ProblemError(f"solve has no argument {word!r}.{habit}")
             hint = (
                 f" It is an option of {', '.join(owners)}."
                 if owners

@@ -44,3 +44,14 @@ def fracopt_translate(model: Any, numerator: Any, denominator: Any, sense: str |
     The last three are None where the user left them to the model.
     """
     raise NotImplementedError
+
+
+@hookspec(firstresult=True)
+def fracopt_challenge(problem: Any, level: float, time_limit: float) -> Any:
+    """For `verify`: look for a point below `level`, by a search that shares nothing with ours.
+
+    The problem is a `SumProblem` or a `LogRatioProblem` to minimise, with linear rows and no
+    negative denominator. Return the tool's name and an `Answer`: `infeasible` if there is no such
+    point, and else `stopped` with the best point that was found. Return None to pass.
+    """
+    raise NotImplementedError

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import attrs
 import numpy as np
 
-from fracopt._errors import ProblemError, did_you_mean, one_of
+from fracopt._errors import ProblemError, did_you_mean, habit_hint, one_of
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats, same_array
 from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES, RatioProblem
@@ -181,6 +181,9 @@ class Problem(RatioProblem):
     def denominator_range(self) -> tuple[float, float]:
         return range_within_bounds(self.region, self.d, self.beta)
 
+    def variables_at(self, x: Any) -> dict[str, float]:
+        return dict(zip(variable_names(self), x.tolist(), strict=True))
+
     def chosen(self, x: Any) -> list[Any]:
         return [self.names[j] if self.names else int(j) for j in np.flatnonzero(x)]
 
@@ -247,5 +250,6 @@ def refuse_unknown(function: Callable[..., Any], unknown: dict[str, Any]) -> Non
     """Refuse keywords that the function does not have, and offer the one that was meant."""
     for word in unknown:
         known = inspect.signature(function).parameters.values()
-        hint = did_you_mean(word, [p.name for p in known if p.kind is not p.VAR_KEYWORD])
+        names = [p.name for p in known if p.kind is not p.VAR_KEYWORD]
+        hint = habit_hint(word, names) or did_you_mean(word, names)
         raise ProblemError(f"{function.__name__} has no argument {word!r}.{hint}")

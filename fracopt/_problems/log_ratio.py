@@ -15,7 +15,7 @@ from fracopt._problems.changes import changed_vector
 from fracopt._problems.ratios import Ratios
 
 
-@attrs.frozen(init=False, getstate_setstate=False)
+@attrs.frozen(init=False, repr=False, getstate_setstate=False)
 class LogRatioProblem(Ratios):  # type: ignore[override]
     """Minimise or maximise the sum of weights[i]·log((C[i]·x + alpha[i]) / (D[i]·x + beta[i])).
 
@@ -67,6 +67,10 @@ class LogRatioProblem(Ratios):  # type: ignore[override]
         """The weighted sum of the logarithms at x."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return float(self.weights @ np.log(self.ratios_at(x)))
+
+    def terms_at(self, x: Any) -> dict[str, Any]:
+        """With each weight times its logarithm."""
+        return Ratios.terms_at(self, x) | {"weighted log": self.weights * np.log(self.ratios_at(x))}
 
     def size_at(self, x: Any) -> float:
         """The size of the terms behind the objective, which its rounding scales with."""

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from fracopt._problems.ratios import Ratios
+from fracopt._tolerances import CONTRADICTION
 
 
 class MinimaxProblem(Ratios):
@@ -40,6 +43,14 @@ class MinimaxProblem(Ratios):
     __slots__ = ()
 
     objective_name = "worst ratio"
+
+    def terms_at(self, x: Any) -> dict[str, Any]:
+        """The worst first, and marked."""
+        table, worst = Ratios.terms_at(self, x), self.value_at(x)
+        distances = np.abs(table["ratio"] - worst)
+        table[""] = np.where(distances <= CONTRADICTION * abs(worst), "worst", "")
+        order = np.argsort(distances * (table[""] == ""), kind="stable")
+        return {name: np.asarray(column)[order].tolist() for name, column in table.items()}
 
     def value_at(self, x: Any) -> float:
         """The worst ratio at x."""

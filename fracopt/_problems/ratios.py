@@ -24,7 +24,7 @@ from fracopt._problems.region import Region
 from fracopt._problems.stored import restore, state_of
 
 
-@attrs.frozen(init=False, getstate_setstate=False)
+@attrs.frozen(init=False, repr=False, getstate_setstate=False)
 class Ratios:
     """The ratios (C[i]·x + alpha[i]) / (D[i]·x + beta[i]) over one region."""
 
@@ -69,6 +69,31 @@ class Ratios:
             shared.names,
             shared.row_names,
         )
+
+    def __repr__(self) -> str:
+        region, (count, n) = self.region, self.C.shape
+        return (
+            f"<{type(self).__name__}: {self.sense}, {count} ratios, {n} variables "
+            f"({region.integrality.sum()} integer), "
+            f"{len(region.row_lower) + len(region.ratio_constraints)} rows>"
+        )
+
+    def variables_at(self, x: Any) -> dict[str, float]:
+        """x by name."""
+        return dict(zip(variable_names(self), x.tolist(), strict=True))
+
+    def chosen(self, x: Any) -> list[Any]:
+        """The variables that are not zero in x."""
+        return [self.names[j] if self.names else int(j) for j in np.flatnonzero(x)]
+
+    def terms_at(self, x: Any) -> dict[str, Any]:
+        """The columns of a table of the ratios at x."""
+        return {
+            "term": range(len(self.beta)),
+            "numerator": self.C @ x + self.alpha,
+            "denominator": self.D @ x + self.beta,
+            "ratio": self.ratios_at(x),
+        }
 
     def ratios_at(self, x: Any) -> Floats:
         """Each ratio at x."""

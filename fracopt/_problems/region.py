@@ -336,6 +336,11 @@ def _integrality(integrality: Any, n: int) -> Flags:
         return np.zeros(n, dtype=bool)
     if type(integrality) is np.ndarray and (integrality.dtype, integrality.shape) == (bool, (n,)):
         return integrality.copy()
+    if isinstance(integrality, str | list) and any(isinstance(each, str) for each in integrality):
+        raise ProblemError(
+            "integrality takes 1 for a whole variable and 0 for any other, not text. "
+            "A binary variable has integrality=1 and bounds=(0, 1)."
+        )
     kinds = arrays.spread("integrality", integrality, n, "variable")
     other = np.flatnonzero((kinds != 0) & (kinds != 1))
     if len(other):

@@ -77,11 +77,10 @@ class Prover:
             return None
         if not side * (bottom := problem.image(x)[1]) > 0 or not math.isfinite(problem.value_at(x)):
             return None
-        has_duals = not problem.region.ratio_constraints and np.shape(result.duals) == (
-            len(self._program.rows),
-        )
-        duals = self._direction * abs(bottom) * np.asarray(result.duals) if has_duals else None
-        return Guess(Outcome.SOLVED, x, duals)
+        duals = np.asarray(result.duals)
+        if problem.region.ratio_constraints or duals.shape != (len(self._program.rows),):
+            return Guess(Outcome.SOLVED, x, None)
+        return Guess(Outcome.SOLVED, x, self._direction * abs(bottom) * duals)
 
     def _add_ratio_constraints(self) -> tuple[RatioSign, ...]:
         """One whose denominator takes both signs is tried again once the others are rows."""

@@ -140,7 +140,7 @@ class Box(NamedTuple):
         """Where a change has None, that bound stays."""
         limits, floats = list(self.limits), self.floats.copy()
         for j, change in changes.items():
-            own = list(limits[j])
+            own: list[Any] = list(limits[j])
             for side, tighter in enumerate((max, min)):
                 if (new := change[side]) is not None:
                     own[side] = floats[side, j] = (

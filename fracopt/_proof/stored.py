@@ -43,7 +43,7 @@ def dumps(proof: Any) -> str:
             for node in nodes
         ]
 
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "status": str(proof.status),

@@ -158,7 +158,7 @@ class RatioDriver:
         part, bound = self._leading_part(), self._bound()
         status = self._status(part)
         if part is None or part.incumbent is None:
-            return Solution(status, bound=self._direction * bound)
+            return Solution(status, bound=self._direction * bound, cause=self._why_empty())
         x = self._reformulation.postsolve(part.incumbent.x)
         numerator, denominator = self._reformulation.original.image(x)
         if status is Status.OPTIMAL and part.incumbent.numerator == 0:
@@ -168,6 +168,7 @@ class RatioDriver:
             value, ray = -self._direction * math.inf, part.escape
         elif status is Status.NOT_ATTAINED:
             value, ray = self._direction * part.value + 0.0, part.ray
+        runs_to_a_pole = status is Status.UNBOUNDED and ray is None
         return Solution(
             status,
             value=value,
@@ -177,7 +178,24 @@ class RatioDriver:
             bound=self._direction * min(bound, self._direction * value) + 0.0,
             ray=None if ray is None else self._whole(ray.x),
             duals=self._duals(part) if status is Status.OPTIMAL else None,
+            pole=self._reformulation.postsolve(part.pole.x)
+            if runs_to_a_pole and part.pole
+            else None,
         )
+
+    def _why_empty(self) -> str:
+        sign = self._reformulation.original.denominator_sign
+        counts = f" with a {sign} denominator" if sign in ("positive", "negative") else ""
+        if any(part.saw_a_zero for part in self._parts):
+            never = f"never {sign}" if counts else "zero at all of them"
+            return (
+                f"Some points meet the constraints, but the denominator is {never}, so none counts."
+            )
+        if isinstance(self._reformulation.original, Problem) and any(
+            part.saw_a_relaxed_point for part in self._parts
+        ):
+            return f"No whole point meets the constraints{counts}, though fractional ones do."
+        return f"No point meets the constraints{counts}." if counts else ""
 
     def _whole(self, ray: Floats) -> Floats:
         problem = self._reformulation.problem

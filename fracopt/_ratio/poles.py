@@ -19,6 +19,7 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, on_region
 from fracopt._problems.region import Region
 from fracopt._ratio.state import SearchState
+from fracopt._subproblem.answer import Point
 from fracopt._subproblem.oracle import CheckedOracle
 from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import DENOMINATOR_RESOLUTION
@@ -42,14 +43,14 @@ def settle_pole(oracle: CheckedOracle, state: SearchState) -> None:
     assert state.incumbent is not None
     whole, signs = problem.region.integrality, state.signs
     varies_continuously = problem.d[~whole].any()
-    if not whole.any() or (
-        varies_continuously
-        and (
-            _is_approached_in_slice(oracle, signs, state.pole.x)
-            or _is_approached_in_slice(oracle, signs, _slice_with_both(oracle, signs))
+    approached = None if whole.any() else state.pole
+    if whole.any() and varies_continuously:
+        approached = _pole_approached_in_slice(oracle, signs, state.pole.x)
+        approached = approached or _pole_approached_in_slice(
+            oracle, signs, _slice_with_both(oracle, signs)
         )
-    ):
-        state.reaches_pole = True
+    if approached is not None:
+        state.pole, state.reaches_pole = approached, True
         return
     if is_zero_only_at_bounds(problem, signs[1]):
         raise NeedsFloor(_least(problem.d))
@@ -83,12 +84,12 @@ def _least(coefficients: Floats) -> float:
     return float(np.abs(coefficients[coefficients != 0]).min(initial=math.inf))
 
 
-def _is_approached_in_slice(
+def _pole_approached_in_slice(
     oracle: CheckedOracle, signs: tuple[int, int], x: Floats | None
-) -> bool:
-    """Whether the integers of x allow both a pole and a point with D > 0."""
+) -> Point | None:
+    """A pole with the integers of x, if those also allow a point with D > 0."""
     if x is None:
-        return False
+        return None
     assert isinstance(oracle.problem, Problem)
     fixed = on_region(oracle.problem, slice_of(oracle.problem.region, x))
     for asked in (WeightedSum(0.0, -1.0), WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0))):
@@ -99,8 +100,12 @@ def _is_approached_in_slice(
             answer.point is None
             or (answer.ray or answer.point).weighted(normalised.a, normalised.b) >= 0
         ):
-            return False
-    return True
+            return None
+    pole, ray = answer.require_point().with_signs(*signs), answer.ray
+    if ray is None or pole.numerator < 0:
+        return pole
+    steps = 1 + pole.numerator / abs(ray.numerator)
+    return Point(-abs(ray.numerator), 0.0, pole.x + steps * ray.x)
 
 
 def _slice_with_both(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | None:

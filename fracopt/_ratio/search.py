@@ -141,6 +141,7 @@ class Search:
         answer = self._relaxation.solve(self._certifier.normalised(asked), "relaxation")
         if not has_ranges(asked):
             self._state.add_bound(answer)
+            self._state.saw_a_relaxed_point |= answer.point is not None
         answer.raise_if_stopped()
         self._end_if_nothing_is_left()
         return self._reply(answer)

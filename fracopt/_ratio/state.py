@@ -34,6 +34,7 @@ class SearchState:
         self.reaches_pole = False  # whether points that count come arbitrarily near it
         self.wrong_side: Point | None = None  # a point with D < 0
         self.is_empty = False
+        self.saw_a_zero = self.saw_a_relaxed_point = False  # which tell why it may be empty
         self.was_misled = False  # whether a backend's bound was disproved by a point
         self.checked_below: Point | None = None  # an incumbent that a solve at a lower q confirmed
         self._ray_tested: Point | None = None  # a ray at whose slope F is known
@@ -89,6 +90,7 @@ class SearchState:
         if point.denominator < 0:
             self.wrong_side = point
         elif point.denominator == 0:
+            self.saw_a_zero |= not point.is_ray
             if point.numerator < 0 and point.is_ray:
                 self.escape = point
             elif point.numerator < 0:

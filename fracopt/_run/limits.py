@@ -15,6 +15,8 @@ from fracopt._run.trace import Step
 
 T = TypeVar("T")
 
+SOLVER_STOPPED = "the solver reached its time limit, or a limit in backend_options"
+
 
 class Stop(BaseException):
     """Unwinds a run that may not go on. Not an Exception, so that no plugin's handler hides it."""
@@ -30,7 +32,9 @@ def until_stopped(work: Callable[[], T], best_so_far: Callable[[str], T]) -> T:
         error.result = best_so_far("the backend failed")
         raise
     except KeyboardInterrupt:
-        interrupted = Interrupted()
+        interrupted = Interrupted(
+            "Catch fracopt.Interrupted to get the best so far, as its .result."
+        )
         interrupted.result = best_so_far("it was interrupted")
         raise interrupted from None
 

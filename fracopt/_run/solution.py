@@ -17,6 +17,7 @@ class Solution:
     """The fields of `Result` that a driver decides, in the user's own variables and sense.
 
     `note` is added to the result's message, as for something that the status only assumes.
+    `cause` is a sentence on why the problem is infeasible, if the driver knows.
     """
 
     status: Status
@@ -28,6 +29,8 @@ class Solution:
     ray: Floats | None = None
     duals: Floats | None = None
     note: str = ""
+    cause: str = ""
+    pole: Floats | None = None
 
 
 class Driver(Protocol):
@@ -50,21 +53,3 @@ def tie_margin(slope: float, slope_size: float, rtol: float) -> float:
     cancel, the slope is less certain.
     """
     return max(TIE * abs(slope), min(TIE * slope_size, rtol / 4 * abs(slope)))
-
-
-def describe(solution: Solution, reason_to_stop: str) -> str:
-    value = solution.value
-    where = "as the denominator nears zero" if solution.ray is None else "along the ray"
-    match Status(solution.status):
-        case Status.OPTIMAL:
-            return f"The optimal ratio is {value:.10g}."
-        case Status.INFEASIBLE:
-            return "No point meets the constraints with a denominator that counts."
-        case Status.UNBOUNDED:
-            return f"The ratio goes to {value} {where}."
-        case Status.NOT_ATTAINED:
-            return f"The ratio tends to {value:.10g} {where}; no point reaches it."
-        case Status.LIMIT:
-            best = "no point was found" if solution.x is None else f"the best ratio is {value:.10g}"
-            bound = solution.bound
-            return f"Stopped because {reason_to_stop}; {best} and the bound is {bound:.10g}."

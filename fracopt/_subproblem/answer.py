@@ -10,7 +10,7 @@ import attrs
 from fracopt._errors import BackendError
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
-from fracopt._run.limits import Stop
+from fracopt._run.limits import SOLVER_STOPPED, Stop
 
 
 class RejectedAnswer(Exception):
@@ -86,7 +86,7 @@ class CheckedAnswer:
         if self.outcome is Outcome.INTERRUPTED:
             raise KeyboardInterrupt
         if self.outcome is Outcome.STOPPED:
-            raise Stop("the solver reached its time limit, or a limit in backend_options")
+            raise Stop(SOLVER_STOPPED)
 
     def require_point(self) -> Point:
         """The point, on a region that is known to have one."""

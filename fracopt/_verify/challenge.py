@@ -8,8 +8,9 @@ from typing import Any
 import attrs
 
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._plugins.choice import backends, is_general, named, sample_problem, solver_of
+from fracopt._plugins.choice import is_general, ranked, sample_problem, solver_of
 from fracopt._plugins.protocols import Backend, Parametric
+from fracopt._plugins.registry import available
 from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.ratios import Ratios
 from fracopt._ratio.search import Search
@@ -37,10 +38,10 @@ class _Challenge:
 
 
 def solve_again(
-    problem: Any, result: Result, backend: str | Backend | None, time_limit: float | None
+    problem: Any, result: Result, backend: Backend | None, time_limit: float, is_one_ratio: bool
 ) -> Result:
     """On the user's own rows and bounds, so that a fault in tightening them cannot repeat."""
-    direction, is_one_ratio = direction_of(problem.sense), isinstance(problem, RatioProblem)
+    direction = direction_of(problem.sense)
     limits = Limits.checked(
         rtol=1e-7 if is_one_ratio else result.rtol,
         time_limit=time_limit,
@@ -48,9 +49,8 @@ def solve_again(
             result.status == Status.LIMIT and direction * step.bound >= direction * result.bound
         ),
     )
-    second = named("backend", backend) if backend else _another_backend(problem, result)
     context = SolveContext(
-        limits, second, _Challenge(result.bound) if is_one_ratio else None, tightens=False
+        limits, backend, _Challenge(result.bound) if is_one_ratio else None, tightens=False
     )
     try:
         return solve_in(context, problem)
@@ -60,16 +60,20 @@ def solve_again(
 
 def solver_behind(result: Result) -> str:
     """An older result holds only its backend's name."""
-    backend = backends().get(result.backend)
+    backend = available("backend").get(result.backend)
     return result.solver or (result.backend if backend is None else solver_of(backend))
 
 
-def _another_backend(problem: Any, result: Result) -> Backend | None:
+def another_backend(problem: Any, result: Result) -> Backend | None:
     if isinstance(problem, Ratios):
         problem = sample_problem(problem.region)
-    others = [backend for name, backend in backends(problem).items() if name != result.backend]
-    if not others and (model := problem.linear_model()) is not None:
-        return _another_backend(model.problem, result)
+    others = [backend for backend in ranked("backend", problem) if backend.name != result.backend]
+    if (
+        not others
+        and isinstance(problem, RatioProblem)
+        and (model := problem.linear_model()) is not None
+    ):
+        return another_backend(model.problem, result)
     # A specialist may take the problem, and yet not the rows that the core adds to it.
     used = solver_behind(result)
     return max(others, key=lambda b: (is_general(b), solver_of(b) != used), default=None)

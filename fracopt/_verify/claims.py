@@ -10,13 +10,14 @@ import numpy as np
 
 from fracopt._numerics.substitution import exact_sum
 from fracopt._problems.arrays import Floats
-from fracopt._problems.base import direction_of
+from fracopt._problems.base import RatioProblem, direction_of
 from fracopt._problems.linear import Problem
+from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.ratios import Ratios, stated_sides
 from fracopt._problems.sum import SumProblem
 from fracopt._result import Result
 from fracopt._run.trace import Status
-from fracopt._tolerances import ROUNDING, TIE
+from fracopt._tolerances import CONTRADICTION, ROUNDING, TIE
 from fracopt._verify.exact import as_vector, check_in_region, require, require_equal
 
 
@@ -52,7 +53,7 @@ def check_fields(problem: Any, result: Result) -> None:
     if status == Status.UNBOUNDED:
         require(value == -direction * math.inf, f"The status is unbounded, but the value {value}.")
     elif status != Status.LIMIT:
-        finest = TIE if isinstance(problem, Ratios) else ROUNDING
+        finest = ROUNDING if isinstance(problem, RatioProblem) else TIE
         require(
             result.gap <= max(result.rtol, finest) * (1 + TIE),
             f"The bound {bound} is not within rtol={result.rtol} of the value {value}.",
@@ -80,13 +81,33 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
         require_equal("denominator", result.denominator, images[0].bottom, images[0].bottom_size)
     if result.status in (Status.OPTIMAL, Status.LIMIT):
         require_equal("value", result.value, value, size)
+    elif isinstance(problem, LogRatioProblem):
+        pass  # only solving again confirms that it has no optimum
     elif result.ray is not None or (result.status == Status.NOT_ATTAINED and len(images) == 1):
         _check_ray(problem, result, images)
     return value, excess
 
 
+def check_by_protocol(kind: Any, result: Result) -> dict[str, bool]:
+    """For another kind of problem, by its own `ProblemKind` members. Says what could be checked."""
+    if has_flaw := hasattr(kind, "flaw"):
+        require((flaw := kind.flaw(result.x)) is None, f"The point is not feasible: {flaw}.")
+    if has_value := hasattr(kind, "value_at") and result.status in (Status.OPTIMAL, Status.LIMIT):
+        value = kind.value_at(result.x)
+        slack = CONTRADICTION * (abs(result.value) or 1.0) + ROUNDING * size_of_value(
+            kind, result.x
+        )
+        require(
+            abs(result.value - value) <= slack,
+            f"The value is given as {result.value!r}, but the model gives {value!r}.",
+        )
+    return {"that the point is feasible": has_flaw, "the value at the point": has_value}
+
+
 def _sides_that_count(problem: Any) -> list[int]:
     """For each ratio, the sign that its denominator must have; 0 if either will do."""
+    if isinstance(problem, LogRatioProblem):
+        return [1] * len(problem.beta)
     if not isinstance(problem, Ratios):
         return [{"positive": 1, "negative": -1}.get(problem.denominator_sign or "", 0)]
     sides = stated_sides(problem) if problem.denominator_sign else 0 * problem.beta
@@ -95,6 +116,8 @@ def _sides_that_count(problem: Any) -> list[int]:
 
 def size_of_value(problem: Any, x: Any) -> float:
     """The size of the terms behind the objective at x, which its rounding scales with."""
+    if not isinstance(problem, RatioProblem | Ratios):
+        return float(problem.size_at(x)) if hasattr(problem, "size_at") else 0.0
     return _objective(problem, [(each.ratio, each.ratio_size) for each in _images(problem, x)])[1]
 
 
@@ -120,6 +143,17 @@ def _images(problem: Any, x: Any, *, is_ray: bool = False) -> list[Image]:
 
 def _objective(problem: Any, ratios: list[tuple[Any, float]]) -> tuple[Any, float]:
     """The sum or the worst of the ratios, with the size of its terms."""
+    if isinstance(problem, LogRatioProblem):
+        require(
+            all(ratio > 0 for ratio, _ in ratios),
+            "The point does not count: a ratio is not positive.",
+        )
+        terms = [
+            (w * math.log(r), abs(w) * size / r)
+            for w, (r, size) in zip(problem.weights.tolist(), ratios, strict=True)
+        ]
+        total = math.fsum(term for term, _ in terms)
+        return Fraction(total) if math.isfinite(total) else total, sum(abs(t) + s for t, s in terms)
     if isinstance(problem, SumProblem):
         return sum(ratio for ratio, _ in ratios), sum(size for _, size in ratios)
     return max(ratios, key=lambda each: direction_of(problem.sense) * each[0])

@@ -13,9 +13,8 @@ from fracopt._verify.claims import size_of_value
 from fracopt._verify.exact import require
 
 
-def compare(problem: Any, claimed: Result, found: Result) -> None:
+def compare(problem: Any, claimed: Result, found: Result, witness: str) -> None:
     direction = direction_of(problem.sense)
-    witness = f"The backend {found.backend!r}"
     if found.x is not None:
         require(claimed.status != Status.INFEASIBLE, f"{witness} found a point.")
         size = abs(claimed.bound) if math.isfinite(claimed.bound) else 0.0
@@ -27,7 +26,8 @@ def compare(problem: Any, claimed: Result, found: Result) -> None:
         slack = BARELY_FEASIBLE * size + rounding
         require(
             direction * found.value >= direction * claimed.bound - slack,
-            f"{witness} found the ratio {found.value!r}, which beats the bound {claimed.bound!r}.",
+            f"{witness} found the {claimed.objective_name} {found.value!r}, "
+            f"which beats the bound {claimed.bound!r}.",
         )
     if claimed.status == Status.LIMIT and direction * found.bound >= direction * claimed.bound:
         return

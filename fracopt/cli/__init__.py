@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 import fracopt
-from fracopt.cli import _check, _compare, _dea, _experiment, _frontier, _plugins, _solve, _stress
+from fracopt.cli import (
+    _check,
+    _compare,
+    _dea,
+    _experiment,
+    _frontier,
+    _plugins,
+    _solve,
+    _stress,
+    _verify,
+)
 from fracopt.cli._endings import without_tracebacks
 
 __all__ = ["main"]
@@ -35,6 +45,7 @@ def _before_any_command(
 
 for command in (
     _solve.solve,
+    _verify.verify,
     _compare.compare,
     _frontier.frontier,
     _dea.dea,

@@ -10,11 +10,10 @@ from typer import Argument, Option
 
 import fracopt
 from fracopt._dea.api import require_scores
-from fracopt._dea.record import as_columns
+from fracopt._dea.record import as_columns, peers_as_text
 from fracopt._dea.tables.sheets import MAX_TABLE_BYTES
 from fracopt._dea.tables.units import Layout, Source, Units, read_units
 from fracopt._display.figures import save
-from fracopt._display.scores import plot_scores
 from fracopt._errors import one_of
 from fracopt._files.text import GUESSED_ENCODING
 from fracopt.cli import _options as options
@@ -70,15 +69,13 @@ def dea(
             progress=sys.stderr.isatty(),
         )
     found = attrs.evolve(found, units=names, columns=units.columns)
-    peers = [
-        ", ".join(f"{names[i]} ({share:.3g})" for i, share in mix.items()) for mix in found.peers
-    ]
+    peers = [peers_as_text({names[i]: share for i, share in mix.items()}) for mix in found.peers]
     ranked = np.argsort(np.abs(found.scores - 1), kind="stable")
     if output is not None:
         saved = {"unit": names} | as_columns(found) | {"peers": peers}
         write_csv(output, list(saved), zip(*saved.values(), strict=True))
     if plot is not None:
-        save(plot_scores(names, found.scores, returns, orientation), plot)
+        save(found.plot(), plot)
     for remark in [_account(units)] * (not as_json) + _doubts(units.source, layout):
         say(remark, err=True)
     if as_json:

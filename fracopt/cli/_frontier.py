@@ -7,7 +7,6 @@ from typer import Option
 
 import fracopt
 from fracopt._display.figures import save
-from fracopt._display.words import number
 from fracopt._files.text import MAX_BYTES
 from fracopt._problems.names import variable_names
 from fracopt.cli import _options as options
@@ -56,6 +55,6 @@ def frontier(
     if as_json:
         print_json(fields(found, "success", "solves") | {"names": names})
     else:
-        print_table(header, ([row[0], *(number(float(v)) for v in row[1:4])] for row in rows))
+        print_table(*found._tables()[0])
         say(found.message)
     return bool(found.success)

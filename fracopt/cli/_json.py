@@ -9,7 +9,7 @@ import numpy as np
 
 from fracopt._run.trace import Step
 
-_NOT_DATA = ("problem", "solver_state")
+_NOT_DATA = ("problem", "solver_state", "named_x", "reading")
 
 
 def fields(record: Any, *more: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The files that `--output` and `--plot` name.
+"""The files that `--output`, `--plot` and `--proof` name.
 
 Commands save them before they print, as a reader such as `head` ends a command by leaving.
 """
@@ -31,7 +31,7 @@ def check_targets(source: Path | None, **targets: Path | None) -> None:
         taken.append(path.resolve())
         if option == "plot":
             require_format(path)
-        elif _NOT_CSV.fullmatch(path.suffix.lower()):
+        elif option == "output" and _NOT_CSV.fullmatch(path.suffix.lower()):
             raise ProblemError(f"--{option} writes CSV, not {path.suffix}; end the name in .csv.")
 
 

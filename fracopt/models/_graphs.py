@@ -48,6 +48,10 @@ class _Graph(Selection):
 class SpanningTree(_Graph):
     """Undirected edges that join all the nodes and close no cycle."""
 
+    @property
+    def why_infeasible(self) -> str:
+        return f"No tree joins all the nodes{_that_counts(self)}."
+
     def _holds(self, picked: Flags) -> bool:
         return picked.sum() == len(self.nodes) - 1 and self._pieces(picked) == 1
 
@@ -71,6 +75,11 @@ class Path(_Graph):
 
     source: int
     target: int
+
+    @property
+    def why_infeasible(self) -> str:
+        ends = f"from {self.nodes[self.source]!r} to {self.nodes[self.target]!r}"
+        return f"No path leads {ends}{_that_counts(self)}."
 
     def _supply(self) -> Any:
         places = np.arange(len(self.nodes))
@@ -99,6 +108,10 @@ class Cycle(_Graph):
 
     has_easy_weighted_sums = False
 
+    @property
+    def why_infeasible(self) -> str:
+        return f"The graph has no cycle{_that_counts(self)}."
+
     def denominator_range(self) -> tuple[float, float]:
         low, high = super().denominator_range()
         d = self.d if len(self.d) else np.zeros(1)
@@ -122,6 +135,11 @@ class Cycle(_Graph):
             ([n * sp.eye_array(m), (out - into).T, -n * into.T], -np.inf, n - 1),
         ]
         return self._model(blocks, np.repeat([n - 1.0, 1.0], n), np.repeat([0, 1], n))
+
+
+def _that_counts(graph: _Graph) -> str:
+    is_never_zero = (graph.d > 0).all() and graph.beta >= 0
+    return "" if is_never_zero else " with a denominator other than zero"
 
 
 def _graph(edges: Any, c: Any, d: Any, *, directed: bool) -> dict[str, Any]:

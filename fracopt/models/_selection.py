@@ -18,6 +18,7 @@ from fracopt._problems.arrays import Flags, Floats, same_array
 from fracopt._problems.base import SENSES, LinearModel, RatioProblem
 from fracopt._problems.changes import by_position, refuse_others
 from fracopt._problems.linear import Problem
+from fracopt._problems.names import distinct
 from fracopt._problems.region import Region
 
 
@@ -77,6 +78,11 @@ class Selection(RatioProblem):
         picked = np.asarray(x) != 0
         top, bottom = (float(np.abs(terms[picked]).sum()) for terms in (self.c, self.d))
         return top + abs(self.alpha), bottom + abs(self.beta)
+
+    def variables_at(self, x: Any) -> dict[str, float]:
+        """Under the text of each item that `chosen` could list."""
+        names = distinct([str(item) for item in self.chosen(np.ones(self.c.shape))])
+        return dict(zip(names, np.ravel(x).tolist(), strict=True))
 
     def denominator_range(self) -> tuple[float, float]:
         low = self.beta if (self.d >= 0).all() else -math.inf

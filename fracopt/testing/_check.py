@@ -13,7 +13,8 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from fracopt._plugins.choice import backends, runs_unnamed, strategies, takes_kind
+from fracopt._backends import backends
+from fracopt._plugins.choice import runs_unnamed, strategies, takes_kind
 from fracopt._problems.linear import Problem
 from fracopt.testing._cases import CASES
 from fracopt.testing._diagnosis import traced_to_oracle

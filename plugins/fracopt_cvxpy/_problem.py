@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import attrs
+import numpy as np
 
 import fracopt
 
@@ -21,6 +22,7 @@ class ConvexProblem:
     lifting: Any = attrs.field(repr=False)
     solver: Any = None
     denominator_sign: str | None = attrs.field(default=None)
+    names: tuple[str, ...] = attrs.field(default=(), repr=False)
 
     holds_user_objects = True
 
@@ -34,3 +36,16 @@ class ConvexProblem:
     @property
     def sense(self) -> str:
         return self.linear.sense
+
+    @property
+    def objective_name(self) -> str:
+        return self.linear.objective_name
+
+    def variables_at(self, x: Any) -> dict[str, Any]:
+        """A name that repeats gets its place after it."""
+        return {
+            name if self.names.index(name) == k else f"{name} ({k})": value
+            if np.ndim(value)
+            else np.asarray(value).item()
+            for k, (name, value) in enumerate(zip(self.names, x[2], strict=True))
+        }

@@ -14,6 +14,7 @@ from fracopt import ProblemError, UnsupportedError
 from fracopt_cvxpy._affine import Columns
 from fracopt_cvxpy._constraints import Constraints
 from fracopt_cvxpy._convex.lifting import Lifting
+from fracopt_cvxpy._evaluation import Evaluation
 from fracopt_cvxpy._forms import Forms
 from fracopt_cvxpy._problem import ConvexProblem
 from fracopt_cvxpy._rewriting import Rewriter
@@ -98,7 +99,12 @@ def translate(
                 "is a square over a positive variable, state it with cp.quad_over_lin."
             )
         source = goal if denominator is None else goal / denominator
-        problem = ConvexProblem(problem, Lifting(columns, builder, constraints, source), solver)
+        problem = ConvexProblem(
+            problem,
+            Lifting(columns, builder, constraints, source),
+            solver,
+            names=tuple(v.name() for v in variables),
+        )
 
     def write_back(result: fracopt.Result) -> None:
         if result.x is None or result.status == "not_attained":  # its x is no optimum
@@ -118,4 +124,5 @@ def translate(
 
     if is_linear:
         return fracopt.Translation(problem, write_back, builder.stricter)
-    return fracopt.Translation(problem, write_back)
+    evaluation = Evaluation(source, list(model.constraints), variables)
+    return fracopt.Translation(problem, write_back, checker=evaluation)

@@ -43,3 +43,14 @@ class Scip:
 @fracopt.hookimpl
 def fracopt_backends() -> list[fracopt.Backend]:
     return [Scip()]
+
+
+@fracopt.hookimpl
+def fracopt_challenge(
+    problem: Any, level: float, time_limit: float
+) -> tuple[str, fracopt.Answer] | None:
+    if Scip().missing():
+        return None
+    from fracopt_scip._challenge import point_below
+
+    return "SCIP's global solver", point_below(problem, level, time_limit)

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from fracopt._errors import BackendError
 from fracopt._plugins.protocols import Answer, Backend, Outcome, WeightedSum
-from fracopt._problems.arrays import Floats
+from fracopt._problems.arrays import Floats, with_entries
 from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
@@ -191,7 +191,10 @@ class Relaxation:
             return True
         m = len(region.row_lower)
         elastic = Region(
-            sp.hstack([region.A, sp.eye_array(m), -sp.eye_array(m)], format="csr"),
+            sp.hstack(
+                [with_entries(region.A, region.A.data), sp.eye_array(m), -sp.eye_array(m)],
+                format="csr",
+            ),
             region.row_lower,
             region.row_upper,
             np.r_[region.lower, np.zeros(2 * m)],

@@ -1,0 +1,1 @@
+"""The rows and bounds that make a problem infeasible."""

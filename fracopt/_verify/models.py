@@ -1,0 +1,33 @@
+"""Finds the problem to verify behind a modelling layer's model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from fracopt._errors import ProblemError
+from fracopt._modelling.api import translate, with_denominator_sign
+from fracopt._result import Result
+
+
+def problem_behind(
+    model: Any, result: Result, numerator: Any, denominator: Any
+) -> tuple[Any, Any, str | None]:
+    """The problem, what checks a point of it, and what can then not be checked."""
+    reading, stored = result.reading or {}, result.problem
+    is_given = numerator is not None or denominator is not None
+    has_the_objective = is_given or not reading.get("has_other_objective")
+    if has_the_objective and not reading.get("is_stricter"):
+        translation = translate(model, numerator, denominator, result.sense)
+        problem = with_denominator_sign(translation.problem, reading.get("denominator_sign"))
+        return problem, translation.checker or problem, None
+    if stored is None:
+        raise ProblemError(
+            "Give verify the numerator= and denominator= that solve_model was given."
+        )
+    rows = translate(model, 0.0, None, result.sense).problem
+    if getattr(rows, "names", None) != stored.names or reading.get("is_stricter"):
+        return stored, stored, "that the model is still the one that was solved"
+    problem = attrs.evolve(stored, region=rows.region, row_names=rows.row_names)
+    return problem, problem, "that the objective is still the one that was solved"

@@ -1,0 +1,123 @@
+"""Challenges a sum's bound by methods that share no search with ours."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from fracopt._errors import VerificationError
+from fracopt._plugins.protocols import Answer, Outcome
+from fracopt._plugins.registry import registry
+from fracopt._presolve.normalise import normalise
+from fracopt._presolve.region import presolve_region
+from fracopt._problems.base import direction_of
+from fracopt._problems.log_ratio import LogRatioProblem
+from fracopt._problems.sum import SumProblem
+from fracopt._result import Result
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits, Stop
+from fracopt._run.trace import Status
+from fracopt._tolerances import FEASIBLE, GLOBAL_SOLVER_ERROR, ROUNDING
+from fracopt._verify.claims import check_claims
+from fracopt._verify.comparison import compare
+
+_MOST_NUMBERS = 2**23  # held at once to list a box's points
+_LEAST_SECONDS, _TIMES_THE_SOLVE, _MOST_SECONDS = 1.0, 30, 60.0
+
+Sum = SumProblem | LogRatioProblem
+
+
+class Opinion(NamedTuple):
+    source: str
+    answer: Answer
+
+
+def independent_confirmation(problem: Sum, result: Result, seconds: float) -> str | None:
+    """Who has confirmed the bound, if anything has. Raises if a point beats it."""
+    bound = direction_of(problem.sense) * result.bound
+    if bound == -math.inf:
+        return None
+    size = 0.0 if result.x is None else problem.size_at(result.x)
+    level = bound - GLOBAL_SOLVER_ERROR * (abs(bound) or size) if bound < math.inf else bound
+    seconds = min(seconds, _MOST_SECONDS, _LEAST_SECONDS + _TIMES_THE_SOLVE * result.seconds)
+    opinion = None
+    limits = Limits(time_limit=seconds)
+    with contextlib.suppress(Stop), SolveContext(limits, tightens=False) as context:
+        least = _to_minimise(context, problem)
+        opinion = _by_listing(least) or registry().manager.hook.fracopt_challenge(
+            problem=least, level=level, time_limit=context.time_left()
+        )
+    if opinion is None:
+        return None
+    source, answer = opinion
+    if answer.x is not None and (found := _as_result(problem, result, answer.x)) is not None:
+        compare(
+            problem,
+            attrs.evolve(result, status=_only_bounds(result)),
+            found,
+            f"A challenge by {source}",
+        )
+        return str(source) if answer.outcome is Outcome.SOLVED else None
+    return str(source) if answer.outcome is Outcome.INFEASIBLE and answer.x is None else None
+
+
+def _only_bounds(result: Result) -> Status:
+    return Status.INFEASIBLE if result.status == Status.INFEASIBLE else Status.OPTIMAL
+
+
+def _to_minimise(context: SolveContext, problem: Sum) -> Sum:
+    if isinstance(problem, SumProblem):
+        return normalise(context, problem)
+    region, weights = presolve_region(context, problem).region, problem.weights
+    changes: dict[str, Any] = {"region": region, "row_names": None, "sense": "min"}
+    return attrs.evolve(problem, weights=direction_of(problem.sense) * weights, **changes)
+
+
+def _as_result(problem: Sum, like: Result, offered: Any) -> Result | None:
+    """With this point, if it counts."""
+    region = problem.region
+    x = np.where(region.integrality, np.round(offered), offered).clip(region.lower, region.upper)
+    found = attrs.evolve(like, status=Status.OPTIMAL, x=x, value=problem.value_at(x), ray=None)
+    try:
+        return found if check_claims(problem, found)[1] <= FEASIBLE else None
+    except VerificationError:
+        return None
+
+
+def _by_listing(problem: Sum) -> Opinion | None:
+    """The best of all the points, if every variable is whole and they are few enough."""
+    region, source = problem.region, "listing every point"
+    lower, counts = np.ceil(region.lower), np.floor(region.upper) - np.ceil(region.lower) + 1
+    width = len(counts) + len(region.row_lower) + 2 * len(problem.beta)
+    if not region.integrality.all() or np.log2(counts.clip(1)).sum() > math.log2(
+        _MOST_NUMBERS / width
+    ):
+        return None
+    codes, points = np.arange(int(counts.clip(0).prod())), []
+    for low, count in zip(lower, counts.clip(1).astype(int), strict=True):
+        codes, digits = np.divmod(codes, count)
+        points.append(low + digits)
+    x = np.array(points)
+    activity, slack = region.A @ x, ROUNDING * (abs(region.A) @ abs(x))
+    counted = (activity >= region.row_lower[:, None] - slack) & (
+        activity <= region.row_upper[:, None] + slack
+    )
+    parts, positive = [], []
+    for rows, constants in (problem.C, problem.alpha[:, None]), (problem.D, problem.beta[:, None]):
+        parts.append(rows @ x + constants)
+        positive.append((parts[-1] > ROUNDING * (abs(rows) @ abs(x) + abs(constants))).all(axis=0))
+    is_log = isinstance(problem, LogRatioProblem)
+    kept = np.flatnonzero(counted.all(axis=0) & positive[1] & (positive[0] | (not is_log)))
+    if not len(kept):
+        return Opinion(source, Answer.infeasible())
+    ratios = parts[0][:, kept] / parts[1][:, kept]
+    values = (
+        problem.weights @ np.log(ratios)
+        if isinstance(problem, LogRatioProblem)
+        else ratios.sum(axis=0)
+    )
+    return Opinion(source, Answer.solved(x[:, kept[values.argmin()]]))
