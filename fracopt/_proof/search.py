@@ -231,7 +231,7 @@ class SideSearch:
 
     def _split_at(self, x: Sparse) -> Split | None:
         """At the integer variable that is furthest from whole, if any is not."""
-        distances: Sparse = {j: abs(x[j] - round(x[j])) for j in self._integers if j in x}
+        distances = {j: min(x[j] % 1, -x[j] % 1) for j in self._integers if j in x}
         j = max(distances, key=distances.__getitem__, default=None)
         return Split(j, math.floor(x[j])) if j is not None and distances[j] else None
 
