@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
 from fracopt._errors import UnsupportedError
-from fracopt._plugins.choice import ranked, runs_unnamed
+from fracopt._modelling.api import as_problem
+from fracopt._plugins.choice import has_driver, ranked, runs_unnamed
 from fracopt._plugins.protocols import Backend
 from fracopt._plugins.registry import available
 from fracopt._problems.linear import Problem
@@ -18,7 +20,8 @@ from fracopt._run.limits import Limits
 def backends(problem: Any = None) -> Mapping[str, Backend]:
     """The backends that can be used, by name; or those that take `problem`, the preferred first.
 
-    The latter leaves out those that run only when named, such as "gurobi" and "cplex".
+    The latter leaves out those that run only when named, such as "gurobi" and "cplex". The problem
+    may be of any kind, or a modelling layer's model.
 
     Examples:
         >>> import fracopt
@@ -27,8 +30,11 @@ def backends(problem: Any = None) -> Mapping[str, Backend]:
     """
     if problem is None:
         return MappingProxyType(available("backend"))
+    with contextlib.suppress(UnsupportedError):
+        problem = as_problem(problem)
     found = {backend.name: backend for backend in ranked("backend", problem)}
-    if type(problem) is not Problem:  # its driver may pose other problems in its place
+    # The driver of any other kind may pose other problems in its place.
+    if type(problem) is not Problem and has_driver(problem):
         others = filter(runs_unnamed, available("backend").values())
         by_priority = ranked("backend", Problem([1], [1], A_ub=[[1], [1]], b_ub=[1, 1]))
         for backend in (None, *by_priority, *others):

@@ -10,8 +10,8 @@ import numpy as np
 from fracopt._conflict.record import Conflict
 from fracopt._conflict.search import ConflictSearch
 from fracopt._errors import UnsupportedError, VerificationError
-from fracopt._modelling.api import translate
-from fracopt._plugins.choice import has_driver, named
+from fracopt._modelling.api import as_problem
+from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Backend
 from fracopt._presolve.ratio_constraints import without_ratio_constraints
 from fracopt._problems.base import RatioProblem
@@ -59,11 +59,8 @@ def conflict(
         lower bound of chairs  chairs >= 0
     """
     problem = _with_linear_rows(problem)
-    chosen, search, is_finished = (
-        None if backend is None else named("backend", backend),
-        None,
-        False,
-    )
+    chosen = None if backend is None else named("backend", backend)
+    search, is_finished = None, False
     with SolveContext(Limits.checked(time_limit=time_limit), chosen) as context:
         context.choose_general_backend(problem.region)
         context.thin_trace(2)
@@ -88,7 +85,7 @@ def conflict(
 
 
 def _with_linear_rows(given: Any) -> Problem | Ratios:
-    problem = given if has_driver(given) else translate(given).problem
+    problem = as_problem(given)
     if isinstance(problem, RatioProblem) and not isinstance(problem, Problem):
         problem = getattr(problem.linear_model(), "problem", problem)
     if not isinstance(problem, Problem | Ratios):

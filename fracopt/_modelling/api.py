@@ -8,6 +8,7 @@ import attrs
 
 from fracopt._errors import UnsupportedError, one_of
 from fracopt._modelling.builder import Translation
+from fracopt._plugins.choice import has_driver
 from fracopt._plugins.registry import registry
 from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
 from fracopt._problems.linear import Problem
@@ -93,6 +94,11 @@ def translate(
         problem = attrs.evolve(translation.problem, solver=options.pop("solver"))
         return attrs.evolve(translation, problem=problem)
     return translation
+
+
+def as_problem(given: Any) -> Any:
+    """A problem as it is, or a modelling layer's model as the problem that it states."""
+    return given if has_driver(given) else translate(given).problem
 
 
 def with_denominator_sign(problem: Any, sign: str | None) -> Any:

@@ -1,4 +1,4 @@
-"""A conformance kit for backends and strategies, and the generators behind it.
+"""A conformance kit for backends, strategies and drivers, and the generators behind it.
 
     class TestMine(fracopt.testing.BackendSuite):
         backend = "mine"
@@ -12,6 +12,7 @@ from fracopt._plugins.registry import missing_extra
 if _missing := missing_extra("hypothesis", "testing") or missing_extra("pytest", "testing"):
     raise UnsupportedError(f"fracopt.testing is unavailable, as {_missing}")
 
+from fracopt.testing._driver_suite import DriverSuite
 from fracopt.testing._exact import ExactAnswer, exact_answer
 from fracopt.testing._families import modellers_problems
 from fracopt.testing._generators import in_other_units, knapsacks, problems
@@ -20,6 +21,7 @@ from fracopt.testing._suites import BackendSuite, StrategySuite
 
 __all__ = [
     "BackendSuite",
+    "DriverSuite",
     "ExactAnswer",
     "StrategySuite",
     "check_against_charnes_cooper",
