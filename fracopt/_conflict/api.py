@@ -18,6 +18,7 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import row_names, variable_names
 from fracopt._problems.ratios import Ratios
+from fracopt._problems.wrapping import Transformed
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits, Stop
 
@@ -86,11 +87,14 @@ def conflict(
 
 def _with_linear_rows(given: Any) -> Problem | Ratios:
     problem = as_problem(given)
+    if isinstance(problem, Transformed):
+        problem = problem.inner
     if isinstance(problem, RatioProblem) and not isinstance(problem, Problem):
         problem = getattr(problem.linear_model(), "problem", problem)
     if not isinstance(problem, Problem | Ratios):
         raise UnsupportedError(
-            f"conflict needs linear rows, which a {type(problem).__name__} lacks."
+            f"conflict needs linear rows or ratio constraints, and this {type(given).__name__} "
+            "has other constraints."
         )
     return problem
 

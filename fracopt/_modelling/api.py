@@ -12,6 +12,7 @@ from fracopt._plugins.choice import has_driver
 from fracopt._plugins.registry import registry
 from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
 from fracopt._problems.linear import Problem
+from fracopt._problems.wrapping import Transformed, Wrapping
 from fracopt._result import Result
 from fracopt._solve import solve
 
@@ -104,6 +105,10 @@ def as_problem(given: Any) -> Any:
 def with_denominator_sign(problem: Any, sign: str | None) -> Any:
     if sign is None:
         return problem
+    if isinstance(problem, Wrapping):
+        if isinstance(problem, Transformed) and sign != "positive":
+            raise UnsupportedError("In a logarithm or a product, only positive denominators count.")
+        return attrs.evolve(problem, inner=with_denominator_sign(problem.inner, sign))
     if not _has_field(problem, "denominator_sign"):
         raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
     one_of("denominator_sign", sign, DENOMINATOR_SIGNS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, TypeAlias
@@ -9,10 +10,13 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from fracopt._modelling.definitions import Elimination
-from fracopt._modelling.normal_form import ONE, NormalForm
-from fracopt._modelling.objective import kind_and_ratios, quotient
-from fracopt._modelling.rows import Block, Row, constraints, labels, matrix, vector
+from fracopt._modelling.convex_sums import capped, require_a_sum
+from fracopt._modelling.definitions import Elimination, ratios_within
+from fracopt._modelling.logarithms import domain_rows, without_a_log
+from fracopt._modelling.normal_form import ONE, NormalForm, Ratio
+from fracopt._modelling.objective import objective_problem, of_kind, quotient
+from fracopt._modelling.rows import Block, Row, constraints, labels, matrix
+from fracopt._modelling.signs import Signs
 from fracopt._modelling.undefined import without_zeros_of
 from fracopt._numerics.residues import without_residues
 from fracopt._problems.arrays import Floats
@@ -122,7 +126,7 @@ class ModelBuilder:
         source: Any = None,
         keep: Collection[int] = (),
     ) -> Any:
-        """The `Problem`, `MinimaxProblem` or `SumProblem` with the constraints added so far.
+        """The problem with the constraints added so far, of the kind that its objective makes.
 
         An error about the objective quotes `source`. No column in `keep` is substituted.
         """
@@ -130,6 +134,7 @@ class ModelBuilder:
         kinds = [self._describe(variable) for variable in self.variables]
         names = [self._name(v) if self._name else f"x{j}" for j, v in enumerate(self.variables)]
         rows: Sequence[Row | Block] = [*self._rows, *self._last_rows]
+        sums: list[Row] = []
         self._definitions = {}
         if not all(isinstance(row, Block) or row.is_simple for row in rows):
             ranges = [
@@ -141,10 +146,15 @@ class ModelBuilder:
                 for j, (_, _, is_whole) in enumerate(kinds)
                 if not is_whole and j not in keep
             }
-            single = [part for row in rows for part in row.split()]
+            single = [each for row in rows for part in row.split() for each in without_a_log(part)]
             goal = quotient(top, bottom, source)
             done = Elimination(goal, direction_of(sense), single, bounds, ranges)
-            top, bottom, rows, self._definitions = done.goal, ONE, done.rows, done.definitions
+            top, bottom, self._definitions = done.goal, ONE, done.definitions
+            plain = [each for row in done.rows for each in without_a_log(row)]
+            plain += domain_rows(done.definitions.values(), top)
+            rows, sums = ([r for r in plain if r.is_simple == wanted] for wanted in (True, False))
+            for row in sums:
+                require_a_sum(row)
         self.kept = [j for j in range(len(kinds)) if j not in self._definitions]
         places, n = self._places(), len(self.kept)
         self._origins, row_names = labels(rows)
@@ -152,17 +162,19 @@ class ModelBuilder:
             "constraints": list(constraints(rows, places, n)),
             "bounds": [kinds[j][:2] for j in self.kept],
             "integrality": [kinds[j][2] for j in self.kept],
-            "sense": sense,
             "names": distinct([names[j] for j in self.kept]) if self._name else None,
             "row_names": distinct(row_names) if self._has_row_names else None,
         }
-        kind, ratios = kind_and_ratios(top, bottom, sense, source)
-        C, D = zip(*ratios, strict=True)
-        alpha, beta = ([form.constant for form in side] for side in (C, D))
-        if kind is Problem:
-            c, d = vector(C[0], places, n), vector(D[0], places, n)
-            return Problem(c, d, alpha=alpha[0], beta=beta[0], **shared)
-        return kind(matrix(C, places, n), matrix(D, places, n), alpha=alpha, beta=beta, **shared)
+
+        @functools.cache
+        def signs() -> Signs:
+            return Signs(Problem(np.zeros(n), np.zeros(n), **shared).region, places)
+
+        def make(kind: type, ratios: Sequence[Ratio], **more: Any) -> Any:
+            problem = of_kind(kind, ratios, places, n, **shared, **more)
+            return capped(problem, sums, signs()) if sums else problem
+
+        return objective_problem(top, bottom, sense, source, make, signs)
 
     def _places(self) -> Any:
         """For each of `variables` that is kept, its place in the problem's x."""
@@ -179,8 +191,8 @@ class ModelBuilder:
             return None
         if not np.isnan(self.values(result.x)).any():
             return None
-        pieces = [piece for form in self._definitions.values() for piece in form.pieces or (form,)]
-        bottoms = [*{key: r[1] for piece in pieces for key, r in piece.ratios.items()}.values()]
+        ratios = (ratio for form in self._definitions.values() for ratio in ratios_within(form))
+        bottoms = [*{id(bottom): bottom for _, bottom in ratios}.values()]
         D = matrix(bottoms, self._places(), len(self.kept))
         beta = np.array([bottom.constant for bottom in bottoms])
         return without_zeros_of(result.problem, D, beta, result.bound)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
 
 from fracopt._errors import UnsupportedError
-from fracopt._modelling.normal_form import ONE, NormalForm
+from fracopt._modelling.normal_form import ONE, NormalForm, Ratio
 from fracopt._modelling.rows import Row
 
 
@@ -38,11 +38,12 @@ class Elimination:
 
     def _by_equations(self) -> dict[int, NormalForm]:
         found: dict[int, NormalForm] = {}
-        in_goal, used = _shared_terms(self.goal), set[int]()
+        in_goal, used = _slopes(self.goal), set[int]()
         for k, row in enumerate(self.rows):
             if row.is_simple or row.lower != row.upper:
                 continue
-            free = [j for j in _shared_terms(row.form) if j in self._bounds and j not in used]
+            taken = used | logged if (logged := _columns_in_logs(row.form)) else used
+            free = [j for j in _shared_terms(row.form) if j in self._bounds and j not in taken]
             columns = _columns_outside_ratios(row.form)
             if free and found.keys().isdisjoint(columns):
                 column = max(free, key=in_goal.__contains__)
@@ -58,8 +59,8 @@ class Elimination:
         for k, row in enumerate(self.rows):
             for column in _columns_outside_ratios(row.form):
                 places[column].append(k)
-        used: set[int] = set()
-        for column, cost in _shared_terms(self.goal).items():
+        used = set[int]().union(*(_columns_in_logs(row.form) for row in self.rows))
+        for column, cost in _slopes(self.goal).items():
             rows = [self.rows[k] for k in places[column]]
             is_free = column in self._bounds and column not in used
             if not is_free or all(r.is_simple for r in rows) or any(r.form.pieces for r in rows):
@@ -72,7 +73,7 @@ class Elimination:
             for k in [*places[column], len(self.rows) - 1]:
                 limit, self.rows[k] = _stop(self.rows[k], column, push)
                 limits += [] if limit is None else [limit]
-                used |= self.rows[k].form.terms.keys()
+                used |= _columns_outside_ratios(self.rows[k].form)
             limits = [limit for limit in limits if not self._never_stops(limit, limits, push)]
             found[column] = (NormalForm.least if push > 0 else NormalForm.greatest)(limits)
         return found
@@ -80,7 +81,9 @@ class Elimination:
     def _never_stops(self, limit: NormalForm, limits: list[NormalForm], push: float) -> bool:
         """Whether a ratio always comes before this constant, as t ≥ 12/x does before t ≥ 0."""
         return limit.is_constant and any(
-            self._is_never_negative((limit - other) * push) for other in limits if other.ratios
+            self._is_never_negative((limit - other) * push)
+            for other in limits
+            if other.ratios and not other.logs and not other.products
         )
 
     def _is_never_negative(self, form: NormalForm) -> bool:
@@ -129,15 +132,16 @@ def _solved_for(column: int, form: NormalForm, side: float) -> NormalForm:
 def _substituted(form: NormalForm, found: Mapping[int, NormalForm], where: str) -> NormalForm:
     if form.pieces:
         pieces = [_substituted(piece, found, where) for piece in form.pieces]
-    elif found.keys().isdisjoint(form.terms.keys()):
+    elif found.keys().isdisjoint(_columns_outside_ratios(form)):
         return form
+    logs = [(weight, _substituted(argument, found, where)) for weight, argument in form.logs]
     try:
         if form.pieces:
             return (NormalForm.greatest if form.extreme > 0 else NormalForm.least)(pieces)
-        rest = attrs.evolve(form, terms={j: c for j, c in form.terms.items() if j not in found})
-        return NormalForm.sum(
-            [(1.0, rest), *((c, found[j]) for j, c in form.terms.items() if j in found)]
-        )
+        kept = {j: c for j, c in form.terms.items() if j not in found}
+        parts = [(1.0, attrs.evolve(form, terms=kept, logs=()))]
+        parts += [(c, found[j]) for j, c in form.terms.items() if j in found]
+        return NormalForm.sum(parts + [(weight, argument.log()) for weight, argument in logs])
     except UnsupportedError as fault:
         raise UnsupportedError(f"{where}, with its variables' definitions, {fault}.") from None
 
@@ -148,16 +152,37 @@ def _shared_terms(form: NormalForm) -> Mapping[int, float]:
     return {j: c for j, c in first.terms.items() if all(p.terms.get(j) == c for p in others)}
 
 
+def _columns_in_logs(form: NormalForm) -> set[int]:
+    """Those that are not in a ratio there, as s in log(1 + s)."""
+    logs = (argument for piece in form.pieces or (form,) for _, argument in piece.logs)
+    return {column for argument in logs for column in argument.terms}
+
+
 def _columns_outside_ratios(form: NormalForm) -> set[int]:
-    return {column for piece in form.pieces or (form,) for column in piece.terms}
+    return {j for piece in form.pieces or (form,) for j in piece.terms} | _columns_in_logs(form)
 
 
 def _columns_in_ratios(forms: Iterable[NormalForm]) -> set[int]:
-    parts = {
-        id(part): part
-        for form in forms
-        for piece in form.pieces or (form,)
-        for ratio in piece.ratios.values()
-        for part in ratio
-    }
+    parts = {id(part): part for form in forms for ratio in ratios_within(form) for part in ratio}
     return {column for part in parts.values() for column in part.terms}
+
+
+def ratios_within(form: NormalForm) -> Iterator[Ratio]:
+    """Also those in its pieces, logarithms and products."""
+    for piece in form.pieces or (form,):
+        yield from piece.ratios.values()
+        for _, argument in piece.logs:
+            yield from ratios_within(argument)
+        for _, factors in piece.products:
+            yield from factors
+
+
+def _slopes(goal: NormalForm) -> Mapping[int, float]:
+    """A number with the sign of the goal's slope, for each variable in which that never changes."""
+    slopes = dict(_shared_terms(goal))
+    unsteady = _columns_in_logs(goal) if goal.pieces else set()
+    for weight, argument in goal.logs:
+        for j, c in argument.terms.items():
+            if slopes.setdefault(j, weight * c) * weight * c < 0:
+                unsteady.add(j)
+    return {j: slope for j, slope in slopes.items() if j not in unsteady}

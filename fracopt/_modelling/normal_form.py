@@ -16,14 +16,20 @@ Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 
 _DIGITS = ".13e"  # denominators that agree this far differ only by the rounding of a factor
 CONSTANT = -1  # the key of the constant, beside the columns of the terms
+MULTIPLIES_VARIABLES = (
+    "multiplies variables. Where r * D == N or t * D <= N stands for a ratio, "
+    "write r == N / D or t <= N / D"
+)
 
 
 @attrs.frozen(eq=False, slots=False)
 class NormalForm:
     """An affine function plus ratios of affine functions, or the greatest or least of such sums.
 
+    A sum may also hold logarithms of ratios, and products of ratios.
+
     `NormalForm({3: 2.0}, 1.0)` is 2·x₃ + 1. Anything else is made from those and from numbers
-    by `+`, `-`, `*`, `/`, `abs`, `sum`, `greatest` and `least`. These merge the terms whose
+    by `+`, `-`, `*`, `/`, `abs`, `log`, `sum`, `greatest` and `least`. These merge the terms whose
     denominators are multiples of each other, and leave nothing of terms that cancel as typed.
     A result with no such form is an `UnsupportedError`, whose words go on from "The term ...".
     A denominator that is one object is read once, however many terms share it.
@@ -38,6 +44,10 @@ class NormalForm:
     terms: Mapping[int, float] = attrs.Factory(dict)
     constant: float = 0.0
     ratios: Mapping[Hashable, Ratio] = attrs.field(factory=dict, kw_only=True)
+    logs: tuple[tuple[float, NormalForm], ...] = attrs.field(default=(), kw_only=True)
+    """Each logarithm's weight and argument."""
+    products: tuple[tuple[float, tuple[Ratio, ...]], ...] = attrs.field(default=(), kw_only=True)
+    """Each product's weight and factors."""
     pieces: tuple[NormalForm, ...] = attrs.field(default=(), kw_only=True)
     extreme: int = attrs.field(default=0, kw_only=True)  # 1 for the greatest piece, −1 the least
     errors: Mapping[int, float] = attrs.field(factory=dict, kw_only=True, repr=False)
@@ -45,8 +55,8 @@ class NormalForm:
 
     @property
     def is_affine(self) -> bool:
-        """Whether it has no ratios and no pieces."""
-        return not self.ratios and not self.pieces
+        """Whether it has only `terms` and a `constant`."""
+        return not (self.ratios or self.pieces or self.logs or self.products)
 
     @property
     def is_constant(self) -> bool:
@@ -73,11 +83,16 @@ class NormalForm:
         errors: dict[int, float] = {}
         shared: dict[Hashable, tuple[NormalForm, list[tuple[float, NormalForm]]]] = {}
         extremes = []
+        logs: list[tuple[float, NormalForm]] = []
+        products: list[tuple[float, tuple[Ratio, ...]]] = []
         for weight, form in weighted:
             if not weight:
                 continue
             if form.pieces:
                 extremes.append((weight, form))
+            if form.logs or form.products:
+                logs += [(weight * own, argument) for own, argument in form.logs]
+                products += [(weight * own, factors) for own, factors in form.products]
             for key, number in (*form.terms.items(), (CONSTANT, form.constant)):
                 if term := weight * number:
                     addends.setdefault(key, []).append(term)
@@ -92,6 +107,8 @@ class NormalForm:
             totals.get(CONSTANT, 0.0),
             errors={key: error for key, error in errors.items() if totals[key]},
             ratios={key: (cls._sum(tops, doubt), bottom) for key, (bottom, tops) in shared.items()},
+            logs=tuple(logs),
+            products=tuple(products),
         )
         if not extremes:
             return rest
@@ -122,6 +139,21 @@ class NormalForm:
         if any(form.extreme == -extreme for form in forms):
             raise UnsupportedError("has a maximum within a minimum, or the reverse")
         return cls(pieces=tuple(p for f in forms for p in f.pieces or (f,)), extreme=extreme)
+
+    def log(self) -> NormalForm:
+        """Its natural logarithm."""
+        if self.pieces:
+            return self._extreme(self.extreme, [piece.log() for piece in self.pieces])
+        if self.is_constant:
+            if self.constant <= 0:
+                raise UnsupportedError("takes the logarithm of a number that is not positive")
+            return NormalForm(constant=math.log(self.constant))
+        if (product := self.as_product()) is None or product[0] < 0:
+            raise UnsupportedError(
+                "takes the logarithm of something other than a ratio of linear expressions, or a "
+                "product of such ratios"
+            )
+        return NormalForm(logs=((1.0, self),))
 
     def __neg__(self) -> NormalForm:
         return self.sum([(-1.0, self)])
@@ -157,7 +189,22 @@ class NormalForm:
                 "multiplies or divides an absolute value, maximum or minimum by a variable; "
                 "put the whole ratio inside it"
             )
-        return self.sum(_product(a, b) for a in self.addends() for b in other.addends())
+        if self.logs or other.logs:
+            raise UnsupportedError(
+                "multiplies or divides a logarithm by a variable. Only sums of logarithms with "
+                "constant weights have a method here; for a sum rate over a power, limit the "
+                "power by a row and solve for several limits"
+            )
+        first, second = self.as_product(), other.as_product()
+        if not self.products and not other.products:
+            try:
+                return self.sum(_product(a, b) for a in self.addends() for b in other.addends())
+            except UnsupportedError:
+                if self.is_affine and other.is_affine:
+                    raise
+        if first is None or second is None:
+            raise UnsupportedError(MULTIPLIES_VARIABLES)
+        return NormalForm(products=((first[0] * second[0], first[1] + second[1]),))
 
     def __truediv__(self, other: NormalForm | float) -> NormalForm:
         other = _as_form(other)
@@ -171,17 +218,26 @@ class NormalForm:
 
     def addends(self) -> list[Ratio]:
         """Its ratios, and its affine part over 1 unless that is zero."""
-        whole = self if self.is_affine else attrs.evolve(self, ratios={}, pieces=(), extreme=0)
+        whole = (
+            self if self.is_affine else NormalForm(self.terms, self.constant, errors=self.errors)
+        )
         return [*self.ratios.values(), *[(whole, ONE)] * bool(self.terms or self.constant)]
 
     def as_ratio(self) -> Ratio | None:
         """Its numerator and denominator, if it is one ratio."""
         if self.is_affine:
             return self, ONE
-        if self.terms or len(self.ratios) != 1:
+        if self.terms or self.logs or self.products or len(self.ratios) != 1:
             return None
         ((top, bottom),) = self.ratios.values()
         return self.sum([(1.0, top), (self.constant, bottom)]) if self.constant else top, bottom
+
+    def as_product(self) -> tuple[float, tuple[Ratio, ...]] | None:
+        """Its weight and its factors, if it is one ratio or one product."""
+        if ratio := self.as_ratio():
+            return 1.0, (ratio,)
+        is_alone = len(self.products) == 1 and not self.logs and not self.addends()
+        return self.products[0] if is_alone else None
 
     def at(self, x: Any, known: dict[int, float]) -> float:
         """Its value, NaN where a denominator is zero. `known` keeps those of shared parts."""
@@ -189,6 +245,13 @@ class NormalForm:
             value = self.constant + sum(c * x[column] for column, c in self.terms.items())
             for top, bottom in self.ratios.values():
                 value += top.at(x, known) / (bottom.at(x, known) or math.nan)
+            for weight, argument in self.logs:
+                inside = argument.at(x, known)
+                value += weight * (-math.inf if inside <= 0 else math.log(inside))
+            for weight, factors in self.products:
+                value += weight * math.prod(
+                    top.at(x, known) / (bottom.at(x, known) or math.nan) for top, bottom in factors
+                )
             if self.pieces:
                 value = self.extreme * max(self.extreme * p.at(x, known) for p in self.pieces)
             known[id(self)] = float(value)
@@ -234,10 +297,7 @@ def _product(first: Ratio, second: Ratio) -> tuple[float, NormalForm]:
             weight *= top._pivot / bottom._pivot
             tops[k] = bottoms[1 - k] = ONE
     if all(f.terms for f in tops) or all(f.terms for f in bottoms):
-        raise UnsupportedError(
-            "multiplies variables. Where r * D == N or t * D <= N stands for a ratio, "
-            "write r == N / D or t <= N / D"
-        )
+        raise UnsupportedError(MULTIPLIES_VARIABLES)
     (factor, top), (divisor, bottom) = (
         sorted(side, key=lambda form: bool(form.terms)) for side in (tops, bottoms)
     )

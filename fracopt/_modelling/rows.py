@@ -35,7 +35,8 @@ class Row:
     def is_simple(self) -> bool:
         """Whether it is linear, or limits one ratio."""
         form = self.form
-        return form.is_affine or (len(form.ratios) == 1 and not form.terms)
+        has_more = form.terms or form.logs or form.products
+        return form.is_affine or (len(form.ratios) == 1 and not has_more)
 
     def split(self) -> list[Row]:
         """A row for each piece, where a maximum is limited from above or a minimum from below."""
@@ -45,6 +46,9 @@ class Row:
         if not self.form.pieces or math.isfinite(open_side):
             return [self]
         return [attrs.evolve(self, form=piece) for piece in self.form.pieces]
+
+    def refusal(self, fault: str) -> UnsupportedError:
+        return UnsupportedError(f"The constraint {self.name}{quoted(self.source)} {fault}.")
 
     def sides(self) -> tuple[float, float]:
         """With the form's constant moved over. An infinite one may meet an infinite side."""
@@ -107,15 +111,6 @@ def constraints(rows: Sequence[Row | Block], places: Any, n: int) -> Iterator[An
 
 
 def _ratio_constraint(row: Row, places: Any, n: int) -> RatioConstraint:
-    if not row.is_simple:
-        fault = (
-            "limits a maximum or an absolute value from below, or a minimum from above, which "
-            "leaves a choice; solve the model once for each case"
-            if row.form.pieces
-            else "is no limit on one ratio. A constraint may compare a ratio with a constant, or "
-            "define a continuous variable that is itself in no ratio"
-        )
-        raise UnsupportedError(f"The constraint {row.name}{quoted(row.source)} {fault}.")
     ((top, bottom),) = row.form.ratios.values()
     lower, upper = row.sides()
     return RatioConstraint(

@@ -12,8 +12,10 @@ from fracopt._errors import UnsupportedError
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
+from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.ratios import Ratios, stated_sides
+from fracopt._problems.wrapping import Wrapping
 
 
 def without_zeros_of(problem: Problem | Ratios, D: Matrix, beta: Floats, bound: float) -> Ratios:
@@ -23,10 +25,10 @@ def without_zeros_of(problem: Problem | Ratios, D: Matrix, beta: Floats, bound: 
     constant value, which is chosen so that it changes nothing: 0 in a sum, and in the worst of
     several a value that is better than `bound`.
     """
-    if problem.denominator_sign == "both":
+    if isinstance(problem, LogRatioProblem | Wrapping) or problem.denominator_sign == "both":
         raise UnsupportedError(
             "A ratio that defines a variable is 0/0 at the optimum. Keep its denominator from "
-            'zero by a row, or solve for denominator_sign "positive" and "negative" in turn.'
+            "zero by a row."
         )
     rest: dict[str, Any] = {
         word: getattr(problem, word) for word in ("region", "sense", "names", "row_names")

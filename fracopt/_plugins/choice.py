@@ -18,6 +18,7 @@ from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
+from fracopt._problems.wrapping import Wrapping
 
 _PLURAL = {"backend": "backends", "strategy": "strategies"}
 _DEFAULT_TYPES = {"backend": (Problem,), "strategy": (RatioProblem,)}
@@ -191,7 +192,7 @@ def states_its_objective(problem: Any) -> bool:
     owner = next((kind for kind in type(problem).__mro__ if "value_at" in vars(kind)), None)
     if owner is None or not owner.__module__.startswith("fracopt."):
         return hasattr(problem, "value_at")
-    return issubclass(owner, _kind_of(problem))
+    return issubclass(owner, _kind_of(problem)) or owner is Wrapping
 
 
 def has_driver(problem: Any) -> bool:

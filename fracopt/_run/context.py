@@ -6,8 +6,10 @@ import contextlib
 import functools
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NoReturn
+
+import attrs
 
 from fracopt._plugins.choice import (
     best_strategy,
@@ -130,6 +132,15 @@ class SolveContext:
         """The driver of another problem, to hand this solve over to."""
         driver: Driver = driver_for(problem)(self, problem)
         return driver
+
+    @contextlib.contextmanager
+    def asking_for(self, rtol: float) -> Iterator[None]:
+        """Another `rtol`, for the driver of an inner problem."""
+        users, self.limits = self.limits, attrs.evolve(self.limits, rtol=rtol)
+        try:
+            yield
+        finally:
+            self.limits = users
 
     def lead_driver(self, problem: Any) -> Driver:
         """The driver of the user's problem, whose value and bound each step shows."""

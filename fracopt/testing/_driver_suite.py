@@ -126,7 +126,8 @@ def _check_true(result: Result, optimum: float) -> None:
         expect(result.x is None, "It gave a point, but there is none.")
         return
     direction = direction_of(result.sense)
-    for step in [*result.trace, result]:
+    steps: list[Step | Result] = [*result.trace, result]
+    for step in steps:
         expect(
             direction * step.bound <= direction * optimum or _agree(step.bound, optimum),
             f"The bound {step.bound!r} cuts off the optimum {optimum!r}.",

@@ -63,7 +63,7 @@ class Constraints:
             if _is_convex(rows):
                 plain.append(rows)
             else:
-                rows.body = forms.of(rows.expression)
+                rows.body = forms.not_convex(rows.expression)
         forms.defined = self._beside_ratios()
         for rows in plain:
             read = columns.affine if forms.is_plain(rows.expression) else forms.of
@@ -77,7 +77,7 @@ class Constraints:
             if isinstance(rows.body, list)
             for form in rows.body
             for piece in form.pieces or (form,)
-            if piece.ratios
+            if not piece.is_affine
             for column in piece.terms
         ]
         if not beside:

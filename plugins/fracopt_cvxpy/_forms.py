@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ _PRODUCTS = ("DivExpression", "MulExpression", "multiply")
 _GREATEST = ("abs", "max", "maximum", "norm_inf")
 _LEAST = ("min", "minimum")
 _NORMS = ("norm1", "Pnorm", "PnormApprox")  # of one entry, each is its absolute value
+_LOGS = ("log", "log1p")
 _ONE = NormalForm(constant=1.0)
 
 
@@ -32,6 +34,7 @@ class Forms:
         self.defined: set[int] = set()
         self.positive: list[Any] = []
         self._forms: dict[int, tuple[Any, list[NormalForm]]] = {}  # a held node keeps its id
+        self._logs: set[int] = set()  # the ids of concave logarithms that are not read as atoms
         self._equal: dict[Hashable, NormalForm] = {}
 
     def is_plain(self, node: Any) -> bool:
@@ -45,6 +48,25 @@ class Forms:
         if type(node).__name__ == "Promote":
             return self.whole(node.args[0]) * int(node.size)
         return self._affine(node) if self.is_plain(node) else self.of(node)
+
+    def not_convex(self, node: Any) -> list[NormalForm]:
+        """For a whole objective or row that CVXPY's rules reject, such as log(N) − log(D)."""
+        leaves = list(self._curved_parts(node))
+        if all(type(leaf).__name__ in _LOGS for leaf in leaves):
+            self._logs.update(map(id, leaves))
+        return self.of(node)
+
+    def _curved_parts(self, node: Any) -> Iterator[Any]:
+        """What it is the sum, the greatest or the least of, without its affine parts."""
+        waiting, seen = [node], set()
+        while waiting:
+            if id(part := waiting.pop()) in seen or part.is_affine():
+                continue
+            seen.add(id(part))
+            if is_affine_atom(part) or _is_extreme(part):
+                waiting += part.args
+            elif self._columns.varies(part):
+                yield part
 
     def of(self, node: Any) -> list[NormalForm]:
         if id(node) not in self._forms:
@@ -64,7 +86,11 @@ class Forms:
         elif exponent(node) == -1:
             self.positive += args
             parts = [[_ONE] * node.size, self.whole(args[0])]
-        elif _is_extreme(node) and not self.is_plain(node):
+        elif id(node) in self._logs:
+            parts = [self.of(args[0])]
+        elif (
+            _is_extreme(node) and not self._logs.isdisjoint(map(id, self._curved_parts(node)))
+        ) or ((_is_extreme(node) or kind in (*_LOGS, "Prod")) and not self.is_plain(node)):
             parts = [self.of(arg) for arg in args]
         else:
             return self._affine(node)
@@ -123,8 +149,10 @@ def _is_extreme(node: Any) -> bool:
 
 
 def _combined(node: Any, parts: list[list[NormalForm]]) -> list[NormalForm]:
-    """A product, quotient, maximum or minimum of the forms of its arguments."""
+    """A product, quotient, logarithm, maximum or minimum of the forms of its arguments."""
     kind = type(node).__name__
+    if kind in _LOGS:
+        return [(form + 1 if kind == "log1p" else form).log() for form in parts[0]]
     shapes = [node.shape] * 2 if exponent(node) else [arg.shape for arg in node.args]
     arrays = [
         np.array(part, dtype=object).reshape(shape, order="F")
@@ -147,6 +175,8 @@ def _combined(node: Any, parts: list[list[NormalForm]]) -> list[NormalForm]:
         axes = range(arrays[0].ndim) if node.axis is None else np.atleast_1d(node.axis)
         last = np.moveaxis(arrays[0], list(axes), range(-len(axes), 0))
         groups = last.reshape(node.size, -1, order="F")
+    if kind == "Prod":
+        return [math.prod(group, start=_ONE) for group in groups]
     if kind in ("abs", "norm_inf", *_NORMS):
         groups = np.abs(groups)
     extreme = NormalForm.least if kind in _LEAST else NormalForm.greatest

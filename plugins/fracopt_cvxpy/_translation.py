@@ -20,6 +20,13 @@ from fracopt_cvxpy._problem import ConvexProblem
 from fracopt_cvxpy._rewriting import Rewriter
 from fracopt_cvxpy._variables import column_names, entry_names, is_plain, limits, shaped
 
+_NEEDS_A_LINEAR_MODEL = (
+    "A logarithm or a product of ratios, or a sum of quotients in a constraint, needs a model that "
+    "is otherwise linear. So a rate with a beamforming vector has no method here. For the "
+    "logarithm of one convex ratio, optimise the ratio; for k/D in a convex constraint, write "
+    "k * cp.inv_pos(D)."
+)
+
 
 def _expression(name: str, value: Any, model: Any) -> Any:
     if isinstance(value, numbers.Real | np.ndarray):
@@ -46,9 +53,9 @@ def _builder(columns: Columns) -> fracopt.ModelBuilder:
         if not atom.is_dcp():
             raise UnsupportedError(
                 f"The term {atom} is neither convex nor concave by CVXPY's rules. A ratio may be "
-                "scaled, added to, or put in abs, max or min, but in no other function: for its "
-                "logarithm optimise the ratio, and for a squared distance use cp.abs. A root must "
-                "be of something concave, or of squares with a positive semidefinite matrix."
+                "scaled, added to, or put in abs, max, min, log or prod, but in no other function: "
+                "for a squared distance use cp.abs. A root must be of something concave, or of "
+                "squares with a positive semidefinite matrix."
             )
         names += entry_names(type(atom).__name__, atom.shape)
         kinds += [(-math.inf, math.inf, False)] * atom.size
@@ -72,7 +79,7 @@ def translate(
     constraints = Constraints(model.constraints, columns, forms, rewriter)
     first, second = map(rewriter.expression, parts)
     is_convex = first.is_concave() if sense == "max" else first.is_convex()
-    top = (forms.whole if is_convex or denominator is not None else forms.of)(first)[0]
+    top = (forms.whole if is_convex or denominator is not None else forms.not_convex)(first)[0]
     bottom = forms.whole(second)[0]
     constraints.add_domains()
     builder = _builder(columns)
@@ -82,8 +89,14 @@ def translate(
     hidden |= {v.id for v in variables if not is_plain(v)}
     keep = [*(columns.places[key] for key in hidden), *(places for _, places in columns.atoms)]
     kept = {int(column) for places in keep for column in places}
-    problem = builder.problem(top, bottom, sense, source=goal, keep=kept)
     is_linear = not hidden and not constraints.others
+    try:
+        problem = builder.problem(top, bottom, sense, source=goal, keep=kept)
+    except fracopt.DenominatorError:
+        if is_linear:
+            raise
+        # The builder looks for signs only in those cases, and sees a convex term as a free column.
+        raise UnsupportedError(_NEEDS_A_LINEAR_MODEL) from None
     if is_linear and solver is not None:
         # `pos` once took a model to the conic solver, and a program may still name that.
         if not any(v.attributes["pos"] or v.attributes["neg"] for v in variables):
@@ -98,6 +111,8 @@ def translate(
                 f"The objective {goal} is a sum of ratios, which needs a linear model. If a term "
                 "is a square over a positive variable, state it with cp.quad_over_lin."
             )
+        if not isinstance(problem, fracopt.Problem | fracopt.MinimaxProblem):
+            raise UnsupportedError(_NEEDS_A_LINEAR_MODEL)
         source = goal if denominator is None else goal / denominator
         problem = ConvexProblem(
             problem,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from typing import Any, TypeAlias
 
@@ -22,6 +23,7 @@ class _Refusal:
 
 
 _OPAQUE = expr.ExternalFunctionExpression, expr.GetItemExpression  # their arguments are no numbers
+_LOGARITHMS = {"log": 1.0, "log10": math.log(10)}
 _TO_CVXPY = "State a convex term or ratio, such as a variance or a Sharpe ratio, in CVXPY"
 _NOT_LINEAR = f"is neither linear nor a ratio of linear expressions. {_TO_CVXPY}"
 _Reading: TypeAlias = NormalForm | _Refusal
@@ -136,6 +138,8 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
             return -forms[0]
         case _ if len(constants) == len(forms):
             return NormalForm(constant=float(node._apply_operation(constants)))
+        case expr.UnaryFunctionExpression() if node.getname() in _LOGARITHMS:
+            return forms[0].log() / _LOGARITHMS[node.getname()]
         case expr.AbsExpression():
             return abs(forms[0])
         case expr.numeric_expr.MaxExpression():

@@ -82,7 +82,7 @@ def test_a_variable_that_a_ratio_does_not_settle_is_not_substituted(z, sense, wo
     ("make", "words"),
     [
         (lambda: X * Y, "multiplies variables"),
-        (lambda: X / Y / Z, "multiplies variables"),
+        (lambda: plus(X / Y, Z) * Z, "multiplies variables"),
         (lambda: X / plus(X, Y / Z), "divides by more"),
         (lambda: X / number(0), "divides by zero"),
         (lambda: plus(abs(X), abs(Y)), "adds up"),

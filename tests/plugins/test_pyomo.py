@@ -33,7 +33,7 @@ def test_pyomo_factors_offsets_parameters_fixed_variables_and_blocks():
         lambda m: m.x / (m.y + m.y / m.x),
         lambda m: m.x / (m.z - 2),
         lambda m: m.y * pyo.log(0 * m.x),
-        lambda m: pyo.log(m.x),
+        lambda m: pyo.sin(m.x),
     ],
 )
 def test_pyomo_terms_that_cannot_be_handled_are_named(objective):

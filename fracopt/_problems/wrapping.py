@@ -1,0 +1,169 @@
+"""Kinds of problem that a modelling layer makes by adding something to one of the others."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fracopt._problems.arrays import Floats, Matrix
+from fracopt._problems.kind import objective_name
+from fracopt._problems.linear import Problem
+from fracopt._problems.names import linear_row_names, variable_names
+from fracopt._problems.ratios import Ratios
+from fracopt._problems.region import Region
+from fracopt._problems.stored import restore, state_of
+from fracopt._tolerances import CONTRADICTION
+
+
+@attrs.frozen(eq=False, getstate_setstate=False)
+class Wrapping:
+    """Has the variables and the rows of `inner`, and by default its objective."""
+
+    inner: Any
+
+    __getstate__, __setstate__ = state_of, restore
+
+    @property
+    def linear(self) -> Problem | Ratios:
+        """The innermost problem."""
+        found: Problem | Ratios = (
+            self.inner.linear if isinstance(self.inner, Wrapping) else self.inner
+        )
+        return found
+
+    @property
+    def region(self) -> Region:
+        return self.linear.region
+
+    @property
+    def row_names(self) -> tuple[str, ...] | None:
+        return self.linear.row_names
+
+    @property
+    def sense(self) -> str:
+        return str(self.inner.sense)
+
+    @property
+    def objective_name(self) -> str:
+        return objective_name(self.inner)
+
+    def value_at(self, x: Any) -> float:
+        return float(self.inner.value_at(x))
+
+    def size_at(self, x: Any) -> float:
+        return float(self.inner.size_at(x))
+
+    def variables_at(self, x: Any) -> Any:
+        return self.inner.variables_at(x)
+
+    def chosen(self, x: Any) -> Any:
+        return self.inner.chosen(x)
+
+    def flaw(self, x: Any) -> str | None:
+        if isinstance(self.inner, Wrapping):
+            return self.inner.flaw(x)
+        region = self.region
+        is_bad = (x < region.lower) | (x > region.upper) | (region.integrality & (x != np.round(x)))
+        for j in np.flatnonzero(is_bad):
+            return f"{variable_names(self.inner)[j]} breaks its bounds, or is not whole"
+        # A variable that a solver leaves a little off zero is measured against the largest one.
+        sizes = CONTRADICTION * (abs(x) + CONTRADICTION * abs(x).max())
+        activity, slack = region.A @ x, abs(region.A) @ sizes
+        is_bad = (activity < region.row_lower - slack) | (activity > region.row_upper + slack)
+        for i in np.flatnonzero(is_bad):
+            return f"it breaks {linear_row_names(self.inner)[i]}"
+        for place, ratio in region.ratio_constraints:
+            top, bottom = ratio.c @ x + ratio.alpha, ratio.d @ x + ratio.beta
+            nearest = np.clip(top / bottom, ratio.lb, ratio.ub) if bottom else 0.0
+            slack = abs(ratio.c) @ sizes + abs(nearest) * (abs(ratio.d) @ sizes)
+            if bottom and abs(top - nearest * bottom) > slack + CONTRADICTION * abs(top):
+                return f"it breaks the ratio constraint at row {place}"
+        return None
+
+
+@attrs.frozen(eq=False, getstate_setstate=False)
+class Transformed(Wrapping):
+    """The objective is weight·f(v) + constant, where v is that of `inner`.
+
+    f(v) is log(shift + v), or exp(v) if `shift` is None. Both rise, so the optimum is `inner`'s.
+    The objective is never better than `cap`, as in the least of several rates and a number.
+    """
+
+    weight: float
+    constant: float
+    shift: float | None
+    cap: float | None = None
+
+    @property
+    def sense(self) -> str:
+        return "max" if (self.inner.sense == "max") == (self.weight > 0) else "min"
+
+    @property
+    def objective_name(self) -> str:
+        if self.shift is None:
+            return "product"
+        return "logarithm" if isinstance(self.linear, Problem) else "worst logarithm"
+
+    def of(self, value: float) -> float:
+        """The objective where that of `inner` has this value."""
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.shift is None:
+                image = np.exp(value)
+            elif self.shift == 1:  # this keeps the digits of a small value
+                image = np.log1p(np.maximum(value, -1.0))
+            else:
+                image = np.log(np.maximum(self.shift + value, 0.0))
+        total = self.weight * image + self.constant
+        if self.cap is not None:
+            total = (np.minimum if self.sense == "max" else np.maximum)(total, self.cap)
+        return float(total)
+
+    def slope(self, value: float) -> float:
+        """The derivative of `of`."""
+        if self.of(value) == self.cap:
+            return 0.0
+        if self.shift is None:
+            return self.of(value) - self.constant
+        return self.weight / (self.shift + value) if self.shift + value > 0 else math.inf
+
+    def value_at(self, x: Any) -> float:
+        return self.of(self.inner.value_at(x))
+
+    def size_at(self, x: Any) -> float:
+        slope = self.slope(self.inner.value_at(x))
+        return abs(slope) * float(self.inner.size_at(x)) + abs(self.constant)
+
+
+@attrs.frozen(eq=False, getstate_setstate=False)
+class Capped(Wrapping):
+    """`inner`, with rows A·x + Σ k/D ≤ upper. Every k and D is positive, so these are convex.
+
+    Term t has the denominator D[t]·x + beta[t], and is in the row `row_of_term[t]`.
+    """
+
+    A: Matrix
+    upper: Floats
+    k: Floats
+    D: Matrix
+    beta: Floats
+    row_of_term: Any
+    names_of_sums: tuple[str, ...]
+
+    why_infeasible = "No point meets the constraints, the limits on sums among them."
+
+    def excess_at(self, x: Any) -> Floats:
+        """By how much x breaks each row, as a share of the row's terms."""
+        bottoms, count = self.D @ x + self.beta, len(self.upper)
+        terms = self.k / np.where(bottoms > 0, bottoms, np.nan)
+        totals = np.bincount(self.row_of_term, terms, count)
+        sizes = totals + abs(self.A) @ abs(x) + abs(self.upper)
+        shares: Floats = np.nan_to_num((self.A @ x + totals - self.upper) / sizes, nan=np.inf)
+        return shares
+
+    def flaw(self, x: Any) -> str | None:
+        for i in np.flatnonzero(self.excess_at(x) > CONTRADICTION):
+            return f"it breaks {self.names_of_sums[i]}"
+        return Wrapping.flaw(self, x)

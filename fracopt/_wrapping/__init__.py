@@ -1,0 +1,1 @@
+"""Drivers that hand their work to the driver of an inner problem."""

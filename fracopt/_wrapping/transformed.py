@@ -1,0 +1,87 @@
+"""Solves the logarithm of a ratio, or a product of ratios, by the problem inside the function."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+from fracopt._errors import UnsupportedError
+from fracopt._problems.base import direction_of
+from fracopt._problems.wrapping import Transformed
+from fracopt._run.context import SolveContext
+from fracopt._run.solution import Solution
+from fracopt._run.trace import Status, relative_gap
+from fracopt._tolerances import ROUNDING
+
+_USUAL_EXPONENT = 32  # exp magnifies a relative gap by its argument, which is seldom more
+
+
+class TransformedDriver:
+    def __init__(self, context: SolveContext, problem: Transformed) -> None:
+        self._context, self._problem, self._rtol = context, problem, context.rtol
+        self._earlier: Solution | None = None
+        self._begin(self._rtol / (_USUAL_EXPONENT if problem.shift is None else 1))
+
+    def _begin(self, rtol: float) -> None:
+        self._inner_rtol = rtol
+        with self._context.asking_for(rtol):
+            self._inner = self._context.driver_for(self._problem.inner)
+
+    def run(self) -> None:
+        """Where the objective is near zero, a gap that was closed inside may be open outside."""
+        while True:
+            with self._context.asking_for(self._inner_rtol):
+                self._inner.run()
+            inside, outside = self._inner.solution(), self.solution()
+            gap = relative_gap(inside.value, inside.bound)
+            is_open = inside.status == Status.OPTIMAL and outside.status == Status.LIMIT
+            if not is_open or self._inner_rtol <= ROUNDING:
+                return
+            magnified = relative_gap(outside.value, outside.bound) / gap
+            self._earlier = outside
+            self._begin(max(min(self._rtol / magnified, self._inner_rtol) / 2, ROUNDING))
+
+    def bounds(self) -> tuple[float, float]:
+        value, bound = map(self._problem.of, self._inner.bounds())
+        return math.nan if self._is_outside_the_domain(value) else value, bound
+
+    def _is_outside_the_domain(self, value: float) -> bool:
+        return direction_of(self._problem.sense) * value == math.inf
+
+    def solution(self) -> Solution:
+        problem, inside = self._problem, self._inner.solution()
+        if self._earlier is not None and inside.status != Status.OPTIMAL:
+            return self._earlier
+        value, bound, status = problem.of(inside.value), problem.of(inside.bound), inside.status
+        if status == Status.INFEASIBLE or self._is_outside_the_domain(bound):
+            return self._with_no_point(inside)
+        if inside.x is None or self._is_outside_the_domain(value):
+            return Solution(Status.LIMIT, bound)
+        outside = attrs.evolve(inside, value=value, bound=bound)
+        if inside.duals is not None:
+            outside = attrs.evolve(outside, duals=inside.duals * problem.slope(inside.value))
+        if math.isinf(value):
+            return attrs.evolve(outside, status=Status.UNBOUNDED, duals=None)
+        if status == Status.UNBOUNDED and problem.cap is None:  # a product that falls to zero
+            return attrs.evolve(outside, status=Status.NOT_ATTAINED)
+        if value == problem.cap:
+            status, value = Status.OPTIMAL, problem.value_at(inside.x)
+            outside = attrs.evolve(outside, value=value, ray=None, pole=None)
+        if abs(value - bound) <= ROUNDING * problem.size_at(inside.x):
+            bound = value
+        if relative_gap(value, bound) > max(self._rtol, ROUNDING):
+            value = problem.value_at(inside.x)
+            return attrs.evolve(outside, status=Status.LIMIT, value=value, ray=None, duals=None)
+        return attrs.evolve(outside, status=status, bound=bound)
+
+    def _with_no_point(self, inside: Solution) -> Solution:
+        if self._problem.shift is None and inside.status == Status.INFEASIBLE:
+            raise UnsupportedError(
+                "No feasible point has every factor of the product positive. "
+                "Either the product is always zero, or the model is infeasible."
+            )
+        cause = inside.cause if inside.x is None else "The logarithm's argument is never positive."
+        return Solution(
+            Status.INFEASIBLE, direction_of(self._problem.sense) * math.inf, cause=cause
+        )
