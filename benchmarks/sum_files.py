@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.sum_families import CASES
-from fracopt import SumProblem
+from benchmarks.sum_families import CASES, CONVEX_CASES, LOG_CASES
+from fracopt import LogRatioProblem, SumProblem
 
-Known = Iterator[tuple[str, SumProblem, float]]
+Known = Iterator[tuple[str, SumProblem | LogRatioProblem, float]]
 
 
 def _small(path: Path) -> Known:
@@ -22,7 +22,7 @@ def _small(path: Path) -> Known:
 
 
 def _generated(path: Path) -> Known:
-    families = {family.__name__: family for family in CASES}
+    families = {family.__name__: family for family in (*CASES, *CONVEX_CASES, *LOG_CASES)}
     for row in csv.DictReader(path.read_text("utf-8").splitlines()):
         sizes = [int(row[key]) for key in ("p", "rows", "n", "seed")]
         yield f"{row['family']}{sizes}", families[row["family"]](*sizes), float(row["value"])
@@ -39,5 +39,7 @@ def _assortments(path: Path) -> Known:
 SETS = {
     "small": ("sums/small.json", _small),
     "generated": ("sums/answers.csv", _generated),
+    "capture and queues": ("sums/applied.csv", _generated),
+    "links": ("sums/links.csv", _generated),
     "published assortments": ("sums/assortment.json.gz", _assortments),
 }

@@ -7,7 +7,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.optimize import LinearConstraint
@@ -89,6 +89,7 @@ def test_integer_problems_agree_with_enumeration(data, sense, backend, most_list
     assert float(exact_sum(C, D, result.x)) == pytest.approx(float(best), rel=1e-7, abs=0)
 
 
+@example(np.random.default_rng(11374), "max", "big M", True, "scipy")  # a switch that leaks
 @given(
     seeds, senses, st.sampled_from(["box", "equality", "loose", "big M"]), st.booleans(), backends
 )

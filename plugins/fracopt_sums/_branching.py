@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from fracopt_sums._arrays import Floats, totals_by
+from fracopt_sums._arrays import Flags, Floats, totals_by
 from fracopt_sums._kinds.base import Kind
 from fracopt_sums._lp import Relaxed
 from fracopt_sums._nodes import Node, Split
@@ -19,16 +19,16 @@ _SOLVER_NOISE = 1e-6  # of the terms; fixing every variable is a surer way to en
 class Brancher:
     """Splits for a term if the relaxation's errors explain the gap, and else on an integer."""
 
-    def __init__(self, kinds: list[Kind]) -> None:
+    def __init__(self, kinds: list[Kind], whole: Flags) -> None:
         self._terms, self._usual = kinds[0].terms, kinds[0].usual
         self._kind_of = {i: kind for kind in kinds for i in kind.rows.tolist()}
-        self._needs_splits = np.array(
-            [bool(self._kind_of[i].tightened) for i in range(len(self._usual))]
-        )
-        whole, (i, j, c, d) = self._terms.region.integrality, self._terms.entries
+        self._needs_splits = np.zeros(len(self._usual), dtype=bool)
+        for kind in kinds:
+            self._needs_splits[kind.rows] = bool(kind.tightened)
+        self._is_all_whole, (i, j, c, d) = whole.all(), self._terms.entries
+        whole = np.append(whole, False)  # homogeneous variables have one more
         own = whole[j]
         self._entries = i[own], whole.cumsum()[j[own]] - 1, c[own], d[own]
-        self._is_all_whole = whole.all()
 
     def errors(self, point: Relaxed) -> Floats:
         """How far each term is above its t at the point; infinite where its D is zero."""
@@ -78,9 +78,8 @@ class Brancher:
     def _on_term(self, node: Node, values: Floats, errors: Floats) -> Split | None:
         """For the term with the largest error that has a split."""
         for i in np.argsort(-errors).tolist():
-            if errors[i] > ROUNDING * abs(values[i]) and (
-                split := self._kind_of[i].split(node, i, values)
-            ):
+            has_error = errors[i] > ROUNDING * abs(values[i])
+            if has_error and (split := self._kind_of[i].split(node, i, values)):
                 return split
         return None
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 import fracopt
 from fracopt_sums._arrays import Floats
 from fracopt_sums._terms import Terms
-from fracopt_sums._tolerances import CANCELLED, HORIZON, LP_ERROR
+from fracopt_sums._tolerances import HORIZON, LP_ERROR
 
 _MOST_STEPS = 100
 _FIRST_LIMIT = 0.5  # of the move that would change some denominator by its own size
@@ -26,16 +27,12 @@ def descent(terms: Terms, lp: fracopt.Relaxation, x: Floats, rtol: float) -> Ite
     """
     region = terms.region
     limits, last = np.where(region.integrality, 0.0, _FIRST_LIMIT), np.zeros(len(x))
-    magnitudes, is_inequality = abs(region.A), region.row_lower < region.row_upper
     value = terms.values(x).sum()
     for _ in range(_MOST_STEPS):
         reach = limits * np.minimum(terms.reach(x), HORIZON * (1 + abs(x)))
         reach = np.minimum(reach, (_FARTHEST - abs(x)).clip(min=0.0))
         lower, upper = np.maximum(region.lower, x - reach), np.minimum(region.upper, x + reach)
-        # A far point counts only if it holds its rows by more than their rounding.
-        margin = CANCELLED * (magnitudes @ np.maximum(abs(lower), abs(upper))) * is_inequality
-        sides = region.row_lower + margin, region.row_upper - margin
-        lp.update(fracopt.Region(region.A, *sides, lower, upper, region.integrality))
+        lp.update(attrs.evolve(region, lower=lower, upper=upper))
         gradient = terms.gradient(x) * ~region.integrality
         step = lp.minimise(gradient[None], "point").points[0].clip(lower, upper) - x
         if not -gradient @ step > rtol * abs(value):

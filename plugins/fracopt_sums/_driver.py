@@ -43,7 +43,7 @@ class SumDriver:
         tree = Tree(state, *root)
         self._strategy.run(tree)
         if state.status is Status.LIMIT:
-            self._context.stop(tree.obstacles.reason)
+            self._context.stop(tree.stalling.reason)
 
     def bounds(self) -> tuple[float, float]:
         if self._single is not None:
@@ -70,4 +70,6 @@ class SumDriver:
         if self._state is None:
             return Solution(Status.LIMIT, bound)
         incumbent = self._state.incumbent
-        return Solution(self._state.status, bound, value, incumbent.x, ray=incumbent.ray)
+        return Solution(
+            self._state.status, bound, value, incumbent.x, ray=incumbent.ray, pole=incumbent.pole
+        )

@@ -40,7 +40,8 @@ class Improver:
             return
         self.take_steps()
         if (x := incumbent.x) is not None and not terms.region.integrality.all():
-            with contextlib.closing(fracopt.Relaxation(context, terms.typical())) as lp:
+            lp = fracopt.Relaxation(context, terms.typical(), context.backend)
+            with contextlib.closing(lp):
                 for point in descent(terms, lp, x, _SHARE_OF_RTOL * context.rtol):
                     incumbent.offer(point[None])
                     self.lps += 1

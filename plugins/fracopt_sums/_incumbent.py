@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 import fracopt
-from fracopt_sums._arrays import Flags, Floats, rounded
+from fracopt_sums._arrays import MOST_NUMBERS, Flags, Floats, compact, dense, rounded
 from fracopt_sums._terms import Terms
-from fracopt_sums._tolerances import LP_ERROR, ROUNDING, ZERO_GAP
+from fracopt_sums._tolerances import CANCELLED, LP_ERROR, ROUNDING, ZERO_GAP
 
 _SHARE_OF_RTOL = 0.9  # the rest is for rounding, when the value is recomputed from the user's data
 _CANCELLING = 1e-3  # of its terms; a smaller value is too fine a unit for them
@@ -25,6 +25,7 @@ class _Best:
     size: float = 0.0
     x: Floats | None = None
     ray: Floats | None = None
+    pole: Floats | None = None
 
 
 class Incumbent:
@@ -36,7 +37,8 @@ class Incumbent:
     def __init__(self, context: fracopt.SolveContext, terms: Terms) -> None:
         self._terms, self._rtol = terms, max(context.rtol, ROUNDING)
         self._checker = fracopt.CheckedOracle(context, terms.typical(), in_plane=False)
-        self._magnitudes = abs(terms.region.A)
+        self._A = compact(terms.region.A)
+        self._magnitudes = abs(self._A)
         # A denominator of whole variables has only rounding error, and any other has an LP's.
         is_exact = terms.magnitudes.D @ ~terms.region.integrality == 0
         self._noise = np.where(is_exact, ROUNDING, LP_ERROR)
@@ -57,8 +59,12 @@ class Incumbent:
         return self._best.ray
 
     @property
+    def pole(self) -> Floats | None:
+        return self._best.pole
+
+    @property
     def unit(self) -> float:
-        """In which the ratios must be measured to resolve the gap; 0 if nothing tells."""
+        """In which the terms must be measured to resolve the gap; 0 if nothing tells."""
         return 0.0 if self.x is None else max(abs(self.value), _CANCELLING * self._best.size)
 
     def is_proven_by(self, bound: float) -> bool:
@@ -76,7 +82,7 @@ class Incumbent:
         points = points[better[values[better].argsort()]].clip(region.lower, region.upper)
         # The core's check is slow, and most rounded points fail it by far.
         for x in points[~self._broken_rows(points, _CLEARLY, _CLEARLY).any(axis=1)]:
-            found = self._evaluated(x)
+            found = self._evaluated(x) or self._evaluated_inside(x)
             if found is not None and found.value < self.value:
                 self._best = found
                 self.first = found.x if self.first is None else self.first
@@ -101,9 +107,9 @@ class Incumbent:
         """Lower the cutoff to a value that points reach, or tend to."""
         self.cutoff = min(self.cutoff, self._cutoff_for(value, size, _SHARE_OF_RTOL))
 
-    def escape(self, x: Floats, ray: Floats | None) -> None:
+    def escape(self, x: Floats, *, ray: Floats | None = None, pole: Floats | None = None) -> None:
         """Note that the sum falls without end from x: along the ray, or else towards a pole."""
-        self._best = _Best(-math.inf, 0.0, x, ray)
+        self._best = _Best(-math.inf, 0.0, x, ray, pole)
         self.cutoff = -math.inf
 
     def _cutoff_for(self, value: float, size: float, share: float) -> float:
@@ -117,6 +123,19 @@ class Incumbent:
             return None
         size = size or self._least_change(x)
         return _Best(float(rounded(self._terms.values(x).sum(), np.array(size))), size, x + 0.0)
+
+    def _evaluated_inside(self, x: Floats) -> _Best | None:
+        """A far point passes the core's check only if it holds its rows by more than rounding."""
+        region = self._terms.region
+        activity, margin = self._A @ x, CANCELLED * (self._magnitudes @ abs(x))
+        free = np.flatnonzero(~region.integrality & (region.lower < x) & (x < region.upper))
+        push = activity.clip(region.row_lower + margin, region.row_upper - margin) - activity
+        rows = np.flatnonzero(push)
+        if not (margin[rows] > _CLEARLY).any() or not 0 < len(rows) * len(free) <= MOST_NUMBERS:
+            return None
+        moved = x.copy()
+        moved[free] += np.linalg.lstsq(dense(self._A[rows][:, free]), push[rows])[0]
+        return self._evaluated(moved)
 
     def _least_change(self, x: Floats) -> float:
         """Of the sum, by one variable's move. It is the only scale where every numerator is 0."""
@@ -134,14 +153,12 @@ class Incumbent:
         with them, so it could take a value that no feasible point has.
         """
         broken = self._broken_rows(x[None], LP_ERROR, 0.0)[0]
-        if not broken.any():
-            return False
-        suspects = abs(x) * (self._magnitudes.T @ broken > 0)
+        suspects = abs(x) * (broken @ self._magnitudes > 0)
         return bool((self._terms.magnitudes.D @ suspects > _CLEARLY * self._terms.at(x)[1]).any())
 
     def _broken_rows(self, points: Floats, relative: float, absolute: float) -> Flags:
         region = self._terms.region
-        activity = (region.A @ points.T).T
+        activity = (self._A @ points.T).T
         excess = np.maximum(region.row_lower - activity, activity - region.row_upper)
         broken: Flags = excess > (self._magnitudes @ (relative * abs(points.T) + absolute)).T
         return broken

@@ -9,9 +9,10 @@ import numpy as np
 
 import fracopt
 from fracopt import Region
-from fracopt_sums._arrays import Entries, Floats, assembled, entries_of, power_of_two
+from fracopt_sums._arrays import Entries, Floats, Indices, assembled, entries_of, power_of_two
 from fracopt_sums._kinds.base import Kind
 from fracopt_sums._nodes import Node
+from fracopt_sums._tolerances import LP_ERROR
 
 _LARGEST_ENTRY = 1e9  # times a typical one; solvers refuse much larger ones
 
@@ -36,6 +37,9 @@ class NodeLP:
 
     Its rows are the region's, those that define D and N, Σt ≤ cutoff, and the cuts. It measures t,
     D and N in powers of two near the `sizes` that it is given.
+
+    In homogeneous variables, each integer is y/s for a y among `scaled_integers`. Its bounds are
+    then two more rows.
     """
 
     def __init__(
@@ -43,8 +47,9 @@ class NodeLP:
         context: fracopt.SolveContext,
         kinds: list[Kind],
         sizes: tuple[float, Floats, Floats],
+        scaled_integers: Indices,
     ) -> None:
-        terms, (i, j, typical) = kinds[0].terms, _pattern(kinds)
+        terms, (i, j, typical) = kinds[0].terms, _pattern(kinds, scaled_integers, sizes[0])
         region, (p, n), m = terms.region, terms.C.shape, len(terms.region.row_lower)
         units = power_of_two(np.r_[np.ones(n), np.full(p, sizes[0]), sizes[1], sizes[2]])
         defined = np.unique(j[j >= n + p]) - n - p  # among every D and then every N
@@ -53,7 +58,8 @@ class NodeLP:
         self._kinds, self._n, self._t_unit = kinds, n, units[n]
         self._columns = np.r_[n : n + 2 * p, np.flatnonzero(region.integrality)]
         self._units, self._cutoff_row = units[self._columns], m + len(defined)
-        self._sum = np.r_[np.ones(p), np.zeros(len(self._columns) - p)]
+        self._scaled = scaled_integers
+        self._sum = np.r_[np.ones(p), np.zeros(len(self._columns) + len(scaled_integers) - p)]
 
         typical = np.where(j < n, typical / self._t_unit, typical)
         self._order = order = np.lexsort((j, i))  # of the kinds' coefficients in the matrix
@@ -88,14 +94,24 @@ class NodeLP:
         )
         self._region, costs = lifted.relaxed(), np.zeros(len(kept))
         costs[n : n + p] = 1.0
-        self.relaxation = fracopt.Relaxation(context, fracopt.Problem.linear(costs, lifted))
+        self.relaxation = fracopt.Relaxation(
+            context, fracopt.Problem.linear(costs, lifted), context.backend
+        )
 
     def load(self, node: Node, cutoff: float) -> None:
         old = self._region
         self._box = node.lower.copy(), node.upper.copy()
         lower, upper = old.lower.copy(), old.upper.copy()
-        lower[self._columns], upper[self._columns] = self._box / self._units
+        lower[self._columns], upper[self._columns] = (
+            np.array(self._box)[:, : len(self._units)] / self._units
+        )
         cuts = [kind.cuts(node) for kind in self._kinds]
+        if len(y := self._scaled):
+            ends, signs = np.array(node.integers), self._t_unit * np.array([[-1.0], [1.0]])
+            on_s = -signs * np.where(np.isinf(ends), 0.0, ends)
+            cuts.append(([signs + 0 * on_s, on_s], np.where(np.isinf(ends), np.inf, 0.0)))
+            # A row holds only to a tolerance, which a big M would turn into flow. A bound is exact.
+            lower[y], upper[y] = np.where(ends[0] < 0, -np.inf, 0), np.where(ends[1] > 0, np.inf, 0)
         entries = np.concatenate([block for blocks, _ in cuts for block in blocks], axis=None)
         entries = entries[self._order] * self._to_units
         divisors = np.maximum.reduceat(abs(entries) / self._largest, self._starts).clip(min=1.0)
@@ -113,18 +129,29 @@ class NodeLP:
         """As `Relaxation.minimise`, for rows of weights on a node's entries."""
         columns, units = self._columns, self._units
         costs = np.zeros((len(weights), len(self._region.lower)))
-        costs[:, columns] = weights * units
+        costs[:, columns] = weights[:, : len(units)] * units
         answer = self.relaxation.minimise(costs, purpose, enough)
         x, reduced = answer.points, answer.reduced_costs[:, columns] / units
-        return Relaxed(answer.bounds, x[:, : self._n], x[:, columns] * units, reduced, *self._box)
+        x, values = x[:, : self._n], x[:, columns] * units
+        if len(self._scaled):
+            integers = x[:, self._scaled] / np.maximum(x[:, -1:], LP_ERROR)
+            values, reduced = (
+                np.hstack([values, integers]),
+                np.pad(reduced, [(0, 0), (0, integers.shape[1])]),
+            )
+        return Relaxed(answer.bounds, x, values, reduced, *self._box)
 
 
-def _pattern(kinds: list[Kind]) -> Entries:
-    """The entries of the cuts of one kind after another."""
+def _pattern(kinds: list[Kind], scaled_integers: Indices, t_size: float) -> Entries:
+    """The entries of the cuts of one kind after another, and then of the integers' bounds."""
     blocks, first = [], 0
     for kind in kinds:
         own = kind.pattern()
         blocks += [(first + i, j, typical) for i, j, typical in own]
         first += own[0][0].max() + 1
+    rows, s = first + np.arange(2 * len(scaled_integers)), kinds[0].terms.D.shape[1] - 1
+    blocks += [
+        (rows, np.resize(j, len(rows)), np.full(len(rows), t_size)) for j in (scaled_integers, s)
+    ]
     i, j, typical = (np.concatenate(part, axis=None) for part in zip(*blocks, strict=True))
     return i, j, typical

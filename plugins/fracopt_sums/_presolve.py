@@ -87,13 +87,12 @@ def _logarithms(problem: LogRatioProblem) -> LogTerms:
     p, gains = len(problem.beta), problem.weights * (1 if problem.sense == "max" else -1)
     labels = np.r_[:p, np.flatnonzero(gains == 0)]
     gains = gains[labels]
+    # Rows among every N and then every D.
     tops = labels + p * ((gains < 0) | (np.arange(len(labels)) >= p))
     bottoms = np.where(gains == 0, tops, (tops + p) % (2 * p))
     forms = compact(sp.vstack([problem.C, problem.D], format="csr"))
-    constants, weights = (
-        np.r_[problem.alpha, problem.beta],
-        np.where(gains, abs(gains), abs(gains).max() or 1.0),
-    )
+    constants = np.r_[problem.alpha, problem.beta]
+    weights = np.where(gains, abs(gains), abs(gains).max() or 1.0)
     ratios = -forms[tops], -constants[tops], forms[bottoms], constants[bottoms]
     return LogTerms(*ratios, problem.region, labels.tolist(), weights)
 
@@ -102,13 +101,9 @@ def _with_positive_forms(context: fracopt.SolveContext, terms: Terms) -> SumProb
     """A sum with every D and then every N as a denominator, on a region where none is negative."""
     forms = sp.vstack([sp.csr_array(terms.D), sp.csr_array(-terms.C)], format="csr")
     constants, region = np.r_[terms.beta, -terms.alpha], terms.region
-    rows = np.flatnonzero(
-        least_on_box(entries_of(forms), constants, region.lower, region.upper) < 0
-    )
-    if len(rows):
+    least = least_on_box(entries_of(forms), constants, region.lower, region.upper)
+    if len(rows := np.flatnonzero(least < 0)):
         region = region.with_rows(forms[rows], -constants[rows], np.full(len(rows), np.inf))
-    nothing = np.zeros((1, forms.shape[1]))
-    region = fracopt.normalise(
-        context, SumProblem(nothing, nothing, beta=1.0, region=region)
-    ).region
+    zeros = np.zeros((1, forms.shape[1]))
+    region = fracopt.normalise(context, SumProblem(zeros, zeros, beta=1, region=region)).region
     return SumProblem(forms, forms, beta=constants, region=region)

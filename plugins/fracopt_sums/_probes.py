@@ -91,12 +91,15 @@ class Probes:
         ray: Floats = found.x
         return ray if linear.falls_towards(ray, terms.at(x)[1], LP_ERROR) else None
 
-    def reaches_pole(self, i: int, region: Region, x: Floats) -> bool:
-        """Whether the sum goes to −∞ from x to a zero of D[i], in a region with fixed integers."""
+    def pole(self, i: int, region: Region, x: Floats) -> Floats | None:
+        """A zero of D[i] towards which the sum goes to −∞ from x, if the integers are fixed."""
         terms, (c, d) = self.terms, self.terms.row(i)
         zeros = region.relaxed().with_rows(d, -terms.beta[i], -terms.beta[i])
         found = self._least(c, zeros, "sign").point
-        return found is not None and terms.falls_towards(found.x, terms.at(x)[1], LP_ERROR)
+        end: Floats | None = None if found is None else found.x
+        return (
+            end if end is not None and terms.falls_towards(end, terms.at(x)[1], LP_ERROR) else None
+        )
 
     def _least(
         self, costs: Floats, region: Region, purpose: str, constant: float = 0.0

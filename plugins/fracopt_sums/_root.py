@@ -8,70 +8,76 @@ import math
 import numpy as np
 
 import fracopt
-from fracopt_sums._arrays import MOST_NUMBERS, Floats, Indices, dense, least_total, rounded
-from fracopt_sums._kinds import Concave, Convex, General, Kind, Logarithm, Submodular, classified
+from fracopt_sums._arrays import MOST_NUMBERS, Flags, Floats, Indices, dense, least_total, rounded
+from fracopt_sums._kinds import Concave, General, Kind, Linear, Logarithm, Reciprocal, classified
 from fracopt_sums._nodes import Node
 from fracopt_sums._space import HomogeneousSpace, OwnSpace, Space
 from fracopt_sums._state import State
-from fracopt_sums._tolerances import CANCELLED, HORIZON, LP_ERROR
+from fracopt_sums._tolerances import CANCELLED, LP_ERROR
 
 _NEAR_ENOUGH = 0.005  # of a least ratio; tightening does the rest
-_FEW_TERMS = 10
+_FEW = 8  # terms, or integers
 
 
 def first_node(state: State) -> tuple[Space, list[Kind], Node] | None:
     """The variables to relax the sum in, its kinds of term, and the root. None if infeasible."""
-    terms, region, incumbent = state.terms, state.terms.region, state.incumbent
-    p, rows = len(terms.beta), classified(terms)
-    is_homogeneous = not region.is_integer and _gains_by_homogenising(rows)
-    if (start := state.context.start_point(len(region.lower))) is not None:
-        incumbent.offer(start[None])
-    with contextlib.closing(survey := _Survey(state)):
-        widest = survey.widest()
-        if widest == -math.inf:
+    terms, region, p = state.terms, state.terms.region, len(state.floors)
+    rows, whole = classified(terms), region.integrality
+    is_homogeneous = _gains_by_homogenising(rows, p, int(whole.sum()))
+    needs_lps = np.ones(p, dtype=bool)
+    for kind, own in rows.items():
+        if issubclass(kind, Reciprocal) and not is_homogeneous:
+            needs_lps[own] = (state.floors[own] == 0) & (
+                kind is Concave
+            )  # else D's range bounds it
+    if (start := state.context.start_point(len(whole))) is not None:
+        state.incumbent.offer(start[None])
+    with contextlib.closing(lps := _RegionLPs(state)):
+        if (widest := lps.widest()) == -math.inf:
             state.raise_bound(math.inf)
             return None
-        if p > _FEW_TERMS:  # the rest may take long, and a limit may come first
+        if p > _FEW:  # those LPs take long, and a limit may come first
             state.improver.polish()
-        least, wanted = np.full(p, -np.inf), np.ones(p, dtype=bool)
-        if not is_homogeneous:  # the range of D then bounds k + c/D, with no LP
-            wanted[rows.get(Convex, [])] = wanted[rows.get(Submodular, [])] = False
-            wanted[rows.get(Concave, [])] = state.floors[rows.get(Concave, [])] == 0
-        least[wanted] = survey.least_terms(np.flatnonzero(wanted))
+        least = lps.least_terms(needs_lps)
     state.raise_bound(least_total(least))
-    if (not region.is_integer or (least[wanted] == -math.inf).any()) and not state.seek_a_point():
+    needs_a_point = is_homogeneous or not whole.any() or (least[needs_lps] == -math.inf).any()
+    if needs_a_point and not state.seek_a_point():
         return None
-    seen = np.where(survey.greatest_denominators > 0, survey.greatest_denominators, 1.0)
-    if is_homogeneous and incumbent.x is not None:
-        usual = terms.at(incumbent.x)[1]
-        # A logarithm's error grows with the factor that its D spans. That is least if the mean
-        # follows all denominators alike, and not the few that are small at the incumbent.
-        if Logarithm in rows and widest < math.inf and (seen < HORIZON * usual).all():
-            usual = np.maximum(usual, seen)
-        space: Space = HomogeneousSpace(state, usual, is_bounded=widest < math.inf)
-        rows = classified(space.terms)
-    else:
+    if whole.any() or not is_homogeneous:  # else the search often ends sooner than a descent
         state.improver.polish()
-        space = OwnSpace(state, seen if incumbent.x is None else terms.at(incumbent.x)[1])
-    (d_low, d_high), whole = space.denominator_box, region.integrality
+    x, seen = state.incumbent.x, lps.greatest_denominators
+    usual = np.where(seen > 0, seen, 1.0) if x is None else terms.at(x)[1]
+    space: Space = (
+        HomogeneousSpace(state, usual, is_bounded=widest < math.inf)
+        if is_homogeneous and x is not None
+        else OwnSpace(state, usual)
+    )
+    d_low, d_high = space.denominator_box
     lower = np.concatenate([least, d_low, region.lower[whole]])
     upper = np.concatenate([np.full(p, np.inf), d_high, region.upper[whole]])
-    kinds = [kind(space.terms, own, space.usual) for kind, own in rows.items()]
+    rows = rows if space.terms is terms else classified(space.terms)
+    ratios = -np.ones(p) if x is None else terms.ratios(x)
+    kinds = [kind(space.terms, own, space.usual, ratios) for kind, own in rows.items()]
     return space, kinds, Node(p, lower, upper, least_total(least))
 
 
-def _gains_by_homogenising(rows: dict[type[Kind], Indices]) -> bool:
-    """It takes one dimension from the search, but makes each k + c/D a general ratio."""
-    general, convex, concave = (len(rows.get(kind, [])) for kind in (General, Convex, Concave))
-    return Logarithm in rows or general >= max(convex + concave, 1)
+def _gains_by_homogenising(rows: dict[type[Kind], Indices], terms: int, integers: int) -> bool:
+    """That takes one dimension from the search, but makes general terms of the simpler kinds.
+
+    It also makes rows of the integers' bounds, which reduced costs then cannot tighten.
+    """
+    if integers and max(terms, integers) > _FEW:
+        return False
+    gaining = sum(len(own) for kind, own in rows.items() if kind in (General, Logarithm))
+    return gaining >= max(terms - gaining - len(rows.get(Linear, [])), 1)
 
 
-class _Survey:
+class _RegionLPs:
     """LPs over the region itself. Each of their points is offered to the incumbent."""
 
     def __init__(self, state: State) -> None:
         self._state, self._terms = state, state.terms
-        self._lp = fracopt.Relaxation(state.context, state.terms.typical())
+        self._lp = fracopt.Relaxation(state.context, state.terms.typical(), state.context.backend)
         self._least_seen = np.full(len(state.floors), np.inf)
         self.greatest_denominators = state.floors
 
@@ -81,16 +87,14 @@ class _Survey:
         weights = 1 / np.where(units, units, 1.0)
         return -float(self._minimise(-weights[None] @ self._terms.D)[0])
 
-    def least_terms(self, rows: Indices) -> Floats:
-        """One is −∞ if a ray or a zero of its D is in the way."""
-        batches = np.array_split(rows, 1 + len(rows) * max(self._terms.C.shape) // MOST_NUMBERS)
-        bounds = np.full(len(self._least_seen), -np.inf)
-        for batch in batches:
+    def least_terms(self, wanted: Flags) -> Floats:
+        """A bound under each. It is −∞ if not wanted, or if a ray or a zero of D is in the way."""
+        rows, bounds = np.flatnonzero(wanted), np.full(len(wanted), -np.inf)
+        for batch in np.array_split(rows, 1 + len(rows) * max(self._terms.C.shape) // MOST_NUMBERS):
             self._bound_ratios(batch, bounds)
         # With no point seen at which a D is positive, its bound may be far too low.
-        return self._terms.least_of(
-            np.where(self._least_seen < np.inf, bounds, -np.inf)[rows], rows
-        )
+        bounds[self._least_seen == np.inf] = -np.inf
+        return self._terms.least_of(bounds, np.arange(len(bounds)))
 
     def _bound_ratios(self, rows: Indices, bounds: Floats) -> None:
         """Raise these bounds by Dinkelbach's method."""

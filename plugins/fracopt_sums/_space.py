@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
+import numpy as np
+
 from fracopt_sums._arrays import Floats, entries_of
 from fracopt_sums._state import State
 from fracopt_sums._terms import homogenised, least_on_box
@@ -16,7 +18,7 @@ _ROOM = 1.001  # the mean of the denominators is 1 only to within rounding
 class OwnSpace:
     """The problem's own variables. `usual` holds a typical value of each denominator."""
 
-    far_ratio = None
+    far_ratio, scaled_integers = None, np.zeros(0, np.intp)
 
     def __init__(self, state: State, usual: Floats) -> None:
         self.terms, self.usual, self._state = state.terms, usual, state
@@ -29,8 +31,7 @@ class OwnSpace:
         return self.usual if x is None else self.terms.at(x)[1]
 
     def offer(self, points: Floats) -> None:
-        if self._state.incumbent.offer(points) and self.terms.region.is_integer:
-            self._state.improver.take_steps()
+        self._state.offer(points)
 
     def offer_minimiser(self, point: Floats) -> None:
         self.offer(point[None])
@@ -47,6 +48,7 @@ class HomogeneousSpace:
         self.terms = homogenised(state.terms, 1 / (len(usual) * usual))
         self.usual, self._state, self._is_bounded = usual, state, is_bounded
         self.denominator_box = 0 * usual, _ROOM * len(usual) * usual
+        self.scaled_integers = np.flatnonzero(state.terms.region.integrality)
         self.far_ratio: int | None = None
 
     def usual_at_incumbent(self) -> Floats:
@@ -54,12 +56,14 @@ class HomogeneousSpace:
 
     def offer(self, points: Floats) -> None:
         near = points[points[:, -1] * HORIZON > 1]
-        self._state.incumbent.offer(near[:, :-1] / near[:, -1:])
+        self._state.offer(near[:, :-1] / near[:, -1:])
 
     def offer_minimiser(self, point: Floats) -> None:
         """Where dividing by s gives no feasible point, an LP seeks one with the same ratios."""
         state, incumbent = self._state, self._state.incumbent
         self.offer(point[None])
+        if len(self.scaled_integers):
+            return
         values = self.terms.values(point, self.usual / HORIZON)
         value = float(values.sum())
         if value >= incumbent.cutoff:

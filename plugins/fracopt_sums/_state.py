@@ -9,6 +9,7 @@ import numpy as np
 
 import fracopt
 from fracopt import Region, Status
+from fracopt_sums._arrays import Floats
 from fracopt_sums._improvement import Improver
 from fracopt_sums._incumbent import Incumbent
 from fracopt_sums._presolve import prepared
@@ -47,6 +48,11 @@ class State:
             return Status.OPTIMAL
         return Status.INFEASIBLE if bound == math.inf else Status.LIMIT
 
+    def offer(self, points: Floats) -> None:
+        """A new incumbent's integers have been rounded, so steps may improve it."""
+        if self.incumbent.offer(points) and self.terms.region.is_integer:
+            self.improver.take_steps()
+
     def seek_a_point(self) -> bool:
         """Ask the backend for one, unless there is an incumbent. False if there is none."""
         if self.incumbent.x is None:
@@ -68,7 +74,7 @@ class State:
         # The first point is tried first, as a descent may have taken the incumbent very far out.
         for x, i in itertools.product((self.incumbent.first, self.incumbent.x), falling):
             if x is not None and (ray := self.probes.falling_ray(i, x)) is not None:
-                return self.incumbent.escape(x, ray)
+                return self.incumbent.escape(x, ray=ray)
         return None
 
     def seek_a_pole(self, falling: list[int], region: Region) -> None:
@@ -78,5 +84,7 @@ class State:
             return
         x = self.probes.point(region.relaxed())
         x = None if x is None else self.incumbent.checked(x)
-        if x is not None and any(self.probes.reaches_pole(i, region, x) for i in falling):
-            self.incumbent.escape(x, None)
+        for i in falling:
+            if x is not None and (pole := self.probes.pole(i, region, x)) is not None:
+                self.incumbent.escape(x, pole=pole)
+                return

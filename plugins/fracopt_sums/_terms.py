@@ -6,6 +6,7 @@ import functools
 
 import attrs
 import numpy as np
+import scipy.sparse as sp
 
 from fracopt import Problem, Region
 from fracopt_sums._arrays import (
@@ -133,8 +134,8 @@ class Terms:
         own = self.magnitudes
         sizes = own.D.sum(axis=1) + own.beta
         weights = 1 / np.where(sizes, sizes, 1.0)
-        constants = {"alpha": weights @ own.alpha, "beta": weights @ own.beta}
-        return Problem(weights @ own.C, weights @ own.D, **constants, region=self.region)
+        alpha, beta = float(weights @ own.alpha), float(weights @ own.beta)
+        return Problem(weights @ own.C, weights @ own.D, alpha=alpha, beta=beta, region=self.region)
 
 
 @attrs.frozen(eq=False)
@@ -197,7 +198,9 @@ def homogenised(terms: Terms, weights: Floats) -> Terms:
     region = terms.region
     m, n = region.A.shape
     C, D = (
-        compact(assembled((len(v), n + 1), entries_of(M), entries_of(v[:, None], 0, n)))
+        np.hstack([M, v[:, None]])
+        if isinstance(M, np.ndarray)
+        else sp.hstack([M, sp.csr_array(v[:, None])], "csr")
         for M, v in ((terms.C, terms.alpha), (terms.D, terms.beta))
     )
     # Each finite side becomes a row a·y − side·s, save a bound of 0, which stays a bound.

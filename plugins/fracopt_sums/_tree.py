@@ -16,13 +16,13 @@ from fracopt_sums._enumeration import exhaust
 from fracopt_sums._kinds import Kind
 from fracopt_sums._lp import NodeLP, Relaxed
 from fracopt_sums._nodes import Node, OpenNodes
-from fracopt_sums._obstacles import Obstacles
 from fracopt_sums._space import Space
+from fracopt_sums._stalling import Stalling
 from fracopt_sums._state import State
 from fracopt_sums._tolerances import LP_ERROR
 
 _NODES_WITHOUT_A_POINT = 20  # after which the backend is asked for one
-_STALE_UNIT = 100  # the factor by which the incumbent's value or denominators may drift
+_STALE_UNIT = 100  # the factor by which the incumbent's denominators may drift from the LP's units
 _MOST_ROUNDS = 20  # of tangents, in one call of `relax`
 _DESCENT_LPS = 3  # that each node earns, from the third on
 _MANY_TERMS = 12  # with more that are not convex the gap may stay open, so restarts look for points
@@ -36,21 +36,18 @@ class Tree:
         self._state, self._space, self._kinds = state, space, kinds
         self._incumbent, self._whole = state.incumbent, state.terms.region.integrality
         self._is_mixed = self._whole.any() and not self._whole.all()
-        self._brancher = Brancher(kinds)
+        self._brancher = Brancher(kinds, self._whole)
         self._tightened = np.zeros((2, root.p), dtype=bool)
         for kind in kinds:
             self._tightened[:, kind.rows] = [[symbol in kind.tightened] for symbol in "tD"]
             kind.narrow(root)
-        self.obstacles = Obstacles(space, state.floors)
+        self.stalling = Stalling(space, state.floors)
         cuts = sum(kind.cuts_per_term * len(kind.rows) for kind in kinds)
         self._open = OpenNodes(2 * root.lower.nbytes + sum(space.terms.region.A.shape) + 9 * cuts)
         self._open.push(root)
-        least = root.terms[0]
-        self._build_lp(
-            self._incumbent.unit or abs(least).max(where=np.isfinite(least), initial=0.0) or 1.0
-        )
         self._node, self._visited, self._purpose = root, 0, "step"
         self._point: Relaxed | None = None
+        self._lp = self._new_lp()
 
     def next_node(self) -> bool:
         """Take the next node in hand. False if the search is over."""
@@ -58,7 +55,7 @@ class Tree:
         if self._visited == _NODES_WITHOUT_A_POINT and not state.seek_a_point():
             return False
         self._raise_bound(math.inf)
-        has_stalled = self.obstacles.have_stalled(self._incumbent.cutoff - state.bounds()[1])
+        has_stalled = self.stalling.has_stalled(self._incumbent.cutoff - state.bounds()[1])
         if state.status is Status.LIMIT:
             self._improve(is_last_chance=has_stalled or self._open.bound == math.inf)
         node = self._open.pop(self._incumbent.cutoff)
@@ -104,7 +101,7 @@ class Tree:
         if self._is_closed() or self._has_a_zero():
             return
         split = self._brancher.split(node, self._point, self._incumbent.cutoff - node.bound)
-        self.obstacles.note(node, split, is_blind=self._point is None)
+        self.stalling.note(node, split, is_blind=self._point is None)
         for half in reversed(node.halves(*split) if split else ()):
             self._open.push(half)
 
@@ -114,7 +111,7 @@ class Tree:
         if is_last_chance or improver.lps < _DESCENT_LPS * (self._visited - 2):
             improver.polish()
         if nonconvex > _MANY_TERMS:
-            # After the root, they take about a fifth of the time that a node's LPs do.
+            # A node's LPs take longer with more terms, so the restarts between nodes grow too.
             times = nonconvex**2 // 100 if self._visited else 3 * nonconvex
             improver.restart(min(times, _MOST_RESTARTS))
 
@@ -156,23 +153,24 @@ class Tree:
 
     def _renew_units(self) -> None:
         """Build the LP anew if its units came from a point far from the incumbent."""
-        unit, usual = self._incumbent.unit or self._unit, self._space.usual_at_incumbent()
-        factors = np.append(usual / self._space.usual, unit / self._unit)
-        if abs(np.log(factors)).max() > math.log(_STALE_UNIT):
-            self._space.usual[:] = usual
+        usual = self._space.usual_at_incumbent()
+        if abs(np.log(usual / self._space.usual)).max() > math.log(_STALE_UNIT):
+            self._space.usual[:] = usual  # the kinds and the brancher hold this array too
             self._lp.relaxation.close()
-            self._build_lp(unit)
+            self._lp = self._new_lp()
 
-    def _build_lp(self, unit: float) -> None:
-        """With units in which a sum of this size, and the usual denominators, are near 1."""
-        state, usual = self._state, self._space.usual
-        self._unit, t_size = unit, unit / len(usual)
-        x = self._incumbent.x
-        sizes = t_size, usual, usual * state.terms.ratio_sizes(x, t_size)
-        self._lp = NodeLP(state.context, self._kinds, sizes)
+    def _new_lp(self) -> NodeLP:
+        """With units in which each t, D and N is near 1 at the incumbent."""
+        state, space, least = self._state, self._space, self._node.terms[0]
+        size = self._incumbent.unit or abs(least).max(where=np.isfinite(least), initial=0.0) or 1.0
+        t_size = size / len(least)
+        tops = space.usual * state.terms.ratio_sizes(self._incumbent.x, t_size)
+        return NodeLP(
+            state.context, self._kinds, (t_size, space.usual, tops), space.scaled_integers
+        )
 
     def _raise_bound(self, in_hand: float) -> None:
-        self._state.raise_bound(min(in_hand, self._open.bound, self.obstacles.bound))
+        self._state.raise_bound(min(in_hand, self._open.bound, self.stalling.bound))
 
     def _is_closed(self) -> bool:
         """A node with few points is closed by listing them. No LP's error can then keep it open."""

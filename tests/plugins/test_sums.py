@@ -3,13 +3,15 @@ import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import attrs
 import numpy as np
 import pytest
 
 import fracopt
 from benchmarks.sum_families import assortment, boxint, mixed, positive
 from fracopt import SumProblem, solve
-from fracopt_sums import _driver, _nodes
+from fracopt.testing._stress.run import KINDS, Trial, run_trial, trials
+from fracopt_sums import _driver, _nodes, _tightening
 from tests.support import GENERAL_BACKENDS, Tampered, is_feasible
 
 SHOP = assortment(3, 2, 17, 3)
@@ -61,7 +63,8 @@ def test_every_general_backend_proves_the_optimum(backend):
 def test_reference_problems(reference):
     sums = importlib.import_module("sums")
     generated, published = list(sums.generated()), sums.published_assortments()
-    for name, arrays, value in [*sums.small(), *generated[::7], next(published)]:
+    applied = list(sums.generated(sums.DATA / "applied.csv"))
+    for name, arrays, value in [*sums.small(), *generated[::7], *applied, next(published)]:
         result = solve(sums.to_problem(arrays), rtol=1e-6)
         assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=2e-6)), name
 
@@ -107,6 +110,16 @@ def test_a_stated_sign_chooses_the_points():
     assert solve(problem).value == pytest.approx(9 - 4 / 9)
     opposite = SumProblem([[1], [1]], [[1], [-1]], bounds=(-1, 1), denominator_sign="positive")
     assert solve(opposite).status == "infeasible"
+
+
+def test_a_stated_sign_leaves_constant_denominators_alone():
+    """3x − 1, and x/(x − 2) + 3x."""
+    rest = {"bounds": (0, 1.5), "denominator_sign": "negative", "sense": "max"}
+    assert (
+        solve(SumProblem([[0], [3]], [[0], [0]], alpha=[1, 0], beta=[-1, 1], **rest)).value == 3.5
+    )
+    result = solve(SumProblem([[1], [3]], [[1], [0]], beta=[-2, 1], **rest))
+    assert result.value == pytest.approx(7 - 2 * 6**0.5)
 
 
 def test_a_ratio_constraint_holds():
@@ -171,6 +184,58 @@ def test_the_bound_holds_at_a_far_corner():
     assert solve(problem).bound <= value_at(problem, np.array([1e9, 0]))
 
 
+def test_a_best_point_on_a_row_at_a_loose_bound_is_found():
+    """Rounding in the row's terms there is above its side, so the point must be moved inside."""
+    C, D = [[3.13, 2.68], [0, -0.66], [-6.39, 8], [0, 2.37]], [[0, 0], [0, 3.9], [4.8, 4.2], [0, 0]]
+    constants = {"alpha": [75900, 60900, 3400, 23600], "beta": [1, 4.9, 6.2, 7.9]}
+    region = {"A_ub": [[8.2, -0.7]], "b_ub": [-0.61], "bounds": (0, 1e9)}
+    problem = SumProblem(C, D, **constants, **region, sense="max")
+    corner = np.array([(0.7e9 - 0.61) / 8.2, 1e9])
+    assert solve(problem, max_solves=300).value == pytest.approx(value_at(problem, corner))
+
+
+@pytest.mark.parametrize("integrality", [0, 1])
+def test_a_value_that_is_only_approached_gets_a_point_within_rtol(integrality):
+    result = solve(SumProblem(np.eye(2), np.eye(2), beta=1, integrality=integrality, sense="max"))
+    assert result.status == "optimal"
+    assert 2 - 2e-7 <= result.value < 2 <= result.bound
+
+
+def test_an_optimum_at_which_every_numerator_is_zero_is_proven():
+    C, D = [[8, 2], [-3, 4]], [[1, 4], [5, 3]]
+    result = solve(SumProblem(C, D, beta=[1.7, 8.7], bounds=[(0, 3), (0, 8)]), max_solves=100)
+    assert (result.status, result.value, result.bound) == ("optimal", 0, 0)
+
+
+def test_a_valley_of_optima_with_an_integer_closes():
+    """U/V + V/U is 2 wherever U = V. In homogeneous variables that is one value of one D."""
+    U, V = [4.8, 0, 4.3], [2.7, 2.2, 1.2]
+    region = {"bounds": [(0, 7), (0, 1e9), (0, 7)], "integrality": [1, 0, 0]}
+    problem = SumProblem([U, V], [V, U], alpha=[3.5, 7.8], beta=[7.8, 3.5], **region)
+    result = solve(problem, max_solves=300)
+    assert (result.status, result.value) == ("optimal", pytest.approx(2))
+
+
+def test_a_start_is_the_first_incumbent():
+    result = solve(LONG, start=solve(LONG, max_solves=300), max_solves=1)
+    assert result.trace[0].value == pytest.approx(BEST_OF_LONG)
+
+
+@pytest.mark.parametrize("kind", ["sums", "logs"])
+def test_each_stress_family_is_right(kind):
+    drawn = trials(2 * len(KINDS[kind].families(0)), 0, [kind])
+    assert [run_trial(trial) for trial in drawn] == [("right", "")] * len(drawn)
+
+
+def test_the_stress_run_finds_a_fault_in_the_search(monkeypatch):
+    def rash(node, cutoff):
+        node.bound = math.inf
+
+    monkeypatch.setattr(_tightening, "by_cutoff", rash)
+    endings = [run_trial(Trial("sums", "sum, means", seed))[0] for seed in range(5)]
+    assert "wrong" in endings
+
+
 def test_the_first_points_may_be_a_billion_times_worse_than_the_best():
     """With x at 0 it is 2 + 2/y + y/2."""
     C, D = [[3, 3], [2.5, 0.5]], [[0, 2], [0, 0]]
@@ -205,9 +270,17 @@ def test_unbounded_along_a_ray(integrality):
     assert value_at(problem, result.x + 1e6 * result.ray) > 1e6
 
 
+def test_a_ray_starts_from_a_near_point():
+    """The descent follows −y + 1/(x + 1) as far as it can."""
+    result = solve(SumProblem([[0, -1], [0, 0]], [[0, 0], [1, 0]], alpha=[0, 1], beta=1))
+    assert result.status == "unbounded"
+    assert result.x.max() < 10
+
+
 def test_unbounded_near_a_zero_denominator():
     result = solve(valley(bounds=(0, 1), sense="max"))
     assert (result.status, result.value, result.ray) == ("unbounded", math.inf, None)
+    assert result.pole.tolist() == [0]
 
 
 @pytest.mark.parametrize(
@@ -304,15 +377,27 @@ def test_a_backend_that_fails_for_good_leaves_the_best_so_far():
 
 
 def test_a_tiny_point_that_breaks_a_row_of_its_own_size_does_not_count():
-    """y/x + 4x/y with y ≥ 4x. Near the origin, any ratios hold that row to within 1e-9."""
-    problem = SumProblem(
-        [[0, 1], [4, 0]], [[1, 0], [0, 1]], A_ub=[[0.04, -0.01]], b_ub=[0], bounds=(0, 1)
-    )
+    """y/x + 4x/y with y ≥ 4x. At the lower bounds it is 4, and that row holds to within 1e-9."""
+    least, C, D = np.array([1e-11, 2e-11]), [[0, 1], [4, 0]], [[1, 0], [0, 1]]
+    problem = SumProblem(C, D, A_ub=[[4, -1]], b_ub=[0], bounds=np.c_[least, [1, 1]])
+    result = solve(problem, start=attrs.evolve(solve(problem), x=least))
+    assert (result.status, result.value) == ("optimal", pytest.approx(5))
 
-    def tiny_first(call, problem, subproblem, answer):
-        return answer if call else fracopt.Answer.solved([2e-8, 4e-8], duals=answer.duals)
 
-    result = solve(problem, backend=Tampered(tiny_first))
+def test_units_that_were_guessed_before_the_first_point_are_renewed():
+    """4/(x + y) + 9/(y + z) + x + 2y + z, which is least where the denominators are 2 and 3."""
+    C, D = [[0, 0, 0], [0, 0, 0], [1, 2, 1]], [[1e10, 1e10, 0], [0, 1, 1], [0, 0, 0]]
+    problem = SumProblem(C, D, alpha=[4e10, 9, 0], beta=[0, 0, 1], integrality=[1, 0, 0])
+    result = solve(problem, max_solves=100)
+    assert (result.status, result.value) == ("optimal", pytest.approx(10))
+
+
+@pytest.mark.parametrize("idle", [0, 12])
+def test_an_infimum_along_a_ray_of_a_whole_variable_is_reached(idle):
+    """5 + (y + 5)/(x + 1) + (y + 1)/(x + y + 3). Idle binaries rule out homogenising."""
+    C, D = (np.pad(M, [(0, 0), (0, idle)]) for M in ([[3, 1], [2, 3]], [[1, 0], [1, 1]]))
+    region = {"bounds": [(0, None)] * 2 + [(0, 1)] * idle, "integrality": [1, 0] + [1] * idle}
+    result = solve(SumProblem(C, D, alpha=[8, 7], beta=[1, 3], **region), max_solves=200)
     assert (result.status, result.value) == ("optimal", pytest.approx(5))
 
 

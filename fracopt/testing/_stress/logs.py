@@ -17,12 +17,14 @@ from fracopt.testing._stress.sums import (
     Known,
     arguments,
     around_a_point,
+    best_choice,
     boxed,
     count,
     decimals,
     enumerated,
     generator,
     positive_forms,
+    with_idle_binaries,
     with_long_integers,
 )
 from fracopt.testing._stress.sums_exact import Model, Optimum, exact, judge
@@ -52,7 +54,13 @@ def _two_terms(random: Generator, loose: float = 0.0) -> Known:
 
 def _mixed(random: Generator) -> Known:
     k = count(random, 0, 2)
-    return enumerated(_general(random, count(random, 1, 5), k + 1, k, loose=0.3))
+    known = enumerated(_general(random, count(random, 1, 5), k + 1, k, loose=0.3))
+    return with_idle_binaries(known) if random.random() < 0.3 else known
+
+
+def _choices(random: Generator) -> Known:
+    model = _general(random, count(random, 1, 4), count(random, 14, 20))
+    return best_choice(random, model.N, model.D, model.weights)
 
 
 def _links(random: Generator) -> Known:
@@ -104,6 +112,7 @@ _FAMILIES: dict[str, Callable[[Generator], Known]] = {
     "logs, two terms": _two_terms,
     "logs, loose bounds": functools.partial(_two_terms, loose=0.7),
     "logs, mixed": _mixed,
+    "logs, choices": _choices,
     "logs, links": _links,
     "logs, shares": _shares,
     "logs, concave": _concave,

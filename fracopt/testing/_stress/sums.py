@@ -112,7 +112,7 @@ def _mixed(random: Generator) -> Known:
     if k and random.random() < 0.4:
         switch = exact([[-random.choice([10, 1e4, 1e7]), *[0] * (k - 1), 1, 0]])
         model = attrs.evolve(model, rows=np.r_[model.rows, switch])
-    return enumerated(model)
+    return with_idle_binaries(enumerated(model)) if random.random() < 0.3 else enumerated(model)
 
 
 def _concave(random: Generator) -> Known:
@@ -147,18 +147,32 @@ def _convex(random: Generator) -> Known:
     return model, model.at(x)
 
 
-def _capture(random: Generator) -> Known:
-    """Market shares of two or three open sites, with too many choices for the search to list."""
-    p, n, most = count(random, 3, 8), count(random, 14, 18), count(random, 2, 3)
-    appeal = np.exp(random.normal(0, 2, (p, n + 1))).round(2) + np.r_[np.zeros(n), 1]
-    D = exact(appeal.round(2))
-    N = -decimals(random, 1, 99, p, 1) * D * np.r_[np.ones(n, int), 0]
-    model = Model(N, D, exact([[1] * n + [-most]]), [1] * n, n)
-    # More sites never lose a customer. Floating point finds the best few, as nothing cancels.
-    choices = np.eye(n + 1)[np.indices([n] * most).reshape(most, -1)].max(axis=0)
+def best_choice(random: Generator, N: Exact, D: Exact, weights: Exact = None) -> Known:
+    """Up to two or three of many binaries, with too many choices for the search to list."""
+    n, most = N.shape[1] - 1, count(random, 2, 3)
+    model = Model(N, D, exact([[1] * n + [-most]]), [1] * n, n, weights)
+    choices = np.eye(n + 1)[np.indices([n + 1] * most).reshape(most, -1)].max(axis=0)
     choices[:, -1] = 1
-    values = ((choices @ N.T.astype(float)) / (choices @ D.T.astype(float))).sum(axis=1)
+    ratios = (choices @ N.T.astype(float)) / (choices @ D.T.astype(float))
+    values = ratios.sum(axis=1) if weights is None else np.log(ratios) @ weights.astype(float)
     return model, model.at(exact(choices[values.argmin()]))
+
+
+def _choices(random: Generator) -> Known:
+    """Logit shares of a market, some of them weighted by prices."""
+    p, n = count(random, 3, 8), count(random, 14, 20)
+    D = exact((np.exp(random.normal(0, 2, (p, n + 1))) + np.eye(n + 1)[-1]).round(2))
+    is_priced = random.random((p, 1)) < random.choice([0, 0.3])
+    prices = np.where(is_priced, decimals(random, 1, 9, n + 1), 1) * np.r_[np.ones(n, int), 0]
+    N = -decimals(random, -20, 99, p, 1) * prices * D
+    return best_choice(random, N, D)
+
+
+def with_idle_binaries(known: Known) -> Known:
+    """Twelve more, which change nothing but the way that the search takes."""
+    model, optimum = known
+    N, D, rows = (np.c_[exact(np.zeros((len(M), 12))), M] for M in (model.N, model.D, model.rows))
+    return Model(N, D, rows, [1] * 12 + model.upper, model.integers + 12, model.weights), optimum
 
 
 def _means(random: Generator) -> Known:
@@ -196,7 +210,7 @@ _FAMILIES: dict[str, Callable[[Generator], Known]] = {
     "sum, mixed": _mixed,
     "sum, concave": _concave,
     "sum, convex": _convex,
-    "sum, capture": _capture,
+    "sum, choices": _choices,
     "sum, means": _means,
     "sum, rays": _far,
 }

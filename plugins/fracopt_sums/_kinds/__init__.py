@@ -8,14 +8,22 @@ from fracopt_sums._arrays import Indices
 from fracopt_sums._kinds.base import Kind
 from fracopt_sums._kinds.general import General
 from fracopt_sums._kinds.linear import Linear
-from fracopt_sums._kinds.logarithm import Logarithm
-from fracopt_sums._kinds.reciprocal import Concave, Convex
+from fracopt_sums._kinds.logarithm import ConvexLogarithm, Logarithm
+from fracopt_sums._kinds.reciprocal import Concave, Convex, Reciprocal
 from fracopt_sums._kinds.submodular import Submodular
 from fracopt_sums._terms import Terms
 
-__all__ = ["Concave", "Convex", "General", "Kind", "Logarithm", "Submodular", "classified"]
+__all__ = ["Concave", "General", "Kind", "Linear", "Logarithm", "Reciprocal", "classified"]
 
-_KINDS: list[type[Kind]] = [Logarithm, Linear, Submodular, Convex, Concave, General]
+_KINDS: list[type[Kind]] = [
+    ConvexLogarithm,
+    Logarithm,
+    Linear,
+    Submodular,
+    Convex,
+    Concave,
+    General,
+]
 
 
 def classified(terms: Terms) -> dict[type[Kind], Indices]:

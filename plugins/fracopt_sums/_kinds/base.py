@@ -15,6 +15,10 @@ from fracopt_sums._tolerances import HORIZON, LP_ERROR
 
 _LONGEST_STEP = 30  # the factor by which a new point of tangency may lie beyond the others
 
+AROUND_AN_OPTIMUM = np.exp([-1.5, -0.15, -1e-2, -2e-4, 2e-4, 1e-2, 0.15, 1.5])[:, None]
+"""A convex term's first points of tangency, as multiples of the incumbent's. If the incumbent is
+the optimum, the two nearest prove it."""
+
 
 class Kind(abc.ABC):
     """The terms in some `rows` of a sum, each of which the LP stands in for by a variable t.
@@ -31,9 +35,9 @@ class Kind(abc.ABC):
     tightened: ClassVar[str] = ""
     """Those of t and D whose narrower range gives better cuts, and so is worth LPs and splits."""
 
-    def __init__(self, terms: Terms, rows: Indices, usual: Floats) -> None:
-        """`usual` holds a typical value of each denominator of the sum."""
-        self.terms, self.rows, self.usual = terms, rows, usual
+    def __init__(self, terms: Terms, rows: Indices, usual: Floats, ratios: Floats) -> None:
+        """`usual` and `ratios` hold each denominator and each ratio of the sum at a good point."""
+        self.terms, self.rows, self.usual, self.ratios = terms, rows, usual, ratios
 
     @staticmethod
     @abc.abstractmethod

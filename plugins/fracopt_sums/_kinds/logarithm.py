@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from fracopt_sums._arrays import Floats, Indices
-from fracopt_sums._kinds.base import Kind, near, with_tangents
+from fracopt_sums._arrays import Flags, Floats, Indices
+from fracopt_sums._kinds.base import AROUND_AN_OPTIMUM, Kind, near, with_tangents
+from fracopt_sums._kinds.linear import Linear
 from fracopt_sums._nodes import Node
 from fracopt_sums._terms import LogTerms, Terms
 from fracopt_sums._tolerances import CANCELLED, HORIZON, LARGEST_LOG
-
-_FIRST_TANGENTS = np.linspace(0, 1, 5)[:, None]  # on a log scale, across the range of N
 
 
 class Logarithm(Kind):
@@ -22,16 +21,16 @@ class Logarithm(Kind):
     at N = m.
     """
 
-    cuts_per_term = len(_FIRST_TANGENTS)
+    cuts_per_term = 5
     tightened = "D"
 
-    def __init__(self, terms: Terms, rows: Indices, usual: Floats) -> None:
-        super().__init__(terms, rows, usual)
+    def __init__(self, terms: Terms, rows: Indices, usual: Floats, ratios: Floats) -> None:
+        super().__init__(terms, rows, usual, ratios)
         assert isinstance(terms, LogTerms)
         self._weights = terms.weights[rows]
 
     @staticmethod
-    def takes(terms: Terms) -> bool:
+    def takes(terms: Terms) -> Flags | bool:
         return isinstance(terms, LogTerms)
 
     def cuts(self, node: Node) -> tuple[list[Floats], Floats]:
@@ -42,19 +41,21 @@ class Logarithm(Kind):
     def add_tangents(self, node: Node, x: Floats, t: Floats) -> float:
         (top, D), (s, d) = (form[self.rows] for form in self.terms.at(x)), self._ends(node)
         old, N = self._points(node), -top
-        # The point is a mix of two at the ends of D. Each has N = m, or else an end of s.
+        # On the hull, the point mixes one at each end of D. The deepest cut has m = N at those
+        # two, save at one whose s is at an end of its range. That leaves three values to try.
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.nan_to_num((D - d[0]) / (d[1] - d[0])).clip(0, 1)
-            clipped = d * np.exp(-s)
-            m = np.array(
-                [N, (N - (1 - share) * clipped[0]) / share, (N - share * clipped[1]) / (1 - share)]
-            )
-        m = near(old, self.usual[self.rows], np.where(np.isfinite(m), m, N))
+            high = np.nan_to_num((D - d[0]) / (d[1] - d[0])).clip(0, 1)
+            shares = np.array([1 - high, high])
+            m = np.vstack([N, (N - shares * d * np.exp(-s)) / shares[::-1]])
+        m = near(old, self._usual_tops(), np.where(np.isfinite(m), m, N))
         on_d, constant = self._chord(node, m)
         excess = constant + on_d * D - self._weights * N / m - t[self.rows]
         best = excess.argmax(axis=0), range(len(N))
         node.tangents[self] = with_tangents(old, m[best], excess[best] > 0)
         return float(excess[best].clip(min=0).sum())
+
+    def _usual_tops(self) -> Floats:
+        return -(self.ratios * self.usual)[self.rows]
 
     def _ends(self, node: Node) -> tuple[Floats, Floats]:
         """The least and the greatest s, and the same of D."""
@@ -64,14 +65,20 @@ class Logarithm(Kind):
 
     def _points(self, node: Node) -> Floats:
         """The slopes m, within the range of N, beyond which they would add nothing."""
-        (s, d), usual = self._ends(node), self.usual[self.rows]
+        s, d = self._ends(node)
         with np.errstate(invalid="ignore"):
             low, high = d * np.exp(-s[::-1])
         if (points := node.tangents.get(self)) is None:
-            top = np.where(high < np.inf, high, usual * np.exp(-np.where(np.isinf(s[0]), 0, s[0])))
-            points = top * np.fmax(low / top, 1 / HORIZON) ** _FIRST_TANGENTS
+            points = self._first_points(low, high, self._usual_tops())
         within: Floats = np.fmin(np.fmax(points, low), high)
         return within
+
+    def _first_points(self, low: Floats, high: Floats, usual: Floats) -> Floats:
+        """Evenly on a log scale, across the range of N."""
+        top = np.where(high < np.inf, high, usual)
+        powers = np.linspace(0, 1, self.cuts_per_term)[:, None]
+        points: Floats = top * np.fmax(low / top, 1 / HORIZON) ** powers
+        return points
 
     def _chord(self, node: Node, m: Floats) -> tuple[Floats, Floats]:
         """The coefficient of D and the constant in t ≥ constant + coefficient·D − w·N/m."""
@@ -80,12 +87,22 @@ class Logarithm(Kind):
             best = np.log(d[:, None] / m).clip(s[0], s[1])
             tangents = np.exp(-best) / m  # the slopes of the minimum, over m, at both ends of D
             least = d[:, None] * tangents + best
-            slope = np.fmin(
-                np.fmax((least[1] - least[0]) / (d[1] - d[0]), tangents[1]), tangents[0]
-            )
-            drop = slope * d[0]
-            constant = least[0] - drop - CANCELLED * (1 + abs(best[0]) + d[0] * tangents[0])
-        has_cut = np.isfinite(constant)
-        return self._weights * np.where(has_cut, slope, 0.0), self._weights * np.where(
-            has_cut, constant, -np.inf
-        )
+            chord = (least[1] - least[0]) / (d[1] - d[0])  # noise or NaN on a narrow or open range
+            slope = np.fmin(np.fmax(chord, tangents[1]), tangents[0])
+            constant = least[0] - slope * d[0] - CANCELLED * (1 + abs(best[0]) + d[0] * tangents[0])
+        has_cut, w = np.isfinite(constant), self._weights
+        return w * np.where(has_cut, slope, 0.0), w * np.where(has_cut, constant, -np.inf)
+
+
+class ConvexLogarithm(Logarithm):
+    """With a constant D the chord is exact, so tangents alone close the gap."""
+
+    cuts_per_term = len(AROUND_AN_OPTIMUM)
+    tightened = ""
+
+    @staticmethod
+    def takes(terms: Terms) -> Flags:
+        return Linear.takes(terms) & isinstance(terms, LogTerms)
+
+    def _first_points(self, low: Floats, high: Floats, usual: Floats) -> Floats:
+        return AROUND_AN_OPTIMUM * usual

@@ -5,15 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from fracopt_sums._arrays import Flags, Floats, Indices, entries_of, rounded
-from fracopt_sums._kinds.base import Kind, near, with_tangents
+from fracopt_sums._kinds.base import AROUND_AN_OPTIMUM, Kind, near, with_tangents
 from fracopt_sums._nodes import Node
 from fracopt_sums._terms import Terms
 from fracopt_sums._tolerances import CANCELLED, LP_ERROR
 
 _LEAST_CHANGE = 1e-4  # of beta; if D can change only by less, k and c/D may cancel
-# The first tangents, as multiples of D at the incumbent. If that is the optimum, the two nearest
-# prove it.
-_FIRST_TANGENTS = np.exp([-1.5, -0.15, -1e-2, -2e-4, 2e-4, 1e-2, 0.15, 1.5])[:, None]
 
 
 def parts(terms: Terms) -> tuple[Floats, Floats]:
@@ -40,8 +37,8 @@ class Reciprocal(Kind):
 
     symbols = "tD"
 
-    def __init__(self, terms: Terms, rows: Indices, usual: Floats) -> None:
-        super().__init__(terms, rows, usual)
+    def __init__(self, terms: Terms, rows: Indices, usual: Floats, ratios: Floats) -> None:
+        super().__init__(terms, rows, usual, ratios)
         self._k, self._c = (part[rows] for part in parts(terms))
 
     def narrow(self, node: Node) -> None:
@@ -79,10 +76,10 @@ class Convex(Reciprocal):
     Where D moves only in equal steps, the line through two neighbouring values is stronger.
     """
 
-    cuts_per_term = len(_FIRST_TANGENTS)
+    cuts_per_term = len(AROUND_AN_OPTIMUM)
 
-    def __init__(self, terms: Terms, rows: Indices, usual: Floats) -> None:
-        super().__init__(terms, rows, usual)
+    def __init__(self, terms: Terms, rows: Indices, usual: Floats, ratios: Floats) -> None:
+        super().__init__(terms, rows, usual, ratios)
         self._steps = equal_steps(terms)[rows]
 
     @staticmethod
@@ -102,7 +99,7 @@ class Convex(Reciprocal):
 
     def _points(self, node: Node) -> Floats:
         _, _, low, high = self._box(node)
-        points: Floats = node.tangents.get(self, _FIRST_TANGENTS * self.usual[self.rows])
+        points: Floats = node.tangents.get(self, AROUND_AN_OPTIMUM * self.usual[self.rows])
         return points.clip(low, np.where(high > 0, high, np.inf))
 
     def _tangent(self, D: Floats) -> tuple[Floats, Floats]:

@@ -28,8 +28,8 @@ class Submodular(Reciprocal):
     symbols = "t"
     cuts_per_term = len(_FIRST_TANGENTS)
 
-    def __init__(self, terms: Terms, rows: Indices, usual: Floats) -> None:
-        super().__init__(terms, rows, usual)
+    def __init__(self, terms: Terms, rows: Indices, usual: Floats, ratios: Floats) -> None:
+        super().__init__(terms, rows, usual, ratios)
         self._entries = i, j, d = entries_of(terms.D[rows])
         self._beta, self._jumps, n = terms.beta[rows], abs(d), terms.D.shape[1]
         self._starts = np.searchsorted(i, np.arange(len(rows)))

@@ -23,7 +23,7 @@ _FAR = "the denominator of ratio {} has no upper bound, or a very loose one (bou
 _FALLS = "ratio {} is unbounded by itself (bound its numerator, and keep its denominator from zero)"
 
 
-class Obstacles:
+class Stalling:
     """`bound` is the least of the nodes that were set aside, neither closed nor split."""
 
     def __init__(self, space: Space, floors: Floats) -> None:
@@ -37,7 +37,7 @@ class Obstacles:
             return _FAR.format(self._space.terms.labels[self._space.far_ratio])
         return self._met or "floating point cannot close the gap"
 
-    def have_stalled(self, gap: float) -> bool:
+    def has_stalled(self, gap: float) -> bool:
         if gap < _PROGRESS * self._gap:
             self._patience, self._gap = _PATIENCE, gap
         return self._patience <= 0
