@@ -9,6 +9,7 @@ names = [
     "stopped",
     "speed",
     "what_if",
+    "proofs",
     "rivals",
     "growth",
     "combinatorial",

@@ -150,3 +150,74 @@ def test_it_challenges_the_rows_as_they_were_stated(monkeypatch):
     problem = thesis_example(bounds=(0, 1e9))
     with pytest.raises(fracopt.VerificationError, match="beats the bound"):
         fracopt.verify(problem, fracopt.solve(problem))
+
+
+def test_a_proof_is_given_where_one_comes_quickly():
+    report = verify(thesis_example(), solve(thesis_example()))
+    assert (report.proof.value, report.independent) == (Fraction(1, 3), True)
+    assert "Checked: the status and the bound, by an exact proof." in str(report)
+    assert "Not checked: the duals." in str(report)
+
+
+def test_a_second_opinion_is_given_where_no_proof_comes(monkeypatch):
+    monkeypatch.setattr("fracopt._verify.by_proof._MOST_LPS", 0)
+    report = verify(small_knapsack(), solve(small_knapsack()))
+    assert (report.proof, report.independent) == (None, True)
+
+
+def test_a_proof_rejects_what_every_solver_would_confirm():
+    """The cost of y is below x's by 1e-10, which only a range of 3e10 makes count."""
+    problem = Problem(
+        [1, -1.0000000001], [0, 0], beta=1, A_ub=[[-1, 1]], b_ub=[0], bounds=(0, 3e10)
+    )
+    with pytest.raises(VerificationError, match="exact proof"):
+        verify(*moved_to(problem, [0, 0], status=Status.OPTIMAL))
+
+
+@pytest.mark.parametrize("integrality", [0, 1])
+def test_rounded_thirds_are_no_reason_to_reject(integrality):
+    """As decimals, three of these thirds are less than 1, so the exact problem is infeasible."""
+    problem = Problem(
+        [1] * 3,
+        [1] * 3,
+        beta=1,
+        A_eq=[[1 / 3] * 3],
+        b_eq=[1],
+        bounds=(0, 1),
+        integrality=integrality,
+    )
+    assert fracopt.prove(problem).status == "infeasible"
+    report = verify(problem, solve(problem))
+    assert (report.status, report.proof) == ("optimal", None)
+
+
+@pytest.mark.parametrize(
+    ("integrality", "challenger"), [(1, "listing every point"), (0, "SCIP"), ([1, 0], "SCIP")]
+)
+@pytest.mark.parametrize("kind", [fracopt.SumProblem, fracopt.LogRatioProblem])
+def test_a_fault_in_the_search_of_a_sum_is_found(kind, integrality, challenger, monkeypatch):
+    """The search loses the part of the region with the optimum, in the second solve as well."""
+    from fracopt_sums import _state
+
+    problem = kind(
+        [[9, 5], [5, 4]], [[0, 5], [5, 0]], alpha=1, beta=1,
+        bounds=(0, 3), integrality=integrality, sense="max",
+    )  # fmt: skip
+    assert challenger in str(report := verify(problem, solve(problem)))
+    assert report.independent
+    prepared = _state.prepared
+    monkeypatch.setattr(
+        _state, "prepared", lambda context, p: prepared(context, p.replace(bounds={0: (0, 0)}))
+    )
+    wrong = solve(problem)
+    assert (wrong.status, wrong.x[0]) == ("optimal", 0)
+    with pytest.raises(VerificationError, match=challenger):
+        verify(problem, wrong)
+
+
+def test_a_sum_that_only_our_own_search_confirms_is_not_called_independent(monkeypatch):
+    monkeypatch.setattr("fracopt._verify.api.independent_confirmation", lambda *_: None)
+    problem = fracopt.SumProblem([[9, 5], [5, 4]], [[0, 5], [5, 0]], beta=1, bounds=(0, 3))
+    report = verify(problem, solve(problem))
+    assert not report.independent
+    assert "Not checked: the bound, by anything that shares no search" in str(report)

@@ -76,7 +76,9 @@ def _draw_ray(
     ax: Any, start: Floats, ray: Floats, colour: str, label: str, reach: float = 1
 ) -> None:
     """An arrow `reach` times as long as its start is far from the origin. Both are (N, D)."""
-    end = start + reach * ray / np.max(np.abs(ray) / np.where(start != 0, np.abs(start), 1.0))
+    # A ray that moves D is measured by D, so that it shows the limit of N/D.
+    measure = 1 if ray[1] else 0
+    end = start + reach * ray * (abs(start[measure]) or 1.0) / abs(ray[measure])
     ax.plot(*np.transpose([start, end])[::-1], ":", color=colour, label=label)
     arrow = {"arrowstyle": "-|>", "color": colour}
     ax.annotate("", end[::-1], (0.95 * end + 0.05 * start)[::-1], arrowprops=arrow)

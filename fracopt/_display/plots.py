@@ -59,6 +59,7 @@ def _draw_progress(ax: Any, result: ResultView) -> None:
     solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
     gap = f"The gap is {number(result.gap, 2)}" if math.isfinite(result.gap) else "A gap is left"
     gap = "Value and bound meet" if result.success else gap
+    gap = "It was shown" if result.status == "unbounded" else gap
     finish(ax, f"{plane.headline(result)}\n{gap} after {solves}", "milliseconds", "objective")
 
 
@@ -68,7 +69,10 @@ def _telling_kinds(result: ResultView) -> list[str]:
         return ["progress"]
     history = _history(result)[:-1, 1:]
     has_moved = len(np.unique(history[~np.isnan(history)].astype(np.float32))) > 1
-    return ["plane"] + ["parametric"] * plane.has_best_point(result) + ["progress"] * has_moved
+    # F(q) is drawn from the frontier of a problem that is kept, or else from the steps' own q.
+    has_a_curve = result.problem is not None or any(math.isfinite(s.a) for s in result.trace)
+    has_a_root = has_a_curve and plane.has_best_point(result)
+    return ["plane"] + ["parametric"] * has_a_root + ["progress"] * has_moved
 
 
 def kinds_to_draw(result: ResultView, kind: str, ax: Any) -> list[str]:

@@ -25,6 +25,7 @@ app = typer.Typer(
     "1 for any other outcome and 2 for bad input.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,  # the boxed help shows a flag as if it took a value
 )
 
 

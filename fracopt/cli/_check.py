@@ -15,9 +15,14 @@ from fracopt.cli._printing import print_table, say
 
 
 def check(
-    strategy: Annotated[list[str] | None, Option(help="Only this one; may be repeated.")] = None,
+    strategy: Annotated[
+        list[str] | None, Option(help="Check only this strategy; may be repeated.")
+    ] = None,
     backend: Annotated[
-        list[str] | None, Option(help="Only this one; may be repeated. Gurobi and CPLEX need it.")
+        list[str] | None,
+        Option(
+            help="Check only this backend; may be repeated. Gurobi and CPLEX run only if named."
+        ),
     ] = None,
     examples: Annotated[int, Option(help="Generated problems for each pair.", min=1)] = 5,
     seed: Annotated[int, Option(help="Another seed draws other problems.")] = 0,

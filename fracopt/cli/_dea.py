@@ -33,8 +33,17 @@ def dea(
     sheet: Annotated[str | None, Option(help="The name of the workbook's sheet.")] = None,
     rows: Annotated[str | None, Option(help="The rows that are units, such as 2-9,12,15-.")] = None,
     encoding: Annotated[str | None, Option(help="A CSV file's code page, such as cp1251.")] = None,
-    returns: Annotated[str, Option(help="crs, vrs, drs or irs.")] = "crs",
-    orientation: Annotated[str, Option(help="input or output.")] = "input",
+    returns: Annotated[
+        str,
+        Option(
+            help="Constant, variable, decreasing or increasing returns to scale.",
+            metavar="crs|vrs|drs|irs",
+        ),
+    ] = "crs",
+    orientation: Annotated[
+        str,
+        Option(help="Whether to shrink the inputs or to grow the outputs.", metavar="input|output"),
+    ] = "input",
     decimal: Annotated[str | None, Option(help="The decimal mark, if it is in doubt.")] = None,
     backend: options.BackendName = None,
     jobs: options.Jobs = 1,

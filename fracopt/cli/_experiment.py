@@ -75,12 +75,18 @@ def _measure(settings: dict[str, Any], case: _Case) -> tuple[bool, list[tuple[fl
 
 
 def experiment(
-    table: Annotated[list[str] | None, Option(help="Such as 2.3; may be repeated.")] = None,
-    size: Annotated[list[int] | None, Option(help="Variables; may be repeated.", min=1)] = None,
+    table: Annotated[
+        list[str] | None, Option(help="A table of the thesis, such as 2.3; may be repeated.")
+    ] = None,
+    size: Annotated[
+        list[int] | None, Option(help="The number of variables; may be repeated.", min=1)
+    ] = None,
     seeds: Annotated[int, Option(help="Problems of each size.", min=1)] = 30,
     backend: options.BackendName = None,
     backend_option: options.BackendOption = None,
-    delta: Annotated[float | None, Option(help="The thesis's stop, with 1e-4.", min=0)] = None,
+    delta: Annotated[
+        float | None, Option(help="Also stop by the thesis's rule, for which it used 1e-4.", min=0)
+    ] = None,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,

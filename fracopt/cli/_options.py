@@ -12,17 +12,29 @@ import fracopt
 RTOL: float = inspect.signature(fracopt.solve).parameters["rtol"].default
 
 File = Annotated[Path, Argument(help="An .lp or .mps file, perhaps gzipped.", show_default=False)]
-Denominator = Annotated[str | None, Option(help="The row or variable to divide the objective by.")]
-Sign = Annotated[str | None, Option(help="Which points count: positive, negative or both.")]
-Sense = Annotated[str | None, Option(help="min or max, in place of the file's.")]
-BackendName = Annotated[str | None, Option(help="A backend from `fracopt plugins`.")]
+Denominator = Annotated[
+    str | None, Option(help="The row or variable to divide the objective by.", metavar="NAME")
+]
+Sign = Annotated[
+    str | None,
+    Option(
+        help="Which points count, if the denominator can have either sign.",
+        metavar="positive|negative|both",
+    ),
+]
+Sense = Annotated[
+    str | None, Option(help="Use this sense in place of the file's.", metavar="min|max")
+]
+BackendName = Annotated[
+    str | None, Option(help="A backend from `fracopt plugins`.", metavar="NAME")
+]
 BackendOption = Annotated[
-    list[str] | None, Option(help="The solver's own, as NAME=VALUE; may be repeated.")
+    list[str] | None, Option(help="An option of the solver; may be repeated.", metavar="NAME=VALUE")
 ]
 Rtol = Annotated[float, Option(help="The relative gap that counts as optimal.")]
 TimeLimit = Annotated[float | None, Option(help="Stop a run after this many seconds.")]
-MaxSolves = Annotated[int | None, Option(help="Stop after this many oracle calls.")]
-MaxBytes = Annotated[int, Option(help="Refuse a file that holds more than this.", min=1)]
+MaxSolves = Annotated[int | None, Option(help="Stop after this many calls of the solver.")]
+MaxBytes = Annotated[int, Option(help="Refuse a file that holds more bytes than this.", min=1)]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Output = Annotated[Path | None, Option(help="Save the table as CSV.")]
 Plot = Annotated[Path | None, Option(help="Save a picture, such as a .png, .svg or .pdf.")]

@@ -31,14 +31,21 @@ def solve(
     denominator: options.Denominator = None,
     denominator_sign: options.Sign = None,
     sense: options.Sense = None,
-    strategy: Annotated[str, Option(help="A strategy from `fracopt plugins`.")] = "auto",
-    option: Annotated[list[str] | None, Option(help="The strategy's, as NAME=VALUE.")] = None,
+    strategy: Annotated[
+        str, Option(help="A strategy from `fracopt plugins`.", metavar="NAME")
+    ] = "auto",
+    option: Annotated[
+        list[str] | None,
+        Option(help="An option of the strategy; may be repeated.", metavar="NAME=VALUE"),
+    ] = None,
     backend: options.BackendName = None,
     backend_option: options.BackendOption = None,
     rtol: options.Rtol = options.RTOL,
     time_limit: options.TimeLimit = None,
     max_solves: options.MaxSolves = None,
-    delta: Annotated[float | None, Option(help="Stop once |F(q)| is below this.")] = None,
+    delta: Annotated[
+        float | None, Option(help="Stop once min N - q*D is within this of zero.")
+    ] = None,
     max_bytes: options.MaxBytes = MAX_BYTES,
     as_json: options.AsJson = False,
     output: options.Output = None,
@@ -47,7 +54,7 @@ def solve(
         Path | None, Option(help="Prove the answer exactly, and save the proof as JSON.")
     ] = None,
 ) -> bool:
-    """Solve the ratio problem in a file. On a terminal, long tables are cut; a pipe gets all."""
+    """Solve the ratio problem in a file. A terminal shows long tables shortened."""
     check_targets(file, output=output, plot=plot, proof=proof)
     problem = load(file, denominator, denominator_sign, sense, max_bytes)
     settings = {"rtol": rtol, "time_limit": time_limit, "max_solves": max_solves, "delta": delta}

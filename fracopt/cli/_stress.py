@@ -18,12 +18,18 @@ _FAULTS_SHOWN = 20
 
 
 def stress(
-    models: Annotated[int, Option(help="How many, over all the families.", min=1)] = 900,
+    models: Annotated[
+        int, Option(help="The number of models, over all the families.", min=1)
+    ] = 900,
     backend: options.BackendName = None,
     seed: Annotated[int, Option(help="The first seed of each family.")] = 0,
     jobs: options.Jobs = 1,
     kind: Annotated[
-        list[str] | None, Option(help="Draw only this kind of model. It may be given again.")
+        list[str] | None,
+        Option(
+            help="Draw only this kind of model; may be repeated.",
+            metavar="ratios|integers|proofs|sums|logs|spellings",
+        ),
     ] = None,
 ) -> bool:
     """Solve models with loose bounds, big M, money and more, and check each in exact arithmetic."""

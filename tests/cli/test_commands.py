@@ -226,3 +226,29 @@ def test_the_version_has_one_source():
         0,
         f"fracopt {importlib.metadata.version('fracopt')}\n",
     )
+
+
+def test_a_proof_is_saved_and_checked_against_a_file(run):
+    assert run("solve m.lp --proof m.json")[0] == 0
+    assert run("verify m.lp m.json") == (
+        0,
+        "The proof holds. In exact arithmetic the optimal ratio is 1/3.\n",
+    )
+    status, text = run("verify m.lp m.json", thesis_example(b_ub=[3, 7, 10]))
+    assert (status, "The proof does not hold" in text) == (1, True)
+    status, text = run("verify m.lp m.lp")
+    assert (status, "malformed" in text) == (2, True)
+    status, text = run("verify m.lp m.json --max-bytes 150")
+    assert (status, "150" in text) == (2, True)
+
+
+def test_an_infeasible_file_shows_its_conflict(run):
+    problem = thesis_example(b_ub=[2, -1, 10], names=["x", "y"], row_names=["a", "total", "c"])
+    status, text = run("solve m.lp", problem)
+    assert (status, "x + y <= -1" in text, "lower bound of y" in text) == (1, True, True)
+    assert run("solve m.lp --json", problem)[1]["conflict"]["rows"] == [1]
+
+
+def test_help_shows_choices_and_no_value_for_a_flag(run):
+    text = run("solve --help")[1]
+    assert ("--sense min|max" in text, "bool" in text) == (True, False)

@@ -170,3 +170,10 @@ def test_a_heading_ends_a_long_list_though_a_variable_is_spelt_like_it(read, mon
     listed = "".join(f" {name}\n" for name in names)
     text = f"max\n bin + {' + '.join(names)}\ngen\n{listed}bin\n{listed}end"
     assert read(text, denominator="x0").region.upper.tolist() == [math.inf] + [1] * 100
+
+
+def test_a_quotient_without_brackets_is_reported_on_its_own_line(tmp_path):
+    path = tmp_path / "m.lp"
+    path.write_text("Minimize\n obj: 3 x + 1 / x + 4 y\n\nSubject To\n c: x + y <= 2\nEnd\n")
+    with pytest.raises(fracopt.ProblemError, match="line 2: write the quotient"):
+        fracopt.read(path)

@@ -71,11 +71,12 @@ def _objective(tokens: Tokens, draft: Draft) -> None:
     if tokens.text.startswith("multi-objectives", tokens.start):
         raise Unsupported("several objectives", tokens.line)
     draft.numerator, is_one_factor = _factor(tokens)
+    slash_line = tokens.line if tokens.word == "/" else 0
     if tokens.skip("/"):
         draft.denominator, is_one_too = _factor(tokens)
         if not (is_one_factor and is_one_too and draft.numerator and draft.denominator):
             reason = f"write the quotient as (numerator) / (denominator){tokens.name_hint}"
-            raise Fault(reason, tokens.line)
+            raise Fault(reason, slash_line)
         if tokens.kind == "sign":
             raise Unsupported("terms or further ratios added to a quotient", tokens.line)
     if comment := dialects.glpk_constant(tokens.text, tokens.start):
