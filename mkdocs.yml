@@ -7,8 +7,11 @@ nav:
   - index.md
   - choosing.md
   - Guide:
+      - ratios.md
       - problems.md
       - what-if.md
+      - proven.md
+      - proofs.md
       - sums.md
       - methods.md
       - solvers.md
@@ -16,7 +19,10 @@ nav:
       - modelling-layers.md
       - combinatorial.md
       - dea.md
+      - recipes.md
       - experiment.md
+      - glossary.md
+      - bibliography.md
   - Development:
       - plugins.md
       - architecture.md
@@ -31,6 +37,8 @@ hooks:
   - docs/mathml.py
 markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight: {noclasses: true, pygments_style: friendly}
+  - pymdownx.superfences
 validation:
   omitted_files: warn
   anchors: warn
