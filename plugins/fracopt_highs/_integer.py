@@ -59,13 +59,12 @@ class IntegerOracle:
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
         self._model = Model(problem, options)
-        region = problem.region
-        sizes, is_small = np.abs(region.A.data), region.A.nnz < _FEW_ENTRIES
-        # Presolve is behind most of HiGHS's wrong optima. A large model needs it, and so does the
-        # reasoning on pure or unbounded integers, but a small mixed model is as fast without it.
-        ranges = (region.upper - region.lower)[region.integrality]
-        self._skips_presolve = is_small and len(ranges) < len(region.lower) and max(ranges) < np.inf
-        self._can_skip_presolve = is_small or sizes.max() > _WIDE * sizes.min()
+        sizes = np.abs(problem.region.A.data)
+        # Presolve is behind most of HiGHS's wrong optima, but a large model needs it.
+        self._can_skip_presolve = len(sizes) < _FEW_ENTRIES or sizes.max() > _WIDE * sizes.min()
+        # A restart presolves again, and has lost the optimum of a well-scaled schedule that way.
+        # Small mixed models are as fast without restarts; the others are not.
+        self._may_restart = len(sizes) >= _FEW_ENTRIES or bool(problem.region.integrality.all())
         self._hunts = False  # whether the heuristics are on
 
     def close(self) -> None:
@@ -91,12 +90,12 @@ class IntegerOracle:
         model, highs, careful = self._model, self._model.highs, subproblem.careful
         model.aim(subproblem)
         highs.clearSolver()
-        skips_presolve = self._can_skip_presolve if careful else self._skips_presolve
         settings = {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": subproblem.gap,
+            "mip_allow_restart": self._may_restart,
             "mip_improving_solution_save": True,
-            "presolve": "off" if skips_presolve else "choose",
+            "presolve": "off" if careful and self._can_skip_presolve else "choose",
             "mip_feasibility_tolerance": 1e-9 if careful else 1e-6,
             "time_limit": seconds,
         }
