@@ -115,3 +115,7 @@ def test_the_judge_catches_each_kind_of_wrong_result(minimax):
     ):
         with pytest.raises((AssertionError, fracopt.VerificationError)):
             judge(problem, attrs.evolve(result, **lie), None)
+
+
+def test_a_schedule_whose_optimum_a_restart_of_highs_loses():
+    assert run_trial(Trial("integers", "schedule", 700143)) == ("right", "")

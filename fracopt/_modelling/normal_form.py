@@ -11,10 +11,10 @@ import attrs
 
 from fracopt._errors import UnsupportedError
 from fracopt._numerics.residues import guess_as_meant, rounding_of, total_as_meant
+from fracopt._tolerances import CANCELLED
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 
-_DIGITS = ".13e"  # denominators that agree this far differ only by the rounding of a factor
 CONSTANT = -1  # the key of the constant, beside the columns of the terms
 MULTIPLIES_VARIABLES = (
     "multiplies variables. Where r * D == N or t * D <= N stands for a ratio, "
@@ -270,7 +270,25 @@ class NormalForm:
     def _direction(self) -> Hashable:
         """The same for all multiples of an affine form."""
         entries = [*self.terms.items(), (CONSTANT, self.constant)]
-        return frozenset((j, format(c / self._pivot + 0.0, _DIGITS)) for j, c in entries)
+        return _Direction({j: c / self._pivot for j, c in entries})
+
+
+class _Direction:
+    """Equal to another if their entries differ only by the rounding of a factor."""
+
+    def __init__(self, entries: Mapping[int, float]) -> None:
+        # Equal ones must hash alike, so the hash has far fewer digits than the comparison.
+        size = math.fsum(abs(c) * math.sqrt(j + 3) for j, c in entries.items())
+        self._entries, self._hash = entries, hash((frozenset(entries), f"{size:.6e}"))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, _Direction) or self._entries.keys() != other._entries.keys():
+            return False
+        pairs = ((c, other._entries[j]) for j, c in self._entries.items())
+        return all(math.isclose(*pair, rel_tol=CANCELLED) for pair in pairs)
 
 
 ONE = NormalForm(constant=1.0)

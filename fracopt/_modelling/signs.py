@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import attrs
-import numpy as np
-
 from fracopt._modelling.normal_form import NormalForm
 from fracopt._modelling.rows import matrix, vector
+from fracopt._numerics.tightening import with_rows_as_bounds
 from fracopt._presolve.denominator import derive_side
 from fracopt._presolve.ratio_constraints import without_ratio_constraints
 from fracopt._problems.linear import Problem
@@ -23,7 +21,7 @@ class Signs:
 
     def __init__(self, region: Region, places: Any) -> None:
         self._region, self.places, self.n = (
-            _with_short_rows_as_bounds(region),
+            with_rows_as_bounds(region),
             places,
             len(region.lower),
         )
@@ -53,15 +51,3 @@ class Signs:
 
     def is_never_negative(self, form: NormalForm) -> bool:
         return self._range(form)[0] >= 0 or not self.least(form) < 0
-
-
-def _with_short_rows_as_bounds(region: Region) -> Region:
-    """In CVXPY, a bound is usually a row with one variable."""
-    rows = np.flatnonzero(np.diff(region.A.indptr) == 1)
-    entries = region.A.indptr[rows]
-    factors, columns = region.A.data[entries], region.A.indices[entries]
-    ends = region.row_lower[rows] / factors, region.row_upper[rows] / factors
-    lower, upper = region.lower.copy(), region.upper.copy()
-    np.maximum.at(lower, columns, np.where(factors > 0, *ends))
-    np.minimum.at(upper, columns, np.where(factors < 0, *ends))
-    return attrs.evolve(region, lower=lower, upper=upper)

@@ -46,6 +46,25 @@ def tighten(region: Region) -> Region:
     return region if tightened == region else tightened
 
 
+def with_rows_as_bounds(region: Region) -> Region:
+    """With each row x ≤ b or −x ≤ b as a bound too, since signs and ranges are read from bounds.
+
+    That is how a CVXPY model states its bounds.
+    """
+    A, rows = region.A, row_of_each_entry(region.A)
+    is_bound = (np.diff(A.indptr)[rows] == 1) & (np.abs(A.data) == 1)
+    rows, columns, signs = rows[is_bound], A.indices[is_bound], A.data[is_bound]
+    ends = np.sort([signs * region.row_lower[rows], signs * region.row_upper[rows]], axis=0)
+    # An integer's is rounded outward, as a row with the side 2.9999999999999996 lets 3 pass.
+    ends = np.where(region.integrality[columns], [np.floor(ends[0]), np.ceil(ends[1])], ends)
+    lower, upper = region.lower.copy(), region.upper.copy()
+    np.maximum.at(lower, columns, ends[0])
+    np.minimum.at(upper, columns, ends[1])
+    if not len(rows) or (lower > upper).any():  # an empty region is for the solver to confirm
+        return region
+    return attrs.evolve(region, lower=lower + 0.0, upper=upper + 0.0)
+
+
 def _pulled_in(upper: Floats, reach: Floats) -> Floats:
     clear = np.ceil(np.maximum(2 * reach, 0.0)) + 1
     return np.where((upper < np.inf) & (upper > _GAIN * clear), clear, upper)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fracopt._presolve.denominator import derive_side
 from fracopt._presolve.region import presolve_region
-from fracopt._problems.arrays import row_of_each_entry, with_entries
+from fracopt._problems.arrays import Floats, row_of_each_entry, with_entries
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios, stated_sides
@@ -16,6 +16,7 @@ from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
 
 R = TypeVar("R", bound=Ratios)
+_SMALLEST_EXPONENT = 10  # of two; a smaller D sinks into the tolerances of the rows N − q·D
 
 
 def normalise(context: SolveContext, problem: R) -> R:
@@ -37,6 +38,7 @@ def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:
         for i in np.flatnonzero(region.range_of(problem.D, problem.beta)[0] < 0):
             ratio = Problem(problem.C[[i]], problem.D[[i]], beta=problem.beta[i], region=region)
             sides[i] = derive_side(context, ratio, f"ratio {i}")
+    sides = sides * _scales(problem)
     top = direction_of(problem.sense) * sides
     return type(problem)(
         *(
@@ -47,3 +49,10 @@ def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:
         beta=sides * problem.beta,
         region=region,
     )
+
+
+def _scales(problem: Ratios) -> Floats:
+    """For each ratio in a tiny unit, the power of two that brings its D near 1; else 1."""
+    sizes = np.maximum(abs(problem.D).max(axis=1).toarray().ravel(), np.abs(problem.beta))
+    exponents = np.frexp(sizes)[1]
+    return np.ldexp(1.0, np.where(exponents < -_SMALLEST_EXPONENT, -exponents, 0))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from fracopt._numerics.tightening import tighten
+from fracopt._numerics.tightening import tighten, with_rows_as_bounds
 from fracopt._presolve.ratio_constraints import Linearised, without_ratio_constraints
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios
@@ -13,6 +13,10 @@ from fracopt._run.context import SolveContext
 
 def presolve_region(context: SolveContext, problem: Problem | Ratios) -> Linearised:
     linear = without_ratio_constraints(context, problem.region, problem.row_names)
-    if context.tightens and (tightened := tighten(linear.region)) is not linear.region:
-        return attrs.evolve(linear, region=tightened)
-    return linear
+    if not context.tightens:
+        return linear
+    # In an LP, a new bound would take the dual of the row that it came from.
+    region = tighten(
+        with_rows_as_bounds(linear.region) if linear.region.is_integer else linear.region
+    )
+    return linear if region is linear.region else attrs.evolve(linear, region=region)

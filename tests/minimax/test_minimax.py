@@ -234,3 +234,20 @@ def test_a_slide_along_a_curve_to_two_poles_is_not_called_optimal():
 @pytest.mark.parametrize("seed", [2376, 7587, 11541])
 def test_a_flat_ray_that_is_found_only_roughly_is_no_error(seed):
     assert run_trial(Trial("ratios", "unbounded integers, minimax", seed)) == ("right", "")
+
+
+@pytest.mark.parametrize("unit", [1, 1e-15])
+def test_bounds_may_be_rows_and_a_ratio_may_have_a_tiny_unit(unit):
+    """The first ratio nears 7229/490 as the third variable falls to 0, and the second runs off."""
+    limits = [[0, 1, 0, 0], [0, 0, 0, 1], [1, -1e5, 0, 0], [-1, 6, 0, 0], [0, 0, 1, -1e6]]
+    problem = MinimaxProblem(
+        [[0.69, 65, 0, 7200], unit * np.array([-0.25, 8000, 0.02, 0])],
+        [[0.95, 34, 0.09, 490], [0, 0, 0.95 * unit, 0]],
+        alpha=[29, 94 * unit],
+        A_ub=np.r_[-np.eye(4), limits],
+        b_ub=[0, 0, 0, 0, 1, 1, 0, 0, 0],
+        bounds=(None, None),
+        integrality=[0, 1, 0, 1],
+        sense="max",
+    )
+    assert fracopt.solve(problem).value == pytest.approx(7229 / 490, rel=2e-7)

@@ -233,3 +233,11 @@ def test_a_bound_that_a_ratio_never_lets_a_variable_reach_makes_no_maximum(least
 def test_a_bound_that_can_be_reached_is_kept():
     model = Model([(1, 5, False), (0, 1, False), (4, None, False)], [(Z - 12 / X, 0)], Z)
     assert model.solve().value == pytest.approx(4)
+
+
+def test_multiples_of_a_long_denominator_merge_however_their_entries_round():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        entries = rng.uniform(0.01, 1e6, 300).round(2).tolist()
+        first, second = (NormalForm({j: c * k for j, c in enumerate(entries)}) for k in (1, 0.1))
+        assert len((X / first + Y / second).ratios) == 1
