@@ -15,7 +15,7 @@ import fracopt
 from fracopt_sums._driver import SumDriver
 from fracopt_sums._tree import Tree
 
-_ENOUGH_PROGRESS = 0.7  # a node is tightened again while each round leaves less of its gap
+_ENOUGH_PROGRESS = 0.5  # a node is tightened again while each round leaves less of its gap
 
 
 @attrs.frozen

@@ -13,7 +13,7 @@ from fracopt_sums._kinds import Concave, General, Kind, Linear, Logarithm, Recip
 from fracopt_sums._nodes import Node
 from fracopt_sums._space import HomogeneousSpace, OwnSpace, Space
 from fracopt_sums._state import State
-from fracopt_sums._tolerances import CANCELLED, LP_ERROR
+from fracopt_sums._tolerances import CANCELLED, HORIZON, LP_ERROR
 
 _NEAR_ENOUGH = 0.005  # of a least ratio; tightening does the rest
 _FEW = 8  # terms, or integers
@@ -47,6 +47,10 @@ def first_node(state: State) -> tuple[Space, list[Kind], Node] | None:
         state.improver.polish()
     x, seen = state.incumbent.x, lps.greatest_denominators
     usual = np.where(seen > 0, seen, 1.0) if x is None else terms.at(x)[1]
+    # A logarithm's error grows with the factor that its D spans. That is less if the mean follows
+    # all the denominators alike, and not only the few that are small at the incumbent.
+    if is_homogeneous and Logarithm in rows and (seen < HORIZON * usual).all():
+        usual = np.maximum(usual, seen)
     space: Space = (
         HomogeneousSpace(state, usual, is_bounded=widest < math.inf)
         if is_homogeneous and x is not None

@@ -21,7 +21,7 @@ class Logarithm(Kind):
     at N = m.
     """
 
-    cuts_per_term = 5
+    cuts_per_term = len(AROUND_AN_OPTIMUM)
     tightened = "D"
 
     def __init__(self, terms: Terms, rows: Indices, usual: Floats, ratios: Floats) -> None:
@@ -39,20 +39,12 @@ class Logarithm(Kind):
         return [-np.ones(m.shape), on_d, self._weights / m], -constant
 
     def add_tangents(self, node: Node, x: Floats, t: Floats) -> float:
-        (top, D), (s, d) = (form[self.rows] for form in self.terms.at(x)), self._ends(node)
-        old, N = self._points(node), -top
-        # On the hull, the point mixes one at each end of D. The deepest cut has m = N at those
-        # two, save at one whose s is at an end of its range. That leaves three values to try.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            high = np.nan_to_num((D - d[0]) / (d[1] - d[0])).clip(0, 1)
-            shares = np.array([1 - high, high])
-            m = np.vstack([N, (N - shares * d * np.exp(-s)) / shares[::-1]])
-        m = near(old, self._usual_tops(), np.where(np.isfinite(m), m, N))
-        on_d, constant = self._chord(node, m)
-        excess = constant + on_d * D - self._weights * N / m - t[self.rows]
-        best = excess.argmax(axis=0), range(len(N))
-        node.tangents[self] = with_tangents(old, m[best], excess[best] > 0)
-        return float(excess[best].clip(min=0).sum())
+        old, (top, D) = self._points(node), (form[self.rows] for form in self.terms.at(x))
+        m = near(old, self._usual_tops(), -top)
+        on_d, constant = self._chord(node, m[None])
+        excess = (constant + on_d * D)[0] + self._weights * top / m - t[self.rows]
+        node.tangents[self] = with_tangents(old, m, excess > 0)
+        return float(excess.clip(min=0).sum())
 
     def _usual_tops(self) -> Floats:
         return -(self.ratios * self.usual)[self.rows]
@@ -97,7 +89,6 @@ class Logarithm(Kind):
 class ConvexLogarithm(Logarithm):
     """With a constant D the chord is exact, so tangents alone close the gap."""
 
-    cuts_per_term = len(AROUND_AN_OPTIMUM)
     tightened = ""
 
     @staticmethod
