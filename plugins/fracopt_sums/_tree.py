@@ -111,6 +111,8 @@ class Tree:
         if is_last_chance or improver.lps < _DESCENT_LPS * (self._visited - 2):
             improver.polish()
         if nonconvex > _MANY_TERMS:
+            if not self._visited:
+                improver.descend_from_the_middle()
             # A node's LPs take longer with more terms, so the restarts between nodes grow too.
             times = nonconvex**2 // 100 if self._visited else 3 * nonconvex
             improver.restart(min(times, _MOST_RESTARTS))

@@ -195,7 +195,7 @@ def _far(random: Generator) -> Known:
     N = limits * D
     N[:, -1] += decimals(random, 0.1, 9, p)
     N[:, :-1] += decimals(random, 0, 3, p, n) * (np.arange(n) > 0) * count(random, 0, 1)
-    optimum = Optimum(float(limits.sum()))
+    optimum = Optimum(float(limits.sum()), is_attained=False)
     if random.random() < 0.3:
         D[0, 0], N[0, 0], optimum = 0, -limits[0, 0], Optimum(-math.inf)
     return Model(N, D, exact(np.zeros((0, n + 1))), [math.inf] * n, count(random, 0, 1)), optimum

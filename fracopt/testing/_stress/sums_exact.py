@@ -32,6 +32,7 @@ class Optimum(NamedTuple):
 
     value: float
     size: float = 0.0
+    is_attained: bool = True
 
 
 @attrs.frozen(eq=False)
@@ -132,7 +133,9 @@ def judge(model: Model, optimum: Optimum, direction: int, result: Any) -> None:
     """
     truth = optimum.value
     status = {math.inf: "infeasible", -math.inf: "unbounded"}.get(truth, "optimal")
-    expect(result.status in (status, "limit"), f"It gave {result.status}, not {status}.")
+    # A value that is only approached is `optimal` at a point within rtol of it.
+    allowed = (status, "limit") if optimum.is_attained else (status, "limit", "not_attained")
+    expect(result.status in allowed, f"It gave {result.status}, not {status}.")
     steps, scale = [*result.trace, result], abs(truth) if status == "optimal" else 0.0
     bound = max(direction * step.bound for step in steps)
     expect(
@@ -154,6 +157,8 @@ def judge(model: Model, optimum: Optimum, direction: int, result: Any) -> None:
     expect(found.value < math.inf, f"The point {result.x} does not count.")
     if result.status == "unbounded":
         return
+    if result.status == "not_attained":
+        found = Optimum(direction * result.value)
     slack = _VALUE * abs(found.value) + _ROUNDING * (found.size + optimum.size)
     expect(abs(direction * result.value - found.value) <= slack, "The value is not its point's.")
     least = np.nanmin([direction * step.value for step in steps])
