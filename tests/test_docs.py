@@ -67,7 +67,7 @@ def test_the_workflow_runs_the_test_command_of_the_readme():
 
 
 ENTRY_POINTS = """Problem MinimaxProblem SumProblem OracleProblem RatioConstraint
-    solve solve_model solve_many frontier dea verify read"""
+    solve solve_model solve_many frontier dea verify prove conflict LogRatioProblem read"""
 
 
 @pytest.mark.parametrize("name", fracopt.__all__)

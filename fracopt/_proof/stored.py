@@ -16,6 +16,7 @@ FORMAT, VERSION = "fracopt proof", 1
 MAX_BYTES = 2**27
 _MOST_DIGITS = 50_000  # of one whole number; reading one takes time in the square of its length
 _WHOLE, _POSITIVE = re.compile("-?[0-9]+"), re.compile("[1-9][0-9]*")
+_KINDS = {int: "a whole number", str: "a string", list: "a list", dict: "an object"}
 _SIDES = {"positive": 1, "negative": -1}
 
 
@@ -109,12 +110,12 @@ def _fields(document: Any) -> dict[str, Any]:
 
 
 def _quoted(value: Any) -> str:
-    return f"a {type(value).__name__}" if isinstance(value, list | dict) else repr(value)[:40]
+    return _KINDS[type(value)] if isinstance(value, list | dict) else repr(value)[:40]
 
 
 def _typed(value: Any, kind: type) -> Any:
     if type(value) is not kind:
-        raise ValueError(f"it has {_quoted(value)} where a {kind.__name__} belongs")
+        raise ValueError(f"it has {_quoted(value)} where {_KINDS[kind]} belongs")
     return value
 
 

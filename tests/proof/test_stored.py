@@ -53,12 +53,12 @@ MALFORMED = {
     "a later version": (changed(version=2), "version 2, and only 1"),
     "a missing key": (VERSION_1.replace('"ray"', '"other"'), "lacks 'ray'"),
     "a limit": (changed(status="limit"), "not a status"),
-    "a float": (changed(value=0.5), "where a str belongs"),
+    "a float": (changed(value=0.5), "where a string belongs"),
     "an exponent": (changed(value="1e999999999"), "no fraction"),
     "over zero": (changed(value="1/0"), "no fraction"),
     "endless digits": (changed(value="7" * 10**7), "over 50000 digits"),
     "a third sign": (changed(empty={"zero": []}), "must be"),
-    "a node that is none": (changed(empty={"positive": [3]}), "where a dict belongs"),
+    "a node that is none": (changed(empty={"positive": [3]}), "where an object belongs"),
     "not text": (Path("plan.json"), "read from text"),
 }
 
