@@ -100,6 +100,12 @@ def habit_hint(word: str, arguments: Iterable[str]) -> str:
     return next((f" {hint}" for words, hint in hints if word.lower() in words.split()), "")
 
 
+def class_name(thing: object) -> str:
+    """With its library's name, since CVXPY too has a class Problem."""
+    library, name = type(thing).__module__.partition(".")[0], type(thing).__name__
+    return name if library in ("fracopt", "builtins") else f"{library}.{name}"
+
+
 def one_of(argument: str, word: object, choices: Iterable[str]) -> str:
     """The word, if it is among the choices."""
     choices = list(choices)

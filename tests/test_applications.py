@@ -76,3 +76,13 @@ def test_the_smallest_of_each_family_has_its_known_answer(reference, big_m):
         result, expected = fracopt.solve(problem), pytest.approx(float(row["value"]), rel=1e-6)
         assert (family, result.status, result.value) == (family, "optimal", expected)
         assert is_feasible(problem, result.x)
+
+
+def test_a_model_whose_ms_limit_its_flows_gets_a_point_before_any_branching():
+    n = 14
+    problem = fracopt.Problem(
+        np.r_[-np.arange(1, n + 1), np.ones(n)], np.r_[np.zeros(n), np.ones(n)], alpha=50, beta=5,
+        A_ub=np.block([[np.eye(n), -1e9 * np.eye(n)], [np.zeros(n), np.ones(n)]]),
+        b_ub=[0] * n + [3], bounds=[(0, None)] * n + [(0, 1)] * n, integrality=[0] * n + [1] * n,
+    )  # fmt: skip
+    assert fracopt.solve(problem, callback=lambda step: step.purpose == "step").x is not None

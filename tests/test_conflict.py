@@ -149,3 +149,29 @@ def test_the_public_infeasible_models(reference):
             model = reference.models.read_model(folder / f"{row['name']}.mps")
             problem = reference.models.to_problem(model | {"d": 0 * model["c"], "beta": 1})
             assert_is_irreducible(problem.region, conflict(problem), holds_for_scip)
+
+
+@pytest.mark.parametrize("bounds", [(0, 9), (0, None), (None, None)])
+def test_an_equation_with_no_whole_solution_is_no_endless_search(bounds):
+    problem = workshop(A_eq=[[0.2, 0.4]], b_eq=[0.7], integrality=1, bounds=bounds)
+    assert fracopt.solve(problem, time_limit=60).status == "infeasible"
+    found = conflict(problem, time_limit=60)
+    assert (members(found), found.is_irreducible) == (((0,), (), ()), True)
+    assert conflict(problem.replace(b_eq=[0.2 + 0.4]), time_limit=60) is None
+
+
+def test_a_trial_that_might_never_end_is_given_up(monkeypatch):
+    """x is odd by one row and even by the other."""
+    monkeypatch.setattr("fracopt._conflict.search._LEAST_SECONDS", 0.1)
+
+    def endless_outside_a_box(call, problem, subproblem, answer):
+        region = problem.region
+        if region.is_integer and np.isinf(region.upper - region.lower).any():
+            assert subproblem.time_limit < math.inf
+            return fracopt.Answer.stopped()
+        return answer
+
+    rows = {"A_eq": [[1, -2, 0], [1, 0, -2]], "b_eq": [1, 0]}
+    problem = Problem([1] * 3, [0] * 3, beta=1, **rows, bounds=(0, 3), integrality=1)
+    found = conflict(problem, backend=Tampered(endless_outside_a_box))
+    assert (found.rows, found.is_irreducible) == ((0, 1), False)

@@ -82,7 +82,7 @@ def test_a_strategy_that_it_would_ignore_is_refused(product):
 
 
 def test_it_is_gone_with_its_plugin(example):
-    with pytest.raises(fracopt.ProblemError, match="not Product"):
+    with pytest.raises(fracopt.ProblemError, match=r"not example\.Product"):
         fracopt.solve(example.Product(example.fence))
 
 

@@ -115,3 +115,21 @@ def test_a_new_process_prints_nothing_and_imports_only_the_solver_it_uses():
     command = [sys.executable, "-W", "error", "-c", textwrap.dedent(script)]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+def test_a_likely_mistake_gets_the_right_call():
+    problem = thesis_example()
+    result, proof = fracopt.solve(problem), fracopt.prove(problem)
+    mistakes = {
+        "give it to fracopt.solve": lambda: fracopt.solve_model(problem),
+        r"prove\(result.problem, result\)": lambda: fracopt.prove(result),
+        r"proof.check\(problem\)": lambda: fracopt.verify(problem, proof),
+        "text, and not its name": lambda: fracopt.Proof.from_json("plan.json"),
+        "need a new problem": lambda: problem.replace(A_ub=[[1, 1]]),
+        "make a SumProblem": lambda: fracopt.Problem(np.eye(2), np.eye(2)),
+        "by its weight": lambda: fracopt.SumProblem([[1]], [[1]], weights=[2]),
+        r"not numpy\.ndarray": lambda: fracopt.solve(np.eye(2)),
+    }
+    for advice, mistake in mistakes.items():
+        with pytest.raises(fracopt.FracoptError, match=advice):
+            mistake()

@@ -15,7 +15,8 @@ class Conflict:
         rows: Their positions among all the rows, in the order of `row_names`.
         lower: The positions of the variables whose lower bounds take part.
         upper: Likewise for upper bounds.
-        is_irreducible: Whether none of them can be spared. If not, time ran out or a solver failed.
+        is_irreducible: Whether none of them can be spared. If not, time ran out or a solver could
+            not settle some trial.
         needs_whole_numbers: Whether they could hold together if no variable had to be whole.
     """
 

@@ -5,8 +5,6 @@ Chinneck and Dravnieks, "Locating minimal infeasible constraint sets in linear p
 
 from __future__ import annotations
 
-import contextlib
-
 import numpy as np
 
 from fracopt._errors import BackendError
@@ -16,8 +14,12 @@ from fracopt._problems.arrays import Flags
 from fracopt._problems.linear import linear_program
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits, Stop
+from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._subproblem.checks.duality import certificate
 from fracopt._subproblem.oracle import CheckedOracle
+
+_LEAST_SECONDS, _TIMES_SO_FAR = 1.0, 10  # for one trial that might never end
 
 
 class ConflictSearch:
@@ -34,6 +36,7 @@ class ConflictSearch:
         self._places = np.r_[np.delete(np.arange(self.count), ratios), added].astype(int)
         self.smallest: Flags | None = None
         self.needs_whole_numbers = self.is_in_doubt = False
+        self._patience = 0.0
 
     def run(self) -> None:
         region = self._region
@@ -58,7 +61,8 @@ class ConflictSearch:
             trial[batch] = False
             try:
                 can_spare = self._is_infeasible(trial, keeps_integers)
-            except BackendError:
+            except (BackendError, Stop):
+                self._context.time_left()
                 can_spare = False
                 self.is_in_doubt |= len(batch) == 1
             is_needed[batch] = not can_spare and len(batch) == 1
@@ -86,11 +90,7 @@ class ConflictSearch:
             np.where(upper, whole.upper, np.inf)[columns],
             whole.integrality[columns] & keeps_integers,
         )
-        zeros, backend = np.zeros(len(columns)), self._context.backend
-        oracle = CheckedOracle(self._context, linear_program(zeros, part), backend, in_plane=False)
-        with contextlib.closing(oracle):
-            answer = oracle.solve(WeightedSum(0.0, 0.0, careful=True), "point")
-        answer.raise_if_stopped()
+        zeros, answer = np.zeros(len(columns)), self._any_point(part)
         if answer.outcome is not Outcome.INFEASIBLE:
             return False
         if answer.duals is not None:
@@ -101,6 +101,22 @@ class ConflictSearch:
                 upper[columns] &= reduced < 0
         self.smallest = np.concatenate([own_rows, lower, upper])
         return True
+
+    def _any_point(self, part: Region) -> CheckedAnswer:
+        """Without their bounds, integers can make a search endless, so that one gets a set time."""
+        seconds, backend = self._context.time_left(), self._context.backend
+        is_endless = np.isinf(part.upper - part.lower)[part.integrality].any()
+        if is_endless and self.smallest is not None:
+            self._patience = (
+                self._patience or _LEAST_SECONDS + _TIMES_SO_FAR * self._context.seconds
+            )
+            seconds = min(seconds, self._patience)
+        problem = linear_program(np.zeros(len(part.lower)), part)
+        with SolveContext(Limits(time_limit=seconds), backend) as own:
+            oracle = CheckedOracle(own, problem, backend, in_plane=False)
+            answer = oracle.solve(WeightedSum(0.0, 0.0, careful=not is_endless), "point")
+        answer.raise_if_stopped()
+        return answer
 
     def split(self, flags: Flags) -> list[Flags]:
         return np.split(flags, [self.count, self.count + len(self._region.lower)])

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from fracopt._errors import UnsupportedError, one_of
+from fracopt._errors import UnsupportedError, class_name, one_of
 from fracopt._modelling.builder import Translation
 from fracopt._plugins.choice import has_driver
 from fracopt._plugins.registry import registry
@@ -89,8 +89,8 @@ def translate(
         model=model, numerator=numerator, denominator=denominator, sense=sense
     )
     if translation is None:
-        kind = f"{type(model).__module__}.{type(model).__name__}"
-        raise UnsupportedError(f"No installed plugin translates a {kind}.")
+        advice = " It is a problem already: give it to fracopt.solve." * has_driver(model)
+        raise UnsupportedError(f"No installed plugin translates a {class_name(model)}.{advice}")
     if options and "solver" in options and _has_field(translation.problem, "solver"):
         problem = attrs.evolve(translation.problem, solver=options.pop("solver"))
         return attrs.evolve(translation, problem=problem)

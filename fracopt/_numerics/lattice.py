@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from fracopt._problems.arrays import Flags, Floats
-from fracopt._tolerances import CANCELLED
+from fracopt._problems.region import Region
+from fracopt._tolerances import CANCELLED, INTEGRAL
 
 _FINEST = 10**6  # a finer step than this share of the largest value is lost in solver tolerance
 
@@ -27,6 +28,18 @@ def common_step(values: Floats) -> float | None:
         if parts > _FINEST or abs(fraction - share) > CANCELLED * share:
             return None
     return float(sizes[-1]) / parts
+
+
+def has_a_row_between_steps(region: Region) -> bool:
+    """Whether a row of integers can take no value between its sides, as 2x + 4y = 7 cannot."""
+    A, widths = region.A, region.row_upper - region.row_lower
+    for i in np.flatnonzero((widths < np.inf) & (abs(A) @ ~region.integrality == 0)):
+        if step := common_step(A.data[A.indptr[i] : A.indptr[i + 1]]):
+            low, high = region.row_lower[i] / step, region.row_upper[i] / step
+            margin = INTEGRAL + CANCELLED * abs(low)
+            if math.ceil(low - margin) > high + margin:
+                return True
+    return False
 
 
 def in_whole_steps(ray: Floats, whole: Flags) -> Floats:

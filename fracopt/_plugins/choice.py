@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._errors import ProblemError, UnsupportedError, did_you_mean, habit_hint
+from fracopt._errors import ProblemError, UnsupportedError, class_name, did_you_mean, habit_hint
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._plugins.registry import available, canonical, registry
 from fracopt._problems.base import RatioProblem
@@ -204,7 +204,7 @@ def _kind_of(problem: Any) -> type:
     kinds = [kind for kind in registry().drivers if isinstance(problem, kind)]
     if not kinds:
         raise ProblemError(
-            f"problem must be a fracopt problem, not {type(problem).__name__}. "
+            f"problem must be a fracopt problem, not {class_name(problem)}. "
             "For a file, use fracopt.read; for another library's model, fracopt.solve_model."
         )
     return max(kinds, key=lambda kind: len(kind.__mro__))

@@ -63,7 +63,10 @@ def vector(name: str, value: Any, *, infinite_too: bool = False) -> Floats:
     array = floats(name, value)
     if array.ndim != 1:
         if sum(length != 1 for length in array.shape) > 1:
-            raise ProblemError(f"{name} must be one-dimensional, but has shape {array.shape}.")
+            advice = " Several ratios make a SumProblem or a MinimaxProblem." * (name == "c")
+            raise ProblemError(
+                f"{name} must be one-dimensional, but has shape {array.shape}.{advice}"
+            )
         array = array.ravel()
     require_finite(name, array, infinite_too=infinite_too)
     array.setflags(write=False)

@@ -21,9 +21,11 @@ OF_REGIONS = ("bounds", "integrality", "row_lower", "row_upper", "b_ub", "b_eq")
 def refuse_others(problem: Any, changes: Mapping[str, Any], own: Sequence[str]) -> None:
     for word in changes:
         if word not in own:
+            is_matrix = word in ("A", "A_ub", "A_eq", "constraints")
+            hint = " Other rows need a new problem." if is_matrix else did_you_mean(word, own)
             raise ProblemError(
                 f"{type(problem).__name__}.replace has no argument {word!r}."
-                f"{did_you_mean(word, own)} It takes {', '.join(own)}."
+                f"{hint} It takes {', '.join(own)}."
             )
 
 

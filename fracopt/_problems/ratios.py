@@ -55,6 +55,11 @@ class Ratios:
         }
         for name, values in constants.items():
             arrays.require_finite(name, values)
+        if "weights" in rest:
+            raise ProblemError(
+                f"{type(self).__name__} has no argument 'weights'. "
+                "Multiply each ratio's row of C, and its alpha, by its weight."
+            )
         shared = Problem(np.zeros(n), np.zeros(n), **rest)
         if shared.denominator_sign == "both":
             raise ProblemError("With several ratios, denominator_sign is 'positive' or 'negative'.")

@@ -154,6 +154,11 @@ class Capped(Wrapping):
 
     why_infeasible = "No point meets the constraints, the limits on sums among them."
 
+    @property
+    def objective_name(self) -> str:
+        is_linear = isinstance(self.inner, Problem) and not self.inner.d.any()
+        return "value" if is_linear else objective_name(self.inner)
+
     def excess_at(self, x: Any) -> Floats:
         """By how much x breaks each row, as a share of the row's terms."""
         bottoms, count = self.D @ x + self.beta, len(self.upper)

@@ -14,6 +14,7 @@ from fracopt._errors import (
     ProblemError,
     UnsupportedError,
     VerificationError,
+    class_name,
 )
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Backend
@@ -66,7 +67,9 @@ def prove(
     """
     if not isinstance(problem, Problem):
         raise UnsupportedError(
-            f"prove takes a Problem, with one linear ratio, and not a {type(problem).__name__}. "
+            "prove takes a fracopt.Problem, with one linear ratio, "
+            f"and not a {class_name(problem)}. "
+            "For the result of a linear model, call prove(result.problem, result). "
             "verify gives a second opinion on the other kinds."
         )
     if not isinstance(result, Result | None):

@@ -40,7 +40,7 @@ System = dict[str, Inequality]
 
 def require(holds: object, fault: str) -> None:
     if not holds:
-        raise VerificationError(f"The proof does not hold: {fault}.")
+        raise VerificationError(f"The proof does not hold for this problem: {fault}.")
 
 
 @functools.lru_cache(maxsize=2**16)

@@ -78,6 +78,8 @@ def loads(text: Any) -> dict[str, Any]:
     except RecursionError:
         raise ProblemError("The proof is malformed: it is nested too deeply.") from None
     except ValueError as fault:
+        if isinstance(text, str) and text.endswith(".json"):
+            raise ProblemError("from_json takes the file's text, and not its name.") from None
         raise ProblemError(f"The proof is malformed: {fault}.") from None
 
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from fracopt._numerics.lattice import has_a_row_between_steps
 from fracopt._numerics.substitution import slice_of
 from fracopt._plugins.choice import is_general
 from fracopt._plugins.protocols import (
@@ -67,8 +68,14 @@ class LinearOracle(PlainOracle):
 
     @functools.cached_property
     def is_plainly_empty(self) -> bool:
-        """By crossed sides, or a row with no terms that leaves out zero."""
+        """By crossed sides, or by one row that cannot take a value between its sides."""
         region = self.validator.region
+        # Branching on integers with no bound would never find this out.
+        is_endless = (
+            region.is_integer and np.isinf(region.upper - region.lower)[region.integrality].any()
+        )
+        if is_endless and has_a_row_between_steps(region):
+            return True
         has_no_terms = region.A.indptr[1:] == region.A.indptr[:-1]
         leaves_out_zero = (region.row_lower > 0) | (region.row_upper < 0)
         is_broken = (region.row_lower > region.row_upper) | (has_no_terms & leaves_out_zero)

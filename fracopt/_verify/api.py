@@ -101,7 +101,8 @@ def verify(
         Fraction(1, 3)
     """
     if not isinstance(result, Result):
-        raise ProblemError(f"result must be a fracopt.Result, not {type(result).__name__}.")
+        advice = " A proof is checked by proof.check(problem)." * isinstance(result, Proof)
+        raise ProblemError(f"result must be a fracopt.Result, not {type(result).__name__}.{advice}")
     deadline = time.monotonic() + Limits.checked(time_limit=time_limit).time_limit
 
     def seconds_left() -> float:

@@ -67,8 +67,8 @@ def solve(
     if plot is not None:
         save(result.plot(), plot)
     general = backend if backend and is_general(named("backend", backend)) else None
-    found = _conflict(problem, general, time_limit) if result.status == "infeasible" else None
     if as_json:
+        found = _conflict(problem, result, general, time_limit)
         labels: dict[str, Any] = {"names": names, "row_names": problem.row_names}
         labels["conflict"] = found and {word: getattr(found, word) for word in _CONFLICT_FIELDS}
         print_json(fields(result, "success", "gap", "solves") | labels)
@@ -76,7 +76,7 @@ def solve(
         say(result.message.partition(" fracopt.conflict")[0] + "\n")
         for table in tables(result):
             print_table(*(table.for_a_screen() if sys.stdout.isatty() else table))
-        if found is not None:
+        if (found := _conflict(problem, result, general, time_limit)) is not None:
             say(found.message + "\n")
             print_table(*found._tables()[0])
     if output is not None and result.x is None:
@@ -86,8 +86,12 @@ def solve(
     return bool(result.success)
 
 
-def _conflict(problem: fracopt.Problem, backend: str | None, seconds: float | None) -> Any:
-    """The answer stands without it."""
+def _conflict(
+    problem: fracopt.Problem, result: Any, backend: str | None, seconds: float | None
+) -> Any:
+    """None unless the problem is infeasible. If the search fails, the answer stands without it."""
+    if result.status != "infeasible":
+        return None
     with contextlib.suppress(fracopt.FracoptError):
         return fracopt.conflict(problem, backend=backend, time_limit=seconds or _CONFLICT_SECONDS)
     return None

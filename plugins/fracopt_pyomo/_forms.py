@@ -115,6 +115,10 @@ def _arguments(node: Any) -> Any:
     return () if node.is_named_expression_type() and node.expr is None else node.args
 
 
+def _is_a_logarithm(node: Any) -> bool:
+    return isinstance(node, expr.UnaryFunctionExpression) and node.getname() in _LOGARITHMS
+
+
 def _combined(node: Any, parts: list[_Reading]) -> _Reading:
     forms = [part for part in parts if isinstance(part, NormalForm)]
     constants = [form.constant for form in forms if form.is_constant]
@@ -122,6 +126,11 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
         return parts[1] if constants[0] else parts[2]
     if isinstance(node, expr.ProductExpression) and 0 in constants:
         return NormalForm()
+    if len(forms) < len(parts) and _is_a_logarithm(node):
+        raise UnsupportedError(
+            "takes the logarithm of something other than a ratio of linear expressions. "
+            "Write an exponent or a root as a factor in front of the logarithm"
+        )
     if len(forms) < len(parts):
         return next(part for part in parts if isinstance(part, _Refusal))
     match node:
@@ -138,7 +147,7 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
             return -forms[0]
         case _ if len(constants) == len(forms):
             return NormalForm(constant=float(node._apply_operation(constants)))
-        case expr.UnaryFunctionExpression() if node.getname() in _LOGARITHMS:
+        case _ if _is_a_logarithm(node):
             return forms[0].log() / _LOGARITHMS[node.getname()]
         case expr.AbsExpression():
             return abs(forms[0])
