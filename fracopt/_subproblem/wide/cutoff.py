@@ -22,7 +22,7 @@ from fracopt._subproblem.answer import RejectedAnswer
 from fracopt._subproblem.linear import LinearOracle
 from fracopt._subproblem.scaling import scale
 from fracopt._subproblem.wide.limits import LooseLimits
-from fracopt._tolerances import CONTRADICTION, HUGE_M
+from fracopt._tolerances import CONTRADICTION, HUGE_M, LOOSE
 
 _MOST_FREE = 50  # variables with no bound, each of which takes two LPs
 
@@ -43,8 +43,8 @@ class NearRelaxation:
     def close(self) -> None:
         self._lp.close()
 
-    def is_unbounded(self, subproblem: WeightedSum) -> bool:
-        """In doubt, it is."""
+    def reaches_far(self, subproblem: WeightedSum) -> bool:
+        """Whether it is unbounded, or has its optimum as far out as a loose limit, or may be so."""
         if subproblem.a == subproblem.b == 0:
             return False
         try:
@@ -52,7 +52,9 @@ class NearRelaxation:
         except RejectedAnswer:
             return True
         answer.raise_if_stopped()
-        return answer.ray is not None
+        if answer.point is None or answer.ray is not None:
+            return answer.ray is not None
+        return bool((np.abs(answer.point.x) > LOOSE * self._lp.validator.scaling.columns).any())
 
     def around_better_points(self, subproblem: WeightedSum, x: Floats) -> Region:
         """A part of the region that holds every point as good as x, and has smaller Ms."""

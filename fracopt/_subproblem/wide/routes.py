@@ -89,11 +89,11 @@ class Routes:
             getattr(self, name).close()
 
     def _reaches_far(self, subproblem: WeightedSum) -> bool:
-        """Whether only loose limits and huge Ms keep the relaxation from being unbounded.
+        """Whether only loose limits and huge Ms keep the relaxation from running far out.
 
         The optimum may then have values of 1e9, on which a solver's search errs or never ends.
         """
-        return self._has_far_limits and self._near.is_unbounded(subproblem)
+        return self._has_far_limits and self._near.reaches_far(subproblem)
 
     def _smaller_part(self, subproblem: WeightedSum) -> Routes | None:
         """For a part of the region that holds an optimum and has smaller Ms, if there is one."""
