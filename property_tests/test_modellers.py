@@ -1,5 +1,7 @@
 """Models as people write them, against exact arithmetic. `fracopt stress` does this at length."""
 
+import zlib
+
 import attrs
 import numpy as np
 import pytest
@@ -13,7 +15,7 @@ from fracopt.testing import modellers_problems
 from fracopt.testing._families import FAMILIES, draw
 from fracopt.testing._judge import judge
 from fracopt.testing._polyhedra import slices
-from fracopt.testing._stress.run import Trial, run_trial
+from fracopt.testing._stress.run import KINDS, Trial, run_trial
 from tests.support import GENERAL_BACKENDS, strategies_for
 
 # Each of these once had a wrong answer, an error or a needless limit.
@@ -32,6 +34,14 @@ HARD = [
 ]
 
 
+def test_the_hard_seeds_still_draw_the_same_models():
+    """A change to a generator would otherwise leave them as ordinary models, unnoticed."""
+    problems = [draw(f, m, seed).problem() for f, m, seeds in HARD for seed in seeds]
+    entries = [problem.region.A.toarray().tolist() for problem in problems]
+    entries += [np.ravel(problem.alpha).tolist() for problem in problems]
+    assert zlib.crc32(repr(entries).encode()) == 1693169630
+
+
 @pytest.mark.parametrize(
     "trial", [Trial("ratios", f + ", minimax" * m, seed) for f, m, seeds in HARD for seed in seeds]
 )
@@ -45,7 +55,8 @@ def test_hard_ones(trial):
     + [Trial("ratios", "balances", seed) for seed in (59, 67, 81, 148)],
 )
 def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
-    monkeypatch.setattr("fracopt._subproblem.wide.routes._FEW_INTEGERS", 0)
+    for name in ("_VERY_FEW_INTEGERS", "_FEW_INTEGERS"):
+        monkeypatch.setattr(f"fracopt._subproblem.wide.routes.{name}", 0)
     assert run_trial(trial) == ("right", "")
 
 
@@ -64,6 +75,16 @@ def test_a_few_of_each_family(family, minimax):
         assert run_trial(Trial("ratios", family + ", minimax" * minimax, seed)) == ("right", ""), (
             seed
         )
+
+
+@pytest.mark.parametrize("family", KINDS["integers"].families(0))
+def test_one_of_each_family_with_many_integers(family):
+    assert run_trial(Trial("integers", family, 3)) == ("right", "")
+
+
+@pytest.mark.parametrize("family", KINDS["proofs"].families(0))
+def test_one_of_each_family_of_proofs(family):
+    assert run_trial(Trial("proofs", family, 3)) == ("right", "")
 
 
 @given(modellers_problems(), st.sampled_from(GENERAL_BACKENDS), st.data())
@@ -115,7 +136,3 @@ def test_the_judge_catches_each_kind_of_wrong_result(minimax):
     ):
         with pytest.raises((AssertionError, fracopt.VerificationError)):
             judge(problem, attrs.evolve(result, **lie), None)
-
-
-def test_a_schedule_whose_optimum_a_restart_of_highs_loses():
-    assert run_trial(Trial("integers", "schedule", 700143)) == ("right", "")

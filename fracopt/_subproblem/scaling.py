@@ -233,8 +233,8 @@ def _balance(problem: Problem) -> tuple[Floats, Floats]:
         return -(row_sums + np.bincount(i, columns[j], m + 2)) / row_counts
 
     for _ in range(_PASSES):
-        wanted = -(column_sums + np.bincount(j, best_rows()[i], n + 1))
-        wanted[:n] += pull * (bound_logs + columns[n])
+        wanted = np.append(pull * (bound_logs + columns[n]), 0.0)
+        wanted -= column_sums + np.bincount(j, best_rows()[i], n + 1)
         updated = wanted / column_counts
         updated[n] += pull @ (updated[:n] - bound_logs) / column_counts[n]
         change, columns = np.abs(updated - columns).max(), updated

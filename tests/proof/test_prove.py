@@ -156,3 +156,7 @@ def test_every_netlib_ratio(reference):
             proof = prove(reference.models.to_problem(model), time_limit=120)
             expected = row["name"], row["status"], pytest.approx(float(row["value"]), rel=1e-6)
             assert (row["name"], proof.status, float(proof.value)) == expected
+
+
+def test_a_problem_with_no_number_to_scale_by_but_a_loose_bound():
+    assert prove(Problem([0], [0], beta=0.8, bounds=(0, 1e8))).value == 0
