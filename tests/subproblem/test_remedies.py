@@ -106,6 +106,12 @@ NEEDED = {
     "a free variable is bounded by the better points": ("integers", "bands", 1, 38000000042.0),
     "a relaxation that is unbounded": ("integers", "big M, padded", 1125, 100000217.6),
     "a relaxation that ends far out": ("integers", "loose bounds, padded, minimax", 721005, 68.06),
+    "large values in a careful solve": (
+        "integers",
+        "fixed charges, padded, minimax",
+        900321,
+        100319.0,
+    ),
     "uneven weights prove no level": ("integers", "loose bounds, padded, minimax", 720213, 238.78),
     "HiGHS does not restart on a small mixed model": ("integers", "schedule", 700143, 300000060.0),
 }

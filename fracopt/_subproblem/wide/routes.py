@@ -89,11 +89,13 @@ class Routes:
             getattr(self, name).close()
 
     def _reaches_far(self, subproblem: WeightedSum) -> bool:
-        """Whether only loose limits and huge Ms keep the relaxation from running far out.
+        """Whether the relaxation runs far out, once the loose limits and huge Ms are left out.
 
         The optimum may then have values of 1e9, on which a solver's search errs or never ends.
+        A big M is enough for that in a careful solve, whose tolerance is below their rounding.
         """
-        return self._has_far_limits and self._near.reaches_far(subproblem)
+        may_reach = self._has_far_limits or (self.is_wide and subproblem.careful)
+        return may_reach and self._near.reaches_far(subproblem)
 
     def _smaller_part(self, subproblem: WeightedSum) -> Routes | None:
         """For a part of the region that holds an optimum and has smaller Ms, if there is one."""
