@@ -1,5 +1,6 @@
 """One model, stated in each layer, against exact arithmetic on its arrays."""
 
+import itertools
 import math
 import operator
 from fractions import Fraction
@@ -127,3 +128,44 @@ POINT = Fraction(17, 13), Fraction(-29, 11)
 def test_a_normal_form_has_the_value_of_its_expression(pair):
     form, value = pair
     assert form.at(POINT, {}) == pytest.approx(float(value), rel=1e-9, abs=1e-9)
+
+
+@given(st.integers(0, 2**32))
+def test_logarithms_and_convex_sums_agree_with_enumeration(seed):
+    """Each formula is evaluated on a CVXPY variable for the model, and on numbers for the truth."""
+    rng = np.random.default_rng(seed)
+    C, D, E = rng.integers(-3, 9, (3, 2, 3)) / [[[2]], [[1]], [[4]]]
+    D, E, k, weight = abs(D), abs(E), rng.uniform(0.1, 9, 2), rng.choice([-2, 1, 0.5])
+    beta, cap, floor, sense = (
+        rng.integers(0, 3),
+        rng.uniform(1, 9),
+        rng.uniform(-2, 0.5),
+        rng.choice([1, -1]),
+    )
+
+    def formulas(x, lib):
+        ratios, positive = (C @ x + 1) / (D @ x + 1), (abs(C) @ x + 1) / (D @ x + 2)
+        objectives = [
+            ratios[0],
+            lib.sum(ratios),
+            weight * lib.log(ratios[0]) + 1,
+            np.array([weight, 1]) @ lib.log(ratios),
+            lib.prod(positive),
+            (lib.min if sense > 0 else lib.max)(lib.log(positive) + k),
+        ]
+        rows = [lib.sum(k / (E @ x + x[:2] + beta)) + x[2] / 2 <= cap, lib.log(ratios[1]) >= floor]
+        return objectives[seed % 6], rows[: 1 + seed // 6 % 2]
+
+    with np.errstate(all="ignore"):
+        found = [formulas(np.array(x), np) for x in itertools.product(range(4), repeat=3)]
+    values = [sense * value for value, rows in found if all(rows) and np.isfinite(value)]
+    x = cp.Variable(3, integer=True)
+    objective, rows = formulas(x, cp)
+    model = cp.Problem(cp.Maximize(sense * objective), [x >= 0, x <= 3, *rows])
+    if seed % 6 == 4 and not values:  # a product that is always zero looks the same
+        with pytest.raises(fracopt.UnsupportedError, match="or the model is infeasible"):
+            fracopt.solve_model(model)
+        return
+    result = fracopt.solve_model(model)
+    expected = pytest.approx(max(values, default=np.nan), rel=1e-6, abs=1e-9, nan_ok=True)
+    assert (result.status, result.value) == ("optimal" if values else "infeasible", expected)
