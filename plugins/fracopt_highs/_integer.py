@@ -12,7 +12,7 @@ import numpy as np
 from fracopt import Answer, Problem, SolverOptions, Subproblem
 from fracopt_highs._model import STOPPED, Model, Status, without_a_point
 
-_FEW_ENTRIES, _WIDE = 2000, 1e6
+_FEW_ENTRIES, _FEW_CHOICES, _WIDE = 2000, 4096, 1e6
 _CHEAP_NODES = {"mip_pool_soft_limit": 1, "mip_lp_age_limit": 3, "mip_pscost_minreliable": 2}
 # Most solves end within a moment, or start from a good point and only prove a bound. There these
 # take 1.7 times as long for nothing, so a solve begins without them.
@@ -62,6 +62,10 @@ class IntegerOracle:
         sizes = np.abs(problem.region.A.data)
         # Presolve is behind most of HiGHS's wrong optima, but a large model needs it.
         self._can_skip_presolve = len(sizes) < _FEW_ENTRIES or sizes.max() > _WIDE * sizes.min()
+        # Where the integers have few combinations, branching alone is quick enough.
+        widths = (problem.region.upper - problem.region.lower)[problem.region.integrality]
+        has_few_choices = np.log2(1 + widths.clip(0)).sum() <= math.log2(_FEW_CHOICES)
+        self._skips_presolve = len(sizes) < _FEW_ENTRIES and has_few_choices
         # A restart presolves again, and has lost the optimum of a well-scaled schedule that way.
         # Small mixed models are as fast without restarts; the others are not.
         self._may_restart = len(sizes) >= _FEW_ENTRIES or bool(problem.region.integrality.all())
@@ -90,12 +94,13 @@ class IntegerOracle:
         model, highs, careful = self._model, self._model.highs, subproblem.careful
         model.aim(subproblem)
         highs.clearSolver()
+        skips_presolve = self._can_skip_presolve if careful else self._skips_presolve
         settings = {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": subproblem.gap,
             "mip_allow_restart": self._may_restart,
             "mip_improving_solution_save": True,
-            "presolve": "off" if careful and self._can_skip_presolve else "choose",
+            "presolve": "off" if skips_presolve else "choose",
             "mip_feasibility_tolerance": 1e-9 if careful else 1e-6,
             "time_limit": seconds,
         }

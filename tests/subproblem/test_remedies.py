@@ -113,6 +113,7 @@ NEEDED = {
         100319.0,
     ),
     "uneven weights prove no level": ("integers", "loose bounds, padded, minimax", 720213, 238.78),
+    "HiGHS does not presolve a few integers": ("ratios", "balances", 902242, 30.8),
     "HiGHS does not restart on a small mixed model": ("integers", "schedule", 700143, 300000060.0),
 }
 
