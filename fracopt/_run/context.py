@@ -53,13 +53,20 @@ class SolveContext:
         start: Start | None = None,
         tightens: bool = True,
     ) -> None:
-        self.limits, self.start = limits, start or Start()
+        self.limits = limits
+        self.start = start or Start()
         self.tightens = tightens  # whether presolve may tighten bounds and coefficients
-        self._user_backend, self._user_strategy = backend, strategy
+        self.user_backend: Backend | None = backend
+        """The backend that the user named, if any."""
+        self.user_strategy: Strategy | None = strategy
+        """The strategy that the user named, if any."""
         self.backend_options = backend_options  # until `choose_backend` has applied them
-        self._backend: Backend | None = None
-        self.strategy_name: str | None = None
-        self._driver: Driver | None = None
+        self.backend: Backend | None = None
+        """The result's backend, once it has been chosen."""
+        self.strategy: Strategy | None = None
+        self._method_name: str | None = None
+        self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
+        self.offset = 0.0, 0.0  # what the trace adds to N and D, unless an oracle has its own
         self.solver_state = SolverState()
         self.big_m_row: int | None = None
         self.trace: list[Step] = []
@@ -83,21 +90,6 @@ class SolveContext:
         """The time since the solve began."""
         return time.perf_counter() - self._started
 
-    @property
-    def user_backend(self) -> Backend | None:
-        """The backend that the user named, if any."""
-        return self._user_backend
-
-    @property
-    def user_strategy(self) -> Strategy | None:
-        """The strategy that the user named, if any."""
-        return self._user_strategy
-
-    @property
-    def backend(self) -> Backend | None:
-        """The result's backend, once it has been chosen."""
-        return self._backend
-
     def start_point(self, size: int) -> Floats | None:
         """The point of the user's `start`, if it has this many entries. It may not be feasible."""
         return self.start.vectors(size)[0]
@@ -105,12 +97,12 @@ class SolveContext:
     def choose_backend(self, problem: Any) -> Backend:
         """The result's backend: the user's, which must take this problem, or else the default."""
         if self.backend_options:
-            self._user_backend = configured(self._user_backend, problem, self.backend_options)
+            self.user_backend = configured(self.user_backend, problem, self.backend_options)
             self.backend_options = None
-        if self._user_backend is not None:
-            require_taken("backend", self._user_backend, problem)
-        self._backend = self._user_backend or default_backend(problem)
-        return self._backend
+        if self.user_backend is not None:
+            require_taken("backend", self.user_backend, problem)
+        self.backend = self.user_backend or default_backend(problem)
+        return self.backend
 
     def choose_general_backend(self, region: Region) -> Backend:
         """The same for a driver that adds rows and columns to this region, with any costs."""
@@ -120,13 +112,16 @@ class SolveContext:
         """The result's strategy: the user's, which must take this problem, or else the best."""
         if self.user_strategy is not None:
             require_taken("strategy", self.user_strategy, problem)
-        strategy = self.user_strategy or best_strategy(problem, self.backend)
-        self.name_strategy(strategy.name)
-        return strategy
+        self.strategy = self.user_strategy or best_strategy(problem, self.backend)
+        return self.strategy
 
     def name_strategy(self, name: str) -> None:
         """Name the result's strategy, where the driver runs a method of its own."""
-        self.strategy_name = name
+        self.strategy, self._method_name = None, name
+
+    @property
+    def strategy_name(self) -> str | None:
+        return self._method_name if self.strategy is None else self.strategy.name
 
     def driver_for(self, problem: Any) -> Driver:
         """The driver of another problem, to hand this solve over to."""
@@ -144,12 +139,13 @@ class SolveContext:
 
     def lead_driver(self, problem: Any) -> Driver:
         """The driver of the user's problem, whose value and bound each step shows."""
-        self._driver = self.driver_for(problem)
-        return self._driver
+        driver = self.driver_for(problem)
+        self.bounds = driver.bounds
+        return driver
 
     def backend_for(self, problem: Any, preferred: Backend | None = None) -> Backend:
         """For an auxiliary problem: `preferred` if it takes it, else the user's or the default."""
-        for backend in filter(None, (preferred, self._user_backend)):
+        for backend in filter(None, (preferred, self.user_backend)):
             if objection("backend", backend, problem) is None:
                 return backend
         return default_backend(problem)
@@ -206,8 +202,7 @@ class SolveContext:
         """Put the last call into the trace now, and not only before the next."""
         if self._unpublished is None:
             return
-        bounds = NO_IMAGE if self._driver is None else self._driver.bounds()
-        step = self._unpublished(*bounds, self.seconds)
+        step = self._unpublished(*self.bounds(), self.seconds)
         self._unpublished = None
         self.solves += 1
         self.iterations += step.purpose == "step"
@@ -237,7 +232,8 @@ class SolveContext:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._driver = None  # it holds this context in a cycle, and with it a solver's memory
+        # The driver holds this context in a cycle, and with it a solver's memory.
+        self.bounds = lambda: NO_IMAGE
         with self._display:
             while self.open_oracles:
                 self.open_oracles.pop().close()

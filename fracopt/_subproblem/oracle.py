@@ -43,11 +43,11 @@ class CheckedOracle:
         backend: Backend | None = None,
         *,
         in_plane: bool = True,
-        offset: tuple[float, float] = (0.0, 0.0),
+        offset: tuple[float, float] | None = None,
     ) -> None:
         self.context, self.problem = context, problem
         self.backend = context.backend_for(problem, backend)
-        self._offset = offset if in_plane else None
+        self._offset = (offset or context.offset) if in_plane else None
         self._linear = self._linear_oracle(problem) if isinstance(problem, Problem) else None
         self._plain = self._linear or PlainOracle(
             context, Validator(problem), self.backend, self._offset
@@ -97,7 +97,7 @@ class CheckedOracle:
 
     def solve_once(self, problem: Problem, subproblem: WeightedSum, purpose: str) -> CheckedAnswer:
         """Solve on a variant of the problem, with the same N and D."""
-        in_plane, offset = self._offset is not None, self._offset or (0.0, 0.0)
+        in_plane, offset = self._offset is not None, self._offset
         oracle = CheckedOracle(self.context, problem, in_plane=in_plane, offset=offset)
         with contextlib.closing(oracle):
             return oracle.solve(subproblem, purpose)
