@@ -18,7 +18,12 @@ _THRESHOLDS = (0.0, 0.5)
 
 
 def roundings(search: ConeSearch, relaxed: Any) -> Iterator[Any]:
-    """Each comes from a small integer program, in which the other variables are free to move."""
+    """Each comes from a small integer program, in which the other variables are free to move.
+
+    There are none with a named solver, as every integer program is then that solver's to solve.
+    """
+    if search.solver is not None:
+        return
     program, columns = search.program, np.flatnonzero(search.program.whole)
     integers, below = Affine.picking(columns), np.floor(relaxed[columns])
     ceilings = integers.times(-1.0).plus(np.ceil(relaxed[columns]))
