@@ -55,12 +55,10 @@ class Result:
     solver_state: Any = attrs.field(default=None, repr=False)
     pole: Floats | None = attrs.field(default=None, repr=False)
     objective_name: str = attrs.field(default="ratio", repr=False)
-    named_x: dict[str, Any] | None = attrs.field(
-        default=None, repr=False
-    )  # if no `problem` is kept
-    reading: dict[str, Any] | None = attrs.field(
-        default=None, repr=False
-    )  # of a model, for `verify`
+    # `variables`, where no `problem` is kept to give them.
+    named_x: dict[str, Any] | None = attrs.field(default=None, repr=False)
+    # How `solve_model` read the model, so that `verify` can read it the same way.
+    reading: dict[str, Any] | None = attrs.field(default=None, repr=False)
 
     __getstate__, __setstate__ = state_of, restore
 
@@ -110,7 +108,7 @@ class Result:
         if not hasattr(self.problem, "region"):
             raise ProblemError("This kind of problem has no named rows; read result.x.")
         names = row_names(self.problem)
-        return {} if self.duals is None else dict(zip(names, self.duals.tolist(), strict=False))
+        return {} if self.duals is None else dict(zip(names, self.duals.tolist(), strict=True))
 
     def __str__(self) -> str:
         from fracopt._display.report import tables

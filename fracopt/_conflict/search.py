@@ -12,7 +12,7 @@ from fracopt._plugins.protocols import Outcome, WeightedSum
 from fracopt._presolve.ratio_constraints import Linearised
 from fracopt._problems.arrays import Flags
 from fracopt._problems.linear import linear_program
-from fracopt._problems.region import Region
+from fracopt._problems.region import Region, has_endless_integers
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits, Stop
 from fracopt._subproblem.answer import CheckedAnswer
@@ -105,7 +105,7 @@ class ConflictSearch:
     def _any_point(self, part: Region) -> CheckedAnswer:
         """Without their bounds, integers can make a search endless, so that one gets a set time."""
         seconds, backend = self._context.time_left(), self._context.backend
-        is_endless = np.isinf(part.upper - part.lower)[part.integrality].any()
+        is_endless = has_endless_integers(part)
         if is_endless and self.smallest is not None:
             self._patience = (
                 self._patience or _LEAST_SECONDS + _TIMES_SO_FAR * self._context.seconds

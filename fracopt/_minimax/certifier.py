@@ -19,6 +19,7 @@ from fracopt._numerics.substitution import slice_of
 from fracopt._presolve.floor import without_whole_zeros
 from fracopt._problems.arrays import Floats
 from fracopt._problems.minimax import MinimaxProblem
+from fracopt._problems.region import has_endless_integers
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer
 from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, LOOSE, ROUNDING, TIE, WORTH_A_NEW_STEP
@@ -45,8 +46,7 @@ class MinimaxCertifier:
         self._slices_tested: set[bytes] = set()
         self._margins = [1e-4, 1e-2, 1.0]  # below the limit of a ray, as shares of it
         self._typical_ratio = float((self._levels.top_units / self._levels.units).min())
-        widths = self._region.upper - self._region.lower
-        self._has_endless_integers = bool(np.isinf(widths[self._region.integrality]).any())
+        self._has_endless_integers = has_endless_integers(self._region)
         self._bases: dict[bytes, Floats | None] = {}  # for each choice of the integers
         self._is_ray_rough = False  # then levels are too far below it to show that no point ties
         self._is_large = np.count_nonzero(self._region.integrality) > _MANY_INTEGERS

@@ -47,7 +47,7 @@ class Signs:
         if (low := self._range(form)[0]) > 0:
             return low
         c = vector(form, self.places, self.n)
-        return solve(Problem(c, 0 * c, alpha=form.constant, beta=1, region=self._region)).value
+        return solve(Problem.linear(c, self._region, form.constant)).value
 
     def is_never_negative(self, form: NormalForm) -> bool:
         return self._range(form)[0] >= 0 or not self.least(form) < 0

@@ -173,6 +173,13 @@ def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, 
     return low, high
 
 
+def has_endless_integers(region: Region) -> bool:
+    """Whether some integer variable lacks a bound, so that branching on it may never end."""
+    return region.is_integer and bool(
+        np.isinf(region.upper - region.lower)[region.integrality].any()
+    )
+
+
 def at_infinity(sides: Floats) -> Floats:
     """The sides of the recession cone: zero where the region has one."""
     return np.where(np.isfinite(sides), 0.0, sides)

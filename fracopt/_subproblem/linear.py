@@ -28,7 +28,7 @@ from fracopt._plugins.protocols import (
 )
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, on_ranges, on_region
-from fracopt._problems.region import Region
+from fracopt._problems.region import Region, has_endless_integers
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.calls import RefiningOracle
@@ -70,11 +70,7 @@ class LinearOracle(PlainOracle):
     def is_plainly_empty(self) -> bool:
         """By crossed sides, or by one row that cannot take a value between its sides."""
         region = self.validator.region
-        # Branching on integers with no bound would never find this out.
-        is_endless = (
-            region.is_integer and np.isinf(region.upper - region.lower)[region.integrality].any()
-        )
-        if is_endless and has_a_row_between_steps(region):
+        if has_endless_integers(region) and has_a_row_between_steps(region):
             return True
         has_no_terms = region.A.indptr[1:] == region.A.indptr[:-1]
         leaves_out_zero = (region.row_lower > 0) | (region.row_upper < 0)

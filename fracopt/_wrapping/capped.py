@@ -47,28 +47,32 @@ class CappedDriver:
             self._settle(self._refined(), is_whole_problem=True)
             return
         with contextlib.suppress(DenominatorError):  # D may have one sign only in whole numbers
-            self._raise_bound(self._refined(integrality=np.zeros_like(self._region.integrality)))
+            self._raise_bound(self._refined())
         tried = set()
         while self._best.status == Status.LIMIT:
             master = self._solved(self._master())
             if self._settle(master, is_whole_problem=True) or master.x is None:
                 return
-            is_whole = self._region.integrality
-            if (choice := master.x[is_whole].tobytes()) in tried and not self._cut_off(master):
+            is_whole, has_new_tangents = self._region.integrality, self._cut_off(master)
+            if (choice := master.x[is_whole].tobytes()) in tried and not has_new_tangents:
                 return
             tried.add(choice)
             fixed = {
                 name: np.where(is_whole, master.x, getattr(self._region, name))
                 for name in ("lower", "upper")
             }
-            self._cut_off(master)
-            self._settle(self._refined(integrality=np.zeros_like(is_whole), **fixed), False)
+            best_with_them = self._refined(fixed)
+            self._settle(best_with_them, is_whole_problem=False)
 
-    def _refined(self, **changes: Any) -> Solution:
-        """The optimum of a continuous master, once it needs no more tangents."""
+    def _refined(self, fixed: dict[str, Floats] | None = None) -> Solution:
+        """The optimum of the relaxed master, once it needs no more tangents.
+
+        With the bounds in `fixed`, it is that of one choice of the integers, and so is no bound.
+        """
+        continuous = np.zeros_like(self._region.integrality)
         for _ in range(_MOST_ROUNDS):
-            found = self._solved(self._master(**changes))
-            if "lower" not in changes:
+            found = self._solved(self._master(integrality=continuous, **fixed or {}))
+            if fixed is None:
                 self._raise_bound(found)
             if self._excess(found) <= 10 * FEASIBLE or not self._cut_off(found):
                 break
