@@ -12,7 +12,7 @@ from fracopt._plugins.protocols import Outcome, WeightedSum
 from fracopt._presolve.ratio_constraints import Linearised
 from fracopt._problems.arrays import Flags
 from fracopt._problems.linear import linear_program
-from fracopt._problems.region import Region, has_endless_integers
+from fracopt._problems.region import Region, has_endless_integers, linear_places, row_count
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits, Stop
 from fracopt._subproblem.answer import CheckedAnswer
@@ -30,10 +30,8 @@ class ConflictSearch:
 
     def __init__(self, context: SolveContext, linearised: Linearised) -> None:
         self._context, self._region = context, linearised.region
-        ratios = [place for place, _ in linearised.original.ratio_constraints]
-        self.count = len(linearised.original.row_lower) + len(ratios)
-        added = [place for place, _ in linearised.added]
-        self._places = np.r_[np.delete(np.arange(self.count), ratios), added].astype(int)
+        self.count, added = row_count(linearised.original), [place for place, _ in linearised.added]
+        self._places = np.array(linear_places(linearised.original) + added, dtype=int)
         self.smallest: Flags | None = None
         self.needs_whole_numbers = self.is_in_doubt = False
         self._patience = 0.0

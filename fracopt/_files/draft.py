@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import collections
 import heapq
 import math
 from array import array
@@ -16,6 +15,7 @@ from fracopt._files.faults import Fault, closest, too_large
 from fracopt._numerics.residues import sum_as_meant
 from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
+from fracopt._problems.names import distinct
 from fracopt._problems.region import Rows
 
 Terms: TypeAlias = dict[int, float]
@@ -123,7 +123,7 @@ class Draft:
             integrality=integrality,
             sense=self.sense,
             names=self.columns,
-            row_names=_told_apart(names),
+            row_names=distinct(names),
         )
 
     def _matrix(self, shape: tuple[int, int]) -> Matrix:
@@ -202,15 +202,3 @@ class Draft:
 
 def _extend(target: array[Any], values: Any) -> None:
     target.frombytes(np.asarray(values, dtype=target.typecode).tobytes())
-
-
-def _told_apart(names: list[str]) -> list[str]:
-    """A repeated name becomes `c`, `c (2)`, `c (3)`; no label in a file holds a space."""
-    if len(set(names)) == len(names):
-        return names
-    counts: collections.Counter[str] = collections.Counter()
-    unique = []
-    for name in names:
-        counts[name] += 1
-        unique.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
-    return unique

@@ -11,7 +11,7 @@ import attrs
 
 from fracopt._errors import UnsupportedError
 from fracopt._numerics.residues import guess_as_meant, rounding_of, total_as_meant
-from fracopt._tolerances import CANCELLED
+from fracopt._problems.direction import Direction
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 
@@ -269,26 +269,7 @@ class NormalForm:
     @functools.cached_property
     def _direction(self) -> Hashable:
         """The same for all multiples of an affine form."""
-        entries = [*self.terms.items(), (CONSTANT, self.constant)]
-        return _Direction({j: c / self._pivot for j, c in entries})
-
-
-class _Direction:
-    """Equal to another if their entries differ only by the rounding of a factor."""
-
-    def __init__(self, entries: Mapping[int, float]) -> None:
-        # Equal ones must hash alike, so the hash has far fewer digits than the comparison.
-        size = math.fsum(abs(c) * math.sqrt(j + 3) for j, c in entries.items())
-        self._entries, self._hash = entries, hash((frozenset(entries), f"{size:.6e}"))
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, _Direction) or self._entries.keys() != other._entries.keys():
-            return False
-        pairs = ((c, other._entries[j]) for j, c in self._entries.items())
-        return all(math.isclose(*pair, rel_tol=CANCELLED) for pair in pairs)
+        return Direction({**self.terms, CONSTANT: self.constant}, self._pivot)
 
 
 ONE = NormalForm(constant=1.0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fracopt._numerics.lattice import common_step
 from fracopt._problems.arrays import Floats
+from fracopt._problems.base import least_denominator
 from fracopt._problems.linear import Problem, on_region, unchecked_problem
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import Region
@@ -26,7 +27,7 @@ def above_floor(problem: Problem, side: int, floor: float) -> Problem:
 def where_zero(problem: Problem, side: int) -> Problem:
     """The part of the problem with D = 0. Stated by bounds if it can be, as those are exact."""
     region, d = problem.region, side * problem.d
-    if min(side * end for end in problem.denominator_range()) != 0:
+    if least_denominator(problem, side) != 0:
         return on_region(problem, region.with_rows(problem.d, -problem.beta, -problem.beta))
     lower, upper = (
         np.where(d < 0, region.upper, region.lower),
@@ -61,5 +62,5 @@ def is_zero_only_at_bounds(problem: Problem, side: int) -> bool:
     return bool(
         region.integrality[used].all()
         and (at_zero == np.round(at_zero)).all()
-        and min(side * end for end in problem.denominator_range()) == 0
+        and least_denominator(problem, side) == 0
     )

@@ -11,7 +11,7 @@ from fracopt._errors import DenominatorError
 from fracopt._presolve.denominator import derive_side
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
-from fracopt._problems.region import RatioConstraint, Region
+from fracopt._problems.region import RatioConstraint, Region, linear_places, row_count
 from fracopt._run.context import SolveContext
 from fracopt._tolerances import CANCELLED
 
@@ -30,11 +30,10 @@ class Linearised:
     def user_duals(self, duals: Floats, x: Floats) -> Floats:
         """The duals in the user's order, each for a unit change in the user's own side."""
         own = len(self.original.row_lower)
-        places = [place for place, _ in self.original.ratio_constraints]
-        if not places:
+        if not self.original.ratio_constraints:
             return duals[:own] + 0.0
-        result = np.zeros(own + len(places))
-        result[np.setdiff1d(np.arange(len(result)), places)] = duals[:own]
+        result = np.zeros(row_count(self.original))
+        result[linear_places(self.original)] = duals[:own]
         for dual, (place, constraint) in zip(duals[own:], self.added, strict=False):
             result[place] += dual * (constraint.d @ x + constraint.beta)
         return result + 0.0

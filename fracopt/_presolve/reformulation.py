@@ -10,7 +10,7 @@ from fracopt._plugins.choice import objection, takers
 from fracopt._presolve.floor import above_floor
 from fracopt._presolve.ratio_constraints import Linearised
 from fracopt._presolve.region import presolve_region
-from fracopt._problems.base import RatioProblem
+from fracopt._problems.base import RatioProblem, least_denominator
 from fracopt._problems.linear import Problem, on_region
 from fracopt._run.context import SolveContext
 
@@ -52,7 +52,7 @@ class Reformulation:
 
     def on_side(self, side: int, floor: float = 0.0) -> RatioProblem:
         """The part of the problem where side·D ≥ floor."""
-        if min(side * end for end in self.problem.denominator_range()) >= floor:
+        if least_denominator(self.problem, side) >= floor:
             return self.problem
         if not self.use_linear_model():
             raise UnsupportedError(

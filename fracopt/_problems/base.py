@@ -79,3 +79,8 @@ class RatioProblem(ABC):
     def chosen(self, x: Any) -> list[Any]:
         """The items that x picks, for `Result.chosen`."""
         return [index for index, amount in enumerate(x) if amount]
+
+
+def least_denominator(problem: RatioProblem, side: int) -> float:
+    """A bound under side·D that is known without solving anything."""
+    return min(side * end for end in problem.denominator_range())

@@ -13,7 +13,7 @@ from fracopt._errors import ProblemError, did_you_mean
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats
 from fracopt._problems.names import row_names, variable_names
-from fracopt._problems.region import Region, checked_bounds
+from fracopt._problems.region import Region, checked_bounds, linear_places, row_count
 
 OF_REGIONS = ("bounds", "integrality", "row_lower", "row_upper", "b_ub", "b_eq")
 
@@ -116,15 +116,13 @@ def _changed_bounds(problem: Any, given: Any) -> tuple[Floats, Floats]:
 def _with_sides(problem: Any, region: Region, argument: str, side: str, given: Any) -> Region:
     """A ratio constraint's side counts as a row's, unless a whole vector leaves those out."""
     linear, places = getattr(region, argument), [place for place, _ in region.ratio_constraints]
-    is_linear = np.ones(len(linear) + len(places), dtype=bool)
-    is_linear[places] = False
-    old = np.empty(len(is_linear))
-    old[is_linear], old[places] = linear, [getattr(r, side) for _, r in region.ratio_constraints]
+    old, rows = np.empty(row_count(region)), linear_places(region)
+    old[rows], old[places] = linear, [getattr(r, side) for _, r in region.ratio_constraints]
     if places and not hasattr(given, "items") and np.shape(given) == linear.shape:
         return attrs.evolve(region, **{argument: given})
     new = changed_vector(argument, old, given, lambda: row_names(problem))
     ratios = [(k, attrs.evolve(ratio, **{side: new[k]})) for k, ratio in region.ratio_constraints]
-    sides: dict[str, Any] = {argument: new[is_linear]}
+    sides: dict[str, Any] = {argument: new[rows]}
     return attrs.evolve(region, ratio_constraints=tuple(ratios), **sides)
 
 

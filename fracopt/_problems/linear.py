@@ -21,7 +21,8 @@ from fracopt._problems.region import (
     build_region,
     checked_region,
     coefficients,
-    range_within_bounds,
+    rounded,
+    row_count,
 )
 from fracopt._tolerances import CANCELLED
 
@@ -126,9 +127,7 @@ class Problem(RatioProblem):
             one_of("sense", sense, SENSES),
             denominator_sign,
             arrays.labels("names", names, len(c)),
-            arrays.labels(
-                "row_names", row_names, len(region.row_lower) + len(region.ratio_constraints)
-            ),
+            arrays.labels("row_names", row_names, row_count(region)),
         )
 
     @classmethod
@@ -141,7 +140,7 @@ class Problem(RatioProblem):
         return (
             f"<Problem: {self.sense} ratio, {len(self.c)} variables "
             f"({region.integrality.sum()} integer), "
-            f"{len(region.row_lower) + len(region.ratio_constraints)} rows>"
+            f"{row_count(region)} rows>"
         )
 
     def replace(self, **changes: Any) -> Problem:
@@ -179,7 +178,12 @@ class Problem(RatioProblem):
         )
 
     def denominator_range(self) -> tuple[float, float]:
-        return range_within_bounds(self.region, self.d, self.beta)
+        used, beta = self.d.nonzero()[0], self.beta
+        weights, ends = self.d[used], (self.region.lower[used], self.region.upper[used])
+        at = np.where(weights > 0, ends, ends[::-1])
+        totals, sizes = (at @ weights).tolist(), (np.abs(at) @ np.abs(weights)).tolist()
+        low, high = (rounded(totals[k] + beta, sizes[k] + abs(beta)) for k in (0, 1))
+        return low, high
 
     def variables_at(self, x: Any) -> dict[str, float]:
         return dict(zip(variable_names(self), x.tolist(), strict=True))

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fracopt._problems.region import linear_places, row_count
+
 
 def variable_names(problem: Any) -> list[str]:
     return list(problem.names or (f"x{j}" for j in range(len(problem.region.lower))))
@@ -15,14 +17,13 @@ def variable_names(problem: Any) -> list[str]:
 
 def row_names(problem: Any) -> list[str]:
     """In the order of the duals, with the ratio constraints in their places."""
-    count = len(problem.region.row_lower) + len(problem.region.ratio_constraints)
-    return list(problem.row_names or (f"row {i}" for i in range(count)))
+    return list(problem.row_names or (f"row {i}" for i in range(row_count(problem.region))))
 
 
 def linear_row_names(problem: Any) -> list[str]:
     """Those of the rows of the region's matrix, which leaves out the ratio constraints."""
-    ratios = dict(problem.region.ratio_constraints)
-    return [name for place, name in enumerate(row_names(problem)) if place not in ratios]
+    names = row_names(problem)
+    return [names[place] for place in linear_places(problem.region)]
 
 
 class Variables(dict[str, Any]):
@@ -41,7 +42,7 @@ class Variables(dict[str, Any]):
 
 
 def distinct(names: list[str]) -> list[str]:
-    """Libraries let a name repeat, which a problem does not: the second x is "x (2)"."""
+    """Files and libraries let a name repeat, which a problem does not: the second x is "x (2)"."""
     taken = set(names)
     if len(taken) == len(names):
         return names

@@ -11,6 +11,7 @@ import numpy as np
 from fracopt._errors import ProblemError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats, Matrix, same_array, same_matrix
+from fracopt._problems.base import RatioProblem
 from fracopt._problems.changes import (
     OF_REGIONS,
     by_position,
@@ -20,7 +21,7 @@ from fracopt._problems.changes import (
 )
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import variable_names
-from fracopt._problems.region import Region
+from fracopt._problems.region import Region, row_count
 from fracopt._problems.stored import restore, state_of
 
 
@@ -80,7 +81,7 @@ class Ratios:
         return (
             f"<{type(self).__name__}: {self.sense}, {count} ratios, {n} variables "
             f"({region.integrality.sum()} integer), "
-            f"{len(region.row_lower) + len(region.ratio_constraints)} rows>"
+            f"{row_count(region)} rows>"
         )
 
     def variables_at(self, x: Any) -> dict[str, float]:
@@ -140,8 +141,13 @@ class Ratios:
         return attrs.evolve(self, **own)
 
 
-def stated_sides(problem: Ratios) -> Floats:
-    """1 or −1 for each D, by `denominator_sign`. A constant D keeps its own sign."""
+def stated_sides(problem: Ratios | RatioProblem) -> Floats:
+    """1 or −1 for each D, by `denominator_sign`, or 0 if either will do.
+
+    Among several ratios, a constant D keeps its own sign.
+    """
+    stated = {"positive": 1.0, "negative": -1.0}.get(problem.denominator_sign or "", 0.0)
+    if not isinstance(problem, Ratios):
+        return np.array([stated])
     is_constant = (np.diff(problem.D.indptr) == 0) & (problem.beta != 0)
-    stated = 1.0 if problem.denominator_sign == "positive" else -1.0
-    return np.where(is_constant, np.sign(problem.beta), stated)
+    return np.where(is_constant, abs(stated) * np.sign(problem.beta), stated)

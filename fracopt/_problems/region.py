@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Flags, Floats, Matrix, same_array, same_matrix
+from fracopt._problems.homogeneous import bordered, with_one_side_a_row
 from fracopt._problems.stored import restore, state_of
 from fracopt._tolerances import INFINITE, ROUNDING
 
@@ -131,12 +132,27 @@ class Region:
 
     def recession_cone(self, reach: float = math.inf) -> Region:
         """The directions in which the region has no end, with no entry beyond ±`reach`."""
-        lower, upper = (
-            at_infinity(self.lower).clip(min=-reach),
-            at_infinity(self.upper).clip(max=reach),
-        )
         sides = at_infinity(self.row_lower), at_infinity(self.row_upper)
-        return Region(self.A, *sides, lower, upper, self.integrality)
+        bounds = at_infinity(self.lower).clip(min=-reach), at_infinity(self.upper).clip(max=reach)
+        return Region(self.A, *sides, *bounds, self.integrality)
+
+    def homogenised(self, d: Floats, beta: float, level: float = 1.0) -> tuple[Region, Any]:
+        """Charnes and Cooper's region of (y, t) = (t·x, t), in which d·y + beta·t = `level`.
+
+        Each side a·x ≤ b becomes a·y − b·t ≤ 0, and the points with t = 0 are the rays. It has no
+        integers or ratio constraints. With it comes the row that each of its first rows is from.
+        """
+        A, lower, upper, sources = with_one_side_a_row(self)
+        has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+        sides = np.where(has_upper, upper, np.where(has_lower, lower, 0.0))
+        return Region(
+            bordered(A, d, np.concatenate([-sides, [beta]])),
+            np.concatenate([np.where(has_lower, 0.0, lower), [level]]),
+            np.concatenate([np.where(has_upper, 0.0, upper), [level]]),
+            np.concatenate([np.where(self.lower >= 0, 0.0, -np.inf), [0.0]]),
+            np.concatenate([np.where(self.upper <= 0, 0.0, np.inf), [np.inf]]),
+            np.zeros(len(d) + 1, dtype=bool),
+        ), sources
 
     def range_of(self, rows: Matrix, constants: Any = 0.0) -> tuple[Floats, Floats]:
         """The least and the greatest that each of rows·x + constants can be within the bounds.
@@ -162,15 +178,32 @@ class Region:
             row_upper=np.append(self.row_upper, upper),
         )
 
+    def with_columns(self, lower: Floats, upper: Floats, entries: Matrix = None) -> Region:
+        """The region with more continuous variables, and any `entries` for them in its rows."""
+        more = 0, len(lower)
+        block = sp.csr_array((self.A.shape[0], len(lower))) if entries is None else entries
+        return attrs.evolve(
+            self,
+            A=sp.hstack([arrays.with_entries(self.A, self.A.data), block], format="csr"),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integrality=np.pad(self.integrality, more),
+            ratio_constraints=tuple(
+                (place, attrs.evolve(ratio, c=np.pad(ratio.c, more), d=np.pad(ratio.d, more)))
+                for place, ratio in self.ratio_constraints
+            ),
+        )
 
-def range_within_bounds(region: Region, d: Floats, beta: float) -> tuple[float, float]:
-    """The least and greatest d·x + beta that the variables' bounds allow."""
-    used = d.nonzero()[0]
-    weights, ends = d[used], (region.lower[used], region.upper[used])
-    at = np.where(weights > 0, ends, ends[::-1])
-    totals, sizes = (at @ weights).tolist(), (np.abs(at) @ np.abs(weights)).tolist()
-    low, high = (rounded(totals[k] + beta, sizes[k] + abs(beta)) for k in (0, 1))
-    return low, high
+
+def row_count(region: Region) -> int:
+    """Of the linear rows and the ratio constraints together."""
+    return len(region.row_lower) + len(region.ratio_constraints)
+
+
+def linear_places(region: Region) -> list[int]:
+    """For each row of the matrix, its place among all the rows."""
+    ratios = dict(region.ratio_constraints)
+    return [place for place in range(row_count(region)) if place not in ratios]
 
 
 def has_endless_integers(region: Region) -> bool:

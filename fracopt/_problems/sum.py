@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from fracopt._problems.arrays import Floats
+from fracopt._problems.direction import Direction
 from fracopt._problems.ratios import Ratios
 
 
@@ -45,3 +49,17 @@ class SumProblem(Ratios):
     def value_at(self, x: Any) -> float:
         """The sum at x."""
         return float(self.ratios_at(x).sum())
+
+    def multiples(self) -> tuple[list[int], Floats]:
+        """For each ratio, the first whose denominator its own is a multiple of, and that factor.
+
+        Under a stated `denominator_sign`, opposite denominators are two conditions and stay apart.
+        """
+        D, firsts, pivots = self.D, list[int](), np.ones(len(self.beta))
+        seen: dict[Direction, int] = {}
+        for i, own in enumerate(map(slice, D.indptr[:-1], D.indptr[1:])):
+            entries = dict(zip(D.indices[own].tolist(), D.data[own].tolist(), strict=True))
+            pivot = next(iter(entries.values()), self.beta[i]) or 1.0
+            pivots[i] = abs(pivot) if self.denominator_sign and entries else pivot
+            firsts.append(seen.setdefault(Direction(entries | {-1: self.beta[i]}, pivots[i]), i))
+        return firsts, pivots / pivots[firsts]

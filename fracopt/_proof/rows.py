@@ -11,7 +11,7 @@ import numpy as np
 from fracopt._numerics.factors import Exact, Sparse, divided, subtract
 from fracopt._numerics.simplex import Limits, over_one_denominator
 from fracopt._problems.arrays import Floats
-from fracopt._problems.region import Region
+from fracopt._problems.region import Region, linear_places
 from fracopt._proof.checker import decimal
 
 
@@ -101,16 +101,13 @@ def _limits(lower: Floats, upper: Floats) -> list[Limits]:
 
 def linear_rows(region: Region) -> list[Row]:
     """Each is named by its place among all the rows, the ratio constraints included."""
-    A, ratios = region.A, dict(region.ratio_constraints)
-    places = (place for place in range(A.shape[0] + len(ratios)) if place not in ratios)
+    A, limits = region.A, _limits(region.row_lower, region.row_upper)
     distinct, which = np.unique(A.data, return_inverse=True)
     pairs = [exact(value).as_integer_ratio() for value in distinct.tolist()]
     tops, bottoms = np.array(pairs, dtype=object).reshape(-1, 2)[which].T.tolist()
     columns, starts = A.indices.tolist(), A.indptr.tolist()
     rows = []
-    for i, (place, sides) in enumerate(
-        zip(places, _limits(region.row_lower, region.row_upper), strict=True)
-    ):
+    for i, (place, sides) in enumerate(zip(linear_places(region), limits, strict=True)):
         own = slice(starts[i], starts[i + 1])
         unit, entries = (
             math.lcm(*bottoms[own]),

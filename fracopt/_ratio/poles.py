@@ -20,7 +20,7 @@ from fracopt._problems.linear import Problem, on_region
 from fracopt._problems.region import Region
 from fracopt._ratio.state import SearchState
 from fracopt._subproblem.answer import Point
-from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._subproblem.oracle import CheckedOracle, least_numerator
 from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
@@ -140,9 +140,6 @@ def _slice_with_both(oracle: CheckedOracle, signs: tuple[int, int]) -> Floats | 
         np.r_[region.upper, region.upper, 1.0],
         np.r_[region.integrality, region.integrality, False],
     )
-    margin = Problem.linear(np.r_[np.zeros(2 * n), 1.0], doubled)
-    answer = CheckedOracle(oracle.context, margin, in_plane=False).solve(
-        WeightedSum(-1.0, 0.0), "sign"
-    )
-    answer.raise_if_stopped()
-    return answer.point.x[:n] if answer.point and answer.point.numerator > 0 else None
+    margin = Problem.linear(np.r_[np.zeros(2 * n), -1.0], doubled)
+    best = least_numerator(oracle.context, margin, "sign").point
+    return best.x[:n] if best and best.numerator < 0 else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from fracopt._errors import ProblemError
 from fracopt._plugins.protocols import Outcome
-from fracopt._problems.base import RatioProblem, direction_of
+from fracopt._problems.base import RatioProblem, direction_of, least_denominator
 from fracopt._problems.linear import Problem
 from fracopt._ratio.dual_bound import DualBound, HalfPlane
 from fracopt._run.solution import tie_margin
@@ -40,7 +40,7 @@ class SearchState:
         self._ray_tested: Point | None = None  # a ray at whose slope F is known
         self._ray_unreached: Point | None = None  # one at whose slope F is positive
         self.dual_bound = DualBound()
-        self.least_denominator = min(side * end for end in problem.denominator_range())
+        self.least_denominator = least_denominator(problem, side)
         if self.least_denominator > 0:
             rows = problem.region.row_lower if isinstance(problem, Problem) else None
             no_duals = None if rows is None else np.zeros_like(rows)

@@ -77,10 +77,8 @@ def _in_the_limits(problem: Problem | Ratios) -> str | None:
 def _denominator_ranges(problem: Problem | Ratios) -> Any:
     """A row for each ratio: the least and greatest D within the bounds, and the sign asked for."""
     if isinstance(problem, Problem):
-        side = {"positive": 1, "negative": -1}.get(problem.denominator_sign or "", 0)
-        return np.array([[*problem.denominator_range(), side]])
-    sides = stated_sides(problem) if problem.denominator_sign else 0 * problem.beta
-    return np.transpose([*problem.region.range_of(problem.D, problem.beta), sides])
+        return np.c_[[problem.denominator_range()], stated_sides(problem)]
+    return np.c_[*problem.region.range_of(problem.D, problem.beta), stated_sides(problem)]
 
 
 def _always_counts(problem: Problem | Ratios) -> bool:

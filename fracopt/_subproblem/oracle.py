@@ -120,6 +120,16 @@ class CheckedOracle:
         return attrs.evolve(answer, duals=None)
 
 
+def least_numerator(
+    context: SolveContext, auxiliary: Problem, purpose: str, backend: Backend | None = None
+) -> CheckedAnswer:
+    """Solves an LP or a MILP once. A limit that cuts it short ends the run."""
+    with contextlib.closing(CheckedOracle(context, auxiliary, backend, in_plane=False)) as oracle:
+        answer = oracle.solve(LEAST_NUMERATOR, purpose)
+    answer.raise_if_stopped()
+    return answer
+
+
 class Rewrite(CheckedOracle):
     """Minimises the numerator of a problem that a strategy made."""
 

@@ -15,6 +15,7 @@ from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.ratios import Ratios, stated_sides
 from fracopt._problems.sum import SumProblem
+from fracopt._problems.wrapping import Wrapping
 from fracopt._result import Result
 from fracopt._run.trace import Status
 from fracopt._tolerances import CONTRADICTION, ROUNDING, TIE
@@ -64,13 +65,13 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
     """Returns the exact objective at the result's point, and its worst excess over a row."""
     excess = 0.0
     if isinstance(problem, Problem | Ratios):
-        x = as_vector("point", result.x, len(problem.region.lower))
-        excess = check_in_region(_as_one_problem(problem), x)
+        excess = _check_point(problem, result.x)
     else:
         flaw = problem.flaw(result.x)
         require(flaw is None, f"The point is not feasible: {flaw}.")
     images = _images(problem, result.x)
-    for (_, _, bottom, size), side in zip(images, _sides_that_count(problem), strict=True):
+    sides = np.ones(len(images)) if isinstance(problem, LogRatioProblem) else stated_sides(problem)
+    for (_, _, bottom, size), side in zip(images, map(int, sides), strict=True):
         require(
             abs(bottom) > ROUNDING * size and side * bottom >= 0,
             f"The point does not count: its denominator is {float(bottom)!r}.",
@@ -90,6 +91,8 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
 
 def check_by_protocol(kind: Any, result: Result) -> dict[str, bool]:
     """For another kind of problem, by its own `ProblemKind` members. Says what could be checked."""
+    if isinstance(kind, Wrapping):
+        _check_point(kind.linear, result.x)
     if has_flaw := hasattr(kind, "flaw"):
         require((flaw := kind.flaw(result.x)) is None, f"The point is not feasible: {flaw}.")
     if has_value := hasattr(kind, "value_at") and result.status in (Status.OPTIMAL, Status.LIMIT):
@@ -102,16 +105,6 @@ def check_by_protocol(kind: Any, result: Result) -> dict[str, bool]:
             f"The value is given as {result.value!r}, but the model gives {value!r}.",
         )
     return {"that the point is feasible": has_flaw, "the value at the point": has_value}
-
-
-def _sides_that_count(problem: Any) -> list[int]:
-    """For each ratio, the sign that its denominator must have; 0 if either will do."""
-    if isinstance(problem, LogRatioProblem):
-        return [1] * len(problem.beta)
-    if not isinstance(problem, Ratios):
-        return [{"positive": 1, "negative": -1}.get(problem.denominator_sign or "", 0)]
-    sides = stated_sides(problem) if problem.denominator_sign else 0 * problem.beta
-    return [int(side) for side in sides]
 
 
 def size_of_value(problem: Any, x: Any) -> float:
@@ -157,6 +150,11 @@ def _objective(problem: Any, ratios: list[tuple[Any, float]]) -> tuple[Any, floa
     if isinstance(problem, SumProblem):
         return sum(ratio for ratio, _ in ratios), sum(size for _, size in ratios)
     return max(ratios, key=lambda each: direction_of(problem.sense) * each[0])
+
+
+def _check_point(problem: Problem | Ratios, x: Any) -> float:
+    size = len(problem.region.lower)
+    return check_in_region(_as_one_problem(problem), as_vector("point", x, size))
 
 
 def _as_one_problem(problem: Problem | Ratios) -> Problem:

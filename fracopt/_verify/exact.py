@@ -15,7 +15,7 @@ from fracopt._errors import VerificationError
 from fracopt._numerics.substitution import exact_sum
 from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem
-from fracopt._problems.region import at_infinity
+from fracopt._problems.region import at_infinity, linear_places
 from fracopt._subproblem.scaling import scale
 from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING
 
@@ -61,8 +61,7 @@ def check_in_region(problem: Problem, x: Floats, *, is_ray: bool = False) -> flo
         name = problem.names[j] if problem.names else j
         require(not where[j], f"In the {what}, variable {name} = {x[j]:.17g} {fault}.")
 
-    worst, A, ratios = 0.0, region.A, [place for place, _ in region.ratio_constraints]
-    places = np.delete(np.arange(len(row_lower) + len(ratios)), ratios)
+    worst, A, places = 0.0, region.A, linear_places(region)
     for i, (low, high) in enumerate(zip(row_lower.tolist(), row_upper.tolist(), strict=True)):
         row = slice(A.indptr[i], A.indptr[i + 1])
         activity, size = exact_sum(A.data[row], x[A.indices[row]])

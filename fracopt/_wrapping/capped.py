@@ -166,20 +166,8 @@ def _widened(matrix: Any, more: int) -> Any:
 
 def _with_a_column_for_each_term(problem: Capped) -> Region:
     """With the limits as linear rows in those columns, and each D ≥ 0."""
-    region, count = problem.region, len(problem.k)
-    ratios = tuple(
-        (place, attrs.evolve(r, c=np.pad(r.c, (0, count)), d=np.pad(r.d, (0, count))))
-        for place, r in region.ratio_constraints
-    )
-    wide = Region(
-        _widened(region.A, count),
-        region.row_lower,
-        region.row_upper,
-        np.pad(region.lower, (0, count)),
-        np.pad(region.upper, (0, count), constant_values=np.inf),
-        np.pad(region.integrality, (0, count)),
-        ratios,
-    )
+    count = len(problem.k)
+    wide = problem.region.with_columns(np.zeros(count), np.full(count, np.inf))
     sums = sp.csr_array((np.ones(count), (problem.row_of_term, np.arange(count))))
     no_side = np.full(len(problem.upper), -np.inf)
     wide = wide.with_rows(sp.hstack([problem.A, sums]), no_side, problem.upper)

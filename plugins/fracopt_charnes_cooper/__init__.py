@@ -9,10 +9,11 @@ import contextlib
 import math
 
 import attrs
+import numpy as np
 
 import fracopt
 from fracopt import Parametric, Problem, Search
-from fracopt_charnes_cooper._transformation import bounds_that_become_rows, transform
+from fracopt_charnes_cooper._transformation import transform
 
 _FEW_ROWS = 200
 _LONG_ROW = 80  # entries; beside rows as long as this, one dense row more costs little
@@ -34,7 +35,8 @@ class CharnesCooper:
         A = problem.region.A
         rows, columns = A.shape
         takes_a_dense_row = rows < _FEW_ROWS or A.nnz > rows * min(columns / 5, _LONG_ROW)
-        keeps_its_size = len(bounds_that_become_rows(problem.region)) <= rows / 4
+        bounds = np.concatenate([problem.region.lower, problem.region.upper])
+        keeps_its_size = np.count_nonzero(bounds[np.isfinite(bounds)]) <= rows / 4  # each is a row
         suits = getattr(backend, "general", False) and takes_a_dense_row and keeps_its_size
         return 25 if suits else 0
 

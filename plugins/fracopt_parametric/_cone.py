@@ -41,21 +41,11 @@ def offer_a_promising_ray(search: Search, problem: Problem, guess: float) -> Non
 
 def _on_the_cone(problem: Problem, kept: NDArray[np.intp], rises: Flags, falls: Flags) -> Problem:
     """The least c·r with d·r held constant, over the variables that are kept."""
-    region = problem.region
-    A = region.A[:, kept]
-    rows = np.flatnonzero(np.diff(A.indptr))
-    lower, upper = (
-        np.where(np.isfinite(side), 0.0, side)[rows]
-        for side in (region.row_lower, region.row_upper)
-    )
-    cone = Region(
-        A[rows],
-        lower,
-        upper,
-        np.where(falls, -np.inf, 0.0),
-        np.where(rises, np.inf, 0.0),
-        np.zeros(len(kept), dtype=bool),
-    )
+    whole = problem.region.recession_cone()
+    rows = np.flatnonzero(np.diff((A := whole.A[:, kept]).indptr))
+    sides = whole.row_lower[rows], whole.row_upper[rows]
+    bounds = np.where(falls, -np.inf, 0.0), np.where(rises, np.inf, 0.0)
+    cone = Region(A[rows], *sides, *bounds, np.zeros(len(kept), dtype=bool))
     c, d = problem.c[kept], problem.d[kept]
     size = float(np.abs(d).sum())
     return Problem(c, 0 * d, beta=size, region=cone.with_rows(d, size, size))

@@ -16,20 +16,10 @@ from fracopt_sums._tolerances import CANCELLED, LP_ERROR
 def merged(problem: SumProblem) -> Terms:
     """One ratio for each set of denominators that are multiples of one another."""
     C, alpha, D, beta = problem.C, problem.alpha, problem.D, problem.beta
-    groups: dict[tuple[bytes, ...], list[int]] = {}
-    leads = np.ones(len(beta))
-    for i, own in enumerate(map(slice, D.indptr[:-1], D.indptr[1:])):
-        form = np.append(D.data[own], beta[i])
-        # Under a stated sign, opposite denominators are two conditions, and both stay.
-        leads[i] = (abs(form[0]) if problem.denominator_sign and len(form) > 1 else form[0]) or 1.0
-        digits, exponents = np.frexp(form / leads[i])
-        shape = D.indices[own], np.round(digits / CANCELLED) + 0.0, exponents
-        groups.setdefault(tuple(part.tobytes() for part in shape), []).append(i)
-    labels = [rows[0] for rows in groups.values()]
+    firsts, factors = problem.multiples()
+    labels = sorted(set(firsts))
     if len(labels) < len(beta):
-        places = [(k, i) for k, rows in enumerate(groups.values()) for i in rows]
-        k, i = np.transpose(places)
-        adding = sp.csr_array((leads[labels][k] / leads[i], (k, i)))
+        adding = sp.csr_array((1 / factors, (np.searchsorted(labels, firsts), range(len(beta)))))
         C, sizes = adding @ C, abs(adding) @ abs(C)
         C = C * (abs(C) > CANCELLED * sizes)
         alpha = rounded(adding @ alpha, abs(adding) @ abs(alpha), CANCELLED)

@@ -69,14 +69,8 @@ class Probes:
             below.resize(len(ratios), n + 1)
             rows = sp.vstack([rows, below])
             sides = np.r_[sides, rounded(ratios * terms.beta - terms.alpha, abs(terms.alpha))]
-        lifted = Region(
-            sp.hstack([region.A, sp.csr_array((len(region.row_lower), 1))], format="csr"),
-            region.row_lower,
-            region.row_upper,
-            np.r_[region.lower, 0.0],
-            np.r_[region.upper, _CLEAR_OF_ZERO if region.is_integer else 1.0],
-            np.r_[region.integrality, False],
-        ).with_rows(rows, np.full(len(sides), -np.inf), sides)
+        lifted = region.with_columns(np.zeros(1), np.r_[_CLEAR_OF_ZERO if region.is_integer else 1])
+        lifted = lifted.with_rows(rows, np.full(len(sides), -np.inf), sides)
         found = self._least(np.r_[np.zeros(n), -1.0], lifted, "point").point
         return None if found is None else found.x[:n]
 

@@ -195,34 +195,11 @@ def homogenised(terms: Terms, weights: Floats) -> Terms:
 
     The points with s = 0 are the region's rays.
     """
-    region = terms.region
-    m, n = region.A.shape
     C, D = (
         np.hstack([M, v[:, None]])
         if isinstance(M, np.ndarray)
         else sp.hstack([M, sp.csr_array(v[:, None])], "csr")
         for M, v in ((terms.C, terms.alpha), (terms.D, terms.beta))
     )
-    # Each finite side becomes a row a·y − side·s, save a bound of 0, which stays a bound.
-    lower = np.concatenate([region.row_lower, np.where(region.lower, region.lower, -np.inf)])
-    upper = np.concatenate([region.row_upper, np.where(region.upper, region.upper, np.inf)])
-    above = np.flatnonzero(upper < np.inf)
-    below = np.flatnonzero((lower > -np.inf) & (lower != upper))
-    i, j, entries = entries_of(region.A)
-    i, j, entries = np.r_[i, m : m + n], np.r_[j, :n], np.r_[entries, np.ones(n)]
-    blocks, last = [], len(above) + len(below)
-    for first, sources, sides in ((0, above, upper), (len(above), below, lower)):
-        places = np.full(m + n, -1)
-        places[sources] = first + np.arange(len(sources))
-        kept = places[i] >= 0
-        blocks.append((places[i[kept]], j[kept], entries[kept]))
-        blocks.append(entries_of(-sides[sources, None], first, n))
-    cone = Region(
-        assembled((last + 1, n + 1), *blocks, entries_of((weights @ D)[None], last)),
-        np.concatenate([np.where(lower == upper, 0.0, -np.inf)[above], 0.0 * below, [1.0]]),
-        np.concatenate([0.0 * above, np.full(len(below), np.inf), [1.0]]),
-        np.append(np.where(region.lower >= 0, 0.0, -np.inf), 0.0),
-        np.append(np.where(region.upper <= 0, 0.0, np.inf), np.inf),
-        np.zeros(n + 1, dtype=bool),
-    )
+    cone, _ = terms.region.homogenised(weights @ terms.D, float(weights @ terms.beta))
     return attrs.evolve(terms, C=C, alpha=0 * terms.alpha, D=D, beta=0 * terms.beta, region=cone)

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from fracopt._errors import BackendError
 from fracopt._plugins.protocols import Answer, Backend, Outcome, WeightedSum
-from fracopt._problems.arrays import Floats, with_entries
+from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
@@ -20,7 +20,7 @@ from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
 from fracopt._subproblem.checks.duality import certificate
 from fracopt._subproblem.checks.feasibility import as_vector
 from fracopt._subproblem.checks.noise import clean_duals
-from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._subproblem.oracle import least_numerator
 from fracopt._subproblem.scaling import in_units, scale
 from fracopt._subproblem.warm.oracle import WarmOracle
 from fracopt._subproblem.warm.sifting import SiftingOracle, has_many_columns
@@ -190,23 +190,10 @@ class Relaxation:
         if answer.duals is not None and self._proves_empty(self._duals(answer)):
             return True
         m = len(region.row_lower)
-        elastic = Region(
-            sp.hstack(
-                [with_entries(region.A, region.A.data), sp.eye_array(m), -sp.eye_array(m)],
-                format="csr",
-            ),
-            region.row_lower,
-            region.row_upper,
-            np.r_[region.lower, np.zeros(2 * m)],
-            np.r_[region.upper, np.full(2 * m, np.inf)],
-            np.zeros(len(self._zeros) + 2 * m, dtype=bool),
-        )
-        costs = np.r_[self._zeros, np.ones(2 * m)]
-        violation = linear_program(costs, elastic)
-        oracle = CheckedOracle(self._context, violation, self._backend, in_plane=False)
-        least = oracle.solve(WeightedSum(1.0, 0.0), "proof")
-        oracle.close()
-        least.raise_if_stopped()
+        slacks = sp.hstack([sp.eye_array(m), -sp.eye_array(m)])
+        elastic = region.with_columns(np.zeros(2 * m), np.full(2 * m, np.inf), slacks)
+        violation = linear_program(np.r_[self._zeros, np.ones(2 * m)], elastic)
+        least = least_numerator(self._context, violation, "proof", self._backend)
         return least.bound > 0 and (least.duals is None or self._proves_empty(least.duals))
 
     def close(self) -> None:
