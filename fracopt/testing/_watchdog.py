@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -89,6 +90,8 @@ def deadline(**changes: Any) -> Iterator[None]:
 
 def _abandon(thread: threading.Thread) -> None:
     """Raise in the thread at its next line of Python, which stops a solver as Ctrl-C would."""
+    if sys.version_info < (3, 12) and sys.gettrace():
+        return  # under coverage or a debugger, this thread would spin until the hung one woke up
     ctypes.pythonapi.PyThreadState_SetAsyncExc(
         ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_Abandoned)
     )

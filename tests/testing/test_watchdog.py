@@ -1,6 +1,8 @@
 """A plugin that hangs fails the kit with the promise that it broke."""
 
 import _thread
+import subprocess
+import sys
 import threading
 import time
 
@@ -101,3 +103,14 @@ def test_fracopt_check_reports_a_pair_that_hangs(hang):
     report = check_pair(BrokenStrategy(run), "highs", examples=5, seed=0)
     assert report.disagreement.fault.startswith(RETURNS)
     assert "fracopt.Problem(" in report.disagreement.source
+
+
+def test_a_hang_is_reported_while_coverage_traces_the_tests():
+    program = """if True:
+        import sys, threading
+        from fracopt.testing._watchdog import watched
+        sys.settrace(lambda *_: None)
+        watched(threading.Event().wait, patience=0.1)
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert b"It was still running after 0.1 s." in done.stderr
