@@ -21,6 +21,7 @@ from fracopt._run.messages import describe
 from fracopt._run.solution import Driver
 from fracopt._run.start import Start
 from fracopt._run.trace import Step
+from fracopt._tolerances import RTOL
 
 
 class _Unset:
@@ -39,7 +40,7 @@ def solve(
     strategy: str | Strategy = "auto",
     backend: str | Backend | None = None,
     *,
-    rtol: float = 1e-7,
+    rtol: float = RTOL,
     time_limit: float | None = None,
     max_solves: int | None = None,
     delta: float | None = None,

@@ -4,6 +4,23 @@
 no change of units alters. "Scaled" means in the units of `scaling.py`, where data is near 1.
 """
 
+RTOL = 1e-7
+"""The gap between value and bound, as a share of the value, that is optimal by default."""
+
+# These four are shares of rtol. Only the gap that is left decides a status, so they must add up to
+# no more than 1: the first three for one ratio, and the first and twice the last for minimax.
+PROOF_MARGIN = 1 / 2
+"""A proof is sought at a q this far below the value, where F is clearly positive if it is best."""
+
+SOLVER_GAP = 1 / 4
+"""The most that an integer solver's own gap may take from the bound."""
+
+RAY_TIE = 1 / 4
+"""The most by which a point may be worse than a ray's limit, and still be preferred."""
+
+NEAR_A_POLE = 1 / 8
+"""What a minimax bound, and again its value, may give up to stay clear of a D of zero."""
+
 INFINITE = 1e20
 """A bound or side this large means none, as it does to SciPy, HiGHS and MPS files."""
 
@@ -16,6 +33,12 @@ CANCELLED = 1e-14
 CERTIFICATE_ROUNDING = 1e-11
 """Relative. The same for a sum of values that carry the error of a linear solve."""
 
+LOSES_DIGITS = 1e-3
+"""Relative. A sum this small has lost digits to cancellation, and is added again exactly."""
+
+RESIDUE = 2.0**-40
+"""Absolute. More than terms of a few hundred can leave, and less than any unit in use."""
+
 FEASIBLE = 1e-9
 """Relative plus scaled. A point that breaks a row by more is solved for again."""
 
@@ -24,6 +47,12 @@ BARELY_FEASIBLE = 1e-7
 
 INTEGRAL = 1e-5
 """A value further than this from a whole number is not a solver's rounding of one."""
+
+MOST_STEPS = 10**6
+"""In a largest coefficient. A step that is finer than this is lost in solver tolerance."""
+
+LEAST_GAIN = 2e-8
+"""Of the largest coefficient. An integer solver may overlook a smaller gain."""
 
 DUAL_FEASIBLE = 1e-9
 """Relative. A reduced cost this small only perturbs the costs, a hundred times below `rtol`."""
@@ -37,6 +66,9 @@ GLOBAL_SOLVER_ERROR = 1e-5
 TIE = 1e-9
 """Relative. Images, or a point's ratio and a ray's, that differ by less are the same."""
 
+CURVE_RESOLUTION = 1e-6
+"""Of a frontier's extent. A curved one has no end of supported points, so these are enough."""
+
 ALMOST_PROVEN = 1e-4
 """A gap this small when a strategy ends is the solvers' slack, so the core closes it."""
 
@@ -48,6 +80,15 @@ DENOMINATOR_SPREAD = 1e3
 
 DENOMINATOR_RESOLUTION = 1e-5
 """Of a scaled coefficient of D. An integer solver, at 1e-6, cannot tell a lower floor from 0."""
+
+LEAST_WEIGHT = 1e-6
+"""Of a D's unit. Next to a pole, D itself as a ratio's weight would ruin a level's scaling."""
+
+WEIGHT_NOISE = 1e-6
+"""Of a DEA unit's largest weight. Times `BARELY_FEASIBLE`, it is what rounding leaves of a 0."""
+
+LEAST_STEP = 1e-3
+"""Relative. A DEA score made of a smaller share of its terms magnifies the weights' error."""
 
 LOOSE = 2.0**21
 """Scaled. A bound or side beyond this is a stand-in for infinity, until an answer breaks it."""

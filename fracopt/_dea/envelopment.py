@@ -16,11 +16,15 @@ from numpy.typing import NDArray
 
 from fracopt._plugins.protocols import Backend
 from fracopt._problems.arrays import Flags, Floats, Matrix
-from fracopt._tolerances import BARELY_FEASIBLE, CANCELLED, CERTIFICATE_ROUNDING, FEASIBLE
+from fracopt._tolerances import (
+    BARELY_FEASIBLE,
+    CANCELLED,
+    CERTIFICATE_ROUNDING,
+    FEASIBLE,
+    WEIGHT_NOISE,
+)
 
 Indices: TypeAlias = NDArray[np.intp]
-
-_NOISE = 1e-6  # of the largest weight; times BARELY_FEASIBLE, what rounding may leave of a zero
 
 
 @attrs.frozen
@@ -120,7 +124,7 @@ class Envelopment:
     def ties(self, units: Indices, rivals: Indices, weights: Floats) -> Flags:
         """The rivals a best mix may hold: they break even, and need no input the unit lacks."""
         columns, lacks = self.Z[rivals], self.Z[units] == 0
-        ties = relative_prices(weights, columns, _NOISE) <= BARELY_FEASIBLE
+        ties = relative_prices(weights, columns, WEIGHT_NOISE) <= BARELY_FEASIBLE
         if lacks.any():
             ties &= lacks.astype(float) @ (columns > 0).T == 0
         return ties

@@ -105,12 +105,10 @@ class Draft:
         lower, upper, names = np.array(self.sides[LOWER]), np.array(self.sides[UPPER]), self.rows
         if row is not None and row in self.free_rows:
             kept = np.arange(len(names)) != row
-            A, lower, upper, names = (
-                A[kept],
-                lower[kept],
-                upper[kept],
-                names[:row] + names[row + 1 :],
-            )
+            A = A[kept]
+            lower = lower[kept]
+            upper = upper[kept]
+            names = names[:row] + names[row + 1 :]
         bounds, integrality = np.transpose(self.bounds), np.zeros(shape[1], dtype=bool)
         integrality[list(self.integers)] = True
         return Problem(

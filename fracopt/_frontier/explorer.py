@@ -13,9 +13,7 @@ from fracopt._run.limits import Stop
 from fracopt._run.trace import Status
 from fracopt._subproblem.answer import Point
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import ROUNDING, TIE
-
-_CURVE = 1e-6  # of its extent; a curved frontier has no end of supported points
+from fracopt._tolerances import CURVE_RESOLUTION, ROUNDING, TIE
 
 
 class NoFrontier(Exception):
@@ -73,7 +71,9 @@ class Explorer:
     def find_supported(self, ends: Segment) -> None:
         tolerance = self._tie
         if isinstance(self._oracle.problem, OracleProblem):  # its constants cannot be taken out
-            tolerance = max(tolerance, _CURVE * min(_extent(ends, 1, 0), _extent(ends, 0, 1)))
+            tolerance = max(
+                tolerance, CURVE_RESOLUTION * min(_extent(ends, 1, 0), _extent(ends, 0, 1))
+            )
         for _ in supported_points(self._ask, ends, tolerance):
             pass
 

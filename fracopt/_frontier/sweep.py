@@ -17,10 +17,9 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import Point
-from fracopt._tolerances import INTEGRAL, ROUNDING, TIE
+from fracopt._tolerances import INTEGRAL, LEAST_GAIN, ROUNDING, TIE
 
 _TOO_FINE = "N or D moves in steps too fine, beside its size, for the solver to tell apart"
-_FINEST = 2e-8  # of the largest coefficient; a solver may overlook a smaller gain
 
 
 class Sweep:
@@ -58,7 +57,7 @@ class Sweep:
             for step, axis in ((self._in_n, (1, 0)), (self._in_d, (0, 1)))
             for point in self._explorer.found
         )
-        if is_rounded_away or self._share < _FINEST:
+        if is_rounded_away or self._share < LEAST_GAIN:
             raise Stop(_TOO_FINE)
 
     def _raise_floor(self, ends: Segment, gap: float) -> None:
@@ -86,7 +85,7 @@ class Sweep:
             point = self._next(point, step, 1.0, 0.0)
         last = (ends.right.denominator, math.inf)
         self._explorer.point(WeightedSum(1.0, 0.0, denominator_range=last))
-        if self._in_d and max(step / self._in_d, 1) * self._share_of_d < _FINEST:
+        if self._in_d and max(step / self._in_d, 1) * self._share_of_d < LEAST_GAIN:
             raise Stop(_TOO_FINE)
 
     def _next(self, last: Point, gap: float, a: float, b: float) -> Point:

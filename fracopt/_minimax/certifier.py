@@ -21,8 +21,19 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.region import has_endless_integers
 from fracopt._run.context import SolveContext
+from fracopt._run.solution import just_below
 from fracopt._subproblem.answer import CheckedAnswer
-from fracopt._tolerances import DENOMINATOR_SPREAD, FEASIBLE, LOOSE, ROUNDING, TIE, WORTH_A_NEW_STEP
+from fracopt._tolerances import (
+    DENOMINATOR_SPREAD,
+    FEASIBLE,
+    LEAST_WEIGHT,
+    LOOSE,
+    NEAR_A_POLE,
+    PROOF_MARGIN,
+    ROUNDING,
+    TIE,
+    WORTH_A_NEW_STEP,
+)
 
 _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only approached
 # How far below a ray's limit the level is solved, as a share of rtol. The level then rises along
@@ -30,7 +41,6 @@ _MOST_STEPS = 100  # convergence is superlinear, unless the optimum is only appr
 _BELOW_A_RAY = 1 / 50
 _MANY_INTEGERS = 12  # with more, a level may take long, and the run be stopped in it
 _RELAXED_STEPS = 8  # which mostly come within rtol of the relaxation's optimum
-_LEAST_WEIGHT = 1e-6  # of a D's unit; next to a pole, D itself would ruin the level's scaling
 
 
 class MinimaxCertifier:
@@ -76,8 +86,8 @@ class MinimaxCertifier:
         state, levels, relaxed = self.state, self._levels, self._region.relaxed()
         value, weights = state.incumbent_value, state.denominators
         for _ in range(_RELAXED_STEPS):
-            q = value - state.rtol / 2 * abs(value)
-            weights = np.maximum(weights, _LEAST_WEIGHT * levels.units)
+            q = just_below(value, state.rtol)
+            weights = np.maximum(weights, LEAST_WEIGHT * levels.units)
             answer = levels.minimise(relaxed, [Rows(levels.every, 1.0, -q, weights)], "relaxation")
             if (x := levels.point_of(answer)) is None or answer.ray is not None:
                 return
@@ -101,7 +111,7 @@ class MinimaxCertifier:
             return
         q, units = self._below_the_value() if is_at_the_value else q, self._levels.units
         # The incumbent may be far from where the limit of an approach is decided.
-        weights = units if state.leading_approach else np.maximum(weights, _LEAST_WEIGHT * units)
+        weights = units if state.leading_approach else np.maximum(weights, LEAST_WEIGHT * units)
         is_even = self._is_even(weights)
         try:
             if (x := self._solve_level(q, weights, "step", proves=is_even)) is not None:
@@ -125,8 +135,8 @@ class MinimaxCertifier:
     def _below_the_value(self) -> float:
         """Where the level, if the value is optimal, is positive by more than any tolerance."""
         state = self.state
-        share = _BELOW_A_RAY if state.leading_approach and not self._is_ray_rough else 1 / 2
-        return state.value - share * state.rtol * abs(state.value)
+        share = _BELOW_A_RAY if state.leading_approach and not self._is_ray_rough else PROOF_MARGIN
+        return just_below(state.value, state.rtol, share)
 
     def _search_rays(self, q: float) -> None:
         state, levels = self.state, self._levels
@@ -149,7 +159,7 @@ class MinimaxCertifier:
                     state.add_ray(ray, start)
             if not state.value <= limit + state.rtol * abs(limit):
                 return
-            q = min(q, limit - state.rtol / 2 * abs(limit))
+            q = min(q, just_below(limit, state.rtol))
 
     def _look_well_below_a_ray(self) -> None:
         """Just below its limit the level is nearly flat along it, and branching may never end."""
@@ -227,7 +237,7 @@ class MinimaxCertifier:
         region = slice_of(self._region, state.incumbent)
         for _ in range(_MOST_STEPS):
             q = self._below_the_value()
-            weights = np.maximum(state.denominators, _LEAST_WEIGHT * levels.units)
+            weights = np.maximum(state.denominators, LEAST_WEIGHT * levels.units)
             answer = levels.minimise(region, [Rows(levels.every, 1.0, -q, weights)], "point")
             self._add_points(answer)
             answer.raise_if_stopped()
@@ -258,7 +268,7 @@ class MinimaxCertifier:
         """How far below 0 a level may be and still prove q, where it has no margin above 0."""
         state = self.state
         if self._guarded.any() and q:  # the point that does not count has the level 0
-            return state.rtol / 8 * abs(q)
+            return NEAR_A_POLE * state.rtol * abs(q)
         if not q == state.value == 0 or state.incumbent is None or state.leading_approach:
             return 0.0
         sizes = state.sizes(np.maximum(abs(state.incumbent), self._region.integrality))[0] / weights

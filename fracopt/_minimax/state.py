@@ -11,7 +11,7 @@ from fracopt._numerics.substitution import accurate_sums
 from fracopt._problems.arrays import Floats
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._run.trace import Status
-from fracopt._tolerances import CANCELLED, ROUNDING, TIE
+from fracopt._tolerances import CANCELLED, NEAR_A_POLE, ROUNDING, TIE
 
 _SHARES = 0.5 ** np.arange(1, 61)  # steps from a pole towards a point that counts
 
@@ -85,7 +85,7 @@ class MinimaxState:
     def add_pole(self, pole: Floats, base: Floats) -> Floats:
         """Returns the best point between one where some D is 0 and one that counts.
 
-        If the best is only approached, that is the furthest from the pole within an eighth of the
+        If the best is only approached, that is the furthest from the pole within a share of the
         tolerance. No point is within a relative tolerance of 0, so such a limit is kept as it is.
         """
         (top, bottom), (far_top, far_bottom) = self.image(pole), self.image(base)
@@ -100,7 +100,7 @@ class MinimaxState:
         if limit == 0 < best:
             self._add_approach(Approach(0.0, base, None))
             return base
-        share = _SHARES[(values <= best + self.rtol / 8 * abs(best)).argmax()]
+        share = _SHARES[(values <= best + NEAR_A_POLE * self.rtol * abs(best)).argmax()]
         point: Floats = pole + share * (base - pole)
         return point
 

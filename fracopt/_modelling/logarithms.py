@@ -169,11 +169,9 @@ class LogObjective:
                 "is not the worst of several logarithms, each of one ratio. Solve the model once "
                 "for each case, and compare"
             )
-        weight, constant, sense = (
-            logs[0].weight,
-            pieces[0].constant,
-            self._inner_sense(logs[0].weight),
-        )
+        weight = logs[0].weight
+        constant = pieces[0].constant
+        sense = self._inner_sense(logs[0].weight)
         if not all(math.isclose(log.weight, weight, rel_tol=CANCELLED) for log in logs):
             raise self._refusal(
                 "is the worst of logarithms with different weights, which is no function of one "

@@ -20,11 +20,9 @@ class Signs:
     """Column j of a form is variable `places[j]` of the region. Bounds answer most questions."""
 
     def __init__(self, region: Region, places: Any) -> None:
-        self._region, self.places, self.n = (
-            with_rows_as_bounds(region),
-            places,
-            len(region.lower),
-        )
+        self._region = with_rows_as_bounds(region)
+        self.places = places
+        self.n = len(region.lower)
 
     def _range(self, form: NormalForm) -> tuple[float, float]:
         low, high = self._region.range_of(matrix([form], self.places, self.n), form.constant)

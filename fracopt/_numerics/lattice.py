@@ -9,9 +9,7 @@ import numpy as np
 
 from fracopt._problems.arrays import Flags, Floats
 from fracopt._problems.region import Region
-from fracopt._tolerances import CANCELLED, INTEGRAL
-
-_FINEST = 10**6  # a finer step than this share of the largest value is lost in solver tolerance
+from fracopt._tolerances import CANCELLED, INTEGRAL, MOST_STEPS
 
 
 def common_step(values: Floats) -> float | None:
@@ -23,9 +21,9 @@ def common_step(values: Floats) -> float | None:
         return float(np.gcd.reduce(sizes.astype(np.int64)))
     parts = 1
     for share in sizes / sizes[-1]:
-        fraction = Fraction(share).limit_denominator(_FINEST)
+        fraction = Fraction(share).limit_denominator(MOST_STEPS)
         parts = math.lcm(parts, fraction.denominator)
-        if parts > _FINEST or abs(fraction - share) > CANCELLED * share:
+        if parts > MOST_STEPS or abs(fraction - share) > CANCELLED * share:
             return None
     return float(sizes[-1]) / parts
 

@@ -22,10 +22,8 @@ def retreats(region: Region, costs: Floats) -> Floats:
 
     It must have a bound on that side.
     """
-    falls, rises = (
-        (costs >= 0) & np.isfinite(region.lower),
-        (costs <= 0) & np.isfinite(region.upper),
-    )
+    falls = (costs >= 0) & np.isfinite(region.lower)
+    rises = (costs <= 0) & np.isfinite(region.upper)
     rises &= np.abs(region.upper) < np.abs(region.lower)
     return np.where(region.integrality, 0.0, np.where(rises, 1.0, -1.0 * falls))
 

@@ -10,9 +10,8 @@ import math
 import sys
 from collections.abc import Mapping, Sequence
 
-from fracopt._tolerances import CANCELLED, ROUNDING
+from fracopt._tolerances import CANCELLED, RESIDUE, ROUNDING
 
-_TINY = 2.0**-40  # more than terms of a few hundred can leave, and less than any unit in use
 _FACTOR = 10_000  # makes a whole number of a share by which a residue was multiplied since
 _FEW_BITS = 26  # of a float's 53; cancellation leaves few, and a typed decimal uses nearly all
 
@@ -61,7 +60,7 @@ def guess_as_meant(total: float, beside: float) -> float:
     """
     if not total % 1 or not math.isfinite(total):
         return total
-    if abs(total) < _TINY and _looks_like_a_residue(total, _FACTOR):
+    if abs(total) < RESIDUE and _looks_like_a_residue(total, _FACTOR):
         return total if _is_in_binary_units(beside) else 0.0
     # A larger one is allowed no factor, or a price of 0.09 for 2³⁰ bytes would pass for it.
     if abs(total) <= CANCELLED * beside and _looks_like_a_residue(total, 1):
@@ -73,7 +72,7 @@ def guess_as_meant(total: float, beside: float) -> float:
 
 def _is_in_binary_units(largest: float) -> bool:
     """Whether an expression was scaled by a power of two, so that all of it looks like residues."""
-    return _TINY <= largest < math.sqrt(_TINY) and _looks_like_a_residue(largest, _FACTOR)
+    return RESIDUE <= largest < math.sqrt(RESIDUE) and _looks_like_a_residue(largest, _FACTOR)
 
 
 def _looks_like_a_residue(number: float, factor: int) -> bool:

@@ -11,8 +11,7 @@ import numpy as np
 
 from fracopt._problems.arrays import Flags, Floats, Matrix, row_of_each_entry, with_entries
 from fracopt._problems.region import Region
-
-_CANCELS = 1e-3  # a sum that falls below this share of its terms has lost digits
+from fracopt._tolerances import LOSES_DIGITS
 
 
 @functools.lru_cache(maxsize=4096)
@@ -33,7 +32,9 @@ def accurate_sums(rows: Matrix, x: Floats, constants: Floats) -> Floats:
     """rows·x + constants, summed exactly where the terms cancel."""
     terms, row_of = rows.data * x[rows.indices], row_of_each_entry(rows)
     totals: Floats = np.bincount(row_of, terms, len(constants)) + constants
-    for i in np.flatnonzero(abs(totals) < _CANCELS * np.bincount(row_of, abs(terms), len(totals))):
+    for i in np.flatnonzero(
+        abs(totals) < LOSES_DIGITS * np.bincount(row_of, abs(terms), len(totals))
+    ):
         entries = slice(rows.indptr[i], rows.indptr[i + 1])
         totals[i] = exact_sum(rows.data[entries], x[rows.indices[entries]], constants[i])[0]
     return totals
@@ -47,7 +48,7 @@ def sides_without(region: Region, moved: Flags, at: Floats) -> tuple[Floats, Flo
     shifted = []
     for sides in (region.row_lower, region.row_upper):
         rest = sides - totals
-        for i in np.flatnonzero(np.abs(rest) < _CANCELS * sizes):
+        for i in np.flatnonzero(np.abs(rest) < LOSES_DIGITS * sizes):
             used = [k for k in range(A.indptr[i], A.indptr[i + 1]) if terms[k]]
             exact = as_typed(sides[i]) - sum(as_typed(A.data[k]) * as_typed(at[k]) for k in used)
             # Data that was computed, not typed, cancels only to rounding.

@@ -29,10 +29,8 @@ def where_zero(problem: Problem, side: int) -> Problem:
     region, d = problem.region, side * problem.d
     if least_denominator(problem, side) != 0:
         return on_region(problem, region.with_rows(problem.d, -problem.beta, -problem.beta))
-    lower, upper = (
-        np.where(d < 0, region.upper, region.lower),
-        np.where(d > 0, region.lower, region.upper),
-    )
+    lower = np.where(d < 0, region.upper, region.lower)
+    upper = np.where(d > 0, region.lower, region.upper)
     return on_region(problem, attrs.evolve(region, lower=lower, upper=upper))
 
 

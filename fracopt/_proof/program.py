@@ -20,10 +20,10 @@ from fracopt._problems.linear import linear_program, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._proof.rows import Box, Form, Row
 from fracopt._run.context import SolveContext
-from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
+from fracopt._subproblem.answer import RejectedAnswer, raise_if_stopped
+from fracopt._subproblem.calls import WarmOracle
 from fracopt._subproblem.checks.feasibility import as_vector
 from fracopt._subproblem.scaling import Scaling, in_units, scale
-from fracopt._subproblem.warm.oracle import WarmOracle
 from fracopt._tolerances import BARELY_FEASIBLE, FEASIBLE, ROUNDING, TYPICAL_COST
 
 _BITS = 40  # that a guessed multiplier keeps; more would only lengthen the certificate
@@ -90,13 +90,11 @@ class Program:
         unit = (np.abs(costs).max() or 1.0) / TYPICAL_COST
         lower, upper = box.floats / scaling.columns
         lp = linear_program(costs / unit, attrs.evolve(self._scaled, lower=lower, upper=upper))
-        asked, answer = (
-            WeightedSum(1.0, 0.0, time_limit=context.time_left()),
-            Answer(Outcome.FAILED),
-        )
+        asked = WeightedSum(1.0, 0.0, time_limit=context.time_left())
+        answer = Answer(Outcome.FAILED)
         try:
             answer = self._oracle.solve(lp, asked)
-            CheckedAnswer(answer.outcome, 1.0, 0.0).raise_if_stopped()
+            raise_if_stopped(answer.outcome)
             x, y, m = answer.x, answer.duals, len(self.rows)
             return Guess(
                 answer.outcome,

@@ -109,10 +109,8 @@ def linear_rows(region: Region) -> list[Row]:
     rows = []
     for i, (place, sides) in enumerate(zip(linear_places(region), limits, strict=True)):
         own = slice(starts[i], starts[i + 1])
-        unit, entries = (
-            math.lcm(*bottoms[own]),
-            zip(columns[own], tops[own], bottoms[own], strict=True),
-        )
+        unit = math.lcm(*bottoms[own])
+        entries = zip(columns[own], tops[own], bottoms[own], strict=True)
         form = Form({j: top * (unit // bottom) for j, top, bottom in entries}, 0, unit)
         rows.append(Row.of(form, *sides, f"{place} lower", f"{place} upper"))
     return rows

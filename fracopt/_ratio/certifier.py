@@ -22,9 +22,10 @@ from fracopt._problems.linear import Problem
 from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
 from fracopt._run.limits import Stop
+from fracopt._run.solution import just_below
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
-from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION, WORTH_A_NEW_STEP
+from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION, SOLVER_GAP, WORTH_A_NEW_STEP
 
 
 class Certifier:
@@ -86,13 +87,14 @@ class Certifier:
         return attrs.evolve(subproblem, target=-WORTH_A_NEW_STEP * abs(b) * point.denominator)
 
     def _harmless_gap(self, subproblem: WeightedSum) -> float:
-        """A gap on F that moves the bound on the ratio by a quarter of the tolerance at most."""
+        """A gap on F that costs the bound on the ratio no more than its share of rtol."""
         state = self._state
         value = state.value
         if state.leader is not state.incumbent or not math.isfinite(value):
             return 0.0
         least_denominator = state.dual_bound.least_denominator_below(value)
-        return abs(subproblem.a * value) * least_denominator * min(state.rtol, ALMOST_PROVEN) / 4
+        share = SOLVER_GAP * min(state.rtol, ALMOST_PROVEN)
+        return abs(subproblem.a * value) * least_denominator * share
 
     def _complete_state(self) -> None:
         """Get a first point that counts, and find out what a zero denominator means."""
@@ -177,7 +179,6 @@ class Certifier:
                 1.0, -value, denominator_range=(state.incumbent.denominator, math.inf)
             )
         # Just below the best ratio F is positive, by a margin above the solver's tolerance.
-        just_below = Parametric(value - state.rtol / 2 * abs(value))
-        yield just_below
-        yield attrs.evolve(just_below, careful=True)
+        yield (below := Parametric(just_below(value, state.rtol)))
+        yield attrs.evolve(below, careful=True)
         yield attrs.evolve(Parametric(value), careful=True)

@@ -52,10 +52,8 @@ def _contradiction(solution: Any, problem: Any) -> str | None:
         return f"the status {status} does not go with the value {solution.value}"
     value, size = solution.value, 0.0
     if states_its_objective(problem):
-        value, size = (
-            problem.value_at(x),
-            problem.size_at(x) if hasattr(problem, "size_at") else 0.0,
-        )
+        value = problem.value_at(x)
+        size = problem.size_at(x) if hasattr(problem, "size_at") else 0.0
     slack = CONTRADICTION * abs(value) + ROUNDING * size if math.isfinite(value) else 0.0
     if status in (Status.OPTIMAL, Status.LIMIT) and not abs(solution.value - value) <= slack:
         return f"its value is {solution.value!r}, but the problem gives {value!r} at its point"

@@ -12,6 +12,7 @@ import attrs
 from fracopt._errors import BackendError, Interrupted, ProblemError
 from fracopt._problems import arrays
 from fracopt._run.trace import Step
+from fracopt._tolerances import RTOL
 
 T = TypeVar("T")
 
@@ -43,7 +44,7 @@ def until_stopped(work: Callable[[], T], best_so_far: Callable[[str], T]) -> T:
 class Limits:
     """The arguments of `solve` that end a run."""
 
-    rtol: float = 1e-7
+    rtol: float = RTOL
     time_limit: float = math.inf
     max_solves: float = math.inf
     delta: float = 0.0
@@ -52,7 +53,7 @@ class Limits:
     @classmethod
     def checked(
         cls,
-        rtol: Any = 1e-7,
+        rtol: Any = RTOL,
         time_limit: Any = None,
         max_solves: Any = None,
         delta: Any = None,

@@ -9,7 +9,7 @@ import attrs
 
 from fracopt._problems.arrays import Floats
 from fracopt._run.trace import Status
-from fracopt._tolerances import TIE
+from fracopt._tolerances import PROOF_MARGIN, RAY_TIE, TIE
 
 
 @attrs.frozen(eq=False)
@@ -52,4 +52,9 @@ def tie_margin(slope: float, slope_size: float, rtol: float) -> float:
     `slope_size` is the slope with the magnitudes of N's terms in place of N: where those terms
     cancel, the slope is less certain.
     """
-    return max(TIE * abs(slope), min(TIE * slope_size, rtol / 4 * abs(slope)))
+    return max(TIE * abs(slope), min(TIE * slope_size, RAY_TIE * rtol * abs(slope)))
+
+
+def just_below(value: float, rtol: float, share: float = PROOF_MARGIN) -> float:
+    """The q at which a subproblem proves the value, if that is the optimum."""
+    return value - share * rtol * abs(value)

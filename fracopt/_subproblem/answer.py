@@ -12,6 +12,13 @@ from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Floats
 from fracopt._run.limits import SOLVER_STOPPED, Stop
 
+CUT_SHORT = (Outcome.STOPPED, Outcome.INTERRUPTED)
+
+
+def raise_if_stopped(outcome: Outcome) -> None:
+    if outcome in CUT_SHORT:
+        raise Stop(SOLVER_STOPPED) if outcome is Outcome.STOPPED else KeyboardInterrupt
+
 
 class RejectedAnswer(Exception):
     """An answer that cannot be true, or a solver that failed."""
@@ -83,10 +90,7 @@ class CheckedAnswer:
 
     def raise_if_stopped(self) -> None:
         """End the run if time or Ctrl-C cut this solve short. Take its points and bound first."""
-        if self.outcome is Outcome.INTERRUPTED:
-            raise KeyboardInterrupt
-        if self.outcome is Outcome.STOPPED:
-            raise Stop(SOLVER_STOPPED)
+        raise_if_stopped(self.outcome)
 
     def require_point(self) -> Point:
         """The point, on a region that is known to have one."""

@@ -2,24 +2,13 @@
 
 from __future__ import annotations
 
-import math
-
-import attrs
-import numpy as np
+from typing import Any
 
 from fracopt._errors import BackendError, FracoptError
-from fracopt._numerics.limits import limits_of, without_limits
-from fracopt._plugins.protocols import Answer, Backend, Oracle, Outcome, Subproblem
-from fracopt._problems.arrays import Floats
+from fracopt._plugins.protocols import Answer, Backend, Oracle, Subproblem
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_region
-from fracopt._problems.region import Region
+from fracopt._problems.linear import Problem
 from fracopt._subproblem.answer import RejectedAnswer
-from fracopt._subproblem.checks.feasibility import as_vector
-from fracopt._subproblem.scaling import in_units
-from fracopt._tolerances import LOOSE
-
-_FINE = 2.0**-8  # the unit of a correction
 
 
 def open_oracle(backend: Backend, problem: RatioProblem) -> Oracle:
@@ -45,62 +34,48 @@ def raw_answer(oracle: Oracle, subproblem: Subproblem) -> Answer:
     return answer
 
 
-class RefiningOracle:
-    """An LP whose optimum may have values of 1e9 beside values of 1, solved in two steps.
+class WarmOracle:
+    """Solves one LP after another, from the last basis if the backend's oracle has `update`.
 
-    The simplex method can take so long a step for a ray, and its rounding breaks the small rows.
-    So the LP is first solved with all variables in one `unit`, which leaves the duals as they are
-    and brings its limits and `reach` down to about `LOOSE`. Then it is solved again, magnified, for
-    the correction to that point.
+    The LPs must keep their shape until `close`.
     """
 
-    def __init__(self, backend: Backend, problem: Problem, reach: float) -> None:
-        self._backend, self._problem = backend, problem
-        sizes = np.abs(limits_of(problem.region))
-        largest = sizes.max(where=sizes < np.inf, initial=max(reach, LOOSE))
-        self.unit = max(math.ldexp(1.0, math.frexp(largest / LOOSE)[1] - 2), 1.0)
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._oracle: Any = None
+        self._next_basis: Any = None
 
-    def solve(self, subproblem: Subproblem) -> Answer:
-        region, unit, n = self._problem.region, self.unit, len(self._problem.c)
-        rough = self._solve_on(_in_one_unit(region, unit), subproblem)
-        if rough.x is None:
-            return rough
-        x = as_vector("point", rough.x, n) * unit
-        if rough.outcome is Outcome.SOLVED:
-            fine = self._solve_on(_around(region, x), subproblem)
-            if fine.outcome is Outcome.SOLVED:
-                return Answer.solved(x + _FINE * as_vector("point", fine.x, n), duals=fine.duals)
-        return attrs.evolve(
-            rough, x=x, bound=None if rough.duals is not None else -math.inf, others=()
-        )
+    @property
+    def basis(self) -> Any:
+        return getattr(self._oracle, "basis", None)
 
-    def _solve_on(self, region: Region, subproblem: Subproblem) -> Answer:
-        oracle = open_oracle(self._backend, on_region(self._problem, region))
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._next_basis = basis
+
+    def solve(self, lp: Problem, asked: Subproblem) -> Answer:
+        """The backend's own answer. Raises `RejectedAnswer` if it failed."""
+        basis, self._next_basis = self._next_basis, None
         try:
-            return raw_answer(oracle, subproblem)
-        finally:
-            if hasattr(oracle, "close"):
-                oracle.close()
+            self._load(lp)
+            if basis is not None:
+                self._oracle.basis = basis
+            return raw_answer(self._oracle, asked)
+        except RejectedAnswer:
+            self.close()
+            raise
 
+    def _load(self, lp: Problem) -> None:
+        if not hasattr(self._oracle, "update"):
+            self.close()
+            self._oracle = open_oracle(self._backend, lp)
+            return
+        try:
+            self._oracle.update(lp)
+        except Exception as error:
+            raise RejectedAnswer(f"it raised {error!r}") from error
 
-def _around(region: Region, x: Floats) -> Region:
-    """The region of corrections to x, magnified, without the limits that are far from x.
-
-    Each row is widened by its rounding error at x, which could otherwise make it empty.
-    """
-    activity = region.A @ x
-    rounding = np.finfo(float).eps * (abs(region.A) @ np.abs(x))
-    shifted = attrs.evolve(
-        region,
-        row_lower=region.row_lower - activity - rounding,
-        row_upper=region.row_upper - activity + rounding,
-        lower=region.lower - x,
-        upper=region.upper - x,
-    )
-    magnified = _in_one_unit(shifted, _FINE)
-    return without_limits(magnified, limits_of(magnified) > LOOSE)
-
-
-def _in_one_unit(region: Region, unit: float) -> Region:
-    m, n = region.A.shape
-    return in_units(region, np.full(m, 1 / unit), np.full(n, unit))
+    def close(self) -> None:
+        oracle, self._oracle, self._next_basis = self._oracle, None, None
+        if hasattr(oracle, "close"):
+            oracle.close()

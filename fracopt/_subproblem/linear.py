@@ -31,11 +31,11 @@ from fracopt._problems.linear import Problem, on_ranges, on_region
 from fracopt._problems.region import Region, has_endless_integers
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
-from fracopt._subproblem.calls import RefiningOracle
 from fracopt._subproblem.checks.linear import LinearValidator
 from fracopt._subproblem.checks.validator import claimed_bound
 from fracopt._subproblem.plain import Attempt, Offset, PlainOracle
 from fracopt._subproblem.rays import Rays
+from fracopt._subproblem.refining import RefiningOracle
 from fracopt._subproblem.repair import mended, polished
 
 
@@ -122,6 +122,8 @@ class LinearOracle(PlainOracle):
 
     def _attempts(self, subproblem: WeightedSum) -> Iterator[Attempt]:
         yield subproblem, None
+        if self._has_refactorised():
+            yield subproblem, None
         oracles: list[Oracle | None] = [None]
         validator = self.validator
         if is_general(self.backend) and not (validator.region.is_integer or has_ranges(subproblem)):
@@ -135,6 +137,18 @@ class LinearOracle(PlainOracle):
                 ),
                 oracle,
             )
+
+
+    def _has_refactorised(self) -> bool:
+        """Duals gather error over many pivots, which a solver sheds when its basis is set anew.
+
+        That is far quicker than the careful solve from cold that would come next.
+        """
+        with contextlib.suppress(Exception):  # a solver that failed may have no basis to give
+            if (basis := self._oracle.basis) is not None:
+                self._oracle.basis = basis
+                return True
+        return False
 
     def _attempt(
         self, subproblem: WeightedSum, purpose: str, oracle: Oracle | None = None

@@ -164,10 +164,8 @@ def _with_a_proof(
     proof, solves = quick_proof(problem, result, backend, seconds)
     if proof is None or not is_confirmed_by(proof, problem, result):
         return report
-    name, claims = (
-        backend.name if backend else report.backend,
-        {"the status and the bound, by an exact proof": True},
-    )
+    name = backend.name if backend else report.backend
+    claims = {"the status and the bound, by an exact proof": True}
     return _noted(report, claims, proof=proof, independent=True, backend=name, solves=solves)
 
 

@@ -19,6 +19,7 @@ from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits
 from fracopt._run.trace import Status
 from fracopt._solve import solve_in
+from fracopt._tolerances import RTOL
 
 
 @attrs.frozen
@@ -43,7 +44,7 @@ def solve_again(
     """On the user's own rows and bounds, so that a fault in tightening them cannot repeat."""
     direction = direction_of(problem.sense)
     limits = Limits.checked(
-        rtol=1e-7 if is_one_ratio else result.rtol,
+        rtol=RTOL if is_one_ratio else result.rtol,
         time_limit=time_limit,
         callback=lambda step: (
             result.status == Status.LIMIT and direction * step.bound >= direction * result.bound

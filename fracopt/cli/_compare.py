@@ -9,6 +9,7 @@ from fracopt._display.progress import counter
 from fracopt._display.words import number
 from fracopt._files.text import MAX_BYTES
 from fracopt._plugins.choice import takers
+from fracopt._tolerances import RTOL
 from fracopt.cli import _options as options
 from fracopt.cli._agreement import agree
 from fracopt.cli._json import fields, print_json
@@ -24,7 +25,7 @@ def compare(
     sense: options.Sense = None,
     backend: options.BackendName = None,
     backend_option: options.BackendOption = None,
-    rtol: options.Rtol = options.RTOL,
+    rtol: options.Rtol = RTOL,
     time_limit: options.TimeLimit = None,
     max_bytes: options.MaxBytes = MAX_BYTES,
     as_json: options.AsJson = False,

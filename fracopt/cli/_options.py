@@ -1,15 +1,12 @@
 """The arguments that several commands share."""
 
 import contextlib
-import inspect
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import fracopt
-
-RTOL: float = inspect.signature(fracopt.solve).parameters["rtol"].default
 
 File = Annotated[Path, Argument(help="An .lp or .mps file, perhaps gzipped.", show_default=False)]
 Denominator = Annotated[

@@ -14,6 +14,7 @@ from fracopt._display.report import tables
 from fracopt._files.text import MAX_BYTES, replacing
 from fracopt._plugins.choice import is_general, named
 from fracopt._problems.names import variable_names
+from fracopt._tolerances import RTOL
 from fracopt.cli import _options as options
 from fracopt.cli._endings import best_so_far
 from fracopt.cli._json import fields, print_json
@@ -40,7 +41,7 @@ def solve(
     ] = None,
     backend: options.BackendName = None,
     backend_option: options.BackendOption = None,
-    rtol: options.Rtol = options.RTOL,
+    rtol: options.Rtol = RTOL,
     time_limit: options.TimeLimit = None,
     max_solves: options.MaxSolves = None,
     delta: Annotated[

@@ -28,10 +28,8 @@ class Assignment(Selection):
 
     def linear_model(self) -> LinearModel:
         m, n = self.c.shape
-        rows, columns = (
-            sp.kron(sp.eye_array(m), np.ones((1, n))),
-            sp.kron(np.ones((1, m)), sp.eye_array(n)),
-        )
+        rows = sp.kron(sp.eye_array(m), np.ones((1, n)))
+        columns = sp.kron(np.ones((1, m)), sp.eye_array(n))
         return self._model([([rows], m <= n, 1), ([columns], n <= m, 1)])
 
 

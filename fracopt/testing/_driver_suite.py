@@ -10,17 +10,16 @@ import pytest
 
 from fracopt._backends import backends
 from fracopt._errors import Interrupted
-from fracopt._problems.base import direction_of
 from fracopt._result import Result
 from fracopt._run.trace import Status, Step
 from fracopt._solve import solve
 from fracopt._verify.api import verify
 from fracopt.testing._promises import expect
+from fracopt.testing._properties import TRUE_AT_A_LIMIT, check_steps
 from fracopt.testing._watchdog import PATIENCE, deadline, watched
 
 _AGREEMENT = 1e-5  # the default rtol of the loosest kind, and a margin
 _STOPS_TRIED = 8  # at 0, 1, 2, 4 and so on calls
-_TRUE_AT_A_LIMIT = "a limit ends the run with a true result"
 
 
 class DriverSuite:
@@ -67,7 +66,7 @@ class DriverSuite:
             for allowed in _stops(problem):
                 result = solve(problem, max_solves=allowed)
                 instead = f"With max_solves={allowed} it made {result.solves} calls."
-                expect(result.solves <= allowed, instead, _TRUE_AT_A_LIMIT)
+                expect(result.solves <= allowed, instead, TRUE_AT_A_LIMIT)
                 _check_true(result, optimum)
 
         self._for_all(check)
@@ -121,22 +120,6 @@ def _check_finished(result: Result, optimum: float) -> None:
 
 
 def _check_true(result: Result, optimum: float) -> None:
-    """The optimum lies between the bound and the value, at the end and at every step."""
-    if math.isnan(optimum):
-        expect(result.x is None, "It gave a point, but there is none.")
-        return
-    direction = direction_of(result.sense)
-    steps: list[Step | Result] = [*result.trace, result]
-    for step in steps:
-        expect(
-            direction * step.bound <= direction * optimum or _agree(step.bound, optimum),
-            f"The bound {step.bound!r} cuts off the optimum {optimum!r}.",
-            "every bound on the way is valid",
-        )
-        expect(
-            not direction * step.value < direction * optimum or _agree(step.value, optimum),
-            f"The value {step.value!r} beats the optimum {optimum!r}.",
-            "every value on the way is a feasible point's",
-        )
-    if result.status != Status.LIMIT:
+    check_steps(result, optimum, _agree)
+    if result.status != Status.LIMIT and not math.isnan(optimum):
         expect(_agree(result.value, optimum), f"It gave {result.status} {result.value!r}.")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 from typing import Any
 
 from fracopt._errors import DenominatorError, UnsupportedError
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result
-from fracopt._run.trace import Status
+from fracopt._run.trace import Status, Step
 from fracopt._solve import solve
 from fracopt._verify.claims import check_claims
 from fracopt.testing._charnes_cooper import charnes_cooper
@@ -20,7 +21,7 @@ from fracopt.testing._source import solving
 
 _AGREEMENT = 2e-7  # both answers may be off by the default rtol
 _ZERO = 1e-12  # in the generators' own units, where the least nonzero ratio is far larger
-_TRUE_AT_A_LIMIT = "a limit ends the run with a true result"
+TRUE_AT_A_LIMIT = "a limit ends the run with a true result"
 
 # Many strategies are checked on one problem in turn, and the reference takes longer than they do.
 _last_reference: list[tuple[Problem | None, tuple[str, float]]] = [(None, ("", math.nan))]
@@ -113,11 +114,11 @@ def check_limits(problem: Problem, strategy: Any, backend: Any) -> None:
             for limit in limits:
                 result = solve(problem, strategy, backend, **limit)
                 instead = f"With {limit} it made {result.solves} calls."
-                expect(result.solves <= allowed, instead, _TRUE_AT_A_LIMIT)
+                expect(result.solves <= allowed, instead, TRUE_AT_A_LIMIT)
                 expect(
                     result.status in (Status.LIMIT, expected.status),
                     f"With {limit} it gave {result.status}, not {expected.status}.",
-                    _TRUE_AT_A_LIMIT,
+                    TRUE_AT_A_LIMIT,
                 )
                 check_soundness(problem, result, expected)
 
@@ -128,20 +129,27 @@ def check_soundness(
     """The point is what the result says, and the optimum is always between bound and value."""
     if result.x is not None:
         check_claims(problem, result)
-    if expected.status is Status.INFEASIBLE:
+    check_steps(result, float(expected.value), _agree, factor)
+
+
+def check_steps(
+    result: Result, optimum: float, agree: Callable[[float, float], bool], factor: float = 1.0
+) -> None:
+    """The optimum, NaN if there is no point, lies between the bound and the value at every step."""
+    if math.isnan(optimum):
         expect(result.x is None, "It gave a point, but there is none.")
         return
-    direction, optimum = (direction_of(problem.sense)), float(expected.value)
-    for value, bound in [(s.value, s.bound) for s in result.trace] + [(result.value, result.bound)]:
-        value, bound = value / factor, bound / factor
+    direction, steps = direction_of(result.sense), list[Step | Result]([*result.trace, result])
+    for step in steps:
+        value, bound = step.value / factor, step.bound / factor
         expect(
-            direction * bound <= direction * optimum or _agree(bound, optimum),
-            f"The bound {bound * factor!r} cuts off the optimum {optimum * factor!r}.",
+            direction * bound <= direction * optimum or agree(bound, optimum),
+            f"The bound {step.bound!r} cuts off the optimum {optimum * factor!r}.",
             "every bound on the way is valid",
         )
         expect(
-            not direction * value < direction * optimum or _agree(value, optimum),
-            f"The value {value * factor!r} beats the optimum {optimum * factor!r}.",
+            not direction * value < direction * optimum or agree(value, optimum),
+            f"The value {step.value!r} beats the optimum {optimum * factor!r}.",
             "every value on the way is a feasible point's",
         )
 

@@ -110,11 +110,9 @@ class PathOracle:
 
     def solve(self, subproblem: Subproblem) -> Answer:
         problem = self._problem
-        costs, tails, heads = (
-            costs_of(problem, subproblem).tolist(),
-            problem.tails.tolist(),
-            problem.heads.tolist(),
-        )
+        costs = costs_of(problem, subproblem).tolist()
+        tails = problem.tails.tolist()
+        heads = problem.heads.tolist()
         distance, arrival = {problem.source: 0.0}, {}
         for edge in self._edges:
             through = distance[tails[edge]] + costs[edge]

@@ -98,10 +98,8 @@ class Affine:
 
     def taken(self, rows: Any) -> Affine:
         """These rows, in this order. A row may come more than once."""
-        order, counts = (
-            np.argsort(self.rows, kind="stable"),
-            np.bincount(self.rows, None, len(self)),
-        )
+        order = np.argsort(self.rows, kind="stable")
+        counts = np.bincount(self.rows, None, len(self))
         lengths = counts[rows]
         skips = (np.cumsum(counts) - counts)[rows] - (np.cumsum(lengths) - lengths)
         entries = order[np.repeat(skips, lengths) + np.arange(lengths.sum())]

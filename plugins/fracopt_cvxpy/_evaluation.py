@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
+
+from fracopt_cvxpy._variables import holding
 
 _BROKEN = 1e-6  # of 1 plus a constraint's largest side; CVXPY does not give the terms behind those
 
@@ -20,22 +20,10 @@ class Evaluation:
     constraints: list[Any]
     variables: list[Any]
 
-    @contextlib.contextmanager
-    def _at(self, x: Any) -> Iterator[None]:
-        before = [variable.value for variable in self.variables]
-        try:
-            for variable, value in zip(self.variables, x[2], strict=True):
-                variable.save_value(value)
-            with np.errstate(all="ignore"):
-                yield
-        finally:
-            for variable, value in zip(self.variables, before, strict=True):
-                variable.save_value(value)
-
     def flaw(self, x: Any) -> str | None:
         if [np.shape(value) for value in x[2]] != [variable.shape for variable in self.variables]:
             return "it does not have the model's variables"
-        with self._at(x):
+        with holding(self.variables, x[2]):
             for variable in self.variables:
                 if _is_off(variable.project(variable.value) - variable.value, [variable]):
                     return f"{variable} is outside its domain"
@@ -45,7 +33,7 @@ class Evaluation:
         return None
 
     def value_at(self, x: Any) -> float:
-        with self._at(x):
+        with holding(self.variables, x[2]):
             return float(np.real(self.goal.value).item())
 
 

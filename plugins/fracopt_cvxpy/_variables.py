@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import cvxpy as cp
@@ -68,3 +71,17 @@ def shaped(variable: Any, columns: Any) -> Any:
     if variable.is_complex():
         columns = columns[: variable.size] + 1j * columns[variable.size :]
     return columns.reshape(variable.shape, order="F")
+
+
+@contextlib.contextmanager
+def holding(variables: Sequence[Any], values: Iterable[Any]) -> Iterator[None]:
+    """Gives the variables these values, and afterwards those that they had."""
+    before = [variable._value for variable in variables]
+    try:
+        for variable, value in zip(variables, values, strict=True):
+            variable.save_value(value)
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        for variable, value in zip(variables, before, strict=True):
+            variable._value = value

@@ -6,39 +6,27 @@ import math
 from typing import Any
 
 import numpy as np
-from pyscipopt import ExprCons, log, quicksum
+from pyscipopt import log, quicksum
 
 import fracopt
 from fracopt import Answer
-from fracopt_scip._parameters import new_model
+from fracopt_scip._integer import forms, loaded
 
 
 def point_below(problem: Any, level: float, seconds: float) -> Answer:
-    model, region = new_model(), problem.region
-    columns = zip(region.lower.tolist(), region.upper.tolist(), region.integrality, strict=True)
-    x = [model.addVar(vtype="I" if whole else "C", lb=low, ub=high) for low, high, whole in columns]
-
-    def form(rows: Any, i: int, constant: float = 0.0) -> Any:
-        row = slice(rows.indptr[i], rows.indptr[i + 1])
-        return (
-            quicksum(
-                a * x[j] for j, a in zip(rows.indices[row], rows.data[row].tolist(), strict=True)
-            )
-            + constant
-        )
+    model, x = loaded(problem.region)
+    tops, bottoms = forms(problem.C, x), forms(problem.D, x)
 
     def variable_for(expression: Any, least: float | None) -> Any:
         model.addCons((variable := model.addVar(lb=least)) == expression)
         return variable
 
-    for i, sides in enumerate(zip(region.row_lower, region.row_upper, strict=True)):
-        model.addCons(ExprCons(form(region.A, i), *sides))
     terms, is_log = [], isinstance(problem, fracopt.LogRatioProblem)
     # SCIP's tolerances are absolute, so each ratio is stated with a denominator near 1.
     units = np.maximum(abs(problem.D).max(axis=1).toarray().ravel(), abs(problem.beta))
     for i, unit in enumerate(np.where(units, units, 1.0).tolist()):
-        top = variable_for(form(problem.C, i, problem.alpha[i]) / unit, 0.0 if is_log else None)
-        bottom = variable_for(form(problem.D, i, problem.beta[i]) / unit, 0.0)
+        top = variable_for((tops[i] + problem.alpha[i]) / unit, 0.0 if is_log else None)
+        bottom = variable_for((bottoms[i] + problem.beta[i]) / unit, 0.0)
         terms.append(term := model.addVar(lb=None))
         if is_log:
             model.addCons(term >= problem.weights[i] * (log(top) - log(bottom)))

@@ -10,7 +10,7 @@ from typing import Any
 from pyscipopt import ExprCons, quicksum
 
 import fracopt
-from fracopt import Answer, Problem, SolverOptions, Subproblem
+from fracopt import Answer, Problem, Region, SolverOptions, Subproblem
 from fracopt_scip._parameters import new_model
 
 _LONGEST = 1e20  # seconds
@@ -24,18 +24,8 @@ class IntegerOracle:
     """Branch and cut, which starts from the best point so far and reports its best few."""
 
     def __init__(self, problem: Problem, options: SolverOptions) -> None:
-        self._problem, self._options, self._model = problem, options, new_model()
-        self._is_running, region = False, problem.region
-        columns = zip(region.lower.tolist(), region.upper.tolist(), region.integrality, strict=True)
-        self._x = [
-            self._model.addVar(vtype="I" if is_whole else "C", lb=lower, ub=upper)
-            for lower, upper, is_whole in columns
-        ]
-        variables, entries = [self._x[j] for j in region.A.indices], region.A.data.tolist()
-        spans = itertools.pairwise(region.A.indptr.tolist())
-        for (i, j), lower, upper in zip(spans, region.row_lower, region.row_upper, strict=True):
-            row = _total(entries[i:j], variables[i:j])
-            self._model.addCons(ExprCons(row, lhs=lower, rhs=upper))
+        self._problem, self._options, self._is_running = problem, options, False
+        self._model, self._x = loaded(problem.region)
 
     def close(self) -> None:
         if not self._is_running:  # after Ctrl-C, SCIP may still be at work
@@ -79,6 +69,22 @@ class IntegerOracle:
 
 def _solve_once(settings: dict[str, Any], problem: Problem, subproblem: Subproblem) -> Answer:
     return IntegerOracle(problem, SolverOptions()).solve_with(settings, subproblem)
+
+
+def loaded(region: Region) -> tuple[Any, list[Any]]:
+    """A new model of the region, and its variables."""
+    model = new_model()
+    columns = zip(region.lower.tolist(), region.upper.tolist(), region.integrality, strict=True)
+    x = [model.addVar(vtype="I" if whole else "C", lb=low, ub=high) for low, high, whole in columns]
+    for row, *sides in zip(forms(region.A, x), region.row_lower, region.row_upper, strict=True):
+        model.addCons(ExprCons(row, *sides))
+    return model, x
+
+
+def forms(A: Any, x: list[Any]) -> list[Any]:
+    """Each row of A times x."""
+    entries, variables = A.data.tolist(), [x[j] for j in A.indices]
+    return [_total(entries[i:j], variables[i:j]) for i, j in itertools.pairwise(A.indptr.tolist())]
 
 
 def _total(coefficients: list[float], variables: list[Any]) -> Any:

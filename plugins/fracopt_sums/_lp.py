@@ -135,10 +135,8 @@ class NodeLP:
         x, values = x[:, : self._n], x[:, columns] * units
         if len(self._scaled):
             integers = x[:, self._scaled] / np.maximum(x[:, -1:], LP_ERROR)
-            values, reduced = (
-                np.hstack([values, integers]),
-                np.pad(reduced, [(0, 0), (0, integers.shape[1])]),
-            )
+            values = np.hstack([values, integers])
+            reduced = np.pad(reduced, [(0, 0), (0, integers.shape[1])])
         return Relaxed(answer.bounds, x, values, reduced, *self._box)
 
 

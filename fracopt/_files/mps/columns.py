@@ -105,11 +105,9 @@ class Columns:
         draft, (names, rows, numbers) = self._draft, (words[k::3] for k in range(3))
         places = np.fromiter(map(self._rows.get, rows, repeat(_NO_ROW)), int, len(rows))
         is_entry = places != _NO_ROW
-        markers, entries, places = (
-            np.flatnonzero(~is_entry),
-            np.flatnonzero(is_entry),
-            places[is_entry],
-        )
+        markers = np.flatnonzero(~is_entry)
+        entries = np.flatnonzero(is_entry)
+        places = places[is_entry]
         names, numbers = (list(compress(each, is_entry.tolist())) for each in (names, numbers))
         try:
             states = [

@@ -23,10 +23,8 @@ def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
     if not np.count_nonzero(is_tiny):
         return x
     cleaned = np.where(is_tiny & (lower <= 0) & (upper >= 0) & (lower < x) & (x < upper), 0.0, x)
-    (holds, binds), (still_holds, still_binds) = (
-        _rows_at(residuals, x),
-        _rows_at(residuals, cleaned),
-    )
+    holds, binds = _rows_at(residuals, x)
+    still_holds, still_binds = _rows_at(residuals, cleaned)
     if not still_holds or (binds & ~still_binds).any():
         return x
     has_denominator = rounded(problem.image(cleaned)[1], problem.term_sizes(cleaned)[1])

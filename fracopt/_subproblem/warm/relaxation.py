@@ -16,13 +16,13 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
-from fracopt._subproblem.answer import CheckedAnswer, RejectedAnswer
+from fracopt._subproblem.answer import RejectedAnswer, raise_if_stopped
+from fracopt._subproblem.calls import WarmOracle
 from fracopt._subproblem.checks.duality import certificate
 from fracopt._subproblem.checks.feasibility import as_vector
 from fracopt._subproblem.checks.noise import clean_duals
 from fracopt._subproblem.oracle import least_numerator
 from fracopt._subproblem.scaling import in_units, scale
-from fracopt._subproblem.warm.oracle import WarmOracle
 from fracopt._subproblem.warm.sifting import SiftingOracle, has_many_columns
 from fracopt._tolerances import TYPICAL_COST
 
@@ -175,8 +175,7 @@ class Relaxation:
             outcome = answer.outcome
         finally:
             self._context.record(purpose, self._backend.name, outcome)
-        if outcome is not Outcome.SOLVED:
-            CheckedAnswer(outcome, 1.0, 0.0).raise_if_stopped()
+        raise_if_stopped(outcome)
         return answer
 
     def _duals(self, answer: Answer) -> Floats:

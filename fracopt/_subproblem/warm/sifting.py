@@ -11,8 +11,9 @@ from fracopt._plugins.protocols import Answer, Backend, Outcome, WeightedSum
 from fracopt._problems.arrays import Flags, Floats
 from fracopt._problems.linear import Problem, linear_program
 from fracopt._problems.region import Region
+from fracopt._subproblem.answer import CUT_SHORT
+from fracopt._subproblem.calls import WarmOracle
 from fracopt._subproblem.checks.feasibility import as_vector
-from fracopt._subproblem.warm.oracle import WarmOracle
 
 _MANY_ENTRIES = 5000  # with fewer, a solve takes less time than its pricing
 _BATCH = 16  # columns that enter together at least, as each entry costs a cold solve
@@ -53,7 +54,7 @@ class SiftingOracle:
             self._use(self._working | must_enter)
         for attempt in itertools.count():
             answer = self._solve_restricted(lp, asked)
-            if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
+            if answer.outcome in CUT_SHORT:
                 return answer
             if answer.duals is None:
                 if self._working.all():

@@ -22,7 +22,7 @@ from fracopt._numerics.limits import without_limits, without_rows
 from fracopt._numerics.substitution import with_fixed_moved_out
 from fracopt._plugins.protocols import Outcome, WeightedSum
 from fracopt._problems.arrays import Flags, Floats, row_of_each_entry
-from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
+from fracopt._subproblem.answer import CUT_SHORT, CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.checks.residuals import Residuals
 from fracopt._subproblem.linear import LinearOracle
 from fracopt._subproblem.wide.limits import LooseLimits
@@ -96,7 +96,7 @@ class BranchAndBound:
             bound = max(inherited, answer.bound)
             for child in children[::-1]:
                 heapq.heappush(waiting, (bound, -next(order), child))
-            if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
+            if answer.outcome in CUT_SHORT:
                 outcome = answer.outcome
             if not children and answer.outcome is not Outcome.INFEASIBLE:
                 closed, points = min(closed, bound), [*points, *answer.points]
@@ -127,7 +127,7 @@ class BranchAndBound:
             return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, node.upper[j]))
         if answer.outcome is Outcome.INFEASIBLE or not self._region.is_integer:
             return answer, []
-        if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
+        if answer.outcome in CUT_SHORT:
             return CheckedAnswer(answer.outcome, a, b), []
         x = answer.require_point().x
         if undecided.any():
@@ -180,7 +180,7 @@ class BranchAndBound:
             broken = dropped & self._loose.broken_by(answer.point, answer.ray)
             if not broken.any():
                 break
-            if answer.outcome in (Outcome.STOPPED, Outcome.INTERRUPTED):
+            if answer.outcome in CUT_SHORT:
                 return attrs.evolve(answer, point=None, others=())
             dropped = dropped & ~broken & (rounds < _LAZY_ROUNDS)
         return attrs.evolve(answer, others=())

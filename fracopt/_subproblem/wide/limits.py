@@ -6,10 +6,9 @@ import attrs
 import numpy as np
 
 from fracopt._numerics.limits import levels_at, limits_of, without_limits
-from fracopt._plugins.protocols import Outcome
 from fracopt._problems.arrays import Flags, row_extremes
 from fracopt._problems.region import Region
-from fracopt._subproblem.answer import CheckedAnswer, Point, RejectedAnswer
+from fracopt._subproblem.answer import CUT_SHORT, CheckedAnswer, Point, RejectedAnswer
 from fracopt._subproblem.scaling import Scaling
 from fracopt._tolerances import LOOSE
 
@@ -42,7 +41,7 @@ class LooseLimits:
     def respected_by(self, answer: CheckedAnswer) -> CheckedAnswer:
         """An answer that was found without the loose limits, as one for the region with them."""
         if self.broken_by(answer.point, answer.ray).any():
-            if answer.outcome not in (Outcome.STOPPED, Outcome.INTERRUPTED):
+            if answer.outcome not in CUT_SHORT:
                 raise RejectedAnswer("its answer breaks a loose limit")
             answer = attrs.evolve(answer, point=None)
         others = tuple(point for point in answer.others if not self.broken_by(point).any())

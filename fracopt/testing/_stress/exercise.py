@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import attrs
 
 from fracopt._result import Result
+from fracopt._solve import solve
+from fracopt.testing._judge import judge
+from fracopt.testing._sketch import Sketch
 
 
 @attrs.frozen
@@ -21,3 +25,8 @@ class Exercise:
 
     solve: Callable[..., Result]
     judge: Callable[[Result], None]
+
+
+def of_sketch(model: Sketch) -> Exercise:
+    problem = model.problem()
+    return Exercise(partial(solve, problem), partial(judge, problem, known=model.planted))

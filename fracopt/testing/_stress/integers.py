@@ -25,7 +25,7 @@ from fracopt.testing._exact import ExactAnswer, exact_answer
 from fracopt.testing._families import draw
 from fracopt.testing._judge import judge
 from fracopt.testing._sketch import Sketch
-from fracopt.testing._stress.exercise import Exercise
+from fracopt.testing._stress.exercise import Exercise, of_sketch
 
 INF = math.inf
 _PADDED, _MINIMAX = ", padded", ", minimax"
@@ -185,7 +185,4 @@ def exercise(family: str, seed: int) -> Exercise:
         return _padded(family.partition(_PADDED)[0], family.endswith(_MINIMAX), seed)
     model = Sketch(Random(f"{family} {seed}"), minimax=False)
     _PLANTED[family](model)
-    problem = model.problem()
-    return Exercise(
-        functools.partial(solve, problem), functools.partial(judge, problem, known=model.planted)
-    )
+    return of_sketch(model)

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import functools
-
-from fracopt._solve import solve
 from fracopt.testing._families import FAMILIES, draw
-from fracopt.testing._judge import judge
-from fracopt.testing._stress.exercise import Exercise
+from fracopt.testing._stress.exercise import Exercise, of_sketch
 
 _MINIMAX = ", minimax"
 
@@ -18,8 +14,4 @@ def families(seed: int) -> list[str]:
 
 
 def exercise(family: str, seed: int) -> Exercise:
-    model = draw(family.removesuffix(_MINIMAX), family.endswith(_MINIMAX), seed)
-    problem = model.problem()
-    return Exercise(
-        functools.partial(solve, problem), functools.partial(judge, problem, known=model.planted)
-    )
+    return of_sketch(draw(family.removesuffix(_MINIMAX), family.endswith(_MINIMAX), seed))

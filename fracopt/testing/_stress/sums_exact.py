@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 import numpy as np
 
+from fracopt.testing._polyhedra import dot, generators, whole
 from fracopt.testing._promises import expect
 
 Exact: TypeAlias = Any
@@ -68,8 +69,8 @@ def least_on_edges(model: Model, most_whole: int) -> Optimum:
     two terms as well: holding one ratio fixed adds one row, and the other is then best at a vertex.
     """
     k, best = model.integers, Optimum(math.inf)
-    for whole in itertools.product(range(most_whole + 1), repeat=k):
-        vertices = _vertices(model, whole)
+    for fixed in itertools.product(range(most_whole + 1), repeat=k):
+        vertices = _vertices(model, fixed)
         points = [np.array(vertex) for vertex in vertices]
         for one, other in itertools.combinations(vertices, 2):
             if len(vertices[one] & vertices[other]) >= len(model.upper) - k - 1:
@@ -78,31 +79,17 @@ def least_on_edges(model: Model, most_whole: int) -> Optimum:
     return best
 
 
-def _vertices(model: Model, whole: tuple[int, ...]) -> dict[tuple[Any, ...], set[int]]:
+def _vertices(model: Model, fixed: tuple[int, ...]) -> dict[tuple[Any, ...], set[int]]:
     """Those with the integers at these values, each with the rows that bind there."""
-    k, n = len(whole), len(model.upper) - len(whole)
-    rows = [[*row[k:-1], row[-1] + sum(row[:k] * whole)] for row in model.rows]
+    k, n = len(fixed), len(model.upper) - len(fixed)
+    rows = [whole([*-row[k:-1], -row[-1] - sum(row[:k] * fixed)]) for row in model.rows]
     for j, unit in enumerate(np.eye(n, dtype=int).tolist()):
-        rows += [[-entry for entry in unit] + [0], [*unit, -Fraction(str(model.upper[k + j]))]]
+        rows += [(*unit, 0), whole([*(-entry for entry in unit), model.upper[k + j]])]
     vertices = {}
-    for binding in itertools.combinations(rows, n):
-        if (x := _solution(list(binding))) is not None:
-            excess = [sum(a * v for a, v in zip(row, x, strict=True) if a) for row in rows]
-            if max(excess, default=0) <= 0:
-                vertices[(*map(Fraction, whole), *x)] = {i for i, e in enumerate(excess) if not e}
+    for corner in generators(rows, n + 1):
+        x = *map(Fraction, fixed), *(Fraction(entry, corner[-1]) for entry in corner)
+        vertices[x] = {i for i, row in enumerate(rows) if not dot(row, corner)}
     return vertices
-
-
-def _solution(rows: list[list[Any]]) -> list[Fraction] | None:
-    """The one point at which these forms are all 0, by Gauss and Jordan's elimination."""
-    for j in range(len(rows)):
-        rows[j:] = sorted(rows[j:], key=lambda row: not row[j])
-        if not rows[j][j]:
-            return None
-        pivot = [Fraction(entry) / rows[j][j] for entry in rows[j]]
-        rows = [[a - row[j] * b for a, b in zip(row, pivot, strict=True)] for row in rows]
-        rows[j] = pivot
-    return [*(-row[-1] for row in rows), Fraction(1)]
 
 
 def _stationary_points(model: Model, one: Exact, other: Exact) -> Iterator[Exact]:

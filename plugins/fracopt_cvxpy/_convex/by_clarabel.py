@@ -9,9 +9,9 @@ import clarabel
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt import Outcome, run_interruptibly
+from fracopt import Outcome
 from fracopt_cvxpy._convex.cones import ConeProgram
-from fracopt_cvxpy._convex.reply import SolverReply
+from fracopt_cvxpy._convex.reply import SolverReply, in_a_thread
 from fracopt_cvxpy._entries import Affine
 
 _CERTIFICATE = 1e-12  # a ray or a proof of infeasibility must then pass a check entry by entry
@@ -58,7 +58,4 @@ def _interruptibly(solver: Any) -> Any:
     must_stop = threading.Event()
     if hasattr(solver, "set_termination_callback"):  # from Clarabel 0.11
         solver.set_termination_callback(lambda _: must_stop.is_set())
-    found = []
-    if run_interruptibly(lambda: found.append(solver.solve()), must_stop.set):
-        raise KeyboardInterrupt
-    return found[0]
+    return in_a_thread(solver.solve, must_stop.set)

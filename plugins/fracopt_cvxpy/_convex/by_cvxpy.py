@@ -11,10 +11,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from fracopt import BackendError, Outcome, run_interruptibly
+from fracopt import BackendError, Outcome
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.cones import ConeProgram, Cones, unpacking
-from fracopt_cvxpy._convex.reply import COST_SCALE, SolverReply
+from fracopt_cvxpy._convex.reply import COST_SCALE, SolverReply, in_a_thread
 from fracopt_cvxpy._entries import Affine
 
 _INTEGER_TOLERANCES = 1e-6, 1e-8  # at first, and when careful; with less, SCIP fails on cones
@@ -86,12 +86,7 @@ def _stated(c: Any, program: ConeProgram) -> tuple[Any, Any, Any]:
 
 def _run(name: str, solve: Callable[[], Any]) -> Any:
     """The solver's raw result, or `KeyboardInterrupt` as soon as Ctrl-C is pressed."""
-    if name in _DEAF:
-        found = []
-        if run_interruptibly(lambda: found.append(solve()), stop=lambda: None):
-            raise KeyboardInterrupt
-        return found[0]
-    raw = solve()
+    raw = in_a_thread(solve) if name in _DEAF else solve()
     if name in _WAS_INTERRUPTED and _WAS_INTERRUPTED[name](raw):
         raise KeyboardInterrupt
     return raw

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import warnings
-from collections.abc import Iterator
 from typing import Any
 
 import attrs
@@ -16,7 +14,7 @@ from fracopt_cvxpy._constraints import Constraints
 from fracopt_cvxpy._convex.compiler import compiled
 from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram, Cones
 from fracopt_cvxpy._entries import Affine
-from fracopt_cvxpy._variables import is_plain, shaped
+from fracopt_cvxpy._variables import holding, is_plain, shaped
 
 
 class Lifting:
@@ -118,7 +116,7 @@ class Lifting:
         for column, inner in self._norms:
             x[column] = np.linalg.norm(inner.at(x))
         if self._atoms:
-            with self._at(x), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            with self._at(x):
                 for atom, places in self._atoms:
                     try:
                         x[places] = dense(np.real(atom.value)).ravel(order="F")
@@ -138,17 +136,10 @@ class Lifting:
         entries = np.concatenate([full[places] for places in self._columns.places.values()])
         return entries / (np.abs(entries).max() or 1.0)
 
-    @contextlib.contextmanager
-    def _at(self, x: Any) -> Iterator[None]:
-        """The user's variables at x, or without values, and then as they were."""
-        before = [variable._value for variable, _ in self._variables]
-        try:
-            for variable, places in self._variables:
-                variable.save_value(None if x is None else shaped(variable, x[places]))
-            yield
-        finally:
-            for (variable, _), value in zip(self._variables, before, strict=True):
-                variable._value = value
+    def _at(self, x: Any) -> contextlib.AbstractContextManager[None]:
+        """The user's variables at x, or without values."""
+        values = (None if x is None else shaped(v, x[places]) for v, places in self._variables)
+        return holding([variable for variable, _ in self._variables], values)
 
 
 def _limited(body: Affine, lower: Any, upper: Any) -> tuple[Affine, Affine]:

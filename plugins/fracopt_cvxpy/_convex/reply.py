@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from fracopt import Outcome
+from fracopt import Outcome, run_interruptibly
 
 COST_SCALE = 1e3
 """Lifts costs clear of an integer solver's absolute gap."""
@@ -24,3 +25,11 @@ class SolverReply:
     x: Any = None
     dual: Any = None
     bound: float = -math.inf
+
+
+def in_a_thread(solve: Callable[[], Any], stop: Callable[[], object] = lambda: None) -> Any:
+    """What `solve` returns, or `KeyboardInterrupt` as soon as Ctrl-C is pressed."""
+    found = []
+    if run_interruptibly(lambda: found.append(solve()), stop):
+        raise KeyboardInterrupt
+    return found[0]
