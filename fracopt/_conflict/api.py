@@ -113,21 +113,17 @@ def _statements(
             i = place - sum(other < place for other in ratios)
             body = _sum(region.A[[i]].toarray()[0], 0.0, names)
             found.append((labels[place], _limited(body, region.row_lower[i], region.row_upper[i])))
-    found += [
-        (f"lower bound of {names[j]}", _limited(names[j], region.lower[j], math.inf)) for j in lower
-    ]
-    found += [
-        (f"upper bound of {names[j]}", _limited(names[j], -math.inf, region.upper[j]))
-        for j in upper
-    ]
+    for j in lower:
+        found.append((f"lower bound of {names[j]}", f"{names[j]} >= {region.lower[j]:.12g}"))
+    for j in upper:
+        found.append((f"upper bound of {names[j]}", f"{names[j]} <= {region.upper[j]:.12g}"))
     return tuple(found)
 
 
 def _sum(coefficients: Any, constant: float, names: list[str]) -> str:
     used = np.flatnonzero(coefficients)
-    terms = [(coefficients[j], names[j]) for j in used[:_TERMS_SHOWN]] + [(constant, "")] * bool(
-        constant
-    )
+    terms = [(coefficients[j], names[j]) for j in used[:_TERMS_SHOWN]]
+    terms += [(constant, "")] * bool(constant)
     words = []
     for a, name in terms:
         term = name if abs(a) == 1 and name else f"{abs(a):.12g} {name}".rstrip()

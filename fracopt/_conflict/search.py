@@ -71,12 +71,8 @@ class ConflictSearch:
         whole, (own_rows, lower, upper) = self._region, self.split(flags.copy())
         rows = np.flatnonzero(own_rows[self._places])
         A = whole.A[rows]
-        is_used = np.bincount(A.indices, minlength=len(lower)) > 0
-        is_used |= (
-            lower
-            & upper
-            & (np.where(whole.integrality, np.ceil(whole.lower), whole.lower) > whole.upper)
-        )
+        is_crossed = np.where(whole.integrality, np.ceil(whole.lower), whole.lower) > whole.upper
+        is_used = (np.bincount(A.indices, minlength=len(lower)) > 0) | (lower & upper & is_crossed)
         lower &= is_used
         upper &= is_used
         columns = np.flatnonzero(is_used) if is_used.any() else np.zeros(1, dtype=int)

@@ -58,19 +58,16 @@ class MinimaxCertifier:
         self._typical_ratio = float((self._levels.top_units / self._levels.units).min())
         self._has_endless_integers = has_endless_integers(self._region)
         self._bases: dict[bytes, Floats | None] = {}  # for each choice of the integers
-        self._is_ray_rough = False  # then levels are too far below it to show that no point ties
         self._is_large = np.count_nonzero(self._region.integrality) > _MANY_INTEGERS
         self._steps = 0
 
     def start(self) -> None:
         """Find a point that counts and the best ray, and see whether the ratios can all diverge."""
-        state, earlier = self.state, self._context.start_point(len(self._region.lower))
-        if earlier is not None and (x := self._levels.checked(self._region, earlier)) is not None:
+        state, levels = self.state, self._levels
+        earlier = self._context.start_point(len(self._region.lower))
+        if earlier is not None and (x := levels.checked(self._region, earlier)) is not None:
             state.add_point(x)
-        if (
-            state.incumbent is None
-            and (x := self._levels.furthest_from_poles(self._region)) is not None
-        ):
+        if state.incumbent is None and (x := levels.furthest_from_poles(self._region)) is not None:
             state.add_point(x)
         if state.incumbent is None:
             state.is_empty = True
@@ -113,16 +110,9 @@ class MinimaxCertifier:
         # The incumbent may be far from where the limit of an approach is decided.
         weights = units if state.leading_approach else np.maximum(weights, LEAST_WEIGHT * units)
         is_even = self._is_even(weights)
-        try:
-            if (x := self._solve_level(q, weights, "step", proves=is_even)) is not None:
-                top, bottom = state.image(x)
-                self._context.apply_delta(float((top - q * bottom).max()))
-        except BackendError:
-            if not is_at_the_value or not state.leading_approach or self._is_ray_rough:
-                raise
-            # The best ray may be better than the one found, by less than the solver can tell.
-            self._is_ray_rough = True
-            self._solve_level(self._below_the_value(), units, "proof", proves=True)
+        if (x := self._solve_level(q, weights, "step", proves=is_even)) is not None:
+            top, bottom = state.image(x)
+            self._context.apply_delta(float((top - q * bottom).max()))
         if not is_even and not state.value < q - state.rtol * abs(q):
             self._solve_level(q, units, "proof", proves=True)
         self._steps += 1
@@ -135,7 +125,7 @@ class MinimaxCertifier:
     def _below_the_value(self) -> float:
         """Where the level, if the value is optimal, is positive by more than any tolerance."""
         state = self.state
-        share = _BELOW_A_RAY if state.leading_approach and not self._is_ray_rough else PROOF_MARGIN
+        share = _BELOW_A_RAY if state.leading_approach else PROOF_MARGIN
         return just_below(state.value, state.rtol, share)
 
     def _search_rays(self, q: float) -> None:
@@ -162,7 +152,10 @@ class MinimaxCertifier:
             q = min(q, just_below(limit, state.rtol))
 
     def _look_well_below_a_ray(self) -> None:
-        """Just below its limit the level is nearly flat along it, and branching may never end."""
+        """Solve levels at a q well below the best ray's limit, and then nearer to it.
+
+        Just below the limit the level is nearly flat along the ray, so branching may never end.
+        """
         state, levels = self.state, self._levels
         while self._margins and state.leading_approach and not state.is_unbounded:
             q = state.value - self._margins.pop() * (abs(state.value) or self._typical_ratio)
@@ -212,20 +205,19 @@ class MinimaxCertifier:
         return x
 
     def _test_the_limit(self, limit: float, minimiser: Floats) -> None:
-        """Whether a point reaches it. The minimiser of the level just below it mostly tells."""
+        """Whether a point reaches it. The minimiser of the level just below it mostly tells.
+
+        But a minimiser with a D that is small or zero can hide a point that ties with the limit.
+        """
         state, levels = self.state, self._levels
         value = state.add_point(minimiser)
-        if value == math.inf:  # one that does not count can hide one that does
+        may_look = value == math.inf or not self._has_endless_integers
+        if may_look and not state.is_within_tolerance(value):
             x = levels.furthest_from_poles(self._region, limit)
-            value = math.inf if x is None else state.add_point(x)
-        elif not state.is_within_tolerance(value) and not self._has_endless_integers:
-            # So can one of small D, if a ratio is level at the limit. A far point shows nothing.
-            with contextlib.suppress(BackendError):
-                x = levels.furthest_from_poles(self._region, limit)
-                if x is not None and (abs(x) < LOOSE * levels.columns).all():
-                    value = state.add_point(x)
-        if (is_reached := state.is_within_tolerance(value)) or not self._is_ray_rough:
-            state.is_reached = is_reached
+            # Far enough along the ray, any point ties.
+            if x is not None and (value == math.inf or (abs(x) < LOOSE * levels.columns).all()):
+                value = state.add_point(x)
+        state.is_reached = state.is_within_tolerance(value)
 
     def _descend_within_slice(self) -> None:
         """Dinkelbach's method with the incumbent's integers fixed, and no D kept positive.
@@ -292,7 +284,7 @@ class MinimaxCertifier:
         return x
 
     def _test_divergence(self, x: Floats) -> None:
-        """Once for each choice of the integers."""
+        """Whether every ratio can go to −∞. It is asked once for each choice of the integers."""
         key = x[self._region.integrality].tobytes()
         if key not in self._slices_tested and not self.state.is_unbounded:
             self._slices_tested.add(key)

@@ -85,8 +85,8 @@ class MinimaxState:
     def add_pole(self, pole: Floats, base: Floats) -> Floats:
         """Returns the best point between one where some D is 0 and one that counts.
 
-        If the best is only approached, that is the furthest from the pole within a share of the
-        tolerance. No point is within a relative tolerance of 0, so such a limit is kept as it is.
+        If the value improves all the way to the pole, the point is the furthest from it that is
+        nearly as good. No point is relatively near a limit of 0, so that is kept as an approach.
         """
         (top, bottom), (far_top, far_bottom) = self.image(pole), self.image(base)
         steps = _SHARES[:, None]
@@ -132,7 +132,7 @@ class MinimaxState:
 
     @property
     def leading_approach(self) -> Approach | None:
-        """Any point far enough along a ray ties with it, so only a solve tells a true tie."""
+        """The approach, if its limit beats the incumbent and no point is known to reach it."""
         if self.approach is None or self.is_reached:
             return None
         value = self.incumbent_value

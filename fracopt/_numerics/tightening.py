@@ -11,12 +11,14 @@ import attrs
 import numpy as np
 
 from fracopt._numerics.big_m import largest_m
+from fracopt._numerics.limits import limits_of
 from fracopt._numerics.substitution import sides_without
 from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
 from fracopt._problems.region import Region
 from fracopt._tolerances import BIG_M, INTEGRAL, ROUNDING
 
-# No smaller bound or side is worth the time to look at. The simplex method minds them less.
+# A region is tightened only if it has a big M, or a bound or side above this. An LP solver copes
+# with larger ones than an integer solver does.
 _LARGE, _LARGE_IN_AN_LP = 1e5, 1e7
 _GAIN = 100  # a limit is replaced only by one this many times smaller
 _PASSES = 8  # each carries a bound one row further
@@ -24,9 +26,7 @@ _PASSES = 8  # each carries a bound one row further
 
 def tighten(region: Region) -> Region:
     """The region itself if nothing is gained."""
-    limits = np.abs(
-        np.concatenate([region.lower, region.upper, region.row_lower, region.row_upper])
-    )
+    limits = np.abs(limits_of(region))
     large = _LARGE if region.is_integer else _LARGE_IN_AN_LP
     if not np.count_nonzero((limits > large) & (limits < np.inf)) and largest_m(region) <= BIG_M:
         return region
@@ -133,12 +133,9 @@ def _with_smaller_ms(region: Region, lower: Floats, upper: Floats) -> Region:
     enough = np.maximum(2 * excess, row_extremes(A, np.minimum, sizes))
     enough = np.exp2(np.ceil(np.log2(np.where(is_upper != is_lower, enough, np.inf))))[rows]
     # The bound as stated, not as implied: only then does the new row allow no new point.
-    worst = np.where(
-        (A.data > 0) == is_upper[rows], region.upper[A.indices], region.lower[A.indices]
-    )
-    is_reached = worst == np.where(
-        (A.data > 0) == is_upper[rows], upper[A.indices], lower[A.indices]
-    )
+    is_worst_when_high = (A.data > 0) == is_upper[rows]
+    worst = np.where(is_worst_when_high, region.upper[A.indices], region.lower[A.indices])
+    is_reached = worst == np.where(is_worst_when_high, upper[A.indices], lower[A.indices])
     cut = region.integrality[A.indices] & is_reached & (sizes > _GAIN * enough)
     if not cut.any():
         return region

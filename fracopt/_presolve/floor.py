@@ -1,8 +1,7 @@
-"""Cuts off the points whose denominator is below a floor, or all but those where it is zero."""
+"""Cuts off the points whose denominator is below a floor."""
 
 from __future__ import annotations
 
-import attrs
 import numpy as np
 
 from fracopt._numerics.lattice import common_step
@@ -22,16 +21,6 @@ def above_floor(problem: Problem, side: int, floor: float) -> Problem:
         row = np.sign(row)
         level = float(region.lower[row > 0].sum() - region.upper[row < 0].sum()) + 1
     return on_region(problem, region.with_rows(row, level, np.inf))
-
-
-def where_zero(problem: Problem, side: int) -> Problem:
-    """The part of the problem with D = 0. Stated by bounds if it can be, as those are exact."""
-    region, d = problem.region, side * problem.d
-    if least_denominator(problem, side) != 0:
-        return on_region(problem, region.with_rows(problem.d, -problem.beta, -problem.beta))
-    lower = np.where(d < 0, region.upper, region.lower)
-    upper = np.where(d > 0, region.lower, region.upper)
-    return on_region(problem, attrs.evolve(region, lower=lower, upper=upper))
 
 
 def without_whole_zeros(problem: Ratios) -> tuple[Region, Floats]:

@@ -51,13 +51,9 @@ def without_ratio_constraints(
         refused, errors, signed = [], [], []
         for place, constraint in waiting:
             ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
+            what = "the ratio constraint " + (repr(names[place]) if names else f"at row {place}")
             try:
-                side = derive_side(
-                    context,
-                    ratio,
-                    f"the ratio constraint {repr(names[place]) if names else f'at row {place}'}",
-                )
-                signed.append((place, constraint, side))
+                signed.append((place, constraint, derive_side(context, ratio, what)))
             except DenominatorError as error:
                 refused.append((place, constraint))
                 errors.append(error)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import attrs
@@ -17,7 +16,6 @@ from fracopt._plugins.protocols import (
     with_signs,
 )
 from fracopt._presolve.denominator import both_signs
-from fracopt._presolve.floor import where_zero
 from fracopt._problems.linear import Problem
 from fracopt._ratio.poles import settle_pole
 from fracopt._ratio.state import SearchState
@@ -31,14 +29,13 @@ from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION, SOLVER_GA
 class Certifier:
     """Adds each answer to the state.
 
-    `asked` counts the strategy's own subproblems. `widest_q` is the largest |q| among them, which
-    gives a scale for the gap where the value is 0.
+    `widest_q` is the largest |q| that the strategy has asked for, which gives a scale for the gap
+    where the value is 0.
     """
 
     def __init__(self, oracle: CheckedOracle, state: SearchState) -> None:
         self._oracle = oracle
         self._state = state
-        self.asked: Counter[WeightedSum] = Counter()
         self.widest_q = 0.0
         self._last_looked_beyond: Point | None = None
         self._largest_denominator = 0.0  # the largest D of any incumbent; ∞ after the pole test
@@ -110,20 +107,17 @@ class Certifier:
             settle_pole(self._oracle, state)
 
     def _look_for_a_pole(self) -> None:
-        """Incumbents can slide towards one until q is too large for the solver, so ask outright."""
+        """Ask for the least N with D = 0, before incumbents of ever smaller D make q too large."""
         state, point, largest = self._state, self._state.incumbent, self._largest_denominator
         if point is None or state.least_denominator > 0 or state.pole or largest == math.inf:
             return
         self._largest_denominator = max(largest, point.denominator)
         is_sliding = point.numerator < 0 and point.denominator < DENOMINATOR_RESOLUTION * largest
-        problem = self._oracle.problem
-        if is_sliding and isinstance(problem, Problem) and not state.is_unbounded:
+        if is_sliding and isinstance(self._oracle.problem, Problem) and not state.is_unbounded:
             self._largest_denominator = math.inf
-            least_n = self.normalised(WeightedSum(1.0, 0.0))
+            least_n = self.normalised(WeightedSum(1.0, 0.0, denominator_range=(0.0, 0.0)))
             with contextlib.suppress(BackendError):  # the search may still get there
-                answer = self._oracle.solve_once(
-                    where_zero(problem, state.signs[1]), least_n, "sign"
-                )
+                answer = self._oracle.solve(least_n, "sign")
                 state.add_points(answer)
                 answer.raise_if_stopped()
 
@@ -139,9 +133,7 @@ class Certifier:
 
     def _find_a_point_that_counts(self) -> None:
         state = self._state
-        if state.least_denominator > 0 or state.ray is not None:
-            self._absorb(WeightedSum(0.0, 0.0), "point")
-        if state.incumbent is None and not state.is_empty and state.ray is None:
+        if state.ray is None:
             self._absorb(WeightedSum(0.0, -1.0), "point")
         if state.incumbent is None and not state.is_empty and state.ray is not None:
             beyond = (state.ray.denominator, math.inf)
@@ -169,12 +161,9 @@ class Certifier:
     def _closing_subproblems(self) -> Iterator[WeightedSum]:
         state, value = self._state, self._state.value
         assert state.incumbent is not None
-        follows_ray = state.leader is state.ray
         if state.untested_ray is not None:
             yield Parametric(state.untested_ray.ratio)
-        if follows_ray or not (self.asked[Parametric(value)] or state.is_within_tolerance(value)):
-            yield Parametric(value)
-        if follows_ray:  # a point with N = D = 0 also minimises it, and may hide one that ties
+        if state.leader is state.ray:  # a minimiser with N = D = 0 may hide a point that ties
             yield WeightedSum(
                 1.0, -value, denominator_range=(state.incumbent.denominator, math.inf)
             )

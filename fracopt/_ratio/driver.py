@@ -168,7 +168,7 @@ class RatioDriver:
             value, ray = -self._direction * math.inf, part.escape
         elif status is Status.NOT_ATTAINED:
             value, ray = self._direction * part.value + 0.0, part.ray
-        runs_to_a_pole = status is Status.UNBOUNDED and ray is None
+        pole = part.pole if status is Status.UNBOUNDED and ray is None else None
         return Solution(
             status,
             value=value,
@@ -178,9 +178,7 @@ class RatioDriver:
             bound=self._direction * min(bound, self._direction * value) + 0.0,
             ray=None if ray is None else self._whole(ray.x),
             duals=self._duals(part) if status is Status.OPTIMAL else None,
-            pole=self._reformulation.postsolve(part.pole.x)
-            if runs_to_a_pole and part.pole
-            else None,
+            pole=None if pole is None else self._reformulation.postsolve(pole.x),
         )
 
     def _why_empty(self) -> str:

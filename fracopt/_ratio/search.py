@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -62,6 +63,7 @@ class Search:
         self._context = oracle.context
         self._relaxation: CheckedOracle | None = None
         self._certifier = certifier
+        self._asked = Counter[WeightedSum]()
 
     @property
     def finished(self) -> bool:
@@ -216,9 +218,9 @@ class Search:
         )
         if not math.isfinite(asked.a) or not math.isfinite(asked.b):
             raise PluginError(f"The strategy asked for weights {asked.a} and {asked.b}.")
-        if self._certifier.asked[asked] > _REPEATS:
+        if self._asked[asked] > _REPEATS:
             raise Stop("the strategy keeps asking the same subproblem")
-        self._certifier.asked[asked] += 1
+        self._asked[asked] += 1
         return asked
 
     def _end_if_nothing_is_left(self) -> None:

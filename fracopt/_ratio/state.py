@@ -75,7 +75,7 @@ class SearchState:
             self._test_ray(plane, answer)
 
     def _test_ray(self, plane: HalfPlane, answer: CheckedAnswer) -> None:
-        """Any point far enough along a ray ties with it, so a true tie needs F at its slope."""
+        """Note whether a point reaches the best ray's limit q, which only F(q) can tell."""
         ray = self.ray
         if ray is None or answer.ray is not None or answer.point is None or plane.a <= 0:
             return

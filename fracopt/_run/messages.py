@@ -28,15 +28,12 @@ def describe(solution: Solution, problem: Any, reason_to_stop: str, big_m_row: i
         case Status.NOT_ATTAINED:
             sentence = f"The {what} tends to {value:.10g} {where}; no point reaches it."
         case Status.LIMIT:
-            best = (
-                "no point was found" if solution.x is None else f"the best {what} is {value:.10g}"
-            )
-            sentence = (
-                f"Stopped because {reason_to_stop}; {best} and the bound is {solution.bound:.10g}."
-            )
-            note = (
-                note if big_m_row is None else f"{note} {_big_m_advice(problem, big_m_row)}".strip()
-            )
+            best = f"the best {what} is {value:.10g}"
+            found = "no point was found" if solution.x is None else best
+            bound = f"the bound is {solution.bound:.10g}"
+            sentence = f"Stopped because {reason_to_stop}; {found} and {bound}."
+            if big_m_row is not None:
+                note = f"{note} {_big_m_advice(problem, big_m_row)}".strip()
     return f"{sentence} {note}".rstrip()
 
 
@@ -65,12 +62,10 @@ def _in_the_limits(problem: Problem | Ratios) -> str | None:
         limits = f"from {region.lower[j]:.15g} to {region.upper[j]:.15g}"
         return f"{variable_names(problem)[j]} must be whole, and no whole number lies {limits}."
     least, most = region.range_of(region.A)
-    for i in np.flatnonzero(
-        (least == most) & ((least > region.row_upper) | (most < region.row_lower))
-    )[:1]:
-        return (
-            f"{linear_row_names(problem)[i]} is always {least[i]:.15g}, which its sides rule out."
-        )
+    is_outside = (least > region.row_upper) | (most < region.row_lower)
+    for i in np.flatnonzero((least == most) & is_outside)[:1]:
+        name = linear_row_names(problem)[i]
+        return f"{name} is always {least[i]:.15g}, which its sides rule out."
     return None
 
 
@@ -88,9 +83,7 @@ def _always_counts(problem: Problem | Ratios) -> bool:
 
 def _in_a_denominator(problem: Problem | Ratios) -> str | None:
     for i, (least, most, side) in enumerate(_denominator_ranges(problem)):
-        name = (
-            "The denominator" if isinstance(problem, Problem) else f"The denominator of ratio {i}"
-        )
+        name = "The denominator" + f" of ratio {i}" * isinstance(problem, Ratios)
         if least == most == 0:
             return f"{name} is always zero, and such points do not count."
         if side and max(side * least, side * most) <= 0:

@@ -25,7 +25,7 @@ def open_oracle(backend: Backend, problem: RatioProblem) -> Oracle:
 def raw_answer(oracle: Oracle, subproblem: Subproblem) -> Answer:
     try:
         answer = oracle.solve(subproblem)
-    except FracoptError:
+    except (FracoptError, RejectedAnswer):
         raise
     except Exception as error:
         raise RejectedAnswer(f"it raised {error!r}") from error

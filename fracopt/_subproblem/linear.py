@@ -33,9 +33,9 @@ from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.checks.linear import LinearValidator
 from fracopt._subproblem.checks.validator import claimed_bound
+from fracopt._subproblem.coarse import CoarseOracle
 from fracopt._subproblem.plain import Attempt, Offset, PlainOracle
 from fracopt._subproblem.rays import Rays
-from fracopt._subproblem.refining import RefiningOracle
 from fracopt._subproblem.repair import mended, polished
 
 
@@ -128,16 +128,11 @@ class LinearOracle(PlainOracle):
         validator = self.validator
         if is_general(self.backend) and not (validator.region.is_integer or has_ranges(subproblem)):
             sizes = (np.abs(point.x / validator.scaling.columns).max() for point in self.known)
-            refining = RefiningOracle(self.backend, validator.for_backend, max(sizes, default=0.0))
-            oracles.insert(0 if refining.unit > 1 else 1, refining)
+            coarse = CoarseOracle(self.backend, validator.for_backend, max(sizes, default=0.0))
+            oracles.insert(0 if coarse.unit > 1 else 1, coarse)
         for oracle in oracles:
-            yield (
-                attrs.evolve(
-                    self._rays.tilted(subproblem), careful=True, start=None, target=-math.inf
-                ),
-                oracle,
-            )
-
+            tilted = self._rays.tilted(subproblem)
+            yield attrs.evolve(tilted, careful=True, start=None, target=-math.inf), oracle
 
     def _has_refactorised(self) -> bool:
         """Duals gather error over many pivots, which a solver sheds when its basis is set anew.
@@ -173,7 +168,7 @@ class LinearOracle(PlainOracle):
         return answer
 
     def _completed(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
-        """With the point and the ray that "no minimum" needs, or a second word on "infeasible"."""
+        """Adds the point and the ray that "unbounded" needs, and confirms "infeasible"."""
         if answer.outcome is Outcome.INFEASIBLE and answer.duals is not None and not self.known:
             return answer  # its Farkas certificate was checked
         if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):

@@ -24,7 +24,10 @@ def mended(
     fixed: CheckedAnswer,
     known: Iterable[Point],
 ) -> CheckedAnswer:
-    """For a point that failed its check. If the LP's is much worse, so was the solver's search."""
+    """For a point that failed its check. The LP's point replaces it, unless that is much worse.
+
+    Then the solver chose its integers for a gain that only the broken row gave.
+    """
     a, b, point = subproblem.a, subproblem.b, fixed.point
     if fixed.outcome is not Outcome.SOLVED or point is None:
         raise miss

@@ -14,6 +14,7 @@ import attrs
 import numpy as np
 
 from fracopt._numerics.big_m import m_sizes, rows_with
+from fracopt._numerics.limits import limits_of
 from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
 from fracopt._problems.linear import Problem, unchecked_problem
@@ -170,10 +171,8 @@ def _is_alike(problem: Problem, other: Problem) -> bool:
     if not all(itertools.starmap(np.array_equal, patterns)):
         return False
     new, old = (
-        np.abs(
-            np.r_[p.c, p.d, p.alpha, p.beta, r.A.data, r.row_lower, r.row_upper, r.lower, r.upper]
-        )
-        for p, r in ((problem, one), (other, two))
+        np.abs(np.r_[p.c, p.d, p.alpha, p.beta, p.region.A.data, limits_of(p.region)])
+        for p in (problem, other)
     )
     return bool(((new <= 2 * old) & (old <= 2 * new)).all())
 

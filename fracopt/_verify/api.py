@@ -181,12 +181,8 @@ def _with_a_second_opinion(
         source = independent_confirmation(problem, result, seconds_left() / 2)
     is_one_ratio = is_ours and isinstance(problem, RatioProblem)
     second = solve_again(problem, result, backend, seconds_left(), is_one_ratio)
-    compare(
-        problem,
-        result,
-        second,
-        f"The backend {second.backend!r}" if second.backend else "A second solve",
-    )
+    witness = f"The backend {second.backend!r}" if second.backend else "A second solve"
+    compare(problem, result, second, witness)
     # For one ratio or the worst of several, the bound is that of the solver's own subproblems.
     rests_on_the_solver = is_one_ratio or (is_ours and isinstance(problem, MinimaxProblem))
     is_independent = bool(source) or (

@@ -69,11 +69,7 @@ def another_backend(problem: Any, result: Result) -> Backend | None:
     if isinstance(problem, Ratios):
         problem = sample_problem(problem.region)
     others = [backend for backend in ranked("backend", problem) if backend.name != result.backend]
-    if (
-        not others
-        and isinstance(problem, RatioProblem)
-        and (model := problem.linear_model()) is not None
-    ):
+    if not others and isinstance(problem, RatioProblem) and (model := problem.linear_model()):
         return another_backend(model.problem, result)
     # A specialist may take the problem, and yet not the rows that the core adds to it.
     used = solver_behind(result)

@@ -97,9 +97,8 @@ def check_by_protocol(kind: Any, result: Result) -> dict[str, bool]:
         require((flaw := kind.flaw(result.x)) is None, f"The point is not feasible: {flaw}.")
     if has_value := hasattr(kind, "value_at") and result.status in (Status.OPTIMAL, Status.LIMIT):
         value = kind.value_at(result.x)
-        slack = CONTRADICTION * (abs(result.value) or 1.0) + ROUNDING * size_of_value(
-            kind, result.x
-        )
+        rounding = ROUNDING * size_of_value(kind, result.x)
+        slack = CONTRADICTION * (abs(result.value) or 1.0) + rounding
         require(
             abs(result.value - value) <= slack,
             f"The value is given as {result.value!r}, but the model gives {value!r}.",

@@ -55,18 +55,10 @@ def independent_confirmation(problem: Sum, result: Result, seconds: float) -> st
         return None
     source, answer = opinion
     if answer.x is not None and (found := _as_result(problem, result, answer.x)) is not None:
-        compare(
-            problem,
-            attrs.evolve(result, status=_only_bounds(result)),
-            found,
-            f"A challenge by {source}",
-        )
+        status = Status.INFEASIBLE if result.status == Status.INFEASIBLE else Status.OPTIMAL
+        compare(problem, attrs.evolve(result, status=status), found, f"A challenge by {source}")
         return str(source) if answer.outcome is Outcome.SOLVED else None
     return str(source) if answer.outcome is Outcome.INFEASIBLE and answer.x is None else None
-
-
-def _only_bounds(result: Result) -> Status:
-    return Status.INFEASIBLE if result.status == Status.INFEASIBLE else Status.OPTIMAL
 
 
 def _to_minimise(context: SolveContext, problem: Sum) -> Sum:
@@ -93,9 +85,8 @@ def _by_listing(problem: Sum) -> Opinion | None:
     region, source = problem.region, "listing every point"
     lower, counts = np.ceil(region.lower), np.floor(region.upper) - np.ceil(region.lower) + 1
     width = len(counts) + len(region.row_lower) + 2 * len(problem.beta)
-    if not region.integrality.all() or np.log2(counts.clip(1)).sum() > math.log2(
-        _MOST_NUMBERS / width
-    ):
+    are_many = np.log2(counts.clip(1)).sum() > math.log2(_MOST_NUMBERS / width)
+    if are_many or not region.integrality.all():
         return None
     codes, points = np.arange(int(counts.clip(0).prod())), []
     for low, count in zip(lower, counts.clip(1).astype(int), strict=True):

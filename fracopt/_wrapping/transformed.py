@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from fracopt._errors import UnsupportedError
 from fracopt._problems.base import direction_of
@@ -15,6 +16,7 @@ from fracopt._run.trace import Status, relative_gap
 from fracopt._tolerances import ROUNDING
 
 _USUAL_EXPONENT = 32  # exp magnifies a relative gap by its argument, which is seldom more
+_MOST_DOUBLINGS = 30  # of a step along a ray; further out, rounding could break a row
 
 
 class TransformedDriver:
@@ -50,7 +52,7 @@ class TransformedDriver:
         return direction_of(self._problem.sense) * value == math.inf
 
     def solution(self) -> Solution:
-        problem, inside = self._problem, self._inner.solution()
+        problem, inside = self._problem, self._moved_to_the_cap(self._inner.solution())
         if self._earlier is not None and inside.status != Status.OPTIMAL:
             return self._earlier
         value, bound, status = problem.of(inside.value), problem.of(inside.bound), inside.status
@@ -74,6 +76,17 @@ class TransformedDriver:
             value = problem.value_at(inside.x)
             return attrs.evolve(outside, status=Status.LIMIT, value=value, ray=None, duals=None)
         return attrs.evolve(outside, status=status, bound=bound)
+
+    def _moved_to_the_cap(self, inside: Solution) -> Solution:
+        """If a value beyond the cap is only approached, a point on the way meets the cap."""
+        x, ray, pole = inside.x, inside.ray, inside.pole
+        if self._problem.of(inside.value) != self._problem.cap or (ray is None and pole is None):
+            return inside
+        for step in 2.0 ** np.arange(_MOST_DOUBLINGS):
+            moved = x + step * ray if pole is None else pole + (x - pole) / step
+            if self._problem.value_at(moved) == self._problem.cap:
+                return attrs.evolve(inside, x=moved, numerator=math.nan, denominator=math.nan)
+        return inside
 
     def _with_no_point(self, inside: Solution) -> Solution:
         if self._problem.shift is None and inside.status == Status.INFEASIBLE:

@@ -88,9 +88,7 @@ class Forms:
             parts = [[_ONE] * node.size, self.whole(args[0])]
         elif id(node) in self._logs:
             parts = [self.of(args[0])]
-        elif (
-            _is_extreme(node) and not self._logs.isdisjoint(map(id, self._curved_parts(node)))
-        ) or ((_is_extreme(node) or kind in (*_LOGS, "Prod")) and not self.is_plain(node)):
+        elif self._is_taken_apart(node):
             parts = [self.of(arg) for arg in args]
         else:
             return self._affine(node)
@@ -99,6 +97,13 @@ class Forms:
                 return _combined(node, parts)
         except UnsupportedError as fault:
             raise UnsupportedError(f"The term {node} {fault}.") from None
+
+    def _is_taken_apart(self, node: Any) -> bool:
+        """Whether it is a maximum, minimum, logarithm or product that cannot stay an atom."""
+        if _is_extreme(node) and not self._logs.isdisjoint(map(id, self._curved_parts(node))):
+            return True
+        is_known = _is_extreme(node) or type(node).__name__ in (*_LOGS, "Prod")
+        return is_known and not self.is_plain(node)
 
     def _affine(self, node: Any) -> list[NormalForm]:
         """Equal entries are one object, so that a shared denominator is read once."""

@@ -56,9 +56,8 @@ def fracopt_translate(
     builder = fracopt.ModelBuilder(
         lambda v: (v.lb, v.ub, v.var_type != mip.CONTINUOUS), variables, lambda v: v.name
     )
-    for index in range(
-        model.solver.num_rows()
-    ):  # `model.constrs` lacks cuts and Gurobi's lazy rows
+    # `model.constrs` lacks cuts and Gurobi's lazy rows.
+    for index in range(model.solver.num_rows()):
         row = mip.Constr(model, index)
         expression = _expression_of(row)
         builder.add_row(affine("row", expression), *_SIDES[expression.sense], row.name)

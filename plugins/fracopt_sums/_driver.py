@@ -59,8 +59,7 @@ class SumDriver:
         value, bound = found.value, found.bound
         if found.status in (Status.OPTIMAL, Status.LIMIT):
             value = problem.value_at(found.x)
-            if bound == found.value or self._direction * (bound - value) > 0:
-                bound = value  # they differ only by the order in which the terms were added
+            bound = value if bound == found.value else bound  # the terms' order moves both
         return attrs.evolve(found, value=value, bound=bound, numerator=top, denominator=bottom)
 
     def _found(self) -> Solution:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import fracopt
-from fracopt import CheckedAnswer, Problem, Region, WeightedSum
+from fracopt import Problem, Region, WeightedSum
 from fracopt_sums._arrays import Floats, rounded
 from fracopt_sums._terms import LogTerms, Terms
 from fracopt_sums._tolerances import LP_ERROR, ROUNDING
@@ -46,11 +46,6 @@ class Probes:
             callback=count,
         )
 
-    def is_always_zero(self, i: int, region: Region) -> bool:
-        """Whether D[i] is, on the region's relaxation."""
-        answer = self._least(-self.terms.row(i)[1], region.relaxed(), "sign", -self.terms.beta[i])
-        return answer.outcome is fracopt.Outcome.INFEASIBLE or answer.bound >= 0
-
     def point(self, region: Region, ratios: Floats | None = None) -> Floats | None:
         """A point with these ratios or less, and denominators as clear of zero as they can be.
 
@@ -71,36 +66,29 @@ class Probes:
             sides = np.r_[sides, rounded(ratios * terms.beta - terms.alpha, abs(terms.alpha))]
         lifted = region.with_columns(np.zeros(1), np.r_[_CLEAR_OF_ZERO if region.is_integer else 1])
         lifted = lifted.with_rows(rows, np.full(len(sides), -np.inf), sides)
-        found = self._least(np.r_[np.zeros(n), -1.0], lifted, "point").point
-        return None if found is None else found.x[:n]
+        found = self._minimiser(np.r_[np.zeros(n), -1.0], lifted, "point")
+        return None if found is None else found[:n]
 
     def falling_ray(self, i: int, x: Floats) -> Floats | None:
         """A ray from x on which the sum goes to −∞, sought where ratio i does."""
         terms, cone = self.terms, self.terms.region.recession_cone(_LONGEST_RAY)
         c, d = terms.row(i)
-        found = self._least(c, cone.with_rows(d, 0, 0), "ray").point
-        if found is None:
+        if (ray := self._minimiser(c, cone.with_rows(d, 0, 0), "ray")) is None:
             return None
         linear = attrs.evolve(terms, alpha=0 * terms.alpha, beta=0 * terms.beta)
-        ray: Floats = found.x
         return ray if linear.falls_towards(ray, terms.at(x)[1], LP_ERROR) else None
 
     def pole(self, i: int, region: Region, x: Floats) -> Floats | None:
         """A zero of D[i] towards which the sum goes to −∞ from x, if the integers are fixed."""
         terms, (c, d) = self.terms, self.terms.row(i)
         zeros = region.relaxed().with_rows(d, -terms.beta[i], -terms.beta[i])
-        found = self._least(c, zeros, "sign").point
-        end: Floats | None = None if found is None else found.x
-        return (
-            end if end is not None and terms.falls_towards(end, terms.at(x)[1], LP_ERROR) else None
-        )
+        if (end := self._minimiser(c, zeros, "sign")) is None:
+            return None
+        return end if terms.falls_towards(end, terms.at(x)[1], LP_ERROR) else None
 
-    def _least(
-        self, costs: Floats, region: Region, purpose: str, constant: float = 0.0
-    ) -> CheckedAnswer:
-        problem = Problem.linear(costs, region, constant)
-        oracle = fracopt.CheckedOracle(self.context, problem, in_plane=False)
+    def _minimiser(self, costs: Floats, region: Region, purpose: str) -> Floats | None:
+        oracle = fracopt.CheckedOracle(self.context, Problem.linear(costs, region), in_plane=False)
         with contextlib.closing(oracle):
             answer = oracle.solve(WeightedSum(1.0, 0.0), purpose)
         answer.raise_if_stopped()
-        return answer
+        return None if answer.point is None else answer.point.x

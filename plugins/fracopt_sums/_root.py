@@ -27,9 +27,8 @@ def first_node(state: State) -> tuple[Space, list[Kind], Node] | None:
     needs_lps = np.ones(p, dtype=bool)
     for kind, own in rows.items():
         if issubclass(kind, Reciprocal) and not is_homogeneous:
-            needs_lps[own] = (state.floors[own] == 0) & (
-                kind is Concave
-            )  # else D's range bounds it
+            # The range of D bounds k + c/D from below, unless c < 0 and D may be zero.
+            needs_lps[own] = (state.floors[own] == 0) & (kind is Concave)
     if (start := state.context.start_point(len(whole))) is not None:
         state.incumbent.offer(start[None])
     with contextlib.closing(lps := _RegionLPs(state)):

@@ -28,14 +28,14 @@ class Stalling:
 
     def __init__(self, space: Space, floors: Floats) -> None:
         self._space, self._floors = space, floors
-        self._patience, self._gap, self._met = _PATIENCE, math.inf, ""
+        self._patience, self._gap, self._cause = _PATIENCE, math.inf, ""
         self.bound = math.inf
 
     @property
     def reason(self) -> str:
         if self._space.far_ratio is not None:
             return _FAR.format(self._space.terms.labels[self._space.far_ratio])
-        return self._met or "floating point cannot close the gap"
+        return self._cause or "floating point cannot close the gap"
 
     def has_stalled(self, gap: float) -> bool:
         if gap < _PROGRESS * self._gap:
@@ -47,14 +47,15 @@ class Stalling:
         p, every = node.p, np.ones(node.p, dtype=bool)
         if split is None:
             self.bound = min(self.bound, node.bound)
-            self._met = self._in(node, every) or self._met
+            self._cause = self._cause_in(node, every) or self._cause
             self._patience -= _FAILURE
         elif (k := split[0]) < 2 * p or node.upper[k] - node.lower[k] >= HORIZON:
-            obstacle = self._in(node, np.arange(p) == k % p if k < 2 * p else every)
-            self._met = obstacle or self._met
-            self._patience -= _FAILURE if is_blind else bool(obstacle)
+            cause = self._cause_in(node, np.arange(p) == k % p if k < 2 * p else every)
+            self._cause = cause or self._cause
+            self._patience -= _FAILURE if is_blind else bool(cause)
 
-    def _in(self, node: Node, ratios: Flags) -> str | None:
+    def _cause_in(self, node: Node, ratios: Flags) -> str | None:
+        """Why splitting this node for these ratios may never end, if there is a reason."""
         (low, high), usual, labels = node.denominators, self._space.usual, self._space.terms.labels
         is_wide = ratios & (low * HORIZON <= high)
         is_zero = is_wide & (low * HORIZON <= usual) & (self._floors == 0)

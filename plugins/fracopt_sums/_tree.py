@@ -8,7 +8,7 @@ import sys
 import attrs
 import numpy as np
 
-from fracopt import Region, Status
+from fracopt import Status
 from fracopt_sums import _tightening as tightening
 from fracopt_sums._arrays import MOST_NUMBERS
 from fracopt_sums._branching import Brancher
@@ -19,7 +19,6 @@ from fracopt_sums._nodes import Node, OpenNodes
 from fracopt_sums._space import Space
 from fracopt_sums._stalling import Stalling
 from fracopt_sums._state import State
-from fracopt_sums._tolerances import LP_ERROR
 
 _NODES_WITHOUT_A_POINT = 20  # after which the backend is asked for one
 _STALE_UNIT = 100  # the factor by which the incumbent's denominators may drift from the LP's units
@@ -98,7 +97,7 @@ class Tree:
         node = self._node
         if self._point is not None and self._is_mixed and not self._is_closed():
             self._try_rounding(self._point)
-        if self._is_closed() or self._has_a_zero():
+        if self._is_closed():
             return
         split = self._brancher.split(node, self._point, self._incumbent.cutoff - node.bound)
         self.stalling.note(node, split, is_blind=self._point is None)
@@ -185,20 +184,11 @@ class Tree:
             node.bound = math.inf
         return bool(node.bound >= incumbent.cutoff)
 
-    def _has_a_zero(self) -> bool:
-        """Noise in the duals can leave a tiny upper side on a D that is 0 all over the node."""
-        low, high = self._node.denominators
-        tiny = np.flatnonzero((low <= 0) & (high <= LP_ERROR * self._space.usual)).tolist()
-        return any(self._state.probes.is_always_zero(i, self._region()) for i in tiny)
-
-    def _region(self) -> Region:
-        region = self._state.terms.region
-        lower, upper = self._node.bounds_in(region)
-        return attrs.evolve(region, lower=lower, upper=upper)
-
     def _bound_terms(self) -> bool:
         """Seek a bound under each term that has none. If that fails, the sum may have none."""
-        node, p, region = self._node, self._node.p, self._region()
+        node, p, region = self._node, self._node.p, self._state.terms.region
+        lower, upper = node.bounds_in(region)
+        region = attrs.evolve(region, lower=lower, upper=upper)
         for i in np.flatnonzero(np.isinf(node.terms[0])).tolist():
             node.lower[i] = self._state.least_term(i, region)
             if node.lower[i] == math.inf:

@@ -104,3 +104,18 @@ def test_an_unbounded_model_gets_a_point_that_meets_the_limit():
 def test_a_limit_that_is_not_convex_is_refused(limit):
     with pytest.raises(fracopt.UnsupportedError, match=r"constraint delay .* convex sum"):
         fracopt.solve_model(in_pyomo(*queues(3), limit))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whole_and_continuous_capacities_together(seed):
+    """For each choice of the whole ones, the square-root rule gives the best of the others."""
+    (rate, price), cap = queues(seed + 20), 2.0 + seed
+    rate, price, whole, rest = rate[:5], price[:5], cp.Variable(3, integer=True), cp.Variable(2)
+    u = cp.hstack([whole, rest])
+    rows = [u >= rate, whole <= 40, cp.sum(rate / (u - rate)) <= cap]
+    result = fracopt.solve_model(cp.Problem(cp.Minimize(price @ u), rows))
+    points = np.array(list(itertools.product(*(range(int(r) + 1, 41) for r in rate[:3]))))
+    left = cap - (rate[:3] / (points - rate[:3])).sum(axis=1)
+    best = (points[left > 0] @ price[:3] + cheapest(rate[3:], price[3:], left[left > 0])).min()
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, rel=2e-7))
+    assert result.bound <= best * (1 + 1e-9)

@@ -15,7 +15,10 @@ import pytest
 import fracopt
 import fracopt_cvxpy
 from fracopt import BackendError, DenominatorError, UnsupportedError, solve_model
+from fracopt._run.limits import Limits
 from fracopt_cvxpy._convex import by_clarabel, least_norm, subproblem
+from fracopt_cvxpy._convex.points import ConePoint
+from fracopt_cvxpy._convex.search import ConeSearch
 
 x, y, k = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(integer=True)
 w, held = cp.Variable(3, nonneg=True, name="w"), cp.Variable(3, boolean=True)
@@ -362,6 +365,8 @@ PRESSING_CTRL_C = """
 import os, signal, subprocess, sys, cvxpy as cp, numpy as np, fracopt_cvxpy
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
 from fracopt_cvxpy._convex import by_clarabel
+from fracopt_cvxpy._convex.points import ConePoint
+from fracopt_cvxpy._convex.search import ConeSearch
 
 def pressing(solve):
     def pressed_during(*arguments, **options):
@@ -403,3 +408,62 @@ def test_ctrl_c_ends_the_solve_that_it_falls_in(solver):
     command = [sys.executable, "-W", "ignore", "-c", PRESSING_CTRL_C, solver]
     output = subprocess.check_output(command, text=True, timeout=120)
     assert output.splitlines()[-1] == "interrupted in call 1"
+
+
+def in_a_power_cone():
+    """The most of z/(x + y + 1) with z ≤ x^¼·y^¾ and x + y ≤ 4 is at x = 1, y = 3."""
+    z = cp.Variable()
+    return cp.Problem(Max(z / (x + y + 1)), [cp.PowCone3D(x, y, z, 0.25), x + y <= 4]), 3**0.75 / 5
+
+
+def in_an_exponential_cone():
+    """log(1 + x)/(1 + x) is greatest at x = e − 1."""
+    return cp.Problem(Max(cp.log(1 + x) / (1 + x)), [x >= 0, x <= 9]), 1 / math.e
+
+
+@pytest.mark.parametrize("make", [in_a_power_cone, in_an_exponential_cone])
+def test_a_named_solver_gets_each_kind_of_cone(make):
+    model, best = make()
+    result = solve_model(model, solver="SCS")
+    assert (result.status, result.value) == ("optimal", pytest.approx(best))
+    assert {step.backend for step in result.trace} == {"scs"}
+
+
+def test_clarabel_closes_the_gap_that_a_coarse_solver_leaves(monkeypatch):
+    def coarse(solver, c, program, seconds, tolerance, real=subproblem.by_cvxpy):
+        return real(solver, c, program, seconds, 1e-3)
+
+    monkeypatch.setattr(subproblem, "by_cvxpy", coarse)
+    result = solve_model(sharpe(), solver="SCS")
+    assert (result.status, result.value) == ("optimal", pytest.approx(BEST))
+
+
+def test_dinkelbach_finds_a_limit_along_a_ray():
+    result = solve_model(cp.Problem(Max(x / hypot(x, 1)), [x >= 0]), strategy="dinkelbach")
+    assert (result.status, result.value) == ("not_attained", pytest.approx(1))
+
+
+@pytest.mark.parametrize("strategy", ["bisection", "newton", "weighted-sum"])
+def test_another_strategy_on_a_model_with_no_point(strategy):
+    assert solve_model(sharpe(w[0] >= 2), strategy=strategy).status == "infeasible"
+
+
+def test_a_convex_denominator_cannot_be_told_to_be_positive():
+    """Where x² − 1 is positive is no convex set. Where x² + 1 is, is everywhere."""
+    rows = [x >= -3, x <= 3]
+    with pytest.raises(DenominatorError, match="can be -1"):
+        solve_model(cp.Problem(Max(x / (x**2 - 1)), rows), denominator_sign="positive")
+    result = solve_model(cp.Problem(Max(x / (x**2 + 1)), rows), denominator_sign="positive")
+    assert result.value == pytest.approx(0.5)
+
+
+def test_a_denominator_that_is_neither_convex_nor_concave_is_refused():
+    model = cp.Problem(Max(0), [x >= 1, x <= 2, y >= 1, y <= 2])
+    with pytest.raises(UnsupportedError, match="neither convex nor concave"):
+        solve_model(model, x, cp.square(x) - cp.square(y) + 9)
+
+
+def test_a_point_that_beats_the_bound_withdraws_it():
+    search = ConeSearch(fracopt.SolveContext(Limits()), None, None, None, None, bound=2.0)
+    search.accept(ConePoint(None, None, None, 1.0))
+    assert (search.bound, search.finished) == (-math.inf, False)

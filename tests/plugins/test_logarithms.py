@@ -220,3 +220,30 @@ def test_a_logarithm_that_only_defines_a_variable_still_needs_its_domain():
     model.free = pyo.Var()
     model.define = pyo.Constraint(expr=model.free == pyo.log(sinr[0] - 1.9))
     assert best(model, model.p[1]) == LEVELS[SINR[:, 0] > 1.9, 1].max()
+
+
+def test_a_product_that_falls_to_zero_along_a_ray_is_not_attained():
+    x = cp.Variable(nonneg=True)
+    result = fracopt.solve_model(cp.Problem(cp.Minimize((1 / (x + 1)) * (2 / (x + 3)))))
+    assert (result.status, result.value) == ("not_attained", 0)
+
+
+@pytest.mark.parametrize("ratio", [lambda x: x / (2 - x), lambda x: 30 - 90 / (5 - x)])
+def test_a_rate_that_is_capped_by_a_number_reaches_it_near_a_pole_or_along_a_ray(ratio):
+    rate = cp.log(1 + ratio(x := cp.Variable()))
+    model = cp.Problem(cp.Maximize(cp.minimum(rate, 3)), [x <= 2])
+    result = fracopt.solve_model(model)
+    assert (result.status, result.value, result.bound) == ("optimal", 3, 3)
+    assert rate.value >= 3
+    fracopt.verify(model, result)
+
+
+@pytest.mark.parametrize("solves", range(4))
+def test_a_stopped_logarithm_has_a_true_bound_and_no_point_outside_its_domain(solves):
+    x = cp.Variable(2, integer=True)
+    model = cp.Problem(
+        cp.Maximize(cp.log((x[0] - 1) / (x[1] + 1))), [x >= 0, x <= 4, x[0] - x[1] <= 3]
+    )
+    result = fracopt.solve_model(model, max_solves=solves, strategy="bisection")
+    assert result.bound >= math.log(2)
+    assert result.x is None or math.isfinite(result.value)

@@ -8,6 +8,7 @@ import fracopt
 from fracopt import Problem
 from fracopt._minimax.levels import Levels
 from fracopt._run.limits import Limits
+from fracopt._subproblem.scaling import scale
 from fracopt.testing._stress.run import KINDS
 from tests.support import Tampered
 
@@ -94,9 +95,7 @@ def test_noise_does_not_pass_for_a_positive_denominator_in_a_minimax_problem(mon
     problem = fracopt.MinimaxProblem(
         [[0, 1], [0, 1]], [[1, 1], [2, 2]], A_ub=[[1, -1]], b_ub=[0], bounds=(0, 1)
     )
-    result = fracopt.solve(
-        problem,
-    )
+    result = fracopt.solve(problem)
     assert (result.status, result.value) == ("optimal", pytest.approx(0.5))
 
 
@@ -106,23 +105,41 @@ NEEDED = {
     "a free variable is bounded by the better points": ("integers", "bands", 1, 38000000042.0),
     "a relaxation that is unbounded": ("integers", "big M, padded", 1125, 100000217.6),
     "a relaxation that ends far out": ("integers", "loose bounds, padded, minimax", 721005, 68.06),
-    "large values in a careful solve": (
-        "integers",
-        "fixed charges, padded, minimax",
-        900321,
-        100319.0,
-    ),
+    "large values in a careful solve":
+        ("integers", "fixed charges, padded, minimax", 900321, 100319),
     "uneven weights prove no level": ("integers", "loose bounds, padded, minimax", 720213, 238.78),
     "HiGHS does not presolve a few integers": ("ratios", "balances", 902242, 30.8),
     "HiGHS does not restart on a small mixed model": ("integers", "schedule", 700143, 300000060.0),
-}
+    "loose limits are tightened": ("integers", "big M, padded", 1000010, 1010000226.6),
+    "an answer may not break a loose limit": ("integers", "loose bounds, padded", 1000042, 219.9),
+    "a relaxation with no point": ("integers", "loose bounds, padded, minimax", 1000032, 99.28),
+    "a relaxation that the solver fails on": ("integers", "loose bounds, padded", 1000756, 233.5),
+    "an LP is solved again in one large unit": ("ratios", "loose bounds", 1000971, 17.2),
+    "a ray of a node is the problem's": ("ratios", "big M", 1001647, 1010000006.46),
+    "a node that the solver fails on is split":
+        ("ratios", "fixed charges, minimax", 1001682, 10100228.0),
+    "flows are measured without their M": ("integers", "bands", 1000389, 26000000030.0),
+    "a step that gains nothing starts the proof": ("ratios", "zero denominators", 1001245, 0.0),
+    "a relaxed level proves a bound":
+        ("integers", "fixed charges, padded, minimax", 1000836, 300.0),
+    "a bad point beside the answer is dropped":
+        ("ratios", "unbounded integers, minimax", 1001103, 0.0),
+    "a convex term in equal steps": ("sums", "sum, convex", 30225, 0.0),
+    "a probe keeps numerators positive too": ("logs", "logs, shares", 30105, 0.0),
+    "no point is rebuilt from its ratios with integers": ("sums", "sum, means", 30137, 0.0),
+    "a sum with no whole point": ("logs", "logs, integers", 30058, 4.01),
+    "a box that tightening finds empty": ("sums", "sum, big costs", 30159, 0.0),
+    "a last descent before the search ends": ("sums", "sum, rays", 30002, 0.0),
+    "the solver is not shown loose limits":
+        ("integers", "loose bounds, padded, minimax", 1000026, 268.8),
+}  # fmt: skip
 
 
 @pytest.mark.parametrize("remedy", NEEDED)
 def test_a_stress_model_that_needs_it(remedy):
     kind, family, seed, size = NEEDED[remedy]
     exercise = KINDS[kind].exercise(family, seed)
-    result = exercise.solve(max_solves=300)
+    result = exercise.solve(max_solves=2000)
     assert abs(result.problem.region.A).sum() == pytest.approx(size, rel=1e-12)
     assert result.status != "limit"
     exercise.judge(result)
@@ -134,3 +151,68 @@ def test_a_level_with_unbounded_integers_is_proven_by_its_relaxation():
     purposes = [step.purpose for step in result.trace]
     assert result.status == "optimal"
     assert purposes.count("step") < purposes.count("relaxation")
+
+
+def plants(count, M):
+    """The flows pay, so nothing but the M limits them."""
+    return Problem(
+        np.r_[-np.ones(count), M / 2 + np.arange(count)], np.r_[np.zeros(count), np.ones(count)],
+        beta=1, A_ub=np.c_[np.eye(count), -M * np.eye(count)], b_ub=np.zeros(count),
+        bounds=[(0, None)] * count + [(0, 1)] * count, integrality=[0] * count + [1] * count,
+    )  # fmt: skip
+
+
+def test_with_very_few_integers_beside_a_big_m_the_solvers_search_is_not_asked():
+    def opens_nothing(call, problem, subproblem, answer):
+        is_whole = problem.region.is_integer
+        return fracopt.Answer.solved(0 * problem.c) if is_whole else answer
+
+    result = fracopt.solve(plants(3, 1e4), "dinkelbach", Tampered(opens_nothing))
+    assert (result.status, result.value) == ("optimal", pytest.approx((3 - 1.5e4) / 4))
+
+
+@pytest.mark.parametrize(("M", "is_careful"), [(1e4, False), (1e6, True)])
+def test_an_m_that_would_leak_gets_the_tightest_tolerances_at_once(M, is_careful):
+    asked = []
+
+    def note(call, problem, subproblem, answer):
+        asked.extend([subproblem.careful] * problem.region.is_integer)
+        return answer
+
+    problem = Problem(
+        [-1, 3], [0, 1], beta=1, A_ub=[[1, -M], [1, 1]], b_ub=[0, 7], bounds=[(0, 9), (0, 1)],
+        integrality=[0, 1],
+    )  # fmt: skip
+    with fracopt.SolveContext(Limits()) as context:
+        oracle = fracopt.CheckedOracle(context, problem, AskedDirectly(note))
+        oracle.solve(fracopt.WeightedSum(1, 0))
+    assert asked[0] is is_careful
+
+
+@pytest.mark.parametrize("by_user", [False, True])
+@pytest.mark.parametrize(
+    "problem", [plants(3, 1e4), KINDS["ratios"].exercise("loose bounds", 42).solve.args[0]]
+)
+def test_a_node_that_is_cut_short_ends_the_branching_with_a_true_bound(problem, by_user):
+    honest = fracopt.solve(problem, "dinkelbach", "highs")
+    direction, stopped = (
+        1 if problem.sense == "min" else -1,
+        fracopt.Answer.stopped(by_user=by_user),
+    )
+    for last in range(honest.solves):
+        backend = Tampered(lambda call, *rest, last=last: stopped if call == last else rest[-1])
+        try:
+            result = fracopt.solve(problem, "dinkelbach", backend)
+        except fracopt.Interrupted as interrupted:
+            result = interrupted.result
+        assert direction * result.bound <= direction * honest.value + 1e-6 * abs(honest.value)
+        assert (result.status, backend.calls) == ("limit", last + 1)
+
+
+def test_scaling_does_not_shrink_small_values_beside_large_ones_below_tolerance():
+    """Most of the data is near 1e9, so a plain balance would make the side of 1e-3 about 1e-12."""
+    problem = Problem(
+        [1, 1, 1], [1, 1, 1], beta=1e9, A_ub=[[1, 1, 1], [1, -1, 0], [0, 1, 1], [-1, 0, 0]],
+        b_ub=[3e9, 1e9, 2e9, -1e-3], bounds=(0, 1e9),
+    )  # fmt: skip
+    assert abs(scale(problem).problem.region.row_upper[-1]) > 1e-2

@@ -66,15 +66,11 @@ class Feasibility:
         return slack
 
     def leans_on_tolerance(self, x: Floats) -> bool:
-        """Whether a mixed point breaks a row by more than rounding, as integer solvers allow."""
-        if not self.is_mixed:
-            return False
+        """Whether a point breaks a row by more than rounding, as integer solvers allow."""
         return bool((self._residuals.excess(x) > CANCELLED * self._residuals.sizes(x)).any())
 
     def is_blurred_by_an_m(self, x: Floats) -> bool:
-        """Whether a mixed point may bind a row in which an M of 1e9 rounds the flows away."""
-        if not self.is_mixed:
-            return False
+        """Whether a row may bind whose continuous terms are lost in the rounding of a huge M."""
         sizes = self._residuals.sizes(x)
         flows = self._residuals.sizes(np.where(self._region.integrality, 0.0, x))
         may_bind = self._residuals.excess(x) > -CANCELLED * sizes

@@ -137,11 +137,8 @@ class LinearValidator(Validator):
         y = as_vector("duals", answer.duals, len(self.region.row_lower))
         y /= np.abs(y).max(initial=0.0) or 1.0
         proven, _ = certificate(self.region, np.zeros(len(self.region.lower)), y := clean_duals(y))
-        return (
-            attrs.evolve(checked, duals=y * self.scaling.rows)
-            if proven > BARELY_FEASIBLE
-            else checked
-        )
+        duals = y * self.scaling.rows if proven > BARELY_FEASIBLE else None
+        return attrs.evolve(checked, duals=duals)
 
     def _unbounded(self, subproblem: WeightedSum, answer: Answer) -> CheckedAnswer:
         checked = super()._unbounded(subproblem, answer)

@@ -36,7 +36,8 @@ def clean_ray(
 ) -> Floats | None:
     """The ray with the fewest tiny entries zeroed that keeps every row; None if none does.
 
-    If only tiny entries move D, they are zeroed too: the ray then has no slope but is unbounded.
+    If only tiny entries move D, they are zeroed too, so that N/D is unbounded along the ray
+    and does not have a huge finite limit.
     """
     versions = (_zeroed(ray, noise) for noise in (ROUNDING, FEASIBLE, BARELY_FEASIBLE))
     sound = (version for version in versions if not residuals.left_by(version, tolerance).any())

@@ -60,7 +60,6 @@ class BranchAndBound:
         self._whole, self._loose, self._ms = whole, loose, ms
         self._validator, self._region = whole.validator, whole.problem.region
         self._oracles: dict[bytes, LinearOracle] = {}
-        self._empty: set[bytes] = set()
 
     @functools.cached_property
     def _switches(self) -> Flags:
@@ -141,7 +140,8 @@ class BranchAndBound:
             return attrs.evolve(answer, point=None) if strays.any() else answer, []
         j = int(strays.argmax())
         if not strays[j]:
-            # An LP may break a row of large whole terms by a unit, until they are in its side.
+            # The LP's tolerance lets a row of large whole terms be off by a unit. Once its integers
+            # are fixed their terms move into the side, where the row is exact.
             is_free = self._region.integrality & (node.lower < node.upper)
             if not is_free.any() or self._holds_exactly(x):
                 return answer, []
@@ -175,7 +175,7 @@ class BranchAndBound:
             except RejectedAnswer:
                 if not dropped.any():
                     raise
-                dropped = np.zeros_like(dropped)  # they rule out a ray of doubtful descent
+                dropped = np.zeros_like(dropped)  # the limits may stop a nearly flat ray
                 continue
             broken = dropped & self._loose.broken_by(answer.point, answer.ray)
             if not broken.any():
@@ -194,18 +194,13 @@ class BranchAndBound:
         purposes: Iterator[str],
     ) -> CheckedAnswer:
         key = b"".join(part.tobytes() for part in (node.lower, node.upper, dropped))
-        if key in self._empty:
-            return CheckedAnswer(Outcome.INFEASIBLE, asked.a, asked.b)
         oracle = self._oracles.get(key) or self._oracle_for(node, undecided, dropped)
         with contextlib.ExitStack() as stack:
             if key in self._oracles or len(self._oracles) < _KEPT_OPEN:
                 self._oracles[key] = oracle
             else:
                 stack.callback(oracle.close)
-            answer = oracle.solve(attrs.evolve(asked, start=None), next(purposes))
-        if answer.outcome is Outcome.INFEASIBLE:
-            self._empty.add(key)
-        return answer
+            return oracle.solve(attrs.evolve(asked, start=None), next(purposes))
 
     def _oracle_for(self, node: _Node, undecided: Flags, dropped: Flags) -> LinearOracle:
         region = attrs.evolve(self._region, lower=node.lower, upper=node.upper)

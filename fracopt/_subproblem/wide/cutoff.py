@@ -1,7 +1,8 @@
 """Shrinks the big Ms that no row limits, by looking only at points that beat a known one.
 
 In a schedule nothing stops a job from starting at 1e9, so presolve must leave M as it is. But such
-a start costs more than any plan in hand. An LP finds how far the better points reach.
+a start costs more than any plan in hand. An LP finds how large each variable can be in a
+better plan, and M is lowered to that.
 """
 
 from __future__ import annotations
@@ -16,11 +17,10 @@ from fracopt._numerics.limits import without_rows
 from fracopt._numerics.tightening import tighten
 from fracopt._plugins.protocols import WeightedSum
 from fracopt._problems.arrays import Floats
-from fracopt._problems.linear import linear_program, on_region
+from fracopt._problems.linear import linear_program
 from fracopt._problems.region import Region
 from fracopt._subproblem.answer import RejectedAnswer
 from fracopt._subproblem.linear import LinearOracle
-from fracopt._subproblem.scaling import scale
 from fracopt._subproblem.wide.limits import LooseLimits
 from fracopt._tolerances import CONTRADICTION, HUGE_M, LOOSE
 
@@ -36,8 +36,6 @@ class NearRelaxation:
         used = problem.region.A[np.flatnonzero(rows)].indices
         self._is_beside_an_m = np.bincount(used, minlength=len(problem.c)) > 0
         relaxed = without_rows(loose.left_out_of(problem.region.relaxed()), rows)
-        if rows.any():  # the Ms may have stretched the units, and so hidden further loose limits
-            relaxed = LooseLimits(relaxed, scale(on_region(problem, relaxed))).left_out_of(relaxed)
         self._lp = oracle.on(relaxed, is_auxiliary=True)
 
     def close(self) -> None:
@@ -45,8 +43,6 @@ class NearRelaxation:
 
     def reaches_far(self, subproblem: WeightedSum) -> bool:
         """Whether it is unbounded, or has its optimum as far out as a loose limit, or may be so."""
-        if subproblem.a == subproblem.b == 0:
-            return False
         try:
             answer = self._lp.solve(attrs.evolve(subproblem, start=None), "relaxation")
         except RejectedAnswer:

@@ -27,8 +27,8 @@ from fracopt._subproblem.wide.cutoff import NearRelaxation
 from fracopt._subproblem.wide.limits import LooseLimits
 from fracopt._tolerances import BIG_M, HOPELESS_M, HUGE_M
 
-# With more integers than these, the solver's branching is too much faster than the core's: first
-# where an M is merely big, and then even where the solver is known to err.
+# The core's branching proves its bound, but is far slower than a solver's. It comes first with
+# up to 5 integers if an M is big, and with up to 12 if the solver is known to err on such data.
 _VERY_FEW_INTEGERS, _FEW_INTEGERS = 5, 12
 _FIRST_NODES, _LAST_NODES = 300, 3000  # for a first try at branching, and for the last
 
@@ -41,7 +41,7 @@ Route: TypeAlias = Callable[[WeightedSum, Purposes], CheckedAnswer]
 class Routes:
     """Each answer is checked, but one that is unbounded may lack its point.
 
-    `is_cut` is true for a region whose Ms have already been made as small as they can be.
+    `is_cut` is true for a region whose Ms `_among_better_points` has already lowered.
     """
 
     def __init__(self, oracle: LinearOracle, is_cut: bool = False) -> None:

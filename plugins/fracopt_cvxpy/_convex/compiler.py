@@ -40,13 +40,10 @@ def compiled(
     rows, start = list(others), 0
     for piece in pieces:
         own, start = mirror[start : start + piece.size], start + piece.size
-        rows.append(
-            own == piece
-            if piece.is_affine()
-            else own >= piece
-            if piece.is_convex()
-            else own <= piece
-        )
+        if piece.is_affine():
+            rows.append(own == piece)
+        else:
+            rows.append(own >= piece if piece.is_convex() else own <= piece)
     problem = cp.Problem(cp.Minimize(0), rows)
     if unset := [parameter for parameter in problem.parameters() if parameter.value is None]:
         raise ProblemError(f"The parameter {unset[0]} has no value.")

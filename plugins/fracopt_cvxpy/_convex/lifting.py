@@ -143,15 +143,8 @@ class Lifting:
 
 
 def _limited(body: Affine, lower: Any, upper: Any) -> tuple[Affine, Affine]:
-    is_equation = lower == upper
-    equal, above, below = (
-        np.flatnonzero(mask)
-        for mask in (
-            is_equation,
-            np.isfinite(lower) & ~is_equation,
-            np.isfinite(upper) & ~is_equation,
-        )
-    )
+    equal = np.flatnonzero(lower == upper)
+    above, below = (np.flatnonzero(np.isfinite(side) & (lower != upper)) for side in (lower, upper))
     signs = np.repeat([1.0, -1.0], [len(above), len(below)])
     sides = np.concatenate([lower[above], upper[below]])
     return (
