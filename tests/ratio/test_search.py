@@ -59,7 +59,7 @@ def test_an_answer_within_ranges_bounds_nothing():
     assert (result.status, result.bound) == ("limit", -math.inf)
 
 
-@pytest.mark.parametrize("subproblem", [0.5, Parametric(math.nan)])
+@pytest.mark.parametrize("subproblem", [0.5, Parametric(math.nan), WeightedSum(math.inf, 1)])
 def test_a_malformed_question_is_the_plugins_fault(subproblem):
     with pytest.raises(fracopt.PluginError, match="The strategy asked"):
         outcome(lambda search: search.ask(subproblem))

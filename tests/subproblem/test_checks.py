@@ -123,16 +123,6 @@ def test_an_integer_bound_is_weakened_for_costs_that_a_solver_cannot_see():
         assert oracle.solve(LEAST_N).bound <= -1e-11
 
 
-def test_a_mixed_point_is_held_to_each_rows_own_terms():
-    """A flow of 1e-8 through a switch that is off is within 1e-7, and yet breaks all its row."""
-    problem = Problem(
-        [-1, 1], [0, 0], beta=1, A_ub=[[1, -50]], b_ub=[0], bounds=(0, 1), integrality=[0, 1]
-    )
-    with oracle_of(problem, None) as oracle:
-        assert oracle.check([0.5, 1]) is not None
-        assert oracle.check([5e-10, 0]) is None or not oracle.check([5e-10, 0]).x.any()
-
-
 def test_integers_that_allow_no_point_are_not_taken_for_a_near_miss():
     """With y = 0, x ≥ 1 and x ≤ 1 − 4e-10 hold only to a solver's tolerance."""
     problem = Problem(

@@ -58,6 +58,19 @@ PROBLEMS = {
         "not_attained",
         1 / 3,
     ),
+    "wide": (
+        Problem(
+            [-1, 5001],
+            [0, 1],
+            beta=1,
+            A_ub=[[1, -1e4]],
+            b_ub=[0],
+            bounds=[(0, 1e12), (0, 1)],
+            integrality=[0, 1],
+        ),
+        "optimal",
+        -4999 / 2,
+    ),
     "sign": (
         Problem([1, 0], [1, -1], alpha=1, A_ub=[[-1, 1], [1, 0]], b_ub=[-1, 5]),
         "optimal",

@@ -130,8 +130,6 @@ NEEDED = {
     "a sum with no whole point": ("logs", "logs, integers", 30058, 4.01),
     "a box that tightening finds empty": ("sums", "sum, big costs", 30159, 0.0),
     "a last descent before the search ends": ("sums", "sum, rays", 30002, 0.0),
-    "the solver is not shown loose limits":
-        ("integers", "loose bounds, padded, minimax", 1000026, 268.8),
 }  # fmt: skip
 
 
@@ -216,3 +214,18 @@ def test_scaling_does_not_shrink_small_values_beside_large_ones_below_tolerance(
         b_ub=[3e9, 1e9, 2e9, -1e-3], bounds=(0, 1e9),
     )  # fmt: skip
     assert abs(scale(problem).problem.region.row_upper[-1]) > 1e-2
+
+
+def test_the_solvers_search_is_not_shown_a_loose_limit():
+    largest = []
+
+    def note(call, problem, subproblem, answer):
+        largest.extend([problem.region.upper[0]] * problem.region.is_integer)
+        return answer
+
+    problem = Problem(
+        np.arange(1, 16), np.ones(15), alpha=9, beta=1, A_ub=[-np.ones(15)], b_ub=[-3.5],
+        bounds=[(0, 1e12)] + [(0, 1)] * 14, integrality=[0] + [1] * 14,
+    )  # fmt: skip
+    fracopt.solve(problem.replace(c={0: 99}), "dinkelbach", Tampered(note))
+    assert set(largest) == {np.inf}
