@@ -437,3 +437,9 @@ def test_pickles_and_batches():
     assert [result.status for result in results] == ["optimal", "optimal", "infeasible"]
     assert [r.value for r in results[:2]] == pytest.approx([best_by_enumeration(SHOP), 4])
     assert results[0].problem == SHOP
+
+
+def test_a_minimiser_at_infinity_is_rebuilt_as_a_point_with_the_same_ratios():
+    """No ratio has a constant, so every multiple of the best point is as good."""
+    C, D = [[7, 6, 6], [1, 2, 7], [3, 7, 1]], [[1, 0, 5], [7, 6, 0], [0, 5, 1]]
+    assert fracopt.solve(SumProblem(C, D, bounds=(1, None), A_ub=[[-1, -1, -1]], b_ub=[-1])).success
