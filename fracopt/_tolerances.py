@@ -48,8 +48,8 @@ BARELY_FEASIBLE = 1e-7
 INTEGRAL = 1e-5
 """A value further than this from a whole number is not a solver's rounding of one."""
 
-MOST_STEPS = 10**6
-"""In a largest coefficient. A step that is finer than this is lost in solver tolerance."""
+LATTICE_STEPS = 10**6
+"""The most steps that a largest coefficient may be. A finer step is lost in solver tolerance."""
 
 LEAST_GAIN = 2e-8
 """Of the largest coefficient. An integer solver may overlook a smaller gain."""
@@ -87,7 +87,7 @@ LEAST_WEIGHT = 1e-6
 WEIGHT_NOISE = 1e-6
 """Of a DEA unit's largest weight. Times `BARELY_FEASIBLE`, it is what rounding leaves of a 0."""
 
-LEAST_STEP = 1e-3
+SCORE_RESOLUTION = 1e-3
 """Relative. A DEA score made of a smaller share of its terms magnifies the weights' error."""
 
 LOOSE = 2.0**21

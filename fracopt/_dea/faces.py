@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered, sizes_with_noise
 from fracopt._dea.generation import by_generation
 from fracopt._problems.arrays import Floats
-from fracopt._tolerances import CERTIFICATE_ROUNDING, FEASIBLE, LEAST_STEP
+from fracopt._tolerances import CERTIFICATE_ROUNDING, FEASIBLE, SCORE_RESOLUTION
 
 TOGETHER = 100  # units in one LP
 _MOST_PRICES = 10**7  # of each rival for each unit in an LP; a few such arrays are held at once
@@ -63,7 +63,7 @@ def _bounds_on_steps(Z: Floats, g: Floats, weights: Floats) -> Floats:
     """For each unit, the least step that each row of weights allows; −∞ where that tells little."""
     rates, values, sizes = g @ weights.T, -Z @ weights.T, sizes_with_noise(weights, FEASIBLE)
     steps = np.full(rates.shape, -np.inf)
-    least = np.abs(Z) @ (LEAST_STEP * sizes.T)
+    least = np.abs(Z) @ (SCORE_RESOLUTION * sizes.T)
     np.divide(values, rates, out=steps, where=(rates > least) & (np.abs(values) >= least))
     return steps
 

@@ -63,6 +63,8 @@ class MinimaxDriver:
         bottom = accurate_sums(problem.D, x, problem.beta)
         worst = np.argmax(direction * top / bottom)
         numerator, denominator = float(top[worst]), float(bottom[worst])
+        if status is Status.OPTIMAL and value == 0:
+            numerator = 0.0  # not what rounding left of it, which could be beyond the bound
         if status is Status.LIMIT:
             value = numerator / denominator
             bound = direction * min(direction * bound, direction * value)

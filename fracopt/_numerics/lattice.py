@@ -9,7 +9,7 @@ import numpy as np
 
 from fracopt._problems.arrays import Flags, Floats
 from fracopt._problems.region import Region
-from fracopt._tolerances import CANCELLED, INTEGRAL, MOST_STEPS
+from fracopt._tolerances import CANCELLED, INTEGRAL, LATTICE_STEPS
 
 
 def common_step(values: Floats) -> float | None:
@@ -21,9 +21,9 @@ def common_step(values: Floats) -> float | None:
         return float(np.gcd.reduce(sizes.astype(np.int64)))
     parts = 1
     for share in sizes / sizes[-1]:
-        fraction = Fraction(share).limit_denominator(MOST_STEPS)
+        fraction = Fraction(share).limit_denominator(LATTICE_STEPS)
         parts = math.lcm(parts, fraction.denominator)
-        if parts > MOST_STEPS or abs(fraction - share) > CANCELLED * share:
+        if parts > LATTICE_STEPS or abs(fraction - share) > CANCELLED * share:
             return None
     return float(sizes[-1]) / parts
 

@@ -84,7 +84,8 @@ class TransformedDriver:
             return inside
         for step in 2.0 ** np.arange(_MOST_DOUBLINGS):
             moved = x + step * ray if pole is None else pole + (x - pole) / step
-            if self._problem.value_at(moved) == self._problem.cap:
+            is_whole = not (moved % 1)[self._problem.region.integrality].any()
+            if is_whole and self._problem.value_at(moved) == self._problem.cap:
                 return attrs.evolve(inside, x=moved, numerator=math.nan, denominator=math.nan)
         return inside
 

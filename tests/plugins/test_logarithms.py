@@ -10,6 +10,9 @@ import pyomo.environ as pyo
 import pytest
 
 import fracopt
+from fracopt._problems.wrapping import Transformed
+from fracopt._run.limits import Limits
+from fracopt._wrapping.transformed import TransformedDriver
 
 GAINS = np.array([[9.0, 5, 1], [5, 4, 0.5], [0.3, 2, 6]])
 OWN, CROSS = np.diag(GAINS), GAINS - np.diag(np.diag(GAINS))
@@ -247,3 +250,13 @@ def test_a_stopped_logarithm_has_a_true_bound_and_no_point_outside_its_domain(so
     result = fracopt.solve_model(model, max_solves=solves, strategy="bisection")
     assert result.bound >= math.log(2)
     assert result.x is None or math.isfinite(result.value)
+
+
+def test_no_fraction_of_an_integer_is_taken_on_the_way_to_a_pole():
+    """The pole is at k = 1 and x = 0, and the point that comes with it has k = 0."""
+    inner = fracopt.MinimaxProblem(
+        [[0, 1]], [[1, 0]], bounds=(0, 1), integrality=[0, 1], sense="max"
+    )
+    driver = TransformedDriver(fracopt.SolveContext(Limits()), Transformed(inner, 1, 0, 1, cap=3))
+    found = fracopt.Solution("unbounded", math.inf, math.inf, np.r_[1.0, 0], pole=np.r_[0.0, 1])
+    assert driver._moved_to_the_cap(found).x[1] in (0, 1)

@@ -141,3 +141,12 @@ def test_a_minimax_bound_that_a_point_beats_is_withdrawn():
     state.proven = 2.0
     state.add_point(np.array([1.0]))
     assert (state.bound, state.status) == (-math.inf, None)
+
+
+def test_a_minimax_optimum_of_zero_has_a_numerator_of_zero():
+    """In floating point, 0.3 − 0.1 − 0.2 is not."""
+    problem = MinimaxProblem(
+        [[-0.1, -0.2], [-1, -1]], np.ones((2, 2)), alpha=[0.3, 1], bounds=(0.5, 1)
+    )
+    result = fracopt.solve(problem)
+    assert (result.status, result.value, result.numerator) == ("optimal", 0, 0)

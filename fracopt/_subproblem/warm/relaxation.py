@@ -26,7 +26,7 @@ from fracopt._subproblem.scaling import in_units, scale
 from fracopt._subproblem.warm.sifting import SiftingOracle, has_many_columns
 from fracopt._tolerances import TYPICAL_COST
 
-_FAILURES_IN_A_ROW = 100  # are put up with, as a search can split a box whose LP failed
+_FAILURES_IN_A_ROW = 100  # before giving up; a search can still split a box whose LP failed
 
 
 @attrs.frozen(eq=False)
