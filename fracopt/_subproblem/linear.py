@@ -33,9 +33,9 @@ from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._subproblem.checks.linear import LinearValidator
 from fracopt._subproblem.checks.validator import claimed_bound
-from fracopt._subproblem.coarse import CoarseOracle
 from fracopt._subproblem.plain import Attempt, Offset, PlainOracle
 from fracopt._subproblem.rays import Rays
+from fracopt._subproblem.refining import RefiningOracle
 from fracopt._subproblem.repair import mended, polished
 
 
@@ -128,8 +128,8 @@ class LinearOracle(PlainOracle):
         validator = self.validator
         if is_general(self.backend) and not (validator.region.is_integer or has_ranges(subproblem)):
             sizes = (np.abs(point.x / validator.scaling.columns).max() for point in self.known)
-            coarse = CoarseOracle(self.backend, validator.for_backend, max(sizes, default=0.0))
-            oracles.insert(0 if coarse.unit > 1 else 1, coarse)
+            refining = RefiningOracle(self.backend, validator.for_backend, max(sizes, default=0.0))
+            oracles.insert(0 if refining.unit > 1 else 1, refining)
         for oracle in oracles:
             tilted = self._rays.tilted(subproblem)
             yield attrs.evolve(tilted, careful=True, start=None, target=-math.inf), oracle

@@ -115,6 +115,7 @@ NEEDED = {
     "a relaxation with no point": ("integers", "loose bounds, padded, minimax", 1000032, 99.28),
     "a relaxation that the solver fails on": ("integers", "loose bounds, padded", 1000756, 233.5),
     "an LP is solved again in one large unit": ("ratios", "loose bounds", 1000971, 17.2),
+    "the point from that unit is corrected": ("ratios", "balances, minimax", 1300896, 2000000006.9),
     "a ray of a node is the problem's": ("ratios", "big M", 1001647, 1010000006.46),
     "a node that the solver fails on is split":
         ("ratios", "fixed charges, minimax", 1001682, 10100228.0),
