@@ -21,7 +21,6 @@ from fracopt._run.messages import describe
 from fracopt._run.solution import Driver
 from fracopt._run.start import Start
 from fracopt._run.trace import Step
-from fracopt._tolerances import RTOL
 
 
 class _Unset:
@@ -40,7 +39,7 @@ def solve(
     strategy: str | Strategy = "auto",
     backend: str | Backend | None = None,
     *,
-    rtol: float = RTOL,
+    rtol: float = 1e-7,
     time_limit: float | None = None,
     max_solves: int | None = None,
     delta: float | None = None,

@@ -5,7 +5,7 @@ no change of units alters. "Scaled" means in the units of `scaling.py`, where da
 """
 
 RTOL = 1e-7
-"""The gap between value and bound, as a share of the value, that is optimal by default."""
+"""The relative gap that is optimal by default. The signature of `solve` spells it out."""
 
 # These four are shares of rtol. Only the gap that is left decides a status, so they must add up to
 # no more than 1: the first three for one ratio, and the first and twice the last for minimax.
