@@ -60,10 +60,9 @@ def _in_cones(s: Any, cones: Cones) -> list[Any]:
         rows.append(cp.reshape(unpacking(n) @ s[start : start + size], (n, n), "F") >> 0)
     if cones.exp:
         rows.append(cp.ExpCone(*(s[starts["exp"] + k] for k in range(3))))
-    if cones.power:
-        rows.append(
-            cp.PowCone3D(*(s[starts["power"] + k] for k in range(3)), np.array(cones.power))
-        )
+    # One by one, as CVXPY 1.6 refuses a vector of exponents that has a single entry.
+    for start, exponent in zip(starts["power"].tolist(), cones.power, strict=True):
+        rows.append(cp.PowCone3D(s[start], s[start + 1], s[start + 2], float(exponent)))
     for start, own in zip(starts["general_power"], cones.general_power, strict=True):
         rows.append(cp.PowConeND(s[start : start + len(own)], s[start + len(own)], np.array(own)))
     return rows
