@@ -212,7 +212,7 @@ def test_a_failure_is_quoted_once():
 
 
 def test_a_bound_that_a_later_point_disproves_is_not_kept():
-    """The first answer calls the empty knapsack best. Too long ago for the oracle to remember."""
+    """The first answer calls the empty knapsack best. The oracle never saw the offered point."""
     problem = small_knapsack()
 
     @attrs.frozen

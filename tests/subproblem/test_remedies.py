@@ -100,7 +100,8 @@ def test_noise_does_not_pass_for_a_positive_denominator_in_a_minimax_problem(mon
 
 
 # Each of these stress models needs the remedy that it is named for. The sum of the magnitudes of
-# its rows' entries pins it, so that a change to a generator cannot swap it unnoticed.
+# its rows' entries pins it, or of its numerators' if it has no rows, so that a change to a
+# generator cannot swap it unnoticed.
 NEEDED = {
     "a free variable is bounded by the better points": ("integers", "bands", 1, 38000000042.0),
     "a relaxation that is unbounded": ("integers", "big M, padded", 1125, 100000217.6),
@@ -120,17 +121,17 @@ NEEDED = {
     "a node that the solver fails on is split":
         ("ratios", "fixed charges, minimax", 1001682, 10100228.0),
     "flows are measured without their M": ("integers", "bands", 1000389, 26000000030.0),
-    "a step that gains nothing starts the proof": ("ratios", "zero denominators", 1001245, 0.0),
+    "a step that gains nothing starts the proof": ("ratios", "zero denominators", 1001245, 1.0),
     "a relaxed level proves a bound":
         ("integers", "fixed charges, padded, minimax", 1000836, 300.0),
     "a bad point beside the answer is dropped":
-        ("ratios", "unbounded integers, minimax", 1001103, 0.0),
-    "a convex term in equal steps": ("sums", "sum, convex", 30225, 0.0),
-    "a probe keeps numerators positive too": ("logs", "logs, shares", 30105, 0.0),
-    "no point is rebuilt from its ratios with integers": ("sums", "sum, means", 30137, 0.0),
+        ("ratios", "unbounded integers, minimax", 1001103, 21.3),
+    "a convex term in equal steps": ("sums", "sum, convex", 30225, 144.9557),
+    "a probe keeps numerators positive too": ("logs", "logs, shares", 30105, 14.0),
+    "no point is rebuilt from its ratios with integers": ("sums", "sum, means", 30137, 30.498),
     "a sum with no whole point": ("logs", "logs, integers", 30058, 4.01),
-    "a box that tightening finds empty": ("sums", "sum, big costs", 30159, 0.0),
-    "a last descent before the search ends": ("sums", "sum, rays", 30002, 0.0),
+    "a box that tightening finds empty": ("sums", "sum, big costs", 30159, 3601000021.0),
+    "a last descent before the search ends": ("sums", "sum, rays", 30002, 81.691703532),
 }  # fmt: skip
 
 
@@ -139,7 +140,9 @@ def test_a_stress_model_that_needs_it(remedy):
     kind, family, seed, size = NEEDED[remedy]
     exercise = KINDS[kind].exercise(family, seed)
     result = exercise.solve(max_solves=2000)
-    assert abs(result.problem.region.A).sum() == pytest.approx(size, rel=1e-12)
+    problem = result.problem
+    numerators = problem.c if isinstance(problem, Problem) else problem.C
+    assert (abs(problem.region.A).sum() or abs(numerators).sum()) == pytest.approx(size, rel=1e-12)
     assert result.status != "limit"
     exercise.judge(result)
 
