@@ -15,10 +15,10 @@ from cvxpy.atoms.atom import Atom
 
 from fracopt import ProblemError
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._kinds import AFFINE, kind_of
 from fracopt_cvxpy._terms import as_map, constant_terms, product
 
 _HAS_3D_GRADIENTS = tuple(map(int, cp.__version__.split(".")[:2])) >= (1, 9)
-_POWERS = ("power", "Power", "PowerApprox")  # by CVXPY's version
 _REARRANGING = (
     "Concatenate",
     "Hstack",
@@ -87,19 +87,19 @@ class Columns:
 
 def exponent(node: Any) -> float | None:
     """The exponent, if the node is a power."""
-    return float(value_of(node.p)) if type(node).__name__ in _POWERS else None
+    return float(value_of(node.p)) if kind_of(node) == "power" else None
 
 
 def is_affine_atom(node: Any) -> bool:
     """Whether it is a real affine function of those of its arguments that vary."""
     if not isinstance(node, Atom) or any(arg.is_complex() for arg in node.args):
         return False
-    return exponent(node) in (0, 1) or bool(node.is_atom_affine())
+    return exponent(node) in (0, 1) or (kind_of(node) in AFFINE and bool(node.is_atom_affine()))
 
 
 def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
     """An affine atom of the terms of its arguments, with None for those that are constants."""
-    kind, args = type(node).__name__, node.args
+    kind, args = kind_of(node), node.args
     moving = next(part for part in parts if part is not None)
 
     def all_parts() -> list[Affine]:
@@ -114,6 +114,8 @@ def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
         return constant_terms(np.full(node.size, float(kind != "imag")))
     if kind == "NegExpression":
         return moving.times(-1.0)
+    if kind == "Not":
+        return Affine.total([constant_terms(np.ones(node.size)), moving.times(-1.0)])
     if kind == "Sum" and node.size == 1:
         return moving.summed()
     if kind == "Sum":

@@ -12,6 +12,7 @@ from fracopt import ModelBuilder, NormalForm, UnsupportedError
 from fracopt_cvxpy._affine import Columns
 from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._forms import Forms
+from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._rewriting import Rewriter
 from fracopt_cvxpy._variables import entry_names
 
@@ -35,7 +36,7 @@ class _Rows:
 
     @property
     def sides(self) -> tuple[float, float]:
-        return _SIDES[type(self.constraint).__name__]
+        return _SIDES[kind_of(self.constraint)]
 
 
 class Constraints:
@@ -48,7 +49,7 @@ class Constraints:
         self._rows: list[_Rows] = []
         self.others: list[Any] = []
         for k, constraint in enumerate(given):
-            is_row = type(constraint).__name__ in _SIDES
+            is_row = kind_of(constraint) in _SIDES
             if is_row and (body := rewriter.expression(constraint.expr)).is_real():
                 name = getattr(constraint, "label", None) or f"constraints[{k}]"
                 names = entry_names(name, constraint.shape)

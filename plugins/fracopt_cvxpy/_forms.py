@@ -12,12 +12,13 @@ import numpy as np
 from fracopt import NormalForm, UnsupportedError
 from fracopt_cvxpy._affine import Columns, applied, exponent, is_affine_atom
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._terms import CONSTANT, added_up
 
 _PRODUCTS = ("DivExpression", "MulExpression", "multiply")
 _GREATEST = ("abs", "max", "maximum", "norm_inf")
 _LEAST = ("min", "minimum")
-_NORMS = ("norm1", "Pnorm", "PnormApprox")  # of one entry, each is its absolute value
+_NORMS = ("norm1", "Pnorm")  # of one entry, each is its absolute value
 _LOGS = ("log", "log1p")
 _ONE = NormalForm(constant=1.0)
 
@@ -45,14 +46,14 @@ class Forms:
 
     def whole(self, node: Any) -> list[NormalForm]:
         """Where it is plain, `inv_pos` stays the convex atom that it is."""
-        if type(node).__name__ == "Promote":
+        if kind_of(node) == "Promote":
             return self.whole(node.args[0]) * int(node.size)
         return self._affine(node) if self.is_plain(node) else self.of(node)
 
     def not_convex(self, node: Any) -> list[NormalForm]:
         """For a whole objective or row that CVXPY's rules reject, such as log(N) − log(D)."""
         leaves = list(self._curved_parts(node))
-        if all(type(leaf).__name__ in _LOGS for leaf in leaves):
+        if all(kind_of(leaf) in _LOGS for leaf in leaves):
             self._logs.update(map(id, leaves))
         return self.of(node)
 
@@ -74,7 +75,7 @@ class Forms:
         return self._forms[id(node)][1]
 
     def _read(self, node: Any) -> list[NormalForm]:
-        kind, args = type(node).__name__, node.args
+        kind, args = kind_of(node), node.args
         if node.is_affine() or not self._columns.varies(node):
             return self.whole(node) if kind == "Promote" else self._affine(node)
         if is_affine_atom(node):
@@ -102,7 +103,7 @@ class Forms:
         """Whether it is a maximum, minimum, logarithm or product that cannot stay an atom."""
         if _is_extreme(node) and not self._logs.isdisjoint(map(id, self._curved_parts(node))):
             return True
-        is_known = _is_extreme(node) or type(node).__name__ in (*_LOGS, "Prod")
+        is_known = _is_extreme(node) or kind_of(node) in (*_LOGS, "Prod")
         return is_known and not self.is_plain(node)
 
     def _affine(self, node: Any) -> list[NormalForm]:
@@ -148,14 +149,14 @@ def _each_row(rows: Affine) -> Any:
 
 
 def _is_extreme(node: Any) -> bool:
-    kind = type(node).__name__
+    kind = kind_of(node)
     is_absolute = kind in _NORMS and node.args[0].size == 1 and node.is_atom_convex()
     return (kind in (*_GREATEST, *_LEAST) or is_absolute) and not node.args[0].is_complex()
 
 
 def _combined(node: Any, parts: list[list[NormalForm]]) -> list[NormalForm]:
     """A product, quotient, logarithm, maximum or minimum of the forms of its arguments."""
-    kind = type(node).__name__
+    kind = kind_of(node)
     if kind in _LOGS:
         return [(form + 1 if kind == "log1p" else form).log() for form in parts[0]]
     shapes = [node.shape] * 2 if exponent(node) else [arg.shape for arg in node.args]

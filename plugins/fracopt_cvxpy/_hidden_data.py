@@ -1,7 +1,7 @@
-"""The atoms that keep a set or a function in neither their `args` nor their `get_data()`.
+"""The atoms that keep a set or a function outside their `args`.
 
-Any two of a kind with equal arguments would pass for one atom, both here and in CVXPY's compiler,
-and CVXPY's `copy` loses the data. This is the one place that reaches into such an atom.
+Before CVXPY 1.10 it is not in their `get_data()` either. Any two of a kind with equal arguments
+would then pass for one atom, both here and in CVXPY's compiler, and CVXPY's `copy` loses the data.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import functools
 from typing import Any
 
 from fracopt import UnsupportedError
+from fracopt_cvxpy._kinds import kind_of
 
 HIDDEN_DATA = {"SuppFuncAtom": "_parent", "perspective": "f"}
 """The attribute in which each keeps it."""
@@ -17,17 +18,34 @@ HIDDEN_DATA = {"SuppFuncAtom": "_parent", "perspective": "f"}
 
 def with_visible_data(atom: Any, args: list[Any] | None = None, id_objects: Any = None) -> Any:
     """A copy of the atom, with these arguments, that says what it is made of."""
-    kind = type(atom).__name__
+    kind = kind_of(atom)
     new = object.__new__(type(atom))
     vars(new).update(vars(atom), args=args or atom.args)
     new.get_data = lambda: [id(getattr(atom, HIDDEN_DATA[kind]))]
     new.copy = functools.partial(with_visible_data, new)
     if kind == "perspective":
-        _check_variables(atom.f)
         new.numeric = functools.partial(_perspective, new)
     else:
         new._value_impl = functools.partial(_support, new)
     return new
+
+
+def check_inner_parts(node: Any) -> None:
+    """Refuse what is unknown or misstated in a part that goes to CVXPY's compiler as it is."""
+    kind = kind_of(node)
+    if kind in ("Constant", "Variable"):
+        return
+    if kind == "perspective":
+        _check_variables(node.f)
+        parts = [node.f]
+    elif kind == "SuppFuncAtom":
+        parts = [*node.args, *node._parent.constraints]
+    elif kind == "PartialProblem":
+        parts = [node.args[0].objective.expr, *node.args[0].constraints]
+    else:
+        parts = node.args
+    for part in parts:
+        check_inner_parts(part)
 
 
 def _perspective(atom: Any, values: list[Any]) -> Any:

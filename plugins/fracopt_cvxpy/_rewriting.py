@@ -11,9 +11,11 @@ import numpy as np
 from cvxpy.atoms.atom import Atom
 
 from fracopt_cvxpy._affine import exponent, is_affine_atom, value_of
-from fracopt_cvxpy._hidden_data import HIDDEN_DATA, with_visible_data
+from fracopt_cvxpy._hidden_data import HIDDEN_DATA, check_inner_parts, with_visible_data
+from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._residues import constant_as_typed, without_residues
 from fracopt_cvxpy._roots import as_squares_or_norm
+from fracopt_cvxpy._variables import holding
 
 _ADDING = ("AddExpression", "MulExpression", "Sum")
 _EXACT_EXPONENT = 1e-14  # an exponent this near its fraction, as 0.333… is, stands for it
@@ -39,11 +41,17 @@ class Rewriter:
         if isinstance(node, cp.Constant | cp.Parameter):
             return _with_its_real_part(node)
         if not isinstance(node, Atom):
+            check_inner_parts(node)
             return node
-        kind, args = type(node).__name__, [self.expression(arg) for arg in node.args]
+        if exponent(node) == 0:  # CVXPY calls it a constant, though it has variables
+            return cp.Constant(np.ones(node.shape))
+        kind, args = kind_of(node), [self.expression(arg) for arg in node.args]
+        if kind == "perspective" and node.f.is_affine():
+            return self.expression(_affine_perspective(node))
         if _is_compiled(node):
             args = list(map(without_residues, args))
         if kind in HIDDEN_DATA:
+            check_inner_parts(node)
             return with_visible_data(node, args)
         new = _with_args(node, args) if _is_exact(node) else _with_finer_exponents(node, args[0])
         if not new.variables():
@@ -56,6 +64,15 @@ def _is_compiled(node: Any) -> bool:
     """Whether it may be one of the atoms whose arguments CVXPY's compiler reads."""
     is_curved = node.is_atom_convex() != node.is_atom_concave()
     return is_curved or (node.is_atom_affine() and node.is_real() and not is_affine_atom(node))
+
+
+def _affine_perspective(atom: Any) -> Any:
+    """s·f(x/s) for f(x) = a·x + b is a·x + b·s. CVXPY would only bound it from one side."""
+    variables = atom.f.variables()
+    with holding(variables, [np.zeros(variable.shape) for variable in variables]):
+        constant = value_of(atom.f)
+    scale = cp.reshape(atom.args[0], atom.shape, order="F")
+    return atom.f - constant + cp.multiply(constant, scale)
 
 
 def _with_args(node: Any, args: list[Any]) -> Any:
@@ -83,7 +100,7 @@ def _is_exact(node: Any) -> bool:
 def _with_finer_exponents(node: Any, x: Any) -> Any:
     if exponent(node) is not None:
         return cp.power(x, exponent(node), max_denom=_DENOMINATOR)
-    if type(node).__name__.startswith("Pnorm"):
+    if kind_of(node) == "Pnorm":
         return cp.pnorm(x, node.original_p, node.axis, node.keepdims, max_denom=_DENOMINATOR)
     if not hasattr(node, "axis"):  # before CVXPY 1.9
         return cp.geo_mean(x, node.p, max_denom=_DENOMINATOR)

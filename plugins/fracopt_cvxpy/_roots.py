@@ -11,6 +11,7 @@ from cvxpy.atoms.atom import Atom
 from scipy.linalg.lapack import dpstrf
 
 from fracopt_cvxpy._affine import Columns, dense, entries, exponent, value_of
+from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._variables import real_entries
 
 _SEMIDEFINITE = 1e-8  # of a correlation: what a factor may leave of a matrix that was rounded
@@ -20,7 +21,7 @@ _LARGEST_FACTORED = 3000  # rows; beyond this a matrix is sparse, and its factor
 
 def as_squares_or_norm(node: Any) -> Any:
     """The node itself, unless it is a quadratic form or the root of one."""
-    kind, args = type(node).__name__, node.args
+    kind, args = kind_of(node), node.args
     if exponent(node) == 0.5 and node.variables() and not node.is_complex():
         new = _as_norm(args[0])
     elif kind == "QuadForm" and not args[1].variables():
@@ -33,7 +34,7 @@ def as_squares_or_norm(node: Any) -> Any:
 
 
 def _is_inner_product(node: Any) -> bool:
-    if type(node).__name__ not in ("MulExpression", "multiply") or node.size != 1:
+    if kind_of(node) not in ("MulExpression", "multiply") or node.size != 1:
         return False
     return all(not arg.is_constant() and arg.is_affine() and arg.is_real() for arg in node.args)
 
@@ -59,7 +60,7 @@ def _as_norm(radicand: Any) -> Any:
 
 def _roots(atom: Any, weights: Any) -> Any:
     """A vector whose squares add up to the weighted entries of the atom."""
-    kind, args = type(atom).__name__, atom.args
+    kind, args = kind_of(atom), atom.args
     if not isinstance(atom, Atom) or any(arg.variables() for arg in args[1:]):
         return None
     if exponent(atom) == 2 and args[0].is_real():
@@ -73,8 +74,8 @@ def _factored(x: Any, matrix: Any) -> Any:
     """CVXPY takes a matrix of entries below 1e-10 for zero, and drops small eigenvalues."""
     S = value_of(matrix)
     if not (size := abs(S).max()):
-        return None
-    is_vouched_for = type(matrix).__name__ == "psd_wrap"
+        return cp.Constant(0.0)
+    is_vouched_for = kind_of(matrix) == "psd_wrap"
     if x.size <= _LARGEST_FACTORED:
         real, imag = np.atleast_2d(dense(S.real), dense(S.imag))
         if x.is_complex():  # the same form, over the real and then the imaginary parts of x

@@ -4,6 +4,7 @@
 """
 
 import inspect
+import itertools
 import math
 import re
 
@@ -16,6 +17,7 @@ from cvxpy.atoms.atom import Atom
 from fracopt import DenominatorError, UnsupportedError, solve_model
 from fracopt_cvxpy._affine import Columns
 from fracopt_cvxpy._hidden_data import HIDDEN_DATA
+from fracopt_cvxpy._kinds import name_of
 
 Max, Min = cp.Maximize, cp.Minimize
 x, y, s = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(nonneg=True, name="s")
@@ -233,6 +235,84 @@ def test_a_perspective_of_a_variable_with_bounds_is_refused():
         solve_model(cp.Problem(Min(cp.perspective(cp.square(bounded), s)), [s <= 2]))
 
 
+def test_it_is_refused_inside_an_indicator_too():
+    bounded = cp.Variable(bounds=[1, 3], name="b")
+    goal = Min(y + cp.transforms.indicator([cp.perspective(cp.square(bounded), s) <= y]))
+    with pytest.raises(UnsupportedError, match="b is declared with bounds="):
+        solve_model(cp.Problem(goal, [s <= 2]))
+
+
+@pytest.mark.parametrize(("sense", "best"), [(Min, 5 / 2), (Max, 10 / 3)])
+def test_the_perspective_of_an_affine_function(sense, best):
+    """It is 2·x + 3·s."""
+    goal = sense(cp.perspective(2 * x + 3, s) / (1 + s))
+    assert optimum(goal, x >= 1, x <= 2, s >= 1, s <= 2, x <= s) == near(best)
+
+
+def test_other_atoms_that_are_affine_only_by_their_data():
+    goal = Max((cp.power(y, 0) * x + cp.quad_form(v, np.zeros((2, 2)))) / (1 + x))
+    assert optimum(goal, x >= 0, x <= 3) == near(3 / 4)
+
+
+LOGIC = {
+    "not": (lambda a, b, c: ~a, lambda a, b, c: 1 - a),
+    "and": (lambda a, b, c: a & b, lambda a, b, c: a & b),
+    "or": (lambda a, b, c: a | b, lambda a, b, c: a | b),
+    "xor": (lambda a, b, c: cp.logic.Xor(a, b, c), lambda a, b, c: a ^ b ^ c),
+    "implies": (lambda a, b, c: cp.logic.implies(a, b), lambda a, b, c: int(a <= b)),
+    "iff": (lambda a, b, c: cp.logic.iff(a, b & ~c), lambda a, b, c: int(a == (b > c))),
+}
+
+
+@pytest.mark.skipif(not hasattr(cp, "logic"), reason="this CVXPY has no logic")
+@pytest.mark.parametrize("place", ["false", "true", "numerator", "denominator"])
+@pytest.mark.parametrize("name", LOGIC)
+def test_logic_has_the_optimum_of_its_truth_table(name, place):
+    def ratio(a, b, c, truth):
+        top, bottom = 1 + 3 * a + 2 * b - c, 2 + a + b + c
+        if place == "numerator":
+            return (top - 2 * truth) / bottom
+        return top / (bottom - 1.5 * truth) if place == "denominator" else top / bottom
+
+    in_cvxpy, in_python = LOGIC[name]
+    allowed = {"false": [0], "true": [1]}.get(place, [0, 1])
+    points = [own for own in itertools.product((0, 1), repeat=3) if in_python(*own) in allowed]
+    flags = [cp.Variable(boolean=True) for _ in range(3)]
+    truth = in_cvxpy(*flags)
+    rows = [truth == allowed[0]] if len(allowed) == 1 else []
+    best = max(ratio(*own, in_python(*own)) for own in points)
+    assert optimum(Max(ratio(*flags, truth)), *rows) == near(best)
+
+
+def renamed(node):
+    """As a later CVXPY might have it."""
+    node.__class__ = type("Renamed", (type(node),), {"__module__": type(node).__module__})
+    return node
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda: renamed(cp.abs(x)) <= 1,
+        lambda: renamed(-x) <= 1,
+        lambda: renamed(x <= 1),
+        lambda: renamed(cp.SOC(x, v)),
+        lambda: cp.SOC(renamed(-x), v),
+        lambda: renamed(cp.perspective(cp.square(x), s)) <= 1,
+        lambda: cp.perspective(renamed(cp.square(x)), s) <= 1,
+        lambda: cp.transforms.indicator([renamed(cp.abs(x)) <= 1]) <= 1,
+    ],
+)
+def test_a_class_that_we_do_not_know_is_refused(row):
+    with pytest.raises(UnsupportedError, match="Renamed, a class that fracopt does not know"):
+        solve_model(cp.Problem(Min(cp.square(x)), [row()]))
+
+
+def test_a_subclass_of_a_variable_or_a_parameter_is_read():
+    own, cap = renamed(cp.Variable(nonneg=True)), renamed(cp.Parameter(value=3))
+    assert optimum(Max(own / (1 + own)), own <= cap) == near(3 / 4)
+
+
 def test_no_other_atom_keeps_data_to_itself():
     """If a new CVXPY fails this, two different atoms of that kind may pass for one."""
 
@@ -246,9 +326,9 @@ def test_no_other_atom_keeps_data_to_itself():
         if "__init__" in vars(kind) and kind.get_data is Atom.get_data:
             stored = re.findall(r"self\.(\w+) = (\w+)", inspect.getsource(kind.__init__))
             if any(value in inspect.signature(kind).parameters for _, value in stored):
-                hiding.add(kind.__name__)
-                assert HIDDEN_DATA.get(kind.__name__, stored[0][0]) in dict(stored)
-    assert hiding - harmless == set(HIDDEN_DATA)
+                hiding.add(name_of(kind))
+                assert HIDDEN_DATA.get(name_of(kind), stored[0][0]) in dict(stored)
+    assert hiding - harmless <= set(HIDDEN_DATA)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 from fracopt import ProblemError, UnsupportedError
 from fracopt_cvxpy._convex.cones import ConeProgram, Cones, mixed
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._kinds import name_of
 from fracopt_cvxpy._variables import real_entries
 
 
@@ -48,7 +49,7 @@ def compiled(
     if unset := [parameter for parameter in problem.parameters() if parameter.value is None]:
         raise ProblemError(f"The parameter {unset[0]} has no value.")
     # To state a perspective, CVXPY looks the solver up by its name, and only finds its own.
-    solver = cp.CLARABEL if cp.perspective in problem.atoms() else _Format()
+    solver = cp.CLARABEL if "perspective" in map(name_of, problem.atoms()) else _Format()
     if solver == cp.CLARABEL and problem.is_mixed_integer():
         raise UnsupportedError(
             "A model with cp.perspective may have no integer variable in a nonlinear term. "

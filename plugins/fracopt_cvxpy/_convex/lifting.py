@@ -14,6 +14,7 @@ from fracopt_cvxpy._constraints import Constraints
 from fracopt_cvxpy._convex.compiler import compiled
 from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram, Cones
 from fracopt_cvxpy._entries import Affine
+from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._variables import holding, is_plain, shaped
 
 
@@ -57,7 +58,7 @@ class Lifting:
         return bool(self._variables or self.constraints.others)
 
     def _inside_of_norm(self, atom: Any) -> Affine | None:
-        is_norm = type(atom).__name__ in ("Pnorm", "PnormApprox") and atom.p == 2 and atom.size == 1
+        is_norm = kind_of(atom) == "Pnorm" and atom.p == 2 and atom.size == 1
         if not is_norm or not atom.args[0].is_affine() or not atom.args[0].is_real():
             return None
         own = Columns(self._columns.variables)
