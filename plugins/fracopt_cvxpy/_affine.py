@@ -5,6 +5,7 @@ CVXPY's own compiler takes longer than a small solve.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -119,10 +120,7 @@ def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
     if kind == "Sum" and node.size == 1:
         return moving.summed()
     if kind == "Sum":
-        shape, axes = args[0].shape, np.atleast_1d(node.axis) % args[0].ndim
-        kept = [1 if axis in axes else length for axis, length in enumerate(shape)]
-        places = np.broadcast_to(np.arange(node.size).reshape(kept, order="F"), shape)
-        rows = places.ravel(order="F")[moving.rows]
+        rows = places_in_reduction(args[0].shape, node.axis)[moving.rows]
         return Affine(rows, moving.columns, moving.values, np.zeros(node.size))
     if kind in _REARRANGING:
         ends = np.cumsum([arg.size for arg in args])
@@ -148,6 +146,14 @@ def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
             factor = factor.T if constant else factor
             return product(factor if sp.issparse(factor) else np.atleast_2d(factor), moving)
     return _by_matrices(node, parts)
+
+
+def places_in_reduction(shape: tuple[int, ...], axis: Any) -> Any:
+    """For each entry of an array of this shape, the entry of its sum along `axis` that it is in."""
+    axes = np.atleast_1d(axis) % len(shape)
+    kept = [1 if k in axes else length for k, length in enumerate(shape)]
+    places = np.arange(math.prod(kept)).reshape(kept, order="F")
+    return np.broadcast_to(places, shape).ravel(order="F")
 
 
 def _spread(terms: Affine, arg: Any, shape: tuple[int, ...]) -> Affine:

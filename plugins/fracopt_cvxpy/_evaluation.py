@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
+import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.atom import Atom
 
-from fracopt_cvxpy._variables import holding
+from fracopt_cvxpy._affine import dense
+from fracopt_cvxpy._hidden_data import HIDDEN_DATA, with_visible_data
+from fracopt_cvxpy._kinds import kind_of
+from fracopt_cvxpy._membership import MEMBERSHIP
+from fracopt_cvxpy._rewriting import with_args, with_its_shape
+from fracopt_cvxpy._variables import declared_bounds, holding
 
 _BROKEN = 1e-6  # of 1 plus a constraint's largest side; CVXPY does not give the terms behind those
 
@@ -23,21 +31,60 @@ class Evaluation:
     def flaw(self, x: Any) -> str | None:
         if [np.shape(value) for value in x[2]] != [variable.shape for variable in self.variables]:
             return "it does not have the model's variables"
+        done: dict[int, Any] = {}
         with holding(self.variables, x[2]):
-            for variable in self.variables:
-                if _is_off(variable.project(variable.value) - variable.value, [variable]):
+            for variable, value in zip(self.variables, map(np.asarray, x[2]), strict=True):
+                allowed = _tolerance([value])
+                if not all(np.abs(own).max() <= allowed for own in _errors(variable, value)):
                     return f"{variable} is outside its domain"
             for constraint in self.constraints:
-                if _is_off(constraint.violation(), constraint.args):
+                args = [_evaluable(arg, done) for arg in constraint.args]
+                if not _holds(with_args(constraint, args)):
                     return f"it breaks {constraint}"
         return None
 
     def value_at(self, x: Any) -> float:
         with holding(self.variables, x[2]):
-            return float(np.real(self.goal.value).item())
+            return float(np.real(_evaluable(self.goal, {}).value).item())
 
 
-def _is_off(error: Any, sides: list[Any]) -> bool:
-    return bool(
-        np.abs(error).max() > _BROKEN * (1 + max(np.abs(side.value).max() for side in sides))
-    )
+def _evaluable(node: Any, done: dict[int, Any]) -> Any:
+    """The same expression, without the faults that CVXPY has in computing its value."""
+    if not isinstance(node, Atom):
+        return node
+    if id(node) not in done:
+        args = [_evaluable(arg, done) for arg in node.args]
+        if kind_of(node) in HIDDEN_DATA:
+            done[id(node)] = with_visible_data(node, args)
+        else:
+            done[id(node)] = with_its_shape(with_args(node, args))
+    return done[id(node)]
+
+
+def _errors(variable: Any, value: Any) -> Iterator[Any]:
+    """How far the value is from meeting each attribute. CVXPY can project on only one at once."""
+    for name, setting in variable.attributes.items():
+        if setting is None or setting is False or name == "complex":
+            continue
+        if name == "bounds":
+            yield value - np.clip(value, *declared_bounds(variable))
+        elif name in ("PSD", "NSD"):
+            yield value - np.swapaxes(value, -1, -2).conj()
+            yield np.minimum(np.linalg.eigvalsh(value if name == "PSD" else -value), 0)
+        elif name in ("hermitian", "imag"):
+            yield value - cp.Variable(variable.shape, **{name: setting}).project(value)
+        else:
+            alone = cp.Variable(variable.shape, **{name: setting})
+            for part in (value.real, value.imag):
+                yield part - dense(alone.project(part.copy()))
+
+
+def _holds(constraint: Any) -> bool:
+    sides = [arg.value for arg in constraint.args]
+    if (kind := kind_of(constraint)) in MEMBERSHIP:
+        return MEMBERSHIP[kind](constraint, sides, _tolerance(sides))
+    return not np.abs(constraint.violation()).max() > _tolerance(sides)
+
+
+def _tolerance(sides: list[Any]) -> float:
+    return float(_BROKEN * (1 + max(np.abs(side).max() for side in sides)))

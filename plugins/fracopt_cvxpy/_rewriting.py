@@ -35,7 +35,7 @@ class Rewriter:
     def constraint(self, constraint: Any) -> Any:
         """For one that CVXPY's compiler will read, such as a cone."""
         args = [without_residues(self.expression(arg)) for arg in constraint.args]
-        return _with_args(constraint, args)
+        return with_args(constraint, args)
 
     def _rewritten(self, node: Any) -> Any:
         if isinstance(node, cp.Constant | cp.Parameter):
@@ -53,10 +53,10 @@ class Rewriter:
         if kind in HIDDEN_DATA:
             check_inner_parts(node)
             return with_visible_data(node, args)
-        new = _with_args(node, args) if _is_exact(node) else _with_finer_exponents(node, args[0])
+        new = with_args(node, args) if _is_exact(node) else _with_finer_exponents(node, args[0])
         if not new.variables():
-            return constant_as_typed(new) if kind in _ADDING else new
-        new = as_squares_or_norm(new)
+            return constant_as_typed(new) if kind in _ADDING else with_its_shape(new)
+        new = with_its_shape(as_squares_or_norm(new))
         return new if new.shape == node.shape else cp.reshape(new, node.shape, order="F")
 
 
@@ -75,8 +75,19 @@ def _affine_perspective(atom: Any) -> Any:
     return atom.f - constant + cp.multiply(constant, scale)
 
 
-def _with_args(node: Any, args: list[Any]) -> Any:
+def with_args(node: Any, args: list[Any]) -> Any:
     return node if all(map(operator.is_, args, node.args)) else node.copy(args)
+
+
+def with_its_shape(atom: Any) -> Any:
+    """Some atoms have a value of another shape than they declare, which would broadcast wrongly.
+
+    `upper_tri` is a column with a flat value, and a quadratic form of a column has a 1 × 1 value.
+    """
+    kind = kind_of(atom)
+    is_of_a_matrix = kind in ("upper_tri", "MatrixFrac", "QuadForm") and atom.args[0].ndim > 1
+    is_flattened = kind in ("Pnorm", "norm1", "norm_inf", "sum_largest") and atom.shape == (1, 1)
+    return cp.reshape(atom, atom.shape, order="C") if is_of_a_matrix or is_flattened else atom
 
 
 def _with_its_real_part(constant: Any) -> Any:

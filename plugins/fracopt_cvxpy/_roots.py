@@ -10,7 +10,7 @@ import numpy as np
 from cvxpy.atoms.atom import Atom
 from scipy.linalg.lapack import dpstrf
 
-from fracopt_cvxpy._affine import Columns, dense, entries, exponent, value_of
+from fracopt_cvxpy._affine import Columns, dense, entries, exponent, places_in_reduction, value_of
 from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._variables import real_entries
 
@@ -65,9 +65,14 @@ def _roots(atom: Any, weights: Any) -> Any:
         return None
     if exponent(atom) == 2 and args[0].is_real():
         return cp.multiply(np.sqrt(weights), real_entries(args[0]))
-    if kind == "quad_over_lin" and atom.size == 1 and (divisor := entries(args[1])[0]) > 0:
+    if kind != "quad_over_lin" or (divisor := entries(args[1])[0]) <= 0:
+        return None
+    if atom.size == 1:
         return np.sqrt(weights[0] / divisor) * real_entries(args[0])
-    return None
+    each = weights[places_in_reduction(args[0].shape, atom.axis)]
+    each = np.tile(each, 2 if args[0].is_complex() else 1)
+    used = np.flatnonzero(each)
+    return cp.multiply(np.sqrt(each[used] / divisor), real_entries(args[0])[used])
 
 
 def _factored(x: Any, matrix: Any) -> Any:

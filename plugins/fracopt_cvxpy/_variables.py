@@ -27,9 +27,8 @@ def is_plain(variable: Any) -> bool:
     )
 
 
-def limits(variable: Any) -> list[tuple[float, float, bool]]:
-    """Each column's bounds, and whether it is whole. CVXPY's own solvers let `pos` reach 0 too."""
-    flags = {name: value is True for name, value in variable.attributes.items()}
+def declared_bounds(variable: Any) -> tuple[Any, Any]:
+    """What `bounds=` says, with infinities for what it leaves open."""
     given = variable.attributes["bounds"] or (None, None)
     lower, upper = (
         default
@@ -37,6 +36,13 @@ def limits(variable: Any) -> list[tuple[float, float, bool]]:
         else dense(value_of(side) if isinstance(side, cp.Expression) else side)
         for side, default in zip(given, (-np.inf, np.inf), strict=True)
     )
+    return lower, upper
+
+
+def limits(variable: Any) -> list[tuple[float, float, bool]]:
+    """Each column's bounds, and whether it is whole. CVXPY's own solvers let `pos` reach 0 too."""
+    flags = {name: value is True for name, value in variable.attributes.items()}
+    lower, upper = declared_bounds(variable)
     lower = np.maximum(lower, 0 if flags["nonneg"] or flags["pos"] or flags["boolean"] else -np.inf)
     upper = np.minimum(upper, 0 if flags["nonpos"] or flags["neg"] else np.inf)
     upper = np.minimum(upper, 1 if flags["boolean"] else np.inf)

@@ -51,7 +51,8 @@ def fracopt_translate(
         return list(terms.items()), constant
 
     for name, value in (("numerator", numerator), ("denominator", denominator)):
-        if isinstance(value, mip.LinExpr) and value.sense:
+        # An objective may have a sense too, which is then MIN or MAX.
+        if isinstance(value, mip.LinExpr) and value.sense not in ("", mip.MINIMIZE, mip.MAXIMIZE):
             raise fracopt.ProblemError(f"The {name} must be an expression, not a constraint.")
     builder = fracopt.ModelBuilder(
         lambda v: (v.lb, v.ub, v.var_type != mip.CONTINUOUS), variables, lambda v: v.name

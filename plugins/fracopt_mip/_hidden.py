@@ -15,19 +15,26 @@ _MOST_WORDS = 128  # of CBC's record of a model, in which the lazy constraints a
 def refuse_hidden_constraints(mip: Any, model: Any) -> None:
     if model.lazy_constrs_generator is not None:
         raise UnsupportedError("A lazy constraint generator is not supported.")
-    solver, cbc = model.solver, sys.modules.get("mip.cbc")
-    if cbc and isinstance(solver, cbc.SolverCbc):
+    solver, interface = model.solver, type(model.solver).__module__
+    if interface == "mip.cbc":
+        cbc = sys.modules[interface]
         has_sos = cbc.cbclib.Cbc_numberSOS(solver._model)
         if (place := _place_of_lazy_constraints(mip, cbc)) is not None and _word(cbc, model, place):
             raise UnsupportedError(
                 "The model has lazy constraints, which CBC does not give back. "
                 "Add them with add_constr in place of add_lazy_constr."
             )
-    elif hasattr(solver, "get_int_attr"):  # Gurobi
+    elif interface == "mip.gurobi":
         solver.update()
         has_sos = solver.get_int_attr("NumSOS")
-    else:
+    elif interface in ("mip.highs", "mip.scip"):  # these take neither SOS sets nor lazy rows
         has_sos = False
+    else:
+        raise UnsupportedError(
+            f"The model's solver is a {interface}.{type(solver).__name__}, which fracopt does not "
+            "know, so it may hold constraints that cannot be read. Build the model with "
+            "solver_name=mip.CBC or mip.HIGHS."
+        )
     if has_sos:
         raise UnsupportedError("SOS sets are not supported.")
 

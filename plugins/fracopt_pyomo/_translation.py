@@ -10,6 +10,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import NumericValue, RangedExpression
+from pyomo.dae import ContinuousSet
+from pyomo.network import Port
 
 import fracopt
 from fracopt import NormalForm, ProblemError, UnsupportedError
@@ -17,6 +19,21 @@ from fracopt_pyomo._forms import Forms
 from fracopt_pyomo._loading import Loadable
 
 _READ = (pyo.Block, pyo.Constraint, pyo.Objective)
+_CONSTRAINING_NOTHING = (
+    ContinuousSet,
+    Port,
+    pyo.BooleanVar,
+    pyo.BuildAction,
+    pyo.BuildCheck,
+    pyo.Connector,
+    pyo.Expression,
+    pyo.ExternalFunction,
+    pyo.Param,
+    pyo.RangeSet,
+    pyo.Set,
+    pyo.SetOf,
+    pyo.Var,
+)
 _TRANSFORMATIONS = {  # what makes rows of each kind of component
     "Arc": "network.expand_arcs",
     "Complementarity": "mpec.simple_disjunction",
@@ -49,7 +66,8 @@ class _Reader:
         """The constraints in the order they were added, which has the linear ones first."""
         read = []
         for row in self._model.component_data_objects(pyo.Constraint, active=True):
-            relation = row.expr  # a row that is only a template gets its own expression by this
+            # By this, a template gets its own expression. A row compiled into a matrix has none.
+            relation = getattr(row, "expr", None)
             for side in relation.args[::2] if isinstance(relation, RangedExpression) else ():
                 if not self.forms.of(side).is_constant:
                     raise UnsupportedError(
@@ -78,12 +96,12 @@ class _Reader:
 
 
 def _is_an_unread_constraint(component: Any) -> bool:
-    """As for Pyomo's writers, a component that cannot be deactivated constrains nothing. The
-    exceptions are derivatives and integrals, which become other kinds once they are discretised."""
+    """Any kind that is not known to be read or harmless is one. That includes derivatives and
+    integrals, which become other kinds once they are discretised."""
     if component.ctype is pyo.Suffix:
         return component.local_name == "sosno" and bool(component)  # SOS sets, as AMPL has them
     if not isinstance(component, ActiveComponent):
-        return component.ctype.__name__ in _TRANSFORMATIONS
+        return component.ctype not in _CONSTRAINING_NOTHING
     return component.ctype not in _READ and any(data.active for data in component.values())
 
 

@@ -14,8 +14,9 @@ import pytest
 import scipy.sparse as sp
 from cvxpy.atoms.atom import Atom
 
-from fracopt import DenominatorError, UnsupportedError, solve_model
+from fracopt import DenominatorError, UnsupportedError, solve_model, verify
 from fracopt_cvxpy._affine import Columns
+from fracopt_cvxpy._evaluation import Evaluation
 from fracopt_cvxpy._hidden_data import HIDDEN_DATA
 from fracopt_cvxpy._kinds import name_of
 
@@ -394,3 +395,103 @@ def test_every_affine_atom_has_the_value_that_cvxpy_gives_it():
         value = expression.value
         expected = np.ravel(value.toarray() if sp.issparse(value) else value, order="F")
         assert Columns([X, T]).affine(expression).at(point) == pytest.approx(expected)
+
+
+def verified_optimum(goal, *rows):
+    model = cp.Problem(goal, list(rows))
+    result = solve_model(model)
+    assert verify(model, result).status == "optimal"
+    return result.value
+
+
+def flaw(rows, values):
+    """What `verify` finds wrong with the point that gives these variables these values."""
+    variables, point = zip(*values, strict=True)
+    return Evaluation(None, rows, list(variables)).flaw((0, 1, list(map(np.array, point))))
+
+
+@pytest.mark.parametrize("is_in_a_row", [False, True])
+def test_upper_tri_is_a_column_inside_a_convex_atom(is_in_a_row):
+    X = cp.Variable((3, 3), bounds=[0, 4])
+    miss = cp.sum_squares(cp.upper_tri(X) - np.array([[1.0], [2.0], [5.0]]))  # at least 1
+    top, rows = (y, [miss <= y]) if is_in_a_row else (miss, [])
+    assert verified_optimum(Min((top + 1) / (1 + X[0, 0])), *rows) == near(2 / 5)
+
+
+@pytest.mark.skipif(
+    "axis" not in inspect.signature(cp.sum_squares).parameters, reason="this CVXPY has no axis"
+)
+@pytest.mark.parametrize("keepdims", [False, True])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_roots_of_sums_of_squares_along_an_axis(axis, keepdims):
+    least, X = np.array([[1.0, 2, 3], [4, 5, 7]]), cp.Variable((2, 3))
+    roots = cp.sqrt(2 * cp.sum_squares(X, axis=axis, keepdims=keepdims) + 1)
+    weights = np.arange(1, roots.size + 1)
+    best = weights @ np.sqrt(2 * (least**2).sum(axis=axis) + 1) / 3
+    goal = Min(weights @ cp.vec(roots, order="F") / y)
+    assert optimum(goal, least <= X, y >= 1, y <= 3) == near(best)
+
+
+@pytest.mark.parametrize(
+    ("attribute", "outside"),
+    [("symmetric", [[1, 1], [0, 1]]), ("PSD", [[1, 2], [2, 1]]), ("diag", [[1, 1], [1, 1]])],
+)
+def test_verify_holds_a_variable_to_both_of_its_attributes(attribute, outside):
+    try:
+        X = cp.Variable((2, 2), nonneg=True, name="X", **{attribute: True})
+    except ValueError:
+        pytest.skip("this CVXPY allows one attribute")
+    assert verified_optimum(Max(cp.trace(X) / (1 + X[0, 0])), X <= 2) == near(2)
+    assert flaw([], [(X, outside)]) == "X is outside its domain"
+    assert flaw([], [(X, [[1, -0.5], [-0.5, 1]])]) == "X is outside its domain"
+
+
+@pytest.mark.parametrize(
+    ("attributes", "inside", "outside"),
+    [
+        ({"hermitian": True}, [[1, 1j], [-1j, 1]], [[1, 1j], [1j, 1]]),
+        ({"imag": True}, [[1j, 0], [0, 2j]], [[1, 0], [0, 2j]]),
+        ({"NSD": True}, [[-1, 1], [1, -1]], [[-1, 2], [2, -1]]),
+        ({"boolean": True}, [[1, 0], [0, 1]], [[2, 0], [0, 1]]),
+        ({"integer": True}, [[2, 0], [0, 1]], [[0.5, 0], [0, 1]]),
+        ({"bounds": [1, 2]}, [[2, 1], [1, 1]], [[3, 1], [1, 1]]),
+        ({"sparsity": ([0, 1], [1, 1])}, [[0, 1], [0, 1]], [[1, 1], [0, 1]]),
+    ],
+)
+def test_verify_knows_each_attribute(attributes, inside, outside):
+    X = cp.Variable((2, 2), name="X", **attributes)
+    assert flaw([], [(X, inside)]) is None
+    assert flaw([], [(X, outside)]) == "X is outside its domain"
+
+
+def matrix(*diagonal):
+    turn = np.array([[0.6, 0.8], [-0.8, 0.6]])
+    return cp.symmetric_wrap(cp.Constant(turn @ np.diag(diagonal) @ turn.T))
+
+
+@pytest.mark.parametrize(
+    ("cone", "edge"),
+    [
+        (lambda t: cp.ExpCone(1 + 0 * t, 2 + 0 * t, t), 2 * math.exp(0.5)),
+        (lambda t: cp.PowCone3D(t, 16 + 0 * t, -4 + 0 * t, 0.75), 2 ** (4 / 3)),
+        (lambda t: cp.PowConeND(cp.hstack([t, 2, 4]), 2 + 0 * t, np.ones(3) / 3), 1),
+        (lambda t: cp.RelEntrConeQuad(2 + 0 * t, 1 + 0 * t, t, 3, 3), 2 * math.log(2)),
+        (lambda t: cp.RelEntrConeQuad(2 + 0 * t, 1 + 0 * t, t, 1, 0), 4 / 3),
+        (
+            lambda t: cp.OpRelEntrConeQuad(
+                matrix(2, 1), matrix(1, 3), cp.symmetric_wrap(t * np.eye(2)), 3, 3
+            ),
+            2 * math.log(2),
+        ),
+    ],
+    ids=["exp", "power", "general power", "entropy", "coarse entropy", "operator entropy"],
+)
+def test_verify_finds_the_edge_of_each_cone(cone, edge):
+    assert flaw([cone(x)], [(x, edge)]) is None
+    assert flaw([cone(x)], [(x, edge - 1e-4)]).startswith("it breaks")
+
+
+def test_verify_takes_an_optimum_in_a_relative_entropy_cone():
+    a, b, c = (cp.Variable(bounds=[low, 3]) for low in (0.3, 0, 0))
+    rows = a <= 2, cp.RelEntrConeQuad(a, b, c, 3, 3)
+    assert verified_optimum(Min((b + c + 1) / (1 + a)), *rows) == near(1)

@@ -135,3 +135,21 @@ def test_mip_s_objective_keeps_its_small_coefficients():
     x, y = model.add_var(ub=4), model.add_var(lb=1, ub=4)
     model.objective = mip.maximize(3e-16 * x + 1e-16)
     assert solve_model(model, denominator=1e-16 * y).value == pytest.approx(13)
+
+
+@pytest.mark.parametrize("solver", ["CBC", "SCIP"])
+def test_python_mip_s_own_objective_may_be_the_numerator(solver):
+    if not hasattr(mip, solver):
+        pytest.skip(f"this python-mip has no interface to {solver}")
+    model = mip.Model(sense=mip.MAXIMIZE, solver_name=solver)
+    x, y = model.add_var(ub=4), model.add_var(lb=1, ub=4)
+    model.objective = 3 * x + y
+    assert solve_model(model, model.objective, x + y + 1).value == pytest.approx(13 / 6)
+
+
+def test_a_solver_of_python_mip_that_we_do_not_know_is_refused():
+    model = mip.Model(solver_name="CBC")
+    model.add_var(ub=1)
+    model.solver.__class__ = type("Newer", (type(model.solver),), {})
+    with pytest.raises(UnsupportedError, match="Newer, which fracopt does not know"):
+        solve_model(model)

@@ -2,6 +2,7 @@ import pyomo.core.base
 import pyomo.environ as pyo
 import pytest
 from pyomo import dae, gdp, network
+from pyomo.repn.beta.matrix import compile_block_linear_constraints
 
 import fracopt_pyomo
 from fracopt import NormalForm, ProblemError, SumProblem, UnsupportedError, solve_model
@@ -340,4 +341,24 @@ def test_a_model_with_nothing_to_choose_and_a_constant_that_is_no_number_are_nam
     model.x.fix(1)
     model.y.fix(2)
     with pytest.raises(ProblemError, match="no variables that are not fixed"):
+        solve_model(model)
+
+
+def test_rows_that_were_compiled_into_a_matrix():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 9)), pyo.Var(bounds=(0, 9))
+    model.band = pyo.Constraint(expr=(1, model.x + 1, 3))
+    model.tie = pyo.Constraint(expr=2 * model.y == model.x)
+    model.goal = pyo.Objective(expr=model.x / (1 + model.y), sense=pyo.maximize)
+    compile_block_linear_constraints(model, "A")
+    assert solve_model(model).value == pytest.approx(1)
+
+
+def test_a_kind_of_component_that_we_do_not_know_is_refused():
+    class Rate(pyo.Var):
+        """As a derivative would be under another name."""
+
+    model, *_ = plan_in_pyomo()
+    model.rate = pyo.Var(ctype=Rate)
+    with pytest.raises(UnsupportedError, match="The Rate rate is not supported"):
         solve_model(model)
