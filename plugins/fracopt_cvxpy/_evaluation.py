@@ -71,6 +71,10 @@ def _errors(variable: Any, value: Any) -> Iterator[Any]:
         elif name in ("PSD", "NSD"):
             yield value - np.swapaxes(value, -1, -2).conj()
             yield np.minimum(np.linalg.eigvalsh(value if name == "PSD" else -value), 0)
+        elif name == "sparsity":
+            outside = value.copy()
+            outside[variable.sparse_idx] = 0
+            yield outside
         elif name in ("hermitian", "imag"):
             yield value - cp.Variable(variable.shape, **{name: setting}).project(value)
         else:

@@ -350,14 +350,6 @@ def test_without_it_such_a_constraint_is_refused():
         solve_model(cp.Problem(Min(cp.abs(x)), [cp.square(4 - x) / x <= 1]))
 
 
-def test_a_sign_that_is_only_assumed_is_said():
-    """At z = (1, 0, 0.5) the ratio is −15."""
-    z = cp.Variable(3, bounds=[0, 1])
-    model = cp.Problem(Min((1 + cp.sum_squares(z - 0.5)) / (1 - 1.1 * cp.square(z[0] - z[1]))))
-    assert "assumes that the concave denominator of the objective" in solve_model(model).message
-    assert solve_model(model, denominator_sign="positive").message == "The optimal ratio is 1."
-
-
 def test_a_rayleigh_quotient_over_a_ball_is_refused():
     random, z = np.random.default_rng(0), cp.Variable(4)
     A, B = (M @ M.T for M in random.normal(size=(2, 4, 4)))

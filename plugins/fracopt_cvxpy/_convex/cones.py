@@ -133,8 +133,8 @@ class ConeProgram:
             nonneg=Affine.stacked([self.nonneg, nonneg]),
         )
 
-    def with_column(self) -> ConeProgram:
-        return attrs.evolve(self, whole=np.append(self.whole, False))
+    def with_column(self, count: int = 1) -> ConeProgram:
+        return attrs.evolve(self, whole=np.append(self.whole, np.zeros(count, dtype=bool)))
 
     def relaxed(self) -> ConeProgram:
         return attrs.evolve(self, whole=np.zeros_like(self.whole))

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 import fracopt
 from fracopt import BackendError, Outcome, Solution, Status, UnsupportedError
 from fracopt_cvxpy._convex.charnes_cooper import charnes_cooper
@@ -69,8 +67,6 @@ class ConvexDriver:
         search = self._search = self._prepare()
         ratios = search.checker.ratios
         relaxed = self._relax(search) if search.program.whole.any() else None
-        if self._signs.assumed:
-            _look_for_negative_denominators(search)
         if self._method == _CONIC:
             optimise(search, "rewrite")
         elif self._method in _PARAMETRIC:
@@ -105,15 +101,7 @@ class ConvexDriver:
         signs.add_ratio_constraints()
         sides = signs.of_objective(stated(problem.linear)[1])
         ratios, program = Ratios.of(problem.linear, sides, problem.lifting), signs.program
-        checker = Checker(
-            problem.lifting,
-            ratios,
-            signs.zero,
-            signs.nonneg,
-            program.whole,
-            signs.assumed,
-            self._context.rtol,
-        )
+        checker = Checker(problem.lifting, ratios, signs.zero, signs.nonneg, self._context.rtol)
         units = units_from_data(program, ratios.rows)
         return ConeSearch(self._context, checker, program, units, problem.solver)
 
@@ -149,9 +137,7 @@ class ConvexDriver:
         search, (value, bound) = self._search, self.bounds()
         if search is None or search.incumbent is None:
             is_empty = search is not None and search.finished
-            return Solution(
-                Status.INFEASIBLE if is_empty else Status.LIMIT, bound, note=self._signs.note
-            )
+            return Solution(Status.INFEASIBLE if is_empty else Status.LIMIT, bound)
         point, ratios, lifting = search.incumbent, search.checker.ratios, self._problem.lifting
         status = _status(point) if search.finished else Status.LIMIT
         if status is Status.LIMIT:  # a limit along a ray is no point's value
@@ -161,18 +147,7 @@ class ConvexDriver:
         top, bottom = (float(tops[0]), float(bottoms[0])) if len(ratios) == 1 else (tops, bottoms)
         ray = None if point.ray is None or status is Status.LIMIT else lifting.direction(point.ray)
         x = top, bottom, lifting.values(point.x)
-        return Solution(status, bound, value, x, top, bottom, ray, note=self._signs.note)
-
-
-def _look_for_negative_denominators(search: ConeSearch) -> None:
-    """A concave one is least at some corner. These are the likeliest; the checker raises."""
-    ratios = search.checker.ratios
-    columns = np.flatnonzero(search.checker.lifting.curvatures == 0)
-    total = Affine.picking(columns).times(1 / search.units[columns]).summed()
-    numerators = ratios.parametric(np.clip(0, ratios.least, ratios.most))
-    for rows in (total, total.times(-1.0), numerators):
-        answer = search.minimise_worst(rows, purpose="sign")
-        search.record("sign", answer, search.offer(answer.point))
+        return Solution(status, bound, value, x, top, bottom, ray)
 
 
 def _status(point: ConePoint) -> Status:

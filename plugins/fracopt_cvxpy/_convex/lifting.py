@@ -30,7 +30,7 @@ class Lifting:
     ) -> None:
         self.constraints, self.source = constraints, source
         self._columns, self._builder = columns, builder
-        self.n = len(builder.kept)
+        self.variables, self.n = columns.variables, len(builder.kept)
         self._places = np.zeros(columns.size, dtype=int)
         self._places[builder.kept] = range(self.n)
         self.curvatures, self.signs = np.zeros(self.n), np.zeros(self.n)
@@ -65,7 +65,7 @@ class Lifting:
         inner = own.affine(atom.args[0])
         if own.atoms:  # the real part of something complex
             return None
-        return attrs.evolve(inner, columns=self._places[inner.columns])
+        return self.in_columns(inner)
 
     def curvature(self, rows: Affine) -> Any:
         """For each row, 1 if it is convex, −1 if concave, 0 if affine, and else NaN."""
@@ -119,11 +119,36 @@ class Lifting:
         if self._atoms:
             with self._at(x):
                 for atom, places in self._atoms:
-                    try:
-                        x[places] = dense(np.real(atom.value)).ravel(order="F")
-                    except (ArithmeticError, AssertionError, ValueError):  # outside its domain
-                        x[places] = np.nan
+                    x[places] = self.value(atom)
         return x
+
+    @staticmethod
+    def value(atom: Any) -> Any:
+        """Its entries at the values that its variables hold."""
+        try:
+            return dense(np.real(atom.value)).ravel(order="F")
+        except (ArithmeticError, AssertionError, ValueError):  # outside its domain
+            return np.nan
+
+    def atoms_in(self, rows: Affine) -> list[tuple[Any, Any]]:
+        """The atoms that the rows use, each with its columns."""
+        atoms = [(atom, self._places[own]) for atom, own in self._columns.atoms]
+        return [(atom, places) for atom, places in atoms if np.isin(places, rows.columns).any()]
+
+    def columns_of(self, atoms: list[Any]) -> Any:
+        """The columns of the variables in these atoms."""
+        used = [self._columns.places[v.id] for atom in atoms for v in atom.variables()]
+        return np.unique(self._places[np.concatenate(used)])
+
+    def in_columns(self, rows: Affine) -> Affine:
+        """Rows over the entries of `variables`, as rows over the columns here."""
+        return attrs.evolve(rows, columns=self._places[rows.columns])
+
+    def holding_all(self, x: Any) -> contextlib.AbstractContextManager[None]:
+        """Gives each variable that an atom has its value in x."""
+        places = self._columns.places
+        values = (shaped(v, x[self._places[places[v.id]]]) for v in self.variables)
+        return holding(self.variables, values)
 
     def values(self, x: Any) -> list[Any]:
         """The value of each of the user's variables."""

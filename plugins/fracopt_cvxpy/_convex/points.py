@@ -7,7 +7,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt import DenominatorError
 from fracopt_cvxpy._convex import tolerances
 from fracopt_cvxpy._convex.cones import ConeProgram
 from fracopt_cvxpy._convex.lifting import Lifting
@@ -31,15 +30,12 @@ class ConePoint:
 
 @attrs.frozen(eq=False)
 class Checker:
-    """`zero` and `nonneg` are the user's rows. No solve can show that a concave denominator is
-    positive, so those that are `assumed` to be are looked at here; each comes with its name."""
+    """`zero` and `nonneg` are the user's rows."""
 
     lifting: Lifting
     ratios: Ratios
     zero: Affine
     nonneg: Affine
-    whole: Any
-    assumed: list[tuple[Affine, str]]
     rtol: float
 
     def point(self, iterate: Any, program: ConeProgram, units: Any) -> ConePoint | None:
@@ -70,12 +66,6 @@ class Checker:
         )
         if excess > tolerances.IN_ROW:
             return None
-        for bottom, name in self.assumed:
-            if is_negative(bottom, x, units) and not (x[self.whole] % 1).any():
-                raise DenominatorError(
-                    f"The denominator of {name} must be positive, but can be {bottom.at(x)[0]:g}.",
-                    negative=self.lifting.values(x),
-                )
         bottoms = self.ratios.bottoms.at(x)
         if (bottoms <= 0).any():
             return None

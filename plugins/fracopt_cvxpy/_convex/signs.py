@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fracopt import DenominatorError, Outcome, RatioConstraint, SolveContext, UnsupportedError
+from fracopt_cvxpy._convex.concave_sign import ConcaveSign
 from fracopt_cvxpy._convex.cones import NO_ROWS, ConeProgram
 from fracopt_cvxpy._convex.lifting import Lifting
 from fracopt_cvxpy._convex.points import is_negative
@@ -18,8 +19,7 @@ from fracopt_cvxpy._rounding import difference
 
 
 class Signs:
-    """Grows the user's rows, `zero` and `nonneg`. `assumed` has the concave denominators that are
-    taken to be positive, since finding the least of one is not a convex problem."""
+    """Grows the user's rows, `zero` and `nonneg`."""
 
     def __init__(self, context: SolveContext, problem: ConvexProblem) -> None:
         self._context, self._problem = context, problem
@@ -27,23 +27,10 @@ class Signs:
         region, names = problem.linear.region, problem.linear.row_names
         self.zero, self.nonneg = self._lifting.user_rows(region, names)
         self._cones: ConeProgram = self._lifting.program(region.integrality)
-        self.assumed: list[tuple[Affine, str]] = []
 
     @property
     def program(self) -> ConeProgram:
         return self._cones.with_rows(self.zero, self.nonneg)
-
-    @property
-    def note(self) -> str:
-        """What the result's message must say of the signs that were only assumed."""
-        if not self.assumed:
-            return ""
-        names = ", ".join(dict.fromkeys(name for _, name in self.assumed))
-        return (
-            f"This assumes that the concave denominator of {names} is positive at every feasible "
-            "point, which was checked only at the points visited. To count only the points "
-            'where it is positive, pass denominator_sign="positive".'
-        )
 
     def add_ratio_constraints(self) -> None:
         """One whose denominator takes both signs is tried again once the others are rows.
@@ -116,10 +103,7 @@ class Signs:
             if bottom.times(float(side)).least(lower, upper)[0] >= 0:
                 return side
         if curvature < 0:
-            if self._problem.denominator_sign == "positive":
-                return self._given_side(bottom, name, "positive")
-            self.assumed.append((bottom, name))
-            return 1
+            return self._side_of_concave(bottom, name, program)
         witnesses = {}
         for own in [program.relaxed(), program][: 1 + program.whole.any()]:
             for side in (1,) if curvature else (1, -1):
@@ -132,6 +116,26 @@ class Signs:
             f"The denominator of {name} must be positive, but can be {least:g}.",
             positive=values.get(-1),
             negative=values[1],
+        )
+
+    def _side_of_concave(self, bottom: Affine, name: str, program: ConeProgram) -> int:
+        sign = ConcaveSign(self._context, self._lifting, bottom, program)
+        if sign.is_never_negative():
+            return 1
+        if sign.is_never_positive():
+            return -1
+        self._context.time_left()
+        witnesses = sign.witnesses()
+        if -1 in witnesses:
+            fault = f"must be positive, but can be {bottom.at(witnesses[-1])[0]:g}"
+        else:
+            fault = "is concave, and could not be proven positive at every feasible point"
+        values = {side: self._lifting.values(x) for side, x in witnesses.items()}
+        raise DenominatorError(
+            f"The denominator of {name} {fault}. To count only the points where it is positive, "
+            'pass denominator_sign="positive".',
+            positive=values.get(1),
+            negative=values.get(-1),
         )
 
     def _below_zero(self, bottom: Affine, program: ConeProgram) -> Any:
