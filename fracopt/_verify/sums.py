@@ -26,7 +26,8 @@ from fracopt._verify.claims import check_claims
 from fracopt._verify.comparison import compare
 
 _MOST_NUMBERS = 2**23  # held at once to list a box's points
-_LEAST_SECONDS, _TIMES_THE_SOLVE, _MOST_SECONDS = 1.0, 30, 60.0
+# The least time lets a challenger start a process, and answer twice.
+_LEAST_SECONDS, _TIMES_THE_SOLVE, _MOST_SECONDS = 5.0, 30, 60.0
 
 Sum = SumProblem | LogRatioProblem
 
@@ -44,21 +45,54 @@ def independent_confirmation(problem: Sum, result: Result, seconds: float) -> st
     size = 0.0 if result.x is None else problem.size_at(result.x)
     level = bound - GLOBAL_SOLVER_ERROR * (abs(bound) or size) if bound < math.inf else bound
     seconds = min(seconds, _MOST_SECONDS, _LEAST_SECONDS + _TIMES_THE_SOLVE * result.seconds)
-    opinion = None
     limits = Limits(time_limit=seconds)
     with contextlib.suppress(Stop), SolveContext(limits, tightens=False) as context:
         least = _to_minimise(context, problem)
-        opinion = _by_listing(least) or registry().manager.hook.fracopt_challenge(
-            problem=least, level=level, time_limit=context.time_left()
-        )
-    if opinion is None:
-        return None
-    source, answer = opinion
-    if answer.x is not None and (found := _as_result(problem, result, answer.x)) is not None:
+        opinion = _by_listing(least) or _challenge(least, level, context.time_left())
+        if opinion is None:
+            return None
+        source, answer = opinion
+        if answer.x is not None:
+            is_feasible = _compare_point(problem, result, opinion)
+            return source if is_feasible and answer.outcome is Outcome.SOLVED else None
+        if answer.outcome is not Outcome.INFEASIBLE:
+            return None
+        if result.x is None or _finds_a_known_point(problem, result, least, context.time_left()):
+            return source
+    return None
+
+
+def _challenge(least: Sum, level: float, seconds: float) -> Opinion | None:
+    reply = registry().manager.hook.fracopt_challenge(
+        problem=least, level=level, time_limit=seconds
+    )
+    return None if reply is None else Opinion(*reply)
+
+
+def _compare_point(problem: Sum, result: Result, opinion: Opinion) -> bool:
+    """Whether the opinion's point counts. Raises if it beats the result's bound."""
+    found = _as_result(problem, result, opinion.answer.x, FEASIBLE)
+    if found is not None:
         status = Status.INFEASIBLE if result.status == Status.INFEASIBLE else Status.OPTIMAL
-        compare(problem, attrs.evolve(result, status=status), found, f"A challenge by {source}")
-        return str(source) if answer.outcome is Outcome.SOLVED else None
-    return str(source) if answer.outcome is Outcome.INFEASIBLE and answer.x is None else None
+        claim = attrs.evolve(result, status=status)
+        compare(problem, claim, found, f"A challenge by {opinion.source}")
+    return found is not None
+
+
+def _finds_a_known_point(problem: Sum, result: Result, least: Sum, seconds: float) -> bool:
+    """Whether the challenger finds a point when the level is just above the result's own point.
+
+    One that does not would have missed a better point too, so its "there is none" says nothing.
+    """
+    direction = direction_of(problem.sense)
+    known = direction * problem.value_at(result.x)
+    margin = GLOBAL_SOLVER_ERROR * max(abs(known), problem.size_at(result.x)) or GLOBAL_SOLVER_ERROR
+    opinion = _challenge(least, known + margin, seconds)
+    if opinion is None or opinion.answer.x is None:
+        return False
+    _compare_point(problem, result, opinion)
+    found = _as_result(problem, result, opinion.answer.x, GLOBAL_SOLVER_ERROR)
+    return found is not None and direction * found.value <= known + 2 * margin
 
 
 def _to_minimise(context: SolveContext, problem: Sum) -> Sum:
@@ -69,13 +103,13 @@ def _to_minimise(context: SolveContext, problem: Sum) -> Sum:
     return attrs.evolve(problem, weights=direction_of(problem.sense) * weights, **changes)
 
 
-def _as_result(problem: Sum, like: Result, offered: Any) -> Result | None:
-    """With this point, if it counts."""
+def _as_result(problem: Sum, like: Result, offered: Any, tolerance: float) -> Result | None:
+    """With this point, if it counts and breaks no row by more than the tolerance."""
     region = problem.region
     x = np.where(region.integrality, np.round(offered), offered).clip(region.lower, region.upper)
     found = attrs.evolve(like, status=Status.OPTIMAL, x=x, value=problem.value_at(x), ray=None)
     try:
-        return found if check_claims(problem, found)[1] <= FEASIBLE else None
+        return found if check_claims(problem, found)[1] <= tolerance else None
     except VerificationError:
         return None
 

@@ -53,4 +53,5 @@ def fracopt_challenge(
         return None
     from fracopt_scip._challenge import point_below
 
-    return "SCIP's global solver", point_below(problem, level, time_limit)
+    answer = point_below(problem, level, time_limit)
+    return None if answer is None else ("SCIP's global solver", answer)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
@@ -9,35 +10,61 @@ import numpy as np
 from pyscipopt import log, quicksum
 
 import fracopt
-from fracopt import Answer
-from fracopt_scip._integer import forms, loaded
+from fracopt import Answer, Subproblem
+from fracopt_scip._integer import LONGEST, forms, loaded
+from fracopt_scip._scaling import ScaledSum
+
+_LEAST_UNIT = 1e-4  # of the objective, against its largest weight, for a level near zero
 
 
-def point_below(problem: Any, level: float, seconds: float) -> Answer:
-    model, x = loaded(problem.region)
-    tops, bottoms = forms(problem.C, x), forms(problem.D, x)
+def point_below(problem: Any, level: float, seconds: float) -> Answer | None:
+    """None if SCIP fails. It runs in a child process, as it may print or crash."""
+    oracle = fracopt.IsolatedOracle(functools.partial(_search, level), problem)
+    try:
+        return oracle.solve(fracopt.WeightedSum(1, 0, time_limit=seconds))
+    except RuntimeError:
+        return None
 
-    def variable_for(expression: Any, least: float | None) -> Any:
-        model.addCons((variable := model.addVar(lb=least)) == expression)
-        return variable
 
-    terms, is_log = [], isinstance(problem, fracopt.LogRatioProblem)
-    # SCIP's tolerances are absolute, so each ratio is stated with a denominator near 1.
-    units = np.maximum(abs(problem.D).max(axis=1).toarray().ravel(), abs(problem.beta))
-    for i, unit in enumerate(np.where(units, units, 1.0).tolist()):
-        top = variable_for((tops[i] + problem.alpha[i]) / unit, 0.0 if is_log else None)
-        bottom = variable_for((bottoms[i] + problem.beta[i]) / unit, 0.0)
-        terms.append(term := model.addVar(lb=None))
-        if is_log:
-            model.addCons(term >= problem.weights[i] * (log(top) - log(bottom)))
-        else:
-            model.addCons(term * bottom == top)
-    model.setObjective(quicksum(terms))
+def _search(level: float, problem: Any, request: Subproblem) -> Answer:
+    scaled = ScaledSum.of(problem)
+    model, y = loaded(scaled.region)
+    is_log = isinstance(problem, fracopt.LogRatioProblem)
+    terms = _terms(model, y, scaled, is_log)
+    factors = scaled.numerators.sizes / scaled.denominators.sizes
+    if is_log:
+        weights, level = problem.weights, level - problem.weights @ np.log(factors)
+    else:
+        weights = factors
+    largest = np.abs(weights).max() or 1.0
+    unit = np.clip(abs(level), _LEAST_UNIT * largest, largest)
+    weighted = zip((weights / unit).tolist(), terms, strict=True)
+    model.setObjective(quicksum(weight * term for weight, term in weighted))
     if level < math.inf:
-        model.setObjlimit(level)
+        model.setObjlimit(level / unit)
+    seconds = min(request.time_limit, LONGEST)
     model.setParams({"limits/time": seconds, "limits/gap": 1e-6, "numerics/feastol": 1e-7})
-    if fracopt.run_interruptibly(model.optimizeNogil, model.interruptSolve):
-        raise KeyboardInterrupt
-    if model.getStatus() == "infeasible":
+    model.optimize()
+    if model.getStatus() == "infeasible" and scaled.is_well_scaled:
         return Answer.infeasible()
-    return Answer.stopped([model.getBestSol()[v] for v in x] if model.getNSols() else None)
+    if not model.getNSols():
+        return Answer.stopped()
+    return Answer.stopped(scaled.units * [model.getBestSol()[variable] for variable in y])
+
+
+def _terms(model: Any, y: list[Any], scaled: ScaledSum, is_log: bool) -> list[Any]:
+    """A variable for each scaled ratio, or for its logarithm."""
+
+    def variables_for(rows: Any, least: float | None) -> list[Any]:
+        variables = [model.addVar(lb=least) for _ in rows.constants]
+        parts = zip(variables, forms(rows.A, y), rows.constants.tolist(), strict=True)
+        for variable, form, constant in parts:
+            model.addCons(variable == form + constant)
+        return variables
+
+    tops = variables_for(scaled.numerators, 0.0 if is_log else None)
+    bottoms = variables_for(scaled.denominators, 0.0)
+    terms = [model.addVar(lb=None) for _ in tops]
+    for term, top, bottom in zip(terms, tops, bottoms, strict=True):
+        model.addCons(term == log(top) - log(bottom) if is_log else term * bottom == top)
+    return terms

@@ -13,7 +13,7 @@ import fracopt
 from fracopt import Answer, Problem, Region, SolverOptions, Subproblem
 from fracopt_scip._parameters import new_model
 
-_LONGEST = 1e20  # seconds
+LONGEST = 1e20  # seconds
 _MOST_POINTS = 10
 # In trouble, SCIP asks its LP solver for a thousandth of a tolerance. Below 1e-10 that prints a
 # warning which no option silences, so tighter solves run in a child process.
@@ -94,7 +94,7 @@ def _total(coefficients: list[float], variables: list[Any]) -> Any:
 def _settings(subproblem: Subproblem) -> dict[str, Any]:
     careful = subproblem.careful
     return {
-        "limits/time": min(subproblem.time_limit, _LONGEST),
+        "limits/time": min(subproblem.time_limit, LONGEST),
         "limits/gap": 0.0,
         "limits/absgap": subproblem.gap,
         "numerics/feastol": 1e-9 if careful else 1e-6,
