@@ -26,6 +26,7 @@ from fracopt._minimax.search import MinimaxSearch
 from fracopt._modelling.api import solve_model
 from fracopt._modelling.builder import ModelBuilder, Translation
 from fracopt._modelling.normal_form import NormalForm
+from fracopt._objectives.sums.search import SumSearch
 from fracopt._plugins.choice import strategies
 from fracopt._plugins.hooks import hookimpl
 from fracopt._plugins.protocols import (
@@ -159,6 +160,7 @@ __all__ = [
     "Strategy",
     "Subproblem",
     "SumProblem",
+    "SumSearch",
     "Translation",
     "UnsupportedError",
     "Verification",

@@ -5,11 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from fracopt._minimax.driver import MinimaxDriver
+from fracopt._objectives.sums.driver import SumDriver
 from fracopt._plugins.hooks import hookimpl
 from fracopt._problems.base import RatioProblem
+from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.minimax import MinimaxProblem
+from fracopt._problems.sum import SumProblem
 from fracopt._problems.wrapping import Capped, Transformed
 from fracopt._ratio.driver import RatioDriver
+from fracopt._reductions import with_reductions
+from fracopt._run.unread import Unread, UnreadDriver
 from fracopt._wrapping.capped import CappedDriver
 from fracopt._wrapping.transformed import TransformedDriver
 
@@ -17,8 +22,11 @@ from fracopt._wrapping.transformed import TransformedDriver
 @hookimpl
 def fracopt_drivers() -> dict[type, Any]:
     return {
-        RatioProblem: RatioDriver,
-        MinimaxProblem: MinimaxDriver,
+        RatioProblem: with_reductions(RatioDriver),
+        MinimaxProblem: with_reductions(MinimaxDriver),
+        SumProblem: with_reductions(SumDriver),
+        LogRatioProblem: with_reductions(SumDriver),
+        Unread: UnreadDriver,
         Transformed: TransformedDriver,
         Capped: CappedDriver,
     }

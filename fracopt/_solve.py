@@ -10,7 +10,7 @@ import attrs
 
 from fracopt._display.progress import watch
 from fracopt._errors import ProblemError, UnsupportedError
-from fracopt._plugins.choice import Auto, named, options_of, solver_of, with_options
+from fracopt._plugins.choice import Auto, named, solver_of, with_options
 from fracopt._plugins.protocols import Backend, Strategy
 from fracopt._problems.kind import objective_name
 from fracopt._result import Result
@@ -21,17 +21,9 @@ from fracopt._run.messages import describe
 from fracopt._run.solution import Driver
 from fracopt._run.start import Start
 from fracopt._run.trace import Step
-
-
-class _Unset:
-    """A default that is not None, as a strategy's option of the same name may be given None."""
-
-    def __repr__(self) -> str:
-        return "None"
-
+from fracopt._tolerances import RTOL
 
 _NEARLY = 0.9  # of the time limit; a solver may stop a little early
-_UNSET: Any = _Unset()
 
 
 def solve(
@@ -39,14 +31,14 @@ def solve(
     strategy: str | Strategy = "auto",
     backend: str | Backend | None = None,
     *,
-    rtol: float = 1e-7,
+    rtol: float = RTOL,
     time_limit: float | None = None,
     max_solves: int | None = None,
     delta: float | None = None,
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
-    backend_options: Mapping[str, Any] | None = _UNSET,
-    start: Result | None = _UNSET,
+    backend_options: Mapping[str, Any] | None = None,
+    start: Result | None = None,
     **strategy_options: Any,
 ) -> Result:
     """Minimise or maximise the problem's ratio N(x)/D(x), and prove the answer with a bound.
@@ -85,19 +77,42 @@ def solve(
         >>> result.success, result.value, result.x.tolist()
         (True, 11.0, [2.0, 2.0])
     """
-    limits = Limits.checked(rtol, time_limit, max_solves, delta, callback)
+    context = context_for(
+        strategy,
+        backend,
+        rtol=rtol,
+        time_limit=time_limit,
+        max_solves=max_solves,
+        delta=delta,
+        callback=callback,
+        progress=progress,
+        backend_options=backend_options,
+        start=start,
+        **strategy_options,
+    )
+    with context:
+        return solve_in(context, problem)
+
+
+def context_for(
+    strategy: str | Strategy = "auto",
+    backend: str | Backend | None = None,
+    *,
+    progress: bool = False,
+    backend_options: Any = None,
+    start: Any = None,
+    **options: Any,
+) -> SolveContext:
+    """The context that the options of `solve` describe. Its clock is running."""
+    limits = Limits.checked(**{word: options[word] for word in options.keys() & _LIMITS})
+    strategy_options = {word: value for word, value in options.items() if word not in _LIMITS}
     method = named("strategy", strategy)
-    shared: dict[str, Any] = {"backend_options": backend_options, "start": start}
-    shared = {word: value for word, value in shared.items() if value is not _UNSET}
-    for word in shared.keys() & options_of(method) if shared else ():
-        strategy_options[word] = shared.pop(word)
-    backend_options, start = shared.get("backend_options"), shared.get("start")
     if not isinstance(backend_options, Mapping | None):
         raise ProblemError(f"backend_options must be a dict, not {backend_options!r}.")
     if not isinstance(start, Result | None):
         raise ProblemError(f"start must be the result of a solve, not {type(start).__name__}.")
     method = with_options(method, strategy_options, _OWN_OPTIONS)
-    context = SolveContext(
+    return SolveContext(
         limits,
         None if backend is None else named("backend", backend),
         None if isinstance(method, Auto) else method,
@@ -105,30 +120,29 @@ def solve(
         backend_options,
         start=None if start is None else Start.of(start),
     )
-    return solve_in(context, problem)
 
 
 def solve_in(context: SolveContext, problem: Any) -> Result:
-    with context:
-        driver = context.lead_driver(problem)
-        if context.strategy_name is None and context.user_strategy is not None:
-            raise UnsupportedError(
-                f"A {type(problem).__name__} has a method of its own; leave strategy out."
-            )
-        if context.backend_options:
-            raise ProblemError(f"A {type(problem).__name__} takes no backend_options.")
-        name = context.strategy_name or type(driver).__name__
+    driver = context.lead_driver(problem)
+    if context.strategy_name is None and context.user_strategy is not None:
+        raise UnsupportedError(
+            f"A {type(problem).__name__} has a method of its own; leave strategy out."
+        )
+    if context.backend_options:
+        raise ProblemError(f"A {type(problem).__name__} takes no backend_options.")
+    name = context.strategy_name or type(driver).__name__
 
-        def result(reason_to_stop: str) -> Result:
-            return _result(context, driver, problem, name, reason_to_stop)
+    def result(reason_to_stop: str) -> Result:
+        return _result(context, driver, problem, name, reason_to_stop)
 
-        def to_the_end() -> Result:
-            driver.run()
-            return result(f"the strategy {name!r} ended before it had a proof")
+    def to_the_end() -> Result:
+        driver.run()
+        return result(f"the strategy {name!r} ended before it had a proof")
 
-        return until_stopped(to_the_end, result)
+    return until_stopped(to_the_end, result)
 
 
+_LIMITS = attrs.fields_dict(Limits).keys()
 _OWN_OPTIONS = list(inspect.signature(solve).parameters)[1:-1]
 
 

@@ -24,6 +24,9 @@ NEAR_A_POLE = 1 / 8
 INFINITE = 1e20
 """A bound or side this large means none, as it does to SciPy, HiGHS and MPS files."""
 
+WITHIN_REACH = 1e12
+"""A side above `INFINITE` is meant if it is less than this many times its largest coefficient."""
+
 ROUNDING = 1e-12
 """Relative. A sum this small is zero: it is what rounding leaves when the terms cancel."""
 
@@ -36,8 +39,8 @@ CERTIFICATE_ROUNDING = 1e-11
 LOSES_DIGITS = 1e-3
 """Relative. A sum this small has lost digits to cancellation, and is added again exactly."""
 
-RESIDUE = 2.0**-40
-"""Absolute. More than terms of a few hundred can leave, and less than any unit in use."""
+SIZEABLE = 1e-6
+"""Of an expression's other terms. A tiny coefficient whose term can be this large is meant."""
 
 FEASIBLE = 1e-9
 """Relative plus scaled. A point that breaks a row by more is solved for again."""
@@ -92,6 +95,9 @@ SCORE_RESOLUTION = 1e-3
 
 LOOSE = 2.0**21
 """Scaled. A bound or side beyond this is a stand-in for infinity, until an answer breaks it."""
+
+FAR_FROM_THE_ORIGIN = 1e5
+"""A variable that must be this large is measured from its bound, if terms cancel there."""
 
 FAR = 1e4
 """Scaled. A point this far out may be a ray in disguise, and its rows lose digits to rounding."""

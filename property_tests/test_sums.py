@@ -13,8 +13,8 @@ from hypothesis.extra.numpy import arrays
 from scipy.optimize import LinearConstraint
 
 import fracopt
+from fracopt._objectives.sums import enumeration as _enumeration
 from fracopt.testing import exact_answer, problems
-from fracopt_sums import _enumeration
 from tests.support import GENERAL_BACKENDS, is_feasible
 
 # Those that cannot keep a basis take many times as long.

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fracopt
-from fracopt_sums import _enumeration, _root
+from fracopt._objectives.sums import enumeration as _enumeration
+from fracopt._objectives.sums import root as _root
 from property_tests.test_sums import seeds, senses, solve_within
 
 

@@ -197,7 +197,7 @@ def test_rounded_thirds_are_no_reason_to_reject(integrality):
 @pytest.mark.parametrize("kind", [fracopt.SumProblem, fracopt.LogRatioProblem])
 def test_a_fault_in_the_search_of_a_sum_is_found(kind, integrality, challenger, monkeypatch):
     """The search loses the part of the region with the optimum, in the second solve as well."""
-    from fracopt_sums import _state
+    from fracopt._objectives.sums import state as _state
 
     problem = kind(
         [[9, 5], [5, 4]], [[0, 5], [5, 0]], alpha=1, beta=1,

@@ -66,7 +66,9 @@ def conflict(
         context.choose_general_backend(problem.region)
         context.thin_trace(2)
         try:
-            linearised = without_ratio_constraints(context, problem.region, problem.row_names)
+            linearised = without_ratio_constraints(
+                context, problem.region, problem.row_names, problem.denominator_sign
+            )
             (search := ConflictSearch(context, linearised)).run()
             is_finished = True
         except Stop as stop:

@@ -109,6 +109,10 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     region = problem.region
     if region.ratio_constraints:
         raise UnsupportedError("Neither LP nor MPS can hold a ratio constraint.")
+    if region.domain is not None:
+        raise UnsupportedError(
+            f"No LP or MPS file can say that {region.domain.places[0]} has no value somewhere."
+        )
     if not is_lp and (region.row_lower > region.row_upper).any():
         raise UnsupportedError("MPS cannot hold a row whose lower side is above its upper; use LP.")
     columns = spellings(problem.names, len(problem.c), "x")

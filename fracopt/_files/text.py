@@ -9,8 +9,8 @@ import itertools
 import os
 import re
 import reprlib
+import secrets
 import shutil
-import tempfile
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -140,11 +140,15 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         if target.exists() and not target.is_file():
             raise ProblemError(f"{path}: it is not a regular file.")
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".fracopt-") as folder:
-            draft = Path(folder, path.name)
+        # Beside the target, so that it gets that folder's permissions. On Windows, a file that is
+        # made in a temporary folder stays its owner's alone when it is moved out.
+        draft = target.with_name(f".{secrets.token_hex(4)}{''.join(path.suffixes[-2:])}")
+        try:
             yield draft
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
     except OSError as error:
         raise ProblemError(f"{path}: it cannot be written: {error.strerror}.") from None

@@ -2,19 +2,36 @@
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from typing import Any, NoReturn
 
 import attrs
 
-from fracopt._errors import UnsupportedError, class_name, one_of
+from fracopt._errors import (
+    BackendError,
+    DenominatorError,
+    ProblemError,
+    UnsupportedError,
+    class_name,
+    habit_hint,
+    one_of,
+)
 from fracopt._modelling.builder import Translation
+from fracopt._modelling.reading import reading_in
+from fracopt._modelling.residues import Judgement, judged
 from fracopt._plugins.choice import has_driver
 from fracopt._plugins.registry import registry
-from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
+from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES, STATED_SIDES, direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.wrapping import Transformed, Wrapping
 from fracopt._result import Result
-from fracopt._solve import solve
+from fracopt._run.context import SolveContext
+from fracopt._run.limits import Limits
+from fracopt._run.trace import Status
+from fracopt._run.unread import Unread
+from fracopt._solve import context_for, solve_in
+
+_DOUBTS_SHOWN = 3
 
 
 def solve_model(
@@ -48,7 +65,8 @@ def solve_model(
 
     Raises:
         UnsupportedError: No plugin takes the model, or it has a term that cannot be handled.
-        ProblemError: An argument is no expression of this model, or an option is bad.
+        ProblemError: An argument is no expression of this model, or an option is bad. Or the
+            answer depends on a number that may be only what is left of terms that cancel.
         DenominatorError: A denominator takes both signs.
         BackendError: The solver failed.
 
@@ -64,17 +82,36 @@ def solve_model(
     """
     if sense is not None:
         one_of("sense", sense, SENSES)
-    translation = translate(model, numerator, denominator, sense, options)
-    result = solve(with_denominator_sign(translation.problem, denominator_sign), **options)
-    if (stricter := translation.stricter(result)) is not None:
-        result = solve(stricter, **_for_a_second_solve(options, result))
+    if denominator_sign is not None:
+        one_of("denominator_sign", denominator_sign, DENOMINATOR_SIGNS)
+    solver = options.pop("solver", None)
+    with context_for(**options) as context:
+        with reading_in(context, denominator_sign):
+            translation = _translated(model, numerator, denominator, sense)
+        problem = with_denominator_sign(translation.problem, denominator_sign)
+        if solver is not None:
+            if not _has_field(problem, "solver"):
+                raise ProblemError(
+                    f"solve has no argument 'solver'.{habit_hint('solver', ['backend'])}"
+                )
+            problem = attrs.evolve(problem, solver=solver)
+        result = _solved_whatever_the_doubts(context, judged(problem), options)
     translation.write_back(result)
     reading = {
         "has_other_objective": numerator is not None or denominator is not None,
         "denominator_sign": denominator_sign,
-        "is_stricter": stricter is not None,
     }
     return attrs.evolve(result, reading=reading)
+
+
+def _translated(model: Any, numerator: Any, denominator: Any, sense: str | None) -> Translation:
+    translation: Translation | None = registry().manager.hook.fracopt_translate(
+        model=model, numerator=numerator, denominator=denominator, sense=sense
+    )
+    if translation is None:
+        advice = " It is a problem already: give it to fracopt.solve." if has_driver(model) else ""
+        raise UnsupportedError(f"No installed plugin translates a {class_name(model)}.{advice}")
+    return translation
 
 
 def translate(
@@ -82,19 +119,62 @@ def translate(
     numerator: Any = None,
     denominator: Any = None,
     sense: str | None = None,
-    options: dict[str, Any] | None = None,
+    denominator_sign: str | None = None,
 ) -> Translation:
-    """If the problem has a `solver` of its library's, that is taken out of the options."""
-    translation: Translation | None = registry().manager.hook.fracopt_translate(
-        model=model, numerator=numerator, denominator=denominator, sense=sense
+    """The model as `solve_model` reads it, outside any solve."""
+    with SolveContext(Limits()) as context, reading_in(context, denominator_sign):
+        translation = _translated(model, numerator, denominator, sense)
+    problem = with_denominator_sign(translation.problem, denominator_sign)
+    return attrs.evolve(translation, problem=judged(problem).problem)
+
+
+def _solved_whatever_the_doubts(
+    context: SolveContext, judgement: Judgement, options: dict[str, Any]
+) -> Result:
+    """If some numbers may be residues, the answer counts only if it is the same without them."""
+    if not judgement.doubts:
+        return solve_in(context, judgement.problem)
+    as_given = _outcome(context, judgement.problem)
+    seconds = max(context.limits.time_limit - context.seconds, 0.0)
+    quiet = {"time_limit": seconds, "callback": None, "progress": False}
+    with context_for(**options | quiet) as second:
+        without = _outcome(second, judgement.without_doubtful)
+    if isinstance(as_given, Result) and isinstance(without, Result):
+        if without.status == Status.LIMIT and as_given.status != Status.LIMIT:
+            return without if _agree(as_given, without) else _refuse(judgement)
+        return as_given if _agree(as_given, without) else _refuse(judgement)
+    if isinstance(as_given, Exception) and type(as_given) is type(without):
+        raise as_given
+    return _refuse(judgement)
+
+
+def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError | BackendError:
+    try:
+        return solve_in(context, problem)
+    except (DenominatorError, BackendError) as error:
+        return error
+
+
+def _agree(one: Result, other: Result) -> bool:
+    """Whether they have one status, if it is known, and neither beats the other's bound."""
+    if Status.LIMIT not in (one.status, other.status) and one.status != other.status:
+        return False
+    direction = direction_of(one.sense)
+    for found, bound in ((one, other.bound), (other, one.bound)):
+        slack = found.rtol * abs(found.value) if math.isfinite(found.value) else 0.0
+        if direction * found.value < direction * bound - slack:
+            return False
+    return True
+
+
+def _refuse(judgement: Judgement) -> NoReturn:
+    shown, more = judgement.doubts[:_DOUBTS_SHOWN], len(judgement.doubts) - _DOUBTS_SHOWN
+    listed = "; ".join(shown) + (f"; and {more} more" if more > 0 else "")
+    raise ProblemError(
+        "The answer depends on a number that may be only what rounding left of terms that "
+        f"cancel: {listed}. If it stands for zero, leave those terms out. If it is meant, round "
+        "it to 12 digits, or state the variable in a unit in which it is not so small."
     )
-    if translation is None:
-        advice = " It is a problem already: give it to fracopt.solve." * has_driver(model)
-        raise UnsupportedError(f"No installed plugin translates a {class_name(model)}.{advice}")
-    if options and "solver" in options and _has_field(translation.problem, "solver"):
-        problem = attrs.evolve(translation.problem, solver=options.pop("solver"))
-        return attrs.evolve(translation, problem=problem)
-    return translation
 
 
 def as_problem(given: Any) -> Any:
@@ -103,7 +183,7 @@ def as_problem(given: Any) -> Any:
 
 
 def with_denominator_sign(problem: Any, sign: str | None) -> Any:
-    if sign is None:
+    if sign is None or isinstance(problem, Unread):
         return problem
     if isinstance(problem, Wrapping):
         if isinstance(problem, Transformed) and sign != "positive":
@@ -111,20 +191,13 @@ def with_denominator_sign(problem: Any, sign: str | None) -> Any:
         return attrs.evolve(problem, inner=with_denominator_sign(problem.inner, sign))
     if not _has_field(problem, "denominator_sign"):
         raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
-    one_of("denominator_sign", sign, DENOMINATOR_SIGNS)
-    is_linear = isinstance(problem, Problem) and not problem.d.any()  # and so has no choice
-    return problem if is_linear else attrs.evolve(problem, denominator_sign=sign)
+    if isinstance(problem, Problem) and not problem.d.any():
+        # A linear objective has no sign to choose, so its constant D takes the stated one.
+        side = STATED_SIDES.get(sign, 1) * math.copysign(1.0, problem.beta)
+        constants = {"alpha": side * problem.alpha, "beta": side * problem.beta}
+        problem = attrs.evolve(problem, c=side * problem.c, **constants)
+    return attrs.evolve(problem, denominator_sign=sign)
 
 
 def _has_field(problem: Any, name: str) -> bool:
     return attrs.has(type(problem)) and name in attrs.fields_dict(type(problem))
-
-
-def _for_a_second_solve(options: dict[str, Any], first: Result) -> dict[str, Any]:
-    """What is left of the limits. The strategy is left out, as the kind of problem may differ."""
-    shared = ("backend", "backend_options", "rtol", "callback", "progress")
-    kept = {word: options[word] for word in shared if word in options}
-    for word, spent in (("time_limit", first.seconds), ("max_solves", first.solves)):
-        if options.get(word) is not None:
-            kept[word] = max(options[word] - spent, 0)
-    return kept

@@ -10,21 +10,24 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from fracopt._modelling.convex_sums import capped, require_a_sum
-from fracopt._modelling.definitions import Elimination, ratios_within
+from fracopt._modelling.convex_sums import capped, denominators_of, require_a_sum
+from fracopt._modelling.definitions import Elimination
+from fracopt._modelling.domain import Conditions, never_zero
 from fracopt._modelling.logarithms import domain_rows, without_a_log
 from fracopt._modelling.normal_form import ONE, NormalForm, Ratio
 from fracopt._modelling.objective import objective_problem, of_kind, quotient
-from fracopt._modelling.rows import Block, Row, constraints, labels, matrix
+from fracopt._modelling.reading import current_reading
+from fracopt._modelling.rows import Block, Row, constraints, labels
 from fracopt._modelling.signs import Signs
-from fracopt._modelling.undefined import without_zeros_of
-from fracopt._numerics.residues import without_residues
+from fracopt._numerics.residues import as_short_decimal
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import distinct
 from fracopt._problems.region import Rows
 from fracopt._result import Result
+from fracopt._run.limits import Stop
+from fracopt._run.unread import Unread
 
 Affine: TypeAlias = tuple[Iterable[tuple[Any, float]], float]
 
@@ -33,15 +36,12 @@ Affine: TypeAlias = tuple[Iterable[tuple[Any, float]], float]
 class Translation:
     """A model as a problem, and what stores a result in the model.
 
-    If `stricter` returns another problem for a result, that one is solved instead. Pass
-    `ModelBuilder.stricter` where a ratio can define a variable. `checker` has a `flaw(x)` and a
-    `value_at(x)` that evaluate the model itself, for `verify`, where the problem has none.
+    `checker` has a `flaw(x)` and a `value_at(x)` that evaluate the model itself, for `verify`.
     """
 
     problem: Any
     write_back: Callable[[Result], None]
-    stricter: Callable[[Result], Any] = lambda result: None
-    checker: Any = None
+    checker: Any = attrs.field(default=None, kw_only=True)
 
 
 class ModelBuilder:
@@ -64,7 +64,7 @@ class ModelBuilder:
         self.variables: list[Any] = []
         self.kept: list[int] = []
         self._rows: list[Row | Block] = []
-        self._last_rows: list[Row] = []
+        self._conditions = Conditions()
         self._count, self._has_row_names = 0, False
         self._definitions: dict[int, NormalForm] = {}
         self._origins: list[int] = []
@@ -85,7 +85,8 @@ class ModelBuilder:
         terms, constant = dict(pairs), expression[1]
         if len(terms) < len(pairs):
             terms = dict(NormalForm.sum((c, NormalForm({j: 1.0})) for j, c in pairs).terms)
-        return NormalForm(*without_residues(terms, constant))
+        terms = {j: as_short_decimal(c) for j, c in terms.items() if c}
+        return NormalForm(terms, as_short_decimal(constant))
 
     def _row(self, form: NormalForm, lower: float, upper: float, name: str | None) -> Row:
         self._count += 1
@@ -103,19 +104,13 @@ class ModelBuilder:
     ) -> None:
         """Add a constraint. An error about it quotes `source`, the user's own expression."""
         row = self._row(self._form(expression), lower, upper, name)
+        self._conditions.add_rows([row])
         self._rows += [row] if row.is_simple else attrs.evolve(row, source=source).split()
 
     def add_rows(self, A: Any, lower: Floats, upper: Floats, names: Sequence[str]) -> None:
         """Add linear constraints as a matrix, with a column for each of the final `variables`."""
         self._rows.append(Block(Rows(A, lower, upper), names, self._count))
         self._count, self._has_row_names = self._count + len(names), True
-
-    def add_ratio_constraint(
-        self, top: Affine, bottom: Affine, lower: float, upper: float, name: str | None = None
-    ) -> None:
-        """Add a constraint on a quotient. In the problem, these follow all other rows."""
-        quotient = NormalForm(ratios={None: (self._form(top), self._form(bottom))})
-        self._last_rows.append(self._row(quotient, lower, upper, name))
 
     def problem(
         self,
@@ -133,28 +128,22 @@ class ModelBuilder:
         top, bottom = self._form(numerator), self._form(denominator)
         kinds = [self._describe(variable) for variable in self.variables]
         names = [self._name(v) if self._name else f"x{j}" for j, v in enumerate(self.variables)]
-        rows: Sequence[Row | Block] = [*self._rows, *self._last_rows]
+        conditions = self._conditions.copy()
+        if not (top.is_affine and bottom.is_affine):
+            top, bottom = quotient(top, bottom, source), ONE
+        conditions.add(top, "the objective")
+        conditions.add(bottom, "the objective")
+        forms = [top, *(row.form for row in self._rows if isinstance(row, Row))]
+        rows: Sequence[Row | Block] = [*self._rows, *conditions.rows_for_lost_logarithms(forms)]
         sums: list[Row] = []
         self._definitions = {}
         if not all(isinstance(row, Block) or row.is_simple for row in rows):
-            ranges = [
-                (-math.inf if lower is None else lower, math.inf if upper is None else upper)
-                for lower, upper, _ in kinds
-            ]
-            bounds = {
-                j: Row(NormalForm({j: 1.0}), *ranges[j], f"bounds of {names[j]}")
-                for j, (_, _, is_whole) in enumerate(kinds)
-                if not is_whole and j not in keep
-            }
-            single = [each for row in rows for part in row.split() for each in without_a_log(part)]
-            goal = quotient(top, bottom, source)
-            done = Elimination(goal, direction_of(sense), single, bounds, ranges)
+            keep = {*keep, *conditions.divisor_columns}
+            done = _eliminated(quotient(top, bottom, source), sense, rows, kinds, names, keep)
             top, bottom, self._definitions = done.goal, ONE, done.definitions
-            plain = [each for row in done.rows for each in without_a_log(row)]
-            plain += domain_rows(done.definitions.values(), top)
-            rows, sums = ([r for r in plain if r.is_simple == wanted] for wanted in (True, False))
-            for row in sums:
-                require_a_sum(row)
+            conditions.add(top, "the objective")
+            conditions.add_rows(done.rows)
+            rows, sums = _simple_rows_and_sums(done)
         self.kept = [j for j in range(len(kinds)) if j not in self._definitions]
         places, n = self._places(), len(self.kept)
         self._origins, row_names = labels(rows)
@@ -168,34 +157,28 @@ class ModelBuilder:
 
         @functools.cache
         def signs() -> Signs:
-            return Signs(Problem(np.zeros(n), np.zeros(n), **shared).region, places)
+            return Signs(reading, Problem(np.zeros(n), np.zeros(n), **shared).region, places)
 
         def make(kind: type, ratios: Sequence[Ratio], **more: Any) -> Any:
             problem = of_kind(kind, ratios, places, n, **shared, **more)
+            implied = [*never_zero(top, ratios), *denominators_of(sums)]
+            domain = conditions.domain(problem.region, places, self._definitions, implied)
+            if domain is not None:
+                problem = attrs.evolve(problem, region=attrs.evolve(problem.region, domain=domain))
             return capped(problem, sums, signs()) if sums else problem
 
-        return objective_problem(top, bottom, sense, source, make, signs)
+        with current_reading() as reading:
+            reading.context.bounds = lambda: (math.nan, -direction_of(sense) * math.inf)
+            try:
+                return objective_problem(top, bottom, sense, source, make, signs)
+            except Stop as stop:
+                return Unread(sense, str(stop))
 
     def _places(self) -> Any:
         """For each of `variables` that is kept, its place in the problem's x."""
         places = np.zeros(len(self.variables), dtype=int)
         places[self.kept] = range(len(self.kept))
         return places
-
-    def stricter(self, result: Result) -> Any:
-        """None, unless a ratio that defines a variable is 0/0 at the result's point.
-
-        Then it is the result's problem without such points.
-        """
-        if not self._definitions or result.x is None or not math.isfinite(result.bound):
-            return None
-        if not np.isnan(self.values(result.x)).any():
-            return None
-        ratios = (ratio for form in self._definitions.values() for ratio in ratios_within(form))
-        bottoms = [*{id(bottom): bottom for _, bottom in ratios}.values()]
-        D = matrix(bottoms, self._places(), len(self.kept))
-        beta = np.array([bottom.constant for bottom in bottoms])
-        return without_zeros_of(result.problem, D, beta, result.bound)
 
     def values(self, x: Any) -> Floats:
         """The value of each of `variables`, from the x of the last `problem`."""
@@ -212,3 +195,34 @@ class ModelBuilder:
         places, size = np.array(self._origins, dtype=int) + 1, self._count + 1
         totals = np.bincount(places, result.duals[: len(places)], size)
         return np.where(np.bincount(places, minlength=size), totals, math.nan)[1:]
+
+
+def _eliminated(
+    goal: NormalForm,
+    sense: str,
+    rows: Sequence[Row | Block],
+    kinds: Sequence[tuple[Any, Any, bool]],
+    names: Sequence[str],
+    keep: Collection[int],
+) -> Elimination:
+    """The goal and the rows without the variables that only stand for ratios."""
+    ranges = [
+        (-math.inf if lower is None else lower, math.inf if upper is None else upper)
+        for lower, upper, _ in kinds
+    ]
+    bounds = {
+        j: Row(NormalForm({j: 1.0}), *ranges[j], f"bounds of {names[j]}")
+        for j, (_, _, is_whole) in enumerate(kinds)
+        if not is_whole and j not in keep
+    }
+    single = [each for row in rows for part in row.split() for each in without_a_log(part)]
+    return Elimination(goal, direction_of(sense), single, bounds, ranges)
+
+
+def _simple_rows_and_sums(done: Elimination) -> tuple[list[Row], list[Row]]:
+    rows = [each for row in done.rows for each in without_a_log(row)]
+    rows += domain_rows(done.definitions.values(), done.goal)
+    sums = [row for row in rows if not row.is_simple]
+    for row in sums:
+        require_a_sum(row)
+    return [row for row in rows if row.is_simple], sums

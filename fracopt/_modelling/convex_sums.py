@@ -47,6 +47,12 @@ def _divided(top: NormalForm, bottom: NormalForm) -> tuple[float, NormalForm]:
     return quotient, top - quotient * bottom
 
 
+def denominators_of(rows: Sequence[Row]) -> list[NormalForm]:
+    """Those of the terms k/D, which their rows keep from zero."""
+    ratios = [ratio for row in rows for ratio in row.form.ratios.values()]
+    return [bottom for top, bottom in ratios if _divided(top, bottom)[1].constant]
+
+
 def capped(problem: Any, rows: Sequence[Row], signs: Signs) -> Capped:
     linear, upper, terms = [], [], []
     for place, row in enumerate(rows):
@@ -57,13 +63,15 @@ def capped(problem: Any, rows: Sequence[Row], signs: Signs) -> Capped:
             sign = signs.side_of(bottom, f"a term of the constraint {row.name}")
             if (k := way * sign * remainder.constant) < 0:
                 raise row.refusal(_NOT_CONVEX)
-            side -= way * quotient
-            terms += [(place, k, sign * bottom)] * bool(k)
+            if k:
+                terms.append((place, k, sign * bottom, way * quotient))
+            else:
+                side -= way * quotient
         if not terms or terms[-1][0] != place:
             raise row.refusal("has ratios that are constants; cancel them")
         linear.append(way * NormalForm(row.form.terms))
         upper.append(side)
-    places, numerators, bottoms = zip(*terms, strict=True)
+    places, numerators, bottoms, shifts = zip(*terms, strict=True)
     return Capped(
         problem,
         A=matrix(linear, signs.places, signs.n),
@@ -73,4 +81,5 @@ def capped(problem: Any, rows: Sequence[Row], signs: Signs) -> Capped:
         beta=np.array([bottom.constant for bottom in bottoms]),
         row_of_term=np.array(places),
         names_of_sums=tuple(row.name for row in rows),
+        shift=np.array(shifts),
     )

@@ -74,7 +74,9 @@ def without_a_log(row: Row) -> list[Row]:
     if lower >= INFINITE:
         raise row.refusal("asks for a ratio above 1e20")
     limit = attrs.evolve(row, form=log.top / log.bottom, lower=lower, upper=upper, origin=-1)
-    return [Row(log.bottom, 0.0, math.inf, f"domain of {row.name}")] * log.is_split + [limit]
+    if log.is_split:
+        return [Row(log.bottom, 0.0, math.inf, f"domain of {row.name}"), limit]
+    return [limit]
 
 
 def domain_rows(defined: Iterable[NormalForm], goal: NormalForm) -> list[Row]:
@@ -150,7 +152,8 @@ class LogObjective:
             if sense == "max" or self._signs.least(log.ratio[0]) > 0:
                 ratio = self._one_sided(Problem, [(log.top, log.bottom)], sense)
                 return Transformed(ratio, log.weight, constant, log.shift)
-        logs += [Log(constant, 0.0, ONE * math.e, ONE)] * bool(constant)
+        if constant:  # written as constant · log(e)
+            logs.append(Log(constant, 0.0, ONE * math.e, ONE))
         return self._sum_of(logs, self._sense)
 
     def _sum_of(self, logs: list[Log], sense: str) -> Any:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import UnsupportedError
-from fracopt._numerics.residues import guess_as_meant, rounding_of, total_as_meant
+from fracopt._numerics.residues import as_short_decimal, rounding_of, total_as_meant
 from fracopt._problems.direction import Direction
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
@@ -20,6 +20,14 @@ MULTIPLIES_VARIABLES = (
     "multiplies variables. Where r * D == N or t * D <= N stands for a ratio, "
     "write r == N / D or t <= N / D"
 )
+
+
+@attrs.frozen(eq=False)
+class Condition:
+    """An affine form that must not be zero. For a logarithm, `argument` must be positive too."""
+
+    form: NormalForm
+    argument: NormalForm | None = None
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -32,6 +40,7 @@ class NormalForm:
     by `+`, `-`, `*`, `/`, `abs`, `log`, `sum`, `greatest` and `least`. These merge the terms whose
     denominators are multiples of each other, and leave nothing of terms that cancel as typed.
     A result with no such form is an `UnsupportedError`, whose words go on from "The term ...".
+    A form remembers what it was divided by, so a point at which that is zero never counts.
     A denominator that is one object is read once, however many terms share it.
 
     Examples:
@@ -52,6 +61,8 @@ class NormalForm:
     extreme: int = attrs.field(default=0, kw_only=True)  # 1 for the greatest piece, −1 the least
     errors: Mapping[int, float] = attrs.field(factory=dict, kw_only=True, repr=False)
     """By how much rounding may have moved each coefficient, and the constant under the key −1."""
+    domain: tuple[Any, ...] = attrs.field(default=(), kw_only=True, repr=False)
+    """Each `Condition` for it to have a value, within nested tuples, which cost nothing to join."""
 
     @property
     def is_affine(self) -> bool:
@@ -64,12 +75,9 @@ class NormalForm:
         return self.is_affine and not self.terms
 
     @classmethod
-    def of_total(cls, total: float, beside: float = 0.0) -> NormalForm:
-        """A constant that a library may have added up, less the error that this has put in.
-
-        `beside` is the magnitude of the largest coefficient in the same expression.
-        """
-        return cls(constant=guess_as_meant(total, beside))
+    def of_total(cls, total: float) -> NormalForm:
+        """A constant that a library may have added up, as the short decimal that it nearly is."""
+        return cls(constant=as_short_decimal(total))
 
     @classmethod
     def sum(cls, weighted: Iterable[tuple[float, NormalForm]]) -> NormalForm:
@@ -85,7 +93,10 @@ class NormalForm:
         extremes = []
         logs: list[tuple[float, NormalForm]] = []
         products: list[tuple[float, tuple[Ratio, ...]]] = []
+        domains = []
         for weight, form in weighted:
+            if form.domain:
+                domains.append(form.domain)
             if not weight:
                 continue
             if form.pieces:
@@ -109,6 +120,7 @@ class NormalForm:
             ratios={key: (cls._sum(tops, doubt), bottom) for key, (bottom, tops) in shared.items()},
             logs=tuple(logs),
             products=tuple(products),
+            domain=tuple(domains),
         )
         if not extremes:
             return rest
@@ -135,25 +147,34 @@ class NormalForm:
     @classmethod
     def _extreme(cls, extreme: int, forms: Sequence[NormalForm]) -> NormalForm:
         if len(forms) == 1 or all(form.is_constant for form in forms):
-            return max(forms, key=lambda form: extreme * form.constant)
+            return max(forms, key=lambda form: extreme * form.constant)._within(*forms)
         if any(form.extreme == -extreme for form in forms):
             raise UnsupportedError("has a maximum within a minimum, or the reverse")
-        return cls(pieces=tuple(p for f in forms for p in f.pieces or (f,)), extreme=extreme)
+        pieces = tuple(piece for form in forms for piece in form.pieces or (form,))
+        return cls(pieces=pieces, extreme=extreme)._within(*forms)
+
+    def _within(self, *operands: NormalForm, conditions: Iterable[Condition] = ()) -> NormalForm:
+        """The same function, but only where the operands have a value and the conditions hold."""
+        own = self.domain
+        more = [each.domain for each in operands if each.domain and each.domain is not own]
+        more += [(each,) for each in conditions if each.form.terms]
+        return attrs.evolve(self, domain=(own, *more)) if more else self
 
     def log(self) -> NormalForm:
         """Its natural logarithm."""
         if self.pieces:
-            return self._extreme(self.extreme, [piece.log() for piece in self.pieces])
+            return self._extreme(self.extreme, [piece.log() for piece in self.pieces])._within(self)
         if self.is_constant:
             if self.constant <= 0:
                 raise UnsupportedError("takes the logarithm of a number that is not positive")
-            return NormalForm(constant=math.log(self.constant))
+            return NormalForm(constant=math.log(self.constant))._within(self)
         if (product := self.as_product()) is None or product[0] < 0:
             raise UnsupportedError(
                 "takes the logarithm of something other than a ratio of linear expressions, or a "
                 "product of such ratios"
             )
-        return NormalForm(logs=((1.0, self),))
+        conditions = [Condition(top, self) for top, _ in product[1]]
+        return NormalForm(logs=((1.0, self),))._within(self, conditions=conditions)
 
     def __neg__(self) -> NormalForm:
         return self.sum([(-1.0, self)])
@@ -181,6 +202,9 @@ class NormalForm:
 
     def __mul__(self, other: NormalForm | float) -> NormalForm:
         other = _as_form(other)
+        return self._times(other)._within(self, other)
+
+    def _times(self, other: NormalForm) -> NormalForm:
         for factor, form in ((self, other), (other, self)):
             if factor.is_constant:
                 return self._sum([(factor.constant, form)], factor._doubt)
@@ -211,17 +235,21 @@ class NormalForm:
         if other.is_constant:
             if not other.constant:
                 raise UnsupportedError("divides by zero")
-            return self._sum([(1 / other.constant, self)], other._doubt)
+            return self._sum([(1 / other.constant, self)], other._doubt)._within(other)
         if (ratio := other.as_ratio()) is None:
             raise UnsupportedError("divides by more than one linear expression or ratio")
-        return self * _over(ratio[1], ratio[0])
+        quotient = self._times(_over(ratio[1], ratio[0]))
+        return quotient._within(self, other, conditions=[Condition(ratio[0])])
 
     def addends(self) -> list[Ratio]:
         """Its ratios, and its affine part over 1 unless that is zero."""
         whole = (
             self if self.is_affine else NormalForm(self.terms, self.constant, errors=self.errors)
         )
-        return [*self.ratios.values(), *[(whole, ONE)] * bool(self.terms or self.constant)]
+        addends = list(self.ratios.values())
+        if self.terms or self.constant:
+            addends.append((whole, ONE))
+        return addends
 
     def as_ratio(self) -> Ratio | None:
         """Its numerator and denominator, if it is one ratio."""

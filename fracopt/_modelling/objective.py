@@ -7,7 +7,7 @@ from typing import Any
 
 from fracopt._errors import UnsupportedError
 from fracopt._modelling.logarithms import LogObjective, Make
-from fracopt._modelling.normal_form import NormalForm, Ratio
+from fracopt._modelling.normal_form import ONE, NormalForm, Ratio
 from fracopt._modelling.rows import matrix, quoted, vector
 from fracopt._modelling.signs import Signs
 from fracopt._problems.base import direction_of
@@ -33,7 +33,7 @@ def objective_problem(
 ) -> Any:
     if top.is_affine and bottom.is_affine:
         return make(Problem, [(top, bottom)], sense=sense)
-    goal = quotient(top, bottom, source)
+    goal = top if bottom is ONE else quotient(top, bottom, source)
     if not any(piece.logs or piece.products for piece in goal.pieces or (goal,)):
         return make(*_kind_and_ratios(goal, sense, source), sense=sense)
     return LogObjective(sense, signs(), make, f"The objective{quoted(source)}").problem(goal)

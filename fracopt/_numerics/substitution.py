@@ -14,6 +14,11 @@ from fracopt._problems.region import Region
 from fracopt._tolerances import LOSES_DIGITS
 
 
+def is_typed(value: float, digits: int = 15) -> bool:
+    """Whether it is a decimal of so few digits, which a computed number seldom is."""
+    return float(f"{value:.{digits}g}") == value
+
+
 @functools.lru_cache(maxsize=4096)
 def as_typed(value: float) -> Fraction:
     """The decimal that was written, so that 0.1 + 0.2 is 0.3; a longer float is taken as it is."""
@@ -40,22 +45,32 @@ def accurate_sums(rows: Matrix, x: Floats, constants: Floats) -> Floats:
     return totals
 
 
+def constants_at(rows: Matrix, x: Floats, constants: Floats) -> Floats:
+    """rows·x + constants, with each number read as it was typed where the terms cancel."""
+    return _with_terms(rows, x[rows.indices], constants)
+
+
 def sides_without(region: Region, moved: Flags, at: Floats) -> tuple[Floats, Floats]:
     """Each row's sides, less its `moved` entries times `at`. Both have one item for each entry."""
-    A, m = region.A, len(region.row_lower)
-    terms, rows = A.data * np.where(moved, at, 0.0), row_of_each_entry(A)
-    totals, sizes = np.bincount(rows, terms, m), np.bincount(rows, np.abs(terms), m)
-    shifted = []
-    for sides in (region.row_lower, region.row_upper):
-        rest = sides - totals
-        for i in np.flatnonzero(np.abs(rest) < LOSES_DIGITS * sizes):
-            used = [k for k in range(A.indptr[i], A.indptr[i + 1]) if terms[k]]
-            exact = as_typed(sides[i]) - sum(as_typed(A.data[k]) * as_typed(at[k]) for k in used)
-            # Data that was computed, not typed, cancels only to rounding.
-            is_rounding = abs(exact) <= 4 * len(used) * math.ulp(sizes[i]) and exact.denominator > 1
-            rest[i] = 0.0 if is_rounding else exact
-        shifted.append(rest)
-    return shifted[0], shifted[1]
+    factors = np.where(moved, -at, 0.0)
+    lower, upper = region.row_lower, region.row_upper
+    return _with_terms(region.A, factors, lower), _with_terms(region.A, factors, upper)
+
+
+def _with_terms(A: Matrix, factors: Floats, constants: Floats) -> Floats:
+    """Each row's constant, plus each of its entries times that entry's factor."""
+    terms, rows, m = A.data * factors, row_of_each_entry(A), len(constants)
+    totals: Floats = constants + np.bincount(rows, terms, m)
+    sizes = np.bincount(rows, np.abs(terms), m)
+    for i in np.flatnonzero(np.abs(totals) < LOSES_DIGITS * sizes):
+        used = [k for k in range(A.indptr[i], A.indptr[i + 1]) if terms[k]]
+        products = (as_typed(A.data[k]) * as_typed(factors[k]) for k in used)
+        exact = as_typed(constants[i]) + sum(products)
+        # Data that was computed, not typed, cancels only to rounding.
+        is_rounding = abs(exact) <= 4 * len(used) * math.ulp(sizes[i]) and exact.denominator > 1
+        is_computed = not all(map(is_typed, [constants[i], *A.data[used], *factors[used]]))
+        totals[i] = 0.0 if is_rounding and is_computed else exact
+    return totals
 
 
 def with_fixed_moved_out(region: Region) -> Region:

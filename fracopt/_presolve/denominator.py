@@ -10,13 +10,18 @@ import numpy as np
 
 from fracopt._errors import DenominatorError
 from fracopt._plugins.protocols import WeightedSum
+from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
-from fracopt._problems.linear import Problem, on_region
+from fracopt._problems.linear import Problem, on_region, unchecked_problem
+from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
 from fracopt._subproblem.answer import CheckedAnswer, Point
 from fracopt._subproblem.oracle import CheckedOracle
 
 _CHOICE = 'Say which points count with denominator_sign="positive", "negative" or "both".'
+_CHOICE_OF_ONE = (
+    'Restrict the set to one sign, or choose one with denominator_sign="positive" or "negative".'
+)
 
 
 @attrs.frozen
@@ -34,10 +39,24 @@ def _side_from_bounds(problem: RatioProblem) -> int:
     return 1 if low >= 0 else -1 if high <= 0 else 0
 
 
-def derive_side(context: SolveContext, problem: Problem, what: str) -> int:
-    """The one sign of an auxiliary ratio's D. No oracle is made where the bounds tell it."""
-    side = _side_from_bounds(problem)
-    return side or derive_sign(CheckedOracle(context, problem, in_plane=False), what).side
+def side_of(context: SolveContext, d: Floats, beta: float, region: Region, what: str) -> int:
+    """The one sign of d·x + beta on a region, which an error calls the denominator of `what`.
+
+    One that is always zero is positive, unless the bounds alone make it negative.
+    """
+    problem = unchecked_problem(d, d, 0.0, beta, region)
+    if side := _side_from_bounds(problem):
+        return side
+    oracle = CheckedOracle(context, problem, in_plane=False)
+    sign = derive_sign(oracle, what)
+    highest = sign.shown_by and sign.shown_by.point
+    if sign.side < 0 and sign.on_relaxation and highest and highest.denominator == 0:
+        # The relaxation has negative values, but all the whole points may be at zero.
+        lowest = oracle.solve(WeightedSum(0.0, 1.0), "sign")
+        lowest.raise_if_stopped()
+        if lowest.ray is None and (lowest.point is None or lowest.point.denominator == 0):
+            return 1
+    return sign.side
 
 
 def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
@@ -58,7 +77,7 @@ def derive_sign(oracle: CheckedOracle, what: str | None = None) -> Sign:
             ):
                 return Sign(side, answer, on_relaxation=asked is not oracle)
     positive, negative = (_point_beyond_zero(oracle, extremes[-side], side) for side in (1, -1))
-    raise both_signs(positive, negative, what, choice=what is None and isinstance(problem, Problem))
+    raise both_signs(positive, negative, what, choice=isinstance(problem, Problem))
 
 
 def _from_cheapest(oracle: CheckedOracle) -> Iterator[CheckedOracle]:
@@ -83,10 +102,13 @@ def both_signs(
     one: Point, other: Point, what: str | None = None, *, choice: bool = False
 ) -> DenominatorError:
     negative, positive = sorted((one, other), key=lambda point: point.denominator)
+    advice = "Restrict the set to one sign."
+    if choice:
+        advice = _CHOICE if what is None else _CHOICE_OF_ONE
     with np.printoptions(threshold=8, precision=6):
         message = (
             f"The denominator{f' of {what}' if what else ''} takes both signs: it is "
             f"{positive.denominator:g} at x = {positive.x} and {negative.denominator:g} at "
-            f"x = {negative.x}. {_CHOICE if choice else 'Restrict the set to one sign.'}"
+            f"x = {negative.x}. {advice}"
         )
     return DenominatorError(message, positive.x, negative.x)

@@ -6,11 +6,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from fracopt._presolve.denominator import derive_side
+from fracopt._presolve.denominator import side_of
 from fracopt._presolve.region import presolve_region
 from fracopt._problems.arrays import Floats, row_of_each_entry, with_entries
 from fracopt._problems.base import direction_of
-from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios, stated_sides
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
@@ -36,8 +35,8 @@ def with_normal_signs(context: SolveContext, problem: R, region: Region) -> R:
         region = region.with_rows(rows, -sides * problem.beta, np.full(len(sides), np.inf))
     else:
         for i in np.flatnonzero(region.range_of(problem.D, problem.beta)[0] < 0):
-            ratio = Problem(problem.C[[i]], problem.D[[i]], beta=problem.beta[i], region=region)
-            sides[i] = derive_side(context, ratio, f"ratio {i}")
+            d = problem.D[[i]].toarray()[0]
+            sides[i] = side_of(context, d, float(problem.beta[i]), region, f"ratio {i}")
     sides = sides * _scales(problem)
     top = direction_of(problem.sense) * sides
     return type(problem)(

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from fracopt._errors import DenominatorError
-from fracopt._presolve.denominator import derive_side
+from fracopt._presolve.denominator import side_of
 from fracopt._problems.arrays import Floats
-from fracopt._problems.linear import Problem
+from fracopt._problems.base import STATED_SIDES
 from fracopt._problems.region import RatioConstraint, Region, linear_places, row_count
 from fracopt._run.context import SolveContext
 from fracopt._tolerances import CANCELLED
@@ -21,11 +21,12 @@ class Linearised:
     """A region whose ratio constraints are rows after the user's own.
 
     `added` has, for each such row, the constraint's place among the user's rows and the constraint.
+    The constraint is None for a row that only keeps its denominator on the side that was stated.
     """
 
     original: Region
     region: Region
-    added: tuple[tuple[int, RatioConstraint], ...] = ()
+    added: tuple[tuple[int, RatioConstraint | None], ...] = ()
 
     def user_duals(self, duals: Floats, x: Floats) -> Floats:
         """The duals in the user's order, each for a unit change in the user's own side."""
@@ -35,36 +36,52 @@ class Linearised:
         result = np.zeros(row_count(self.original))
         result[linear_places(self.original)] = duals[:own]
         for dual, (place, constraint) in zip(duals[own:], self.added, strict=False):
-            result[place] += dual * (constraint.d @ x + constraint.beta)
+            if constraint is not None:
+                result[place] += dual * (constraint.d @ x + constraint.beta)
         return result + 0.0
 
 
 def without_ratio_constraints(
-    context: SolveContext, original: Region, names: tuple[str, ...] | None
+    context: SolveContext,
+    original: Region,
+    names: tuple[str, ...] | None,
+    stated_sign: str | None = None,
 ) -> Linearised:
-    """A constraint whose denominator takes both signs is tried again once the others are rows."""
+    """The signs are found in rounds, each on the rows that the earlier rounds have made.
+
+    So the order of the constraints plays no part. If all the denominators that are left take both
+    signs, `stated_sign` chooses for them.
+    """
     if not original.ratio_constraints:
         return Linearised(original, original)
     linear = Linearised(original, attrs.evolve(original, ratio_constraints=()))
     waiting = list(original.ratio_constraints)
     while waiting:
-        refused, errors, signed = [], [], []
+        undecided, errors, signed = [], [], []
         for place, constraint in waiting:
-            ratio = Problem(constraint.c, constraint.d, beta=constraint.beta, region=linear.region)
             what = "the ratio constraint " + (repr(names[place]) if names else f"at row {place}")
             try:
-                signed.append((place, constraint, derive_side(context, ratio, what)))
+                side = side_of(context, constraint.d, constraint.beta, linear.region, what)
+                signed.append((place, constraint, side))
             except DenominatorError as error:
-                refused.append((place, constraint))
+                undecided.append((place, constraint))
                 errors.append(error)
-        if not signed:
+        if signed:
+            linear, waiting = _with_rows_for(linear, signed), undecided
+        elif stated_sign in STATED_SIDES:
+            side = STATED_SIDES[stated_sign]
+            signed = [(place, constraint, side) for place, constraint in undecided]
+            return _with_rows_for(linear, signed, holds_the_sign=True)
+        else:
             raise errors[0]
-        linear, waiting = _with_rows_for(linear, signed), refused
     return linear
 
 
 def _with_rows_for(
-    linear: Linearised, signed: list[tuple[int, RatioConstraint, int]]
+    linear: Linearised,
+    signed: list[tuple[int, RatioConstraint, int]],
+    *,
+    holds_the_sign: bool = False,
 ) -> Linearised:
     rows, lowers, uppers, added = [], [], [], list(linear.added)
     for place, constraint, side in signed:
@@ -76,6 +93,11 @@ def _with_rows_for(
                 lowers.append(level if direction > 0 else -np.inf)
                 uppers.append(np.inf if direction > 0 else level)
                 added.append((place, constraint))
+        if holds_the_sign:
+            rows.append(side * constraint.d)
+            lowers.append(-side * constraint.beta)
+            uppers.append(np.inf)
+            added.append((place, None))
     region = linear.region.with_rows(rows, lowers, uppers)
     return Linearised(linear.original, region, tuple(added))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import attrs
 
+from fracopt._numerics.lattice import with_whole_bounds
 from fracopt._numerics.tightening import tighten, with_rows_as_bounds
 from fracopt._presolve.ratio_constraints import Linearised, without_ratio_constraints
 from fracopt._problems.linear import Problem
@@ -12,7 +13,8 @@ from fracopt._run.context import SolveContext
 
 
 def presolve_region(context: SolveContext, problem: Problem | Ratios) -> Linearised:
-    linear = without_ratio_constraints(context, problem.region, problem.row_names)
+    region = with_whole_bounds(problem.region) if problem.region.is_integer else problem.region
+    linear = without_ratio_constraints(context, region, problem.row_names, problem.denominator_sign)
     if not context.tightens:
         return linear
     # In an LP, a new bound would take the dual of the row that it came from.

@@ -11,6 +11,7 @@ import attrs
 
 SENSES = ("min", "max")
 DENOMINATOR_SIGNS = ("positive", "negative", "both")
+STATED_SIDES: dict[str | None, int] = {"positive": 1, "negative": -1}
 
 
 def direction_of(sense: str) -> int:

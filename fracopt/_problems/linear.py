@@ -50,7 +50,8 @@ class Problem(RatioProblem):
         alpha: The numerator's constant.
         beta: The denominator's.
         A_ub: With `b_ub`, the rows A_ub·x ≤ b_ub.
-        b_ub: Their sides. Here and in any bound, 1e20 or more means none.
+        b_ub: Their sides. Here and in any bound, 1e20 or more means none, unless the row's
+            coefficients are above 1e-12 of it.
         A_eq: With `b_eq`, the rows A_eq·x = b_eq.
         b_eq: Their sides.
         constraints: One or several of `scipy.optimize.LinearConstraint` and `RatioConstraint`.
@@ -114,7 +115,15 @@ class Problem(RatioProblem):
         arrays.require_same_order(0, c=c, bounds=bounds)
         c, d = coefficients(c, d)
         region = given_or_built(
-            region, len(c), A_ub, b_ub, A_eq, b_eq, constraints, bounds, integrality
+            region,
+            np.maximum(abs(c), abs(d)),
+            A_ub,
+            b_ub,
+            A_eq,
+            b_eq,
+            constraints,
+            bounds,
+            integrality,
         )
         if denominator_sign is not None:
             one_of("denominator_sign", denominator_sign, DENOMINATOR_SIGNS)
@@ -235,10 +244,11 @@ def on_ranges(problem: Problem, *ranges: tuple[float, float]) -> Problem:
     return on_region(problem, region)
 
 
-def given_or_built(region: Region | None, n: int, *parts: Any) -> Region:
+def given_or_built(region: Region | None, costs: Floats, *parts: Any) -> Region:
     """The region passed whole, or the one that `build_region` makes of the parts."""
+    n = len(costs)
     if region is None:
-        return build_region(n, *parts)
+        return build_region(costs, *parts)
     if not isinstance(region, Region) or np.size(region.lower) != n:
         raise ProblemError(f"region must be a fracopt.Region of {n} variables.")
     absent = [
@@ -247,7 +257,7 @@ def given_or_built(region: Region | None, n: int, *parts: Any) -> Region:
     ]
     if not all(absent):
         raise ProblemError("Give either region or the rows, bounds and integrality, not both.")
-    return checked_region(region, n)
+    return checked_region(region, costs)
 
 
 def refuse_unknown(function: Callable[..., Any], unknown: dict[str, Any]) -> None:

@@ -61,7 +61,10 @@ class Ratios:
                 f"{type(self).__name__} has no argument 'weights'. "
                 "Multiply each ratio's row of C, and its alpha, by its weight."
             )
-        shared = Problem(np.zeros(n), np.zeros(n), **rest)
+        sizes = np.zeros(n)  # by which a huge bound is judged
+        for rows in (C, D):
+            np.maximum.at(sizes, rows.indices, np.abs(rows.data))
+        shared = Problem(sizes, sizes, **rest)
         if shared.denominator_sign == "both":
             raise ProblemError("With several ratios, denominator_sign is 'positive' or 'negative'.")
         self.__attrs_init__(

@@ -14,7 +14,9 @@ import scipy.sparse as sp
 from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._problems import arrays
 from fracopt._problems.arrays import Flags, Floats, Matrix, same_array, same_matrix
+from fracopt._problems.domain import Domain
 from fracopt._problems.homogeneous import bordered, with_one_side_a_row
+from fracopt._problems.stand_ins import bounds_as_meant, has_huge_entry, sides_as_meant
 from fracopt._problems.stored import restore, state_of
 from fracopt._tolerances import INFINITE, ROUNDING
 
@@ -107,7 +109,8 @@ class Region:
     is checked and copied when a problem is made from it.
     `ratio_constraints` pairs each with its place among all the rows, in the order of the duals.
     A backend never meets one, as the core has made them rows. `blocks` counts the first rows,
-    those of `A_ub` and of `A_eq`.
+    those of `A_ub` and of `A_eq`. `domain` is set for a model that has no value at some points,
+    which then do not count.
     """
 
     A: Matrix = attrs.field(eq=same_matrix)
@@ -118,6 +121,7 @@ class Region:
     integrality: Flags = attrs.field(eq=same_array)
     ratio_constraints: tuple[tuple[int, RatioConstraint], ...] = ()
     blocks: tuple[int, int] = attrs.field(default=(0, 0), eq=False, repr=False)
+    domain: Domain | None = attrs.field(default=None, repr=False)
 
     __getstate__, __setstate__ = state_of, restore
 
@@ -192,6 +196,7 @@ class Region:
                 (place, attrs.evolve(ratio, c=np.pad(ratio.c, more), d=np.pad(ratio.d, more)))
                 for place, ratio in self.ratio_constraints
             ),
+            domain=self.domain and self.domain.widened(len(lower)),
         )
 
 
@@ -224,7 +229,7 @@ def rounded(total: float, size: float, tolerance: float = ROUNDING) -> float:
 
 
 def build_region(
-    n: int,
+    costs: Floats,
     A_ub: Any = None,
     b_ub: Any = None,
     A_eq: Any = None,
@@ -233,7 +238,8 @@ def build_region(
     bounds: Any = NONNEGATIVE,
     integrality: Any = None,
 ) -> Region:
-    """The checked region of n variables, from SciPy's arguments."""
+    """The checked region from SciPy's arguments. `costs` are the sizes of the objective's terms."""
+    n = len(costs)
     blocks, inequalities, equations = [], 0, 0
     if A_ub is not None or b_ub is not None:
         A, b = _rows_and_side("ub", A_ub, b_ub, n)
@@ -259,11 +265,13 @@ def build_region(
     matrices, lowers, uppers = zip(*blocks, strict=True)
     A = matrices[0] if len(blocks) == 1 else sp.vstack(matrices, format="csr")
     vectors = (np.concatenate(lowers), np.concatenate(uppers), *checked_bounds(bounds, n))
-    return _read_only(A, vectors, _integrality(integrality, n), ratios, (inequalities, equations))
+    whole, counts = _integrality(integrality, n), (inequalities, equations)
+    return Region(A, *_read_only(A, costs, vectors, whole), whole, tuple(ratios), counts)
 
 
-def checked_region(region: Region, n: int) -> Region:
+def checked_region(region: Region, costs: Floats) -> Region:
     """A read-only copy, held to the standard of `build_region`."""
+    n = len(costs)
     A = arrays.matrix("region.A", region.A, n)
     m, parts = A.shape[0], list[Floats]()
     for names, size in ((("row_lower", "row_upper"), m), (("lower", "upper"), n)):
@@ -280,22 +288,28 @@ def checked_region(region: Region, n: int) -> Region:
         raise ProblemError(
             f"region.ratio_constraints must pair places in order with constraints on {n} variables."
         )
-    return _read_only(
+    whole = _integrality(region.integrality, n)
+    return Region(
         A,
-        parts,
-        _integrality(region.integrality, n),
-        region.ratio_constraints,
+        *_read_only(A, costs, parts, whole),
+        whole,
+        tuple(region.ratio_constraints),
         region.blocks if sum(region.blocks) <= m else (0, 0),
+        region.domain,
     )
 
 
 def _read_only(
-    A: Matrix, limits: Any, whole: Flags, ratios: Any, blocks: tuple[int, int]
-) -> Region:
-    for array in (A.data, *limits, whole):
-        array.setflags(write=False)
+    A: Matrix, costs: Floats, limits: Any, whole: Flags
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The sides and the bounds as they are meant. All the arrays are locked."""
     row_lower, row_upper, lower, upper = limits
-    return Region(A, row_lower, row_upper, lower, upper, whole, tuple(ratios), blocks)
+    if has_huge_entry(np.concatenate(limits)):
+        row_lower, row_upper = sides_as_meant(A, row_lower, row_upper)
+        lower, upper = bounds_as_meant(A, costs, lower, upper)
+    for array in (A.data, row_lower, row_upper, lower, upper, whole):
+        array.setflags(write=False)
+    return row_lower, row_upper, lower, upper
 
 
 def _several(constraints: Any) -> Iterable[Any]:
@@ -336,10 +350,7 @@ def _sides(name: str, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     if np.count_nonzero(is_possible) < len(lower):
         k = int(is_possible.argmin())
         raise ProblemError(f"{name}[{k}] asks for a value between {lower[k]} and {upper[k]}.")
-    is_range, lower, upper = lower != upper, lower.copy(), upper.copy()
-    lower[is_range & (lower <= -INFINITE)] = -np.inf
-    upper[is_range & (upper >= INFINITE)] = np.inf
-    return lower, upper
+    return lower.copy(), upper.copy()
 
 
 def checked_bounds(bounds: Any, n: int) -> tuple[Floats, Floats]:

@@ -16,6 +16,8 @@ from fracopt._problems.region import Region
 from fracopt._problems.stored import restore, state_of
 from fracopt._tolerances import CONTRADICTION
 
+_ROUNDINGS = 4  # in computing a term shift + k/D
+
 
 @attrs.frozen(eq=False, getstate_setstate=False)
 class Wrapping:
@@ -121,9 +123,10 @@ class Transformed(Wrapping):
 
 @attrs.frozen(eq=False, getstate_setstate=False)
 class Capped(Wrapping):
-    """`inner`, with rows A·x + Σ k/D ≤ upper. Every k and D is positive, so these are convex.
+    """`inner`, with rows A·x + Σ (shift + k/D) ≤ upper. Every k and D is positive: it is convex.
 
     Term t has the denominator D[t]·x + beta[t], and is in the row `row_of_term[t]`.
+    The shift keeps a term such as x/(90 − x) = 90/(90 − x) − 1 as small as it was typed.
     """
 
     A: Matrix
@@ -133,6 +136,7 @@ class Capped(Wrapping):
     beta: Floats
     row_of_term: Any
     names_of_sums: tuple[str, ...]
+    shift: Floats | float = 0.0
 
     why_infeasible = "No point meets the constraints, the limits on sums among them."
 
@@ -144,10 +148,14 @@ class Capped(Wrapping):
     def excess_at(self, x: Any) -> Floats:
         """By how much x breaks each row, as a share of the row's terms."""
         bottoms, count = self.D @ x + self.beta, len(self.upper)
-        terms = self.k / np.where(bottoms > 0, bottoms, np.nan)
+        quotients = self.k / np.where(bottoms > 0, bottoms, np.nan)
+        terms = self.shift + quotients
         totals = np.bincount(self.row_of_term, terms, count)
-        sizes = totals + abs(self.A) @ abs(x) + abs(self.upper)
-        shares: Floats = np.nan_to_num((self.A @ x + totals - self.upper) / sizes, nan=np.inf)
+        sizes = np.bincount(self.row_of_term, abs(terms), count)
+        sizes += abs(self.A) @ abs(x) + abs(self.upper)
+        rounding = _ROUNDINGS * np.bincount(self.row_of_term, np.spacing(quotients), count)
+        excess = self.A @ x + totals - rounding - self.upper
+        shares: Floats = np.nan_to_num(excess / np.maximum(sizes, rounding), nan=np.inf)
         return shares
 
     def flaw(self, x: Any) -> str | None:

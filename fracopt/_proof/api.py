@@ -6,6 +6,8 @@ import contextlib
 import math
 from typing import Any
 
+import numpy as np
+
 from fracopt._display.progress import watch
 from fracopt._errors import (
     BackendError,
@@ -92,6 +94,12 @@ def prove_in(context: SolveContext, problem: Problem, result: Result | None) -> 
     context.time_left()
     proof = Prover(context, problem).prove(result)
     proof.check(problem)
+    domain = problem.region.domain
+    if domain is not None and proof.x and domain.zeros_at(np.array(proof.x, dtype=float)).any():
+        raise VerificationError(
+            "No proof was found, as the model has no value at the optimum of its rows. "
+            "Keep its denominators from zero by rows."
+        )
     return proof
 
 

@@ -10,6 +10,7 @@ This file shares no logic with the rest of the library. docs/proofs.md describes
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import math
@@ -21,6 +22,7 @@ from fracopt._errors import VerificationError
 Bounds = tuple[Fraction | None, Fraction | None]
 CONSTANT = -1  # its key among the terms; a vector's last entry says how much of it counts
 SIGNS = {"lower": 1, "upper": -1}
+MOST_BITS = 200_000  # a true proof's fractions share a denominator, which is a determinant
 
 
 class Inequality(NamedTuple):
@@ -51,7 +53,10 @@ def decimal(number: float) -> Fraction:
 
 def over_one_denominator(numbers: Any) -> tuple[list[int], int]:
     pairs = [number.as_integer_ratio() for number in numbers]
-    unit = math.lcm(*{bottom for _, bottom in pairs})
+    unit = 1
+    for bottom in {bottom for _, bottom in pairs}:
+        unit = math.lcm(unit, bottom)
+        require(unit.bit_length() <= MOST_BITS, "its fractions have no common denominator of use")
     return [top * (unit // bottom) for top, bottom in pairs], unit
 
 
@@ -111,18 +116,27 @@ class Checker:
     def refute(self, tree: Any, more: System) -> None:
         """The tree comes as a list: a split, then all of its lower half, then its upper half."""
         system = self.system | more
-        waiting: list[dict[int, Bounds]] = [{}]
+        leaves = sum(isinstance(node, dict) for node in tree)
+        require(2 * leaves > len(tree), "its tree leaves a part of the region out")
+        splits: dict[int, Bounds] = {}
+        trail: list[tuple[int, Bounds]] = []  # what each split on the way to this node replaced
+        waiting: list[tuple[int, dict[int, Bounds]]] = [(0, {})]  # each half, with its depth
         is_crossed = any(_crosses(each) for each in self.bounds)
         for node in tree:
             require(waiting, "its tree goes on after the last leaf")
-            splits = waiting.pop()
+            depth, half = waiting.pop()
+            while len(trail) > depth:
+                splits.update([trail.pop()])
+            trail += [(j, splits.get(j, self.bounds[j])) for j in half]
+            splits |= half
             if not isinstance(node, dict):
                 j, k = node
                 require(0 <= j < len(self.whole) and self.whole[j], f"variable {j} is no integer")
                 require(k == math.floor(k), "a split is not at a whole number")
                 low, high = splits.get(j, self.bounds[j])
-                waiting.append(splits | {j: (k + 1 if low is None else max(low, k + 1), high)})
-                waiting.append(splits | {j: (low, k if high is None else min(high, k))})
+                above = k + 1 if low is None else max(low, k + 1)
+                below = k if high is None else min(high, k)
+                waiting += (len(trail), {j: (above, high)}), (len(trail), {j: (low, below)})
             elif not (is_crossed or any(map(_crosses, splits.values()))):
                 require(node.keys() <= system.keys(), "a leaf uses an inequality that is not there")
                 require(all(y > 0 for y in node.values()), "a multiplier is not positive")
@@ -131,9 +145,8 @@ class Checker:
                 )
                 is_strict = any(system[name].is_strict for name in node)
                 require(most < 0 or (most == 0 and is_strict), "a leaf is no contradiction")
-        require(not waiting, "its tree leaves a part of the region out")
 
-    def require_point(self, what: str, x: Any, is_ray: bool = False) -> list[int]:
+    def require_point(self, what: str, x: Any, rows: System, is_ray: bool = False) -> list[int]:
         """Returns it in whole numbers. A ray must keep every row and bound from any point."""
         require(x is not None and len(x) == len(self.whole), f"the {what} has the wrong length")
         for j, (low, high) in enumerate(self.bounds):
@@ -142,31 +155,45 @@ class Checker:
             require(holds, f"the {what} breaks a bound of variable {j}")
             require(not self.whole[j] or x[j].denominator == 1, f"the {what} is not whole in {j}")
         vector, _ = over_one_denominator([*x, 0 if is_ray else 1])
-        for name, row in self.system.items():
+        for name, row in rows.items():
             require(row.at(vector) >= 0, f"the {what} breaks row {name}")
         return vector
 
-    def add_ratio_constraints(self, signs: Any) -> None:
+    def add_ratio_constraints(self, signs: Any, x: Any) -> None:
         """Each is multiplied by its denominator, whose sign is proven on the rows before it."""
         require(
             sorted(each.row for each in signs) == sorted(self.ratios), "a ratio row has no sign"
         )
+        own, dependent = dict(self.system), []
         for each in signs:
             ratio, sign = self.ratios[each.row], each.sign
             top, bottom = affine(ratio.c, ratio.alpha), affine(ratio.d, ratio.beta)
             require(sign in (1, -1), "a sign is neither 1 nor -1")
             self.refute(each.tree, {"denominator": combined((-sign, bottom), is_strict=True)})
+            used = {name for node in each.tree if isinstance(node, dict) for name in node}
             # A denominator that is always zero has both signs. It is taken as positive, unless
             # the bounds alone make it negative.
             if self.greatest(bottom, {}) <= 0 < self.greatest(combined((-1, bottom)), {}):
                 require(sign < 0, "the bounds make a denominator negative")
+            elif used - own.keys() - {"denominator"}:
+                dependent.append((each, combined((sign, bottom))))
             elif sign < 0:
-                witness = self.require_point("witness", each.witness)
+                witness = self.require_point("witness", each.witness, own)
                 require(bottom.at(witness) < 0, "a witness has no negative denominator")
             for name, way, side in ("lower", sign, ratio.lb), ("upper", -sign, ratio.ub):
                 if math.isfinite(side):
                     row = combined((way, top), (-way * decimal(side), bottom))
                     self.system[f"{each.row} {name}"] = row
+        # Other ratio rows can hold a denominator at zero, and so lend it either sign. A point that
+        # holds all of them and has this sign shows that no other order gives another.
+        for each, signed in dependent:
+            others = {k: row for k, row in self.system.items() if k.split()[0] != str(each.row)}
+            for point in x, each.witness:
+                with contextlib.suppress(VerificationError):
+                    if signed.at(self.require_point("witness", point, others)) > 0:
+                        break
+            else:
+                require(False, "a sign that rests on other ratio rows has no witness")
 
 
 def _crosses(bounds: Bounds) -> bool:
@@ -176,7 +203,7 @@ def _crosses(bounds: Bounds) -> bool:
 def check(proof: Any, problem: Any) -> None:
     """Raises `VerificationError` unless the proof's status and value are the problem's."""
     checker, status = Checker(problem), proof.status
-    checker.add_ratio_constraints(proof.ratio_signs)
+    checker.add_ratio_constraints(proof.ratio_signs, proof.x)
     top, bottom = affine(problem.c, problem.alpha), affine(problem.d, problem.beta)
     direction = 1 if problem.sense == "min" else -1
     sides = {"positive": [1], "negative": [-1]}.get(problem.denominator_sign, [1, -1])
@@ -200,7 +227,7 @@ def check(proof: Any, problem: Any) -> None:
         checker.refute(proof.unbeaten.get(side, ()), {"denominator": counts, "better": better})
 
     # The value is reached, or approached.
-    x = checker.require_point("point", proof.x)
+    x = checker.require_point("point", proof.x, checker.system)
     side = (bottom.at(x) > 0) - (bottom.at(x) < 0)
     require(side in sides, "the point's denominator does not count")
     if status == "optimal":
@@ -208,14 +235,14 @@ def check(proof: Any, problem: Any) -> None:
             combined((proof.value, bottom), (-1, top)).at(x) == 0, "the point has another value"
         )
     elif status == "not_attained":
-        ray = checker.require_point("ray", proof.ray, is_ray=True)
+        ray = checker.require_point("ray", proof.ray, checker.system, is_ray=True)
         require(side * bottom.at(ray) > 0, "the denominator does not grow along the ray")
         require(
             combined((proof.value, bottom), (-1, top)).at(ray) == 0, "the ray has another limit"
         )
     else:  # D is zero along a ray, or at a pole that the segment from x leads to, and N is not
         end = proof.pole if proof.ray is None else proof.ray
-        vector = checker.require_point("ray or pole", end, is_ray=proof.ray is not None)
+        vector = checker.require_point("ray or pole", end, checker.system, proof.ray is not None)
         moves = any(proof.x[j] != end[j] for j, is_whole in enumerate(checker.whole) if is_whole)
         require(proof.ray is not None or not moves, "the pole has other integers than the point")
         require(bottom.at(vector) == 0, "the denominator is not zero at the ray or pole")

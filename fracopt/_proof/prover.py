@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from fractions import Fraction
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt._errors import DenominatorError
+from fracopt._errors import DenominatorError, VerificationError
 from fracopt._numerics.factors import Sparse
 from fracopt._plugins.protocols import Outcome
 from fracopt._presolve.reformulation import SIDES
@@ -83,22 +84,44 @@ class Prover:
         return Guess(Outcome.SOLVED, x, self._direction * abs(bottom) * duals)
 
     def _add_ratio_constraints(self) -> tuple[RatioSign, ...]:
-        """One whose denominator takes both signs is tried again once the others are rows."""
-        signs, waiting = list[RatioSign](), list(self._problem.region.ratio_constraints)
+        """In rounds, as `solve` does: each sign is proven on the rows of the earlier rounds."""
+        linear, waiting = self._program, dict(self._problem.region.ratio_constraints)
+        rounds, rows = list[list[RatioSign]](), dict[int, list[Row]]()
         while waiting:
-            errors, before = [], len(waiting)
-            for place, ratio in list(waiting):
+            signs, errors = [], []
+            for place, ratio in waiting.items():
                 try:
-                    signs.append(self._add_ratio_constraint(place, ratio))
-                    waiting = [each for each in waiting if each[0] != place]
+                    signs.append(self._sign_of(place, ratio))
                 except DenominatorError as error:
                     errors.append(error)
-            if len(waiting) == before:
+            if not signs:
                 raise errors[0]
-        return tuple(signs)
+            for each in signs:
+                rows[each.row] = _multiplied(each, waiting.pop(each.row))
+                self._program = self._program.with_rows(*rows[each.row])
+            rounds.append(signs)
+        proven = rounds[0] if rounds else []
+        for each in itertools.chain(*rounds[1:]):
+            others = (row for place, own in rows.items() if place != each.row for row in own)
+            proven.append(self._with_a_witness(each, linear.with_rows(*others)))
+        return tuple(proven)
 
-    def _add_ratio_constraint(self, place: int, ratio: RatioConstraint) -> RatioSign:
-        top, bottom = Form.of(ratio.c, ratio.alpha), Form.of(ratio.d, ratio.beta)
+    def _with_a_witness(self, each: RatioSign, others: Program) -> RatioSign:
+        """A sign that rests on other ratio rows needs a point that holds them and has that sign."""
+        ratio = dict(self._problem.region.ratio_constraints)[each.row]
+        bottom, whole = Form.of(ratio.d, ratio.beta), self._problem.region.integrality
+        search = SideSearch(others, self._box, whole, Form({}), bottom.signed(each.sign))
+        if search.refute_any_point() is not None:
+            name = row_names(self._problem)[each.row]
+            raise VerificationError(
+                f"No proof was found, as the ratio constraint {name!r} "
+                "has its denominator's sign only from other ratio constraints, and those leave "
+                "no point at which it is not zero. State the sign in a row."
+            )
+        return each._replace(witness=self._dense(search.point))
+
+    def _sign_of(self, place: int, ratio: RatioConstraint) -> RatioSign:
+        bottom = Form.of(ratio.d, ratio.beta)
         is_negative = self._box.greatest(bottom) <= 0 < self._box.greatest(-bottom)
         points: dict[int, Sparse | None] = {}
         for sign in (-1,) if is_negative else (1, -1):
@@ -109,12 +132,6 @@ class Prover:
         else:
             name = f" of the ratio constraint {row_names(self._problem)[place]!r}"
             raise self._both_signs(name, points[1], points[-1], "Restrict the set to one sign.")
-        rows = [
-            Row.of(top.less(exact(side), bottom).signed(way), 0, None, f"{place} {name}")
-            for name, way, side in (("lower", sign, ratio.lb), ("upper", -sign, ratio.ub))
-            if math.isfinite(side)
-        ]
-        self._program = self._program.with_rows(*rows)
         return RatioSign(place, sign, _tree(nodes), self._dense(points.get(-1)))
 
     def _both_signs(self, name: str, positive: Any, negative: Any, advice: str) -> DenominatorError:
@@ -133,6 +150,15 @@ class Prover:
             if vector is None
             else tuple(Fraction(vector[j]) if j in vector else zero for j in range(n))
         )
+
+
+def _multiplied(each: RatioSign, ratio: RatioConstraint) -> list[Row]:
+    top, bottom = Form.of(ratio.c, ratio.alpha), Form.of(ratio.d, ratio.beta)
+    return [
+        Row.of(top.less(exact(side), bottom).signed(way), 0, None, f"{each.row} {name}")
+        for name, way, side in (("lower", each.sign, ratio.lb), ("upper", -each.sign, ratio.ub))
+        if math.isfinite(side)
+    ]
 
 
 def _searched(searches: dict[int, SideSearch]) -> tuple[Best | None, dict[int, Tree]]:

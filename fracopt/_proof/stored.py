@@ -15,6 +15,9 @@ from fracopt._run.trace import Status
 FORMAT, VERSION = "fracopt proof", 1
 MAX_BYTES = 2**27
 _MOST_DIGITS = 50_000  # of one whole number; reading one takes time in the square of its length
+_MOST_WORK = 40 * _MOST_DIGITS**2  # the sum of those squares
+_MOST_ENTRIES = 5_000_000  # each takes some 100 bytes of memory, however short its text
+_LONG_NUMBER = re.compile(rb"(?<![0-9])[0-9]{100,}")
 _WHOLE, _POSITIVE = re.compile("-?[0-9]+"), re.compile("[1-9][0-9]*")
 _KINDS = {int: "a whole number", str: "a string", list: "a list", dict: "an object"}
 _SIDES = {"positive": 1, "negative": -1}
@@ -71,6 +74,7 @@ def loads(text: Any) -> dict[str, Any]:
         raise ProblemError(f"A proof is read from text, not from {type(text).__name__}.")
     if len(text) > MAX_BYTES:
         raise ProblemError(f"The proof is larger than the limit of {MAX_BYTES} bytes.")
+    _require_quick_to_read(text.encode(errors="replace") if isinstance(text, str) else text)
     try:
         return _fields(json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text))
     except KeyError as missing:
@@ -81,6 +85,15 @@ def loads(text: Any) -> dict[str, Any]:
         if isinstance(text, str) and text.endswith(".json"):
             raise ProblemError("from_json takes the file's text, and not its name.") from None
         raise ProblemError(f"The proof is malformed: {fault}.") from None
+
+
+def _require_quick_to_read(data: bytes | bytearray) -> None:
+    data = data.replace(b"\0", b"")  # which leaves the ASCII of UTF-16 and UTF-32
+    if sum(data.count(mark) for mark in (b",", b"[", b"{", b"\\u")) > _MOST_ENTRIES:
+        raise ProblemError(f"The proof has more than the limit of {_MOST_ENTRIES} entries.")
+    lengths = [found.end() - found.start() for found in _LONG_NUMBER.finditer(data)]
+    if sum(min(length, _MOST_DIGITS) ** 2 for length in lengths) > _MOST_WORK:
+        raise ProblemError("The proof has too many long numbers to be read in a few seconds.")
 
 
 def _fields(document: Any) -> dict[str, Any]:

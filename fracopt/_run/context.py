@@ -137,6 +137,15 @@ class SolveContext:
         finally:
             self.limits = users
 
+    @contextlib.contextmanager
+    def choosing_a_strategy(self) -> Iterator[None]:
+        """For an inner problem of another kind, which the user's strategy may not take."""
+        before, self.user_strategy = (self.user_strategy, self.strategy), None
+        try:
+            yield
+        finally:
+            self.user_strategy, self.strategy = before
+
     def lead_driver(self, problem: Any) -> Driver:
         """The driver of the user's problem, whose value and bound each step shows."""
         driver = self.driver_for(problem)

@@ -6,8 +6,14 @@ import math
 from typing import Any, Protocol
 
 import attrs
+import numpy as np
 
 from fracopt._problems.arrays import Floats
+from fracopt._problems.base import direction_of
+from fracopt._problems.linear import Problem
+from fracopt._problems.minimax import MinimaxProblem
+from fracopt._problems.objective import Quotients
+from fracopt._problems.ratios import Ratios
 from fracopt._run.trace import Status
 from fracopt._tolerances import PROOF_MARGIN, RAY_TIE, TIE
 
@@ -44,6 +50,18 @@ class Driver(Protocol):
 
     def solution(self) -> Solution:
         """What is known by now, with the status `limit` unless more is proven."""
+
+
+def at_another_point(found: Solution, problem: Problem | Ratios, x: Floats) -> Solution:
+    """The solution with this point, and with the N, the D and any value that go with it."""
+    top, bottom = Quotients.of(problem).at(x)
+    if isinstance(problem, Problem | MinimaxProblem):
+        worst = np.argmax(direction_of(problem.sense) * top / bottom)
+        found = attrs.evolve(found, numerator=float(top[worst]), denominator=float(bottom[worst]))
+    else:
+        found = attrs.evolve(found, numerator=top, denominator=bottom)
+    is_the_point_s = found.status in (Status.OPTIMAL, Status.LIMIT)
+    return attrs.evolve(found, x=x, value=problem.value_at(x) if is_the_point_s else found.value)
 
 
 def tie_margin(slope: float, slope_size: float, rtol: float) -> float:

@@ -18,7 +18,7 @@ from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.stored import restore, state_of
-from fracopt._proof.record import Proof
+from fracopt._proof.record import Proof, shown
 from fracopt._result import Result
 from fracopt._run.limits import Limits
 from fracopt._run.trace import Status
@@ -28,6 +28,11 @@ from fracopt._verify.claims import check_by_protocol, check_claims, check_fields
 from fracopt._verify.comparison import compare
 from fracopt._verify.models import problem_behind
 from fracopt._verify.sums import Sum, independent_confirmation
+
+
+def _short(value: Fraction | None) -> str:
+    """Python refuses to print a whole number of over 4,300 digits."""
+    return shown(value) if isinstance(value, Fraction) else repr(value)
 
 
 @attrs.frozen(getstate_setstate=False)
@@ -47,7 +52,7 @@ class Verification:
     """
 
     status: Status
-    exact_value: Fraction | None
+    exact_value: Fraction | None = attrs.field(repr=_short)
     excess: float
     backend: str
     solves: int

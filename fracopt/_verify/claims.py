@@ -73,7 +73,7 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
     sides = np.ones(len(images)) if isinstance(problem, LogRatioProblem) else stated_sides(problem)
     for (_, _, bottom, size), side in zip(images, map(int, sides), strict=True):
         require(
-            abs(bottom) > ROUNDING * size and side * bottom >= 0,
+            abs(bottom) > math.ulp(size) and side * bottom >= 0,
             f"The point does not count: its denominator is {float(bottom)!r}.",
         )
     value, size = _objective(problem, [(each.ratio, each.ratio_size) for each in images])
@@ -153,7 +153,12 @@ def _objective(problem: Any, ratios: list[tuple[Any, float]]) -> tuple[Any, floa
 
 def _check_point(problem: Problem | Ratios, x: Any) -> float:
     size = len(problem.region.lower)
-    return check_in_region(_as_one_problem(problem), as_vector("point", x, size))
+    point, domain = as_vector("point", x, size), problem.region.domain
+    if domain is not None:
+        is_zero = domain.zeros_at(point)
+        place = domain.places[is_zero.argmax()]
+        require(not is_zero.any(), f"The point does not count: {place} has no value there.")
+    return check_in_region(_as_one_problem(problem), point)
 
 
 def _as_one_problem(problem: Problem | Ratios) -> Problem:

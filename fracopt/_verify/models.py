@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from fracopt._errors import ProblemError
-from fracopt._modelling.api import translate, with_denominator_sign
+from fracopt._modelling.api import translate
 from fracopt._result import Result
 
 
@@ -18,16 +18,16 @@ def problem_behind(
     reading, stored = result.reading or {}, result.problem
     is_given = numerator is not None or denominator is not None
     has_the_objective = is_given or not reading.get("has_other_objective")
-    if has_the_objective and not reading.get("is_stricter"):
-        translation = translate(model, numerator, denominator, result.sense)
-        problem = with_denominator_sign(translation.problem, reading.get("denominator_sign"))
-        return problem, translation.checker or problem, None
+    if has_the_objective:
+        sign = reading.get("denominator_sign")
+        translation = translate(model, numerator, denominator, result.sense, sign)
+        return translation.problem, translation.checker or translation.problem, None
     if stored is None:
         raise ProblemError(
             "Give verify the numerator= and denominator= that solve_model was given."
         )
     rows = translate(model, 0.0, None, result.sense).problem
-    if getattr(rows, "names", None) != stored.names or reading.get("is_stricter"):
+    if getattr(rows, "names", None) != stored.names:
         return stored, stored, "that the model is still the one that was solved"
     problem = attrs.evolve(stored, region=rows.region, row_names=rows.row_names)
     return problem, problem, "that the objective is still the one that was solved"

@@ -28,17 +28,18 @@ _MOST_ROUNDS = 60  # each cuts a row's excess to about a quarter
 
 
 class CappedDriver:
-    """The master problem is `inner` with a variable t ≥ k/D after x for each term."""
+    """The master problem is `inner` with a variable t ≥ shift + k/D after x for each term."""
 
     def __init__(self, context: SolveContext, problem: Capped) -> None:
         self._context, self._problem, self._n = context, problem, problem.A.shape[1]
         self._direction, count = direction_of(problem.sense), len(problem.k)
         self._best = Solution(Status.LIMIT, -self._direction * math.inf)
+        self._shift = problem.shift + np.zeros(count)
         self._region = _with_a_column_for_each_term(problem)
         # The first tangents are where each term has an even share of its row's side.
         shares = abs(problem.upper) / np.bincount(problem.row_of_term)
         even = np.where(shares > 0, shares, 1.0)[problem.row_of_term]
-        self._add_tangents(np.arange(count), problem.k / even)
+        self._add_tangents(np.arange(count), problem.k / (even - self._shift.clip(max=0)))
         context.choose_general_backend(self._region)
         context.driver_for(self._master())  # which names the strategy, or refuses the user's
 
@@ -103,8 +104,9 @@ class CappedDriver:
         problem, rows = self._problem, len(self._region.row_lower)
         for x in (x for x in (found.x, found.pole) if x is not None):
             bottoms, terms = (problem.D @ x[: self._n] + problem.beta).clip(0), x[self._n :]
+            slack, terms = FEASIBLE * abs(terms), terms - self._shift
             is_broken = (problem.excess_at(x[: self._n]) > FEASIBLE)[problem.row_of_term]
-            low = np.flatnonzero(is_broken & (terms * bottoms < (1 - FEASIBLE) * problem.k))
+            low = np.flatnonzero(is_broken & ((terms + slack) * bottoms < problem.k))
             k, bottom, term = problem.k[low], bottoms[low], terms[low]
             with np.errstate(divide="ignore", invalid="ignore"):
                 # Between the D of the point and the D at which its t would be right.
@@ -113,13 +115,13 @@ class CappedDriver:
         return len(self._region.row_lower) > rows
 
     def _add_tangents(self, terms: Any, at: Floats) -> None:
-        """t ≥ k/D has the tangent t·at/k + D/at ≥ 2 at D = at."""
+        """t ≥ shift + k/D has the tangent (t − shift)·at/k + D/at ≥ 2 at D = at."""
         problem = self._problem
         own = sp.eye_array(len(problem.k), format="csr")[terms]
         rows = sp.hstack(
             [sp.diags_array(1 / at) @ problem.D[terms], sp.diags_array(at / problem.k[terms]) @ own]
         )
-        sides = 2 - problem.beta[terms] / at
+        sides = 2 - problem.beta[terms] / at + self._shift[terms] * at / problem.k[terms]
         self._region = self._region.with_rows(rows, sides, np.full(len(at), np.inf))
 
     def _raise_bound(self, relaxed: Solution) -> None:
@@ -167,7 +169,7 @@ def _widened(matrix: Any, more: int) -> Any:
 def _with_a_column_for_each_term(problem: Capped) -> Region:
     """With the limits as linear rows in those columns, and each D ≥ 0."""
     count = len(problem.k)
-    wide = problem.region.with_columns(np.zeros(count), np.full(count, np.inf))
+    wide = problem.region.with_columns(problem.shift + np.zeros(count), np.full(count, np.inf))
     sums = sp.csr_array((np.ones(count), (problem.row_of_term, np.arange(count))))
     no_side = np.full(len(problem.upper), -np.inf)
     wide = wide.with_rows(sp.hstack([problem.A, sums]), no_side, problem.upper)

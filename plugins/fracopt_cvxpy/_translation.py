@@ -138,6 +138,6 @@ def translate(
         model._value = result.bound if result.status == "infeasible" else result.value
 
     if is_linear:
-        return fracopt.Translation(problem, write_back, builder.stricter)
+        return fracopt.Translation(problem, write_back)
     evaluation = Evaluation(source, list(model.constraints), variables)
     return fracopt.Translation(problem, write_back, checker=evaluation)

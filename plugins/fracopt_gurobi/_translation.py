@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import numbers
 from typing import Any
 
@@ -12,9 +11,6 @@ from gurobipy import GRB
 
 import fracopt
 from fracopt_gurobi._refusals import refuse_unsupported
-
-_SIDES = {"<": (-np.inf, 0.0), "=": (0.0, 0.0), ">": (0.0, np.inf)}
-_LARGEST_RESIDUE = 1e-7  # about what rounding leaves when terms of 1e9 cancel
 
 
 def translate(
@@ -45,31 +41,11 @@ def _bounds_and_integrality(model: gp.Model) -> list[tuple[float, float, bool]]:
 
 
 def _add_rows(builder: fracopt.ModelBuilder, model: gp.Model) -> None:
-    """Add the rows as matrices, in the model's order.
-
-    Gurobi has already added up each row's terms, so a tiny number may be the residue of terms
-    that cancel. The builder looks for residues only in rows that it is given one by one.
-    """
-    A, sides, names = model.getA(), np.array(model.getAttr("RHS")), model.getAttr("ConstrName")
-    senses = np.array(model.getAttr("Sense"), dtype=str)
+    sides, senses = np.array(model.getAttr("RHS")), np.array(model.getAttr("Sense"), dtype=str)
     lower = np.where(senses == "<", -np.inf, sides)
     upper = np.where(senses == ">", np.inf, sides)
-    has_tiny = _is_tiny(sides)
-    has_tiny[A.tocoo().row[_is_tiny(A.data)]] = True
-    for one_by_one, run in itertools.groupby(range(len(sides)), has_tiny.__getitem__):
-        rows = list(run)
-        if not one_by_one:
-            builder.add_rows(A[rows], lower[rows], upper[rows], [names[i] for i in rows])
-            continue
-        for i in rows:
-            span = slice(A.indptr[i], A.indptr[i + 1])
-            variables = [builder.variables[j] for j in A.indices[span]]
-            terms = zip(variables, A.data[span].tolist(), strict=True)
-            builder.add_row((terms, -float(sides[i])), *_SIDES[senses[i]], names[i])
-
-
-def _is_tiny(values: Any) -> Any:
-    return (values != 0) & (np.abs(values) < _LARGEST_RESIDUE)
+    if len(sides):
+        builder.add_rows(model.getA(), lower, upper, model.getAttr("ConstrName"))
 
 
 def _affine(name: str, value: Any, variables: list[gp.Var]) -> tuple[Any, float]:

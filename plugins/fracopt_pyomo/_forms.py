@@ -88,7 +88,7 @@ class Forms:
             elif factor:
                 others.append(self.of(rest) * factor)
         first = NormalForm({j: c for j, c in terms.items() if c})
-        others += _plain_numbers(node, [first])
+        others += _plain_numbers(node)
         if any(form.terms for form in others):
             return NormalForm.sum((1.0, form) for form in (first, *others))
         return attrs.evolve(NormalForm.sum((1.0, form) for form in others), terms=first.terms)
@@ -125,7 +125,7 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
     if isinstance(node, expr.Expr_ifExpression) and getattr(parts[0], "is_constant", False):
         return parts[1] if constants[0] else parts[2]
     if isinstance(node, expr.ProductExpression) and 0 in constants:
-        return NormalForm()
+        return NormalForm.sum((0.0, form) for form in forms)  # 0, where they have a value
     if len(forms) < len(parts) and _is_a_logarithm(node):
         raise UnsupportedError(
             "takes the logarithm of something other than a ratio of linear expressions. "
@@ -138,7 +138,7 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
             own = [
                 f for f, arg in zip(forms, node.args, strict=True) if type(arg) not in native_types
             ]
-            return NormalForm.sum((1.0, form) for form in own + _plain_numbers(node, own))
+            return NormalForm.sum((1.0, form) for form in own + _plain_numbers(node))
         case expr.ProductExpression():
             return _product(*forms)
         case expr.DivisionExpression():
@@ -161,13 +161,9 @@ def _combined(node: Any, parts: list[_Reading]) -> _Reading:
     raise UnsupportedError(_NOT_LINEAR)
 
 
-def _plain_numbers(node: Any, others: list[NormalForm]) -> list[NormalForm]:
-    """Those of a sum, beside the forms of its other terms. `quicksum` adds up the numbers that
-    follow one another, so these may hold a residue already."""
-    totals = [float(arg) for arg in node.args if type(arg) in native_types]
-    sizes = (max(map(abs, form.terms.values()), default=0.0) for form in others if totals)
-    largest = max(sizes, default=0.0)
-    return [NormalForm.of_total(total, largest) for total in totals]
+def _plain_numbers(node: Any) -> list[NormalForm]:
+    """Those of a sum. `quicksum` adds up the numbers that follow one another."""
+    return [NormalForm.of_total(float(arg)) for arg in node.args if type(arg) in native_types]
 
 
 def _product(first: NormalForm, second: NormalForm) -> NormalForm:

@@ -155,4 +155,4 @@ def translate(
         )
         (deliver or Loadable.load)(solution)
 
-    return fracopt.Translation(problem, write_back, builder.stricter)
+    return fracopt.Translation(problem, write_back)

@@ -10,8 +10,10 @@ import pytest
 import fracopt
 from benchmarks.sum_families import assortment, boxint, mixed, positive
 from fracopt import SumProblem, solve
+from fracopt._objectives.sums import driver as _driver
+from fracopt._objectives.sums import nodes as _nodes
+from fracopt._objectives.sums import tightening as _tightening
 from fracopt.testing._stress.run import KINDS, Trial, run_trial, trials
-from fracopt_sums import _driver, _nodes, _tightening
 from tests.support import GENERAL_BACKENDS, Tampered, is_feasible
 
 SHOP = assortment(3, 2, 17, 3)

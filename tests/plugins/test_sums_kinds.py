@@ -10,9 +10,10 @@ import scipy.sparse as sp
 
 from benchmarks.sum_families import capture
 from fracopt import SumProblem, solve
-from fracopt_sums import BranchAndBound, _improvement
-from fracopt_sums._kinds import classified
-from fracopt_sums._presolve import merged
+from fracopt._objectives.sums import improvement as _improvement
+from fracopt._objectives.sums.kinds import classified
+from fracopt._objectives.sums.presolve import merged
+from fracopt_sums import BranchAndBound
 
 
 def queues(n):

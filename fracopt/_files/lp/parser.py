@@ -17,6 +17,7 @@ from fracopt._files.typos import likely_typos
 _REFUSED = {
     "semi": "semi-continuous variables",
     "sos": "SOS sets",
+    "nonlinear": "nonlinear constraints and objectives",
     "extras": "lazy constraints, user cuts, general constraints and piecewise objectives",
 }
 _BREAK_BETWEEN_TERMS = re.compile(r"[^\s+\-−](?:[^\S\n]*+\n)++([^\S\n]*+)(?=\S)")

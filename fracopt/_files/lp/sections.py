@@ -19,6 +19,7 @@ SECTIONS = {
     "semi": ["semi-continuous", "semis", "semi"],
     "sos": ["sos"],
     "extras": ["lazy constraints", "user cuts", "general constraints", "pwlobj"],
+    "nonlinear": ["nonlinear constraints", "nonlinear objective"],
     "end": ["end"],
 }
 HEADING_WORDS = {"subject", "such"}.union(*SECTIONS.values())

@@ -16,6 +16,7 @@ _REFUSED = {
     **dict.fromkeys(("SOS", "SETS"), "SOS sets"),
     **dict.fromkeys(("LAZYCONS", "USERCUTS"), "lazy constraints and user cuts"),
     **dict.fromkeys(("GENCONS", "PWLOBJ"), "general constraints and piecewise objectives"),
+    **dict.fromkeys(("NLCONS", "NLOBJ"), "nonlinear constraints and objectives"),
     "INDICATORS": "indicator constraints",
     "CSECTION": "cones",
 }

@@ -171,6 +171,8 @@ class Records:
             if not has_set or name[0] in "+-.0123456789" or name in self._rows:
                 raise ValueError(f"{name!r} is not among the COLUMNS")
             column = draft.add_column(name, line)
+        if kind == "BV" and draft.bounds[LOWER][column] == draft.bounds[UPPER][column] in (0, 1):
+            limits = {}  # Gurobi writes a fixed binary as FX and then BV
         for side, limit in limits.items():
             bounds, value = draft.bounds[side], number_in(fields[-1]) if limit is None else limit
             if (old := bounds[column]) == old != value:  # UNSET equals nothing

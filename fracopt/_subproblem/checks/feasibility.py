@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
 
-from fracopt._problems.arrays import Floats
+from fracopt._numerics.lattice import decimal_steps
+from fracopt._problems.arrays import Flags, Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import at_infinity
 from fracopt._run.limits import Stop
 from fracopt._subproblem.answer import Point, RejectedAnswer
-from fracopt._subproblem.checks.noise import clean_point, clean_ray
+from fracopt._subproblem.checks.noise import clean_point, clean_ray, without_a_false_sign
 from fracopt._subproblem.checks.residuals import Residuals
 from fracopt._subproblem.scaling import Scaling
 from fracopt._tolerances import BARELY_FEASIBLE, CANCELLED, INFINITE, INTEGRAL, ROUNDING
@@ -40,6 +42,7 @@ class Feasibility:
         if np.count_nonzero(moved):
             raise RejectedAnswer(f"its variable {moved.argmax()} is out of bounds or not whole")
         x = clean_point(self._scaling.problem, self._residuals, x)
+        x = without_a_false_sign(self._scaling.problem, self._residuals, x)
         excess = self._residuals.excess(x)
         if np.count_nonzero(excess > (0.0 if region.is_integer else tolerance)):
             broken = excess > self._row_slack(x, tolerance)
@@ -57,13 +60,23 @@ class Feasibility:
             # yet be all of D. A switch that is on adds its M to both sides, but not to the slack.
             flows = self._residuals.sizes(np.where(region.integrality, 0.0, x))
             slack = tolerance * np.minimum(sizes, 1 + flows) + CANCELLED * sizes + ROUNDING
-        if region.is_integer and (slack > rows / 2).any():
-            # A row of whole terms has no rounding error, so it may not be broken by a whole unit.
-            inexact = self._problem.region.A.copy()
-            inexact.data = 1.0 * ((inexact.data % 1 != 0) | ~region.integrality[inexact.indices])
-            is_exact = (inexact.sum(axis=1) == 0) & (sizes < 2**53 * rows)
-            slack = np.where(is_exact, np.minimum(slack, rows / 2), slack)
+        if region.is_integer:
+            # No solver's error is in a row of integers, so it may be off only by rounding, and
+            # never by half of the step in which its terms move.
+            half_steps = self._steps * rows / 2
+            is_resolved = sizes < 2**52 * half_steps
+            exact = np.minimum(ROUNDING * sizes, np.where(is_resolved, half_steps, np.inf))
+            slack = np.where(self._has_only_integers, np.minimum(slack, exact), slack)
         return slack
+
+    @functools.cached_property
+    def _has_only_integers(self) -> Flags:
+        found: Flags = self._residuals.sizes(1.0 * ~self._region.integrality) == 0
+        return found
+
+    @functools.cached_property
+    def _steps(self) -> Floats:
+        return decimal_steps(self._problem.region.A)
 
     def leans_on_tolerance(self, x: Floats) -> bool:
         """Whether a point breaks a row by more than rounding, as integer solvers allow."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fracopt._numerics.projection import snapped
 from fracopt._problems.arrays import Flags, Floats
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import rounded
@@ -29,6 +30,25 @@ def clean_point(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
         return x
     has_denominator = rounded(problem.image(cleaned)[1], problem.term_sizes(cleaned)[1])
     return x if holds and has_denominator else cleaned
+
+
+def without_a_false_sign(problem: Problem, residuals: Residuals, x: Floats) -> Floats:
+    """x, unless its N or D is tiny only because x is slightly off a face on which that is zero.
+
+    An interior point method stops just short of a vertex. A D of 1e-11 there would make a point
+    count that does not, with a huge ratio.
+    """
+    image, sizes = problem.image(x), problem.term_sizes(x)
+    tiny = [
+        k for k in (0, 1) if ROUNDING * sizes[k] < abs(image[k]) <= BARELY_FEASIBLE * (1 + sizes[k])
+    ]
+    if not tiny:
+        return x
+    region = problem.region
+    exact = _zeroed(snapped(region, x, BARELY_FEASIBLE), ROUNDING).clip(region.lower, region.upper)
+    holds = (residuals.excess(exact) <= ROUNDING * residuals.sizes(exact)).all()
+    image, sizes = problem.image(exact), problem.term_sizes(exact)
+    return exact if holds and any(rounded(image[k], sizes[k]) == 0 for k in tiny) else x
 
 
 def clean_ray(
