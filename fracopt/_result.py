@@ -121,8 +121,8 @@ class Result:
         "all" draws those that have something to show; only a single ratio has the first two.
         They solve the problem again to find its frontier, for at most 200 solves or 5 seconds.
         """
+        from fracopt._analysis.frontier.through import frontier_through
         from fracopt._display.plots import kinds_to_draw, plot_result
-        from fracopt._frontier.through import frontier_through
 
         kinds, frontier = kinds_to_draw(self, kind, ax), None
         if isinstance(self.problem, RatioProblem) and self.x is not None and kinds != ["progress"]:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import fracopt
-from fracopt._numerics.tightening import tighten
+from fracopt._sets.linear.numerics.tightening import tighten
 from fracopt.testing import modellers_problems
 from fracopt.testing._families import FAMILIES, draw
 from fracopt.testing._judge import judge
@@ -56,7 +56,7 @@ def test_hard_ones(trial):
 )
 def test_hard_ones_on_the_route_for_many_integers(trial, monkeypatch):
     for name in ("_VERY_FEW_INTEGERS", "_FEW_INTEGERS"):
-        monkeypatch.setattr(f"fracopt._subproblem.wide.routes.{name}", 0)
+        monkeypatch.setattr(f"fracopt._sets.linear.wide.routes.{name}", 0)
     assert run_trial(trial) == ("right", "")
 
 

@@ -51,7 +51,7 @@ def test_a_stopped_run_has_the_bound_of_the_relaxation():
 
 def test_a_limit_that_an_m_causes_names_the_row(monkeypatch):
     for name in ("_FIRST_NODES", "_LAST_NODES"):
-        monkeypatch.setattr(f"fracopt._subproblem.wide.routes.{name}", 1)
+        monkeypatch.setattr(f"fracopt._sets.linear.wide.routes.{name}", 1)
     n = 14  # nothing but the M limits a flow, and every flow earns
     problem = fracopt.Problem(
         np.r_[np.arange(1, n + 1), np.zeros(n)], np.r_[np.ones(n), np.arange(n, 0, -1)], beta=1,

@@ -162,7 +162,7 @@ def test_an_equation_with_no_whole_solution_is_no_endless_search(bounds):
 
 def test_a_trial_that_might_never_end_is_given_up(monkeypatch):
     """x is odd by one row and even by the other."""
-    monkeypatch.setattr("fracopt._conflict.search._LEAST_SECONDS", 0.1)
+    monkeypatch.setattr("fracopt._analysis.conflict.search._LEAST_SECONDS", 0.1)
 
     def endless_outside_a_box(call, problem, subproblem, answer):
         region = problem.region

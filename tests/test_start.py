@@ -5,7 +5,7 @@ import attrs
 import pytest
 
 import fracopt
-from fracopt._subproblem import scaling
+from fracopt._sets.linear import scaling
 from fracopt_highs._model import Model
 from tests.support import small_knapsack, thesis_example
 

@@ -146,7 +146,7 @@ def test_it_challenges_the_rows_as_they_were_stated(monkeypatch):
     def faulty(region):
         return attrs.evolve(region, upper=region.upper / 1e9)
 
-    monkeypatch.setattr("fracopt._presolve.region.tighten", faulty)
+    monkeypatch.setattr("fracopt._sets.linear.presolve.region.tighten", faulty)
     problem = thesis_example(bounds=(0, 1e9))
     with pytest.raises(fracopt.VerificationError, match="beats the bound"):
         fracopt.verify(problem, fracopt.solve(problem))
@@ -160,7 +160,7 @@ def test_a_proof_is_given_where_one_comes_quickly():
 
 
 def test_a_second_opinion_is_given_where_no_proof_comes(monkeypatch):
-    monkeypatch.setattr("fracopt._verify.by_proof._MOST_LPS", 0)
+    monkeypatch.setattr("fracopt._analysis.verify.by_proof._MOST_LPS", 0)
     report = verify(small_knapsack(), solve(small_knapsack()))
     assert (report.proof, report.independent) == (None, True)
 
@@ -216,7 +216,7 @@ def test_a_fault_in_the_search_of_a_sum_is_found(kind, integrality, challenger, 
 
 
 def test_a_sum_that_only_our_own_search_confirms_is_not_called_independent(monkeypatch):
-    monkeypatch.setattr("fracopt._verify.api.independent_confirmation", lambda *_: None)
+    monkeypatch.setattr("fracopt._analysis.verify.api.independent_confirmation", lambda *_: None)
     problem = fracopt.SumProblem([[9, 5], [5, 4]], [[0, 5], [5, 0]], beta=1, bounds=(0, 3))
     report = verify(problem, solve(problem))
     assert not report.independent

@@ -14,7 +14,7 @@ from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits
-from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._sets.oracle import CheckedOracle
 from fracopt._tolerances import CANCELLED, FEASIBLE
 
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from fracopt._numerics.factors import Exact
-from fracopt._numerics.simplex import Limits, Simplex, over_one_denominator
 from fracopt._problems.arrays import Flags, Floats
+from fracopt._sets.linear.numerics.factors import Exact
+from fracopt._sets.linear.numerics.simplex import Limits, Simplex, over_one_denominator
 
 
 def minimise(A: Floats, b: Floats, c: Floats, is_equation: Flags) -> tuple[list[Exact], Floats]:

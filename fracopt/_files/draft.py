@@ -12,11 +12,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt._files.faults import Fault, closest, too_large
-from fracopt._numerics.residues import sum_as_meant
 from fracopt._problems.arrays import Flags, Floats, Matrix
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import distinct
 from fracopt._problems.region import Rows
+from fracopt._sets.linear.numerics.residues import sum_as_meant
 
 Terms: TypeAlias = dict[int, float]
 Sides: TypeAlias = "tuple[array[float], array[float]]"

@@ -19,7 +19,6 @@ from fracopt._modelling.objective import objective_problem, of_kind, quotient
 from fracopt._modelling.reading import current_reading
 from fracopt._modelling.rows import Block, Row, constraints, labels
 from fracopt._modelling.signs import Signs
-from fracopt._numerics.residues import as_short_decimal
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
@@ -28,6 +27,7 @@ from fracopt._problems.region import Rows
 from fracopt._result import Result
 from fracopt._run.limits import Stop
 from fracopt._run.unread import Unread
+from fracopt._sets.linear.numerics.residues import as_short_decimal
 
 Affine: TypeAlias = tuple[Iterable[tuple[Any, float]], float]
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from fracopt._modelling.normal_form import Condition, NormalForm, Ratio
 from fracopt._modelling.rows import Row, matrix
-from fracopt._numerics.tightening import with_rows_as_bounds
 from fracopt._problems.domain import Domain
 from fracopt._problems.region import Region
+from fracopt._sets.linear.numerics.tightening import with_rows_as_bounds
 
 
 class Conditions:

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import attrs
 
 from fracopt._errors import UnsupportedError
-from fracopt._numerics.residues import as_short_decimal, rounding_of, total_as_meant
 from fracopt._problems.direction import Direction
+from fracopt._sets.linear.numerics.residues import as_short_decimal, rounding_of, total_as_meant
 
 Ratio: TypeAlias = tuple["NormalForm", "NormalForm"]
 

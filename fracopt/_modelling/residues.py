@@ -13,15 +13,15 @@ import attrs
 import numpy as np
 import scipy.sparse as sp
 
-from fracopt._numerics.limits import without_rows
-from fracopt._numerics.substitution import is_typed
-from fracopt._numerics.tightening import implied_bounds
 from fracopt._problems.arrays import Flags, Floats, Matrix, row_of_each_entry
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import linear_row_names, row_names, variable_names
 from fracopt._problems.objective import Quotients
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.wrapping import Wrapping
+from fracopt._sets.linear.numerics.limits import without_rows
+from fracopt._sets.linear.numerics.substitution import is_typed
+from fracopt._sets.linear.numerics.tightening import implied_bounds
 from fracopt._tolerances import CANCELLED, ROUNDING, SIZEABLE
 
 _LARGEST_RESIDUE = 1e-6  # about what rounding leaves when terms of 1e9 cancel
@@ -125,7 +125,9 @@ class _Expressions:
         sizes = self._sizes
         found: Flags = sizes < _LARGEST_RESIDUE
         # In data of single precision every number has few bits, and only the tiniest stand out.
-        singles = np.unique(sizes[~found & (sizes % 1 != 0) & (np.ldexp(np.frexp(sizes)[0], 24) % 1 == 0)])
+        singles = np.unique(
+            sizes[~found & (sizes % 1 != 0) & (np.ldexp(np.frexp(sizes)[0], 24) % 1 == 0)]
+        )
         if not all(is_typed(size) for size in singles.tolist()):
             found &= sizes < ROUNDING
         found[found] = [not _is_a_short_decimal(size) for size in sizes[found].tolist()]

@@ -13,9 +13,9 @@ import scipy.sparse as sp
 
 from fracopt._errors import UnsupportedError
 from fracopt._modelling.normal_form import CONSTANT, NormalForm
-from fracopt._numerics.residues import sum_as_meant
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.region import RatioConstraint, Rows
+from fracopt._sets.linear.numerics.residues import sum_as_meant
 
 _LONGEST_QUOTE = 300  # characters of an expression in an error
 

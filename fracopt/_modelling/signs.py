@@ -9,13 +9,13 @@ from fracopt._errors import DenominatorError
 from fracopt._modelling.normal_form import NormalForm
 from fracopt._modelling.reading import Reading
 from fracopt._modelling.rows import matrix, vector
-from fracopt._numerics.tightening import with_rows_as_bounds
-from fracopt._presolve.denominator import side_of
-from fracopt._presolve.ratio_constraints import without_ratio_constraints
 from fracopt._problems.base import STATED_SIDES
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
-from fracopt._subproblem.oracle import least_numerator
+from fracopt._sets.linear.numerics.tightening import with_rows_as_bounds
+from fracopt._sets.linear.presolve.denominator import side_of
+from fracopt._sets.linear.presolve.ratio_constraints import without_ratio_constraints
+from fracopt._sets.oracle import least_numerator
 
 
 class Signs:

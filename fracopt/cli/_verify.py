@@ -24,7 +24,7 @@ def verify(
     max_bytes: options.MaxBytes = MAX_BYTES,
 ) -> bool:
     """Check a saved proof against the problem in a file, in exact fractions and with no solver."""
-    from fracopt._proof import stored
+    from fracopt._analysis.proof import stored
 
     problem = load(file, denominator, denominator_sign, sense, max_bytes)
     with faults_in(proof):
@@ -36,7 +36,7 @@ def verify(
 
 
 def in_words(proof: Any) -> str:
-    from fracopt._proof.record import shown
+    from fracopt._analysis.proof.record import shown
 
     if proof.value is None:
         return f"In exact arithmetic the problem is {proof.status}."

@@ -8,12 +8,12 @@ from typing import Any
 
 import pytest
 
+from fracopt._analysis.verify.api import verify
 from fracopt._backends import backends
 from fracopt._errors import Interrupted
 from fracopt._result import Result
 from fracopt._run.trace import Status, Step
 from fracopt._solve import solve
-from fracopt._verify.api import verify
 from fracopt.testing._promises import expect
 from fracopt.testing._properties import TRUE_AT_A_LIMIT, check_steps
 from fracopt.testing._watchdog import PATIENCE, deadline, watched

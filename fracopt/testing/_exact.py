@@ -10,11 +10,11 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from fracopt._numerics.substitution import as_typed
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._run.trace import Status
+from fracopt._sets.linear.numerics.substitution import as_typed
 from fracopt.testing._polyhedra import Generator, dot, slices, whole
 
 

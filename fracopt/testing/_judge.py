@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+from fracopt._analysis.verify.claims import check_claims, check_fields, size_of_value
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._result import Result
 from fracopt._run.trace import Status, Step
-from fracopt._verify.claims import check_claims, check_fields, size_of_value
 from fracopt.testing._exact import ExactAnswer, exact_answer, has_point_within
 from fracopt.testing._promises import expect
 

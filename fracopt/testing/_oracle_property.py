@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from fracopt._analysis.verify.exact import check_in_region
 from fracopt._errors import VerificationError
 from fracopt._plugins.choice import named
 from fracopt._plugins.protocols import Answer, Outcome, WeightedSum, has_ranges, ranges_of
 from fracopt._problems.linear import Problem, on_ranges
-from fracopt._subproblem.checks.duality import certificate
-from fracopt._subproblem.checks.linear import LinearValidator
-from fracopt._verify.exact import check_in_region
+from fracopt._sets.linear.checks.duality import certificate
+from fracopt._sets.linear.checks.linear import LinearValidator
 from fracopt.testing._exact import images_of
 from fracopt.testing._polyhedra import slices
 from fracopt.testing._promises import BrokenPromise, expect, name_of, reproduced_by

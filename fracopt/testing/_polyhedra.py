@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fracopt._errors import UnsupportedError
-from fracopt._numerics.substitution import as_typed
 from fracopt._problems.region import Region
+from fracopt._sets.linear.numerics.substitution import as_typed
 
 Row: TypeAlias = tuple[int, ...]
 """The coefficients of x and then a constant, up to a positive factor. A constraint is row ≥ 0."""

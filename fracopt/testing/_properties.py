@@ -7,13 +7,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from fracopt._analysis.verify.claims import check_claims
 from fracopt._errors import DenominatorError, UnsupportedError
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result
 from fracopt._run.trace import Status, Step
 from fracopt._solve import solve
-from fracopt._verify.claims import check_claims
 from fracopt.testing._charnes_cooper import charnes_cooper
 from fracopt.testing._exact import ExactAnswer, exact_answer
 from fracopt.testing._promises import expect, name_of, reproduced_by

@@ -9,10 +9,10 @@ from random import Random
 
 import numpy as np
 
-from fracopt._numerics.substitution import as_typed
 from fracopt._problems.linear import Problem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.region import Rows
+from fracopt._sets.linear.numerics.substitution import as_typed
 from fracopt.testing._exact import ExactAnswer
 
 Number = float | Fraction

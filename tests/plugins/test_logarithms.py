@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 import pytest
 
 import fracopt
+from fracopt._objectives.functions.transformed import TransformedDriver
 from fracopt._problems.wrapping import Transformed
 from fracopt._run.limits import Limits
-from fracopt._wrapping.transformed import TransformedDriver
 
 GAINS = np.array([[9.0, 5, 1], [5, 4, 0.5], [0.3, 2, 6]])
 OWN, CROSS = np.diag(GAINS), GAINS - np.diag(np.diag(GAINS))

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from fracopt import Problem, Proof, RatioConstraint, VerificationError
-from fracopt._proof import checker
-from fracopt._proof.record import RatioSign
+from fracopt._analysis.proof import checker
+from fracopt._analysis.proof.record import RatioSign
 from tests.support import thesis_example
 
 BETTER, SIGN = {"better": F(1)}, {"denominator": F(1)}

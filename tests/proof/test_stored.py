@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fracopt import Problem, ProblemError, Proof, RatioConstraint, prove
-from fracopt._proof import stored
+from fracopt._analysis.proof import stored
 from fracopt.testing._cases import CASES
 from tests.support import small_knapsack
 

@@ -8,7 +8,7 @@ import pytest
 
 import fracopt
 from fracopt import MinimaxProblem, Problem, RatioConstraint
-from fracopt._minimax.state import MinimaxState
+from fracopt._objectives.minimax.state import MinimaxState
 from tests.support import Tampered
 
 

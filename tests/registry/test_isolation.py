@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 from fracopt import Answer, IsolatedOracle, UnsupportedError, WeightedSum
-from fracopt._backend_kit import isolation
+from fracopt._plugins.kit import isolation
 
 
 def noisy(problem, subproblem):

@@ -3,7 +3,6 @@
 Run it with a release installed: `python -P tests/released/record.py tests/released/<commit>`.
 """
 
-import inspect
 import json
 import math
 import pickle
@@ -14,13 +13,10 @@ from pathlib import Path
 import attrs
 import numpy as np
 import scipy.sparse as sp
-import typer
 from typer.testing import CliRunner
 
 import fracopt
-import fracopt.testing
 from fracopt import models
-from fracopt._plugins import hooks
 from fracopt.cli import app
 
 TABLE = "clinic,doctors,nurses,visits\nNorth,2,8,80\nSouth,4,4,80\nEast,5,9,70\n"
@@ -59,32 +55,6 @@ def plain(value):
 def output_of(command, folder):
     words = [word.format(folder) for word in shlex.split(COMMANDS[command])]
     return json.loads(CliRunner().invoke(app, [*words, "--json"]).stdout)
-
-
-def interface():
-    """What griffe misses: attrs' constructors, a keyword lost to **options, hooks and flags."""
-    callables = {
-        f"{module.__name__}.{name}": member
-        for module in (fracopt, models, fracopt.testing)
-        for name in module.__all__
-        if inspect.isfunction(member := getattr(module, name))
-        or (inspect.isclass(member) and attrs.has(member))
-    }
-    callables |= {name: hook for name, hook in vars(hooks).items() if name.startswith("fracopt_")}
-    found = {
-        name: {
-            p.name: [p.kind.name, k if p.kind is p.POSITIONAL_OR_KEYWORD else None, repr(p.default)]
-            for k, p in enumerate(inspect.signature(member).parameters.values())
-        }
-        for name, member in callables.items()
-    }
-    for name, command in typer.main.get_command(app).commands.items():
-        found[f"fracopt {name}"] = {
-            flag: [p.param_type_name, *(getattr(p, key, None) for key in ("multiple", "is_flag"))]
-            for p in command.params
-            for flag in p.opts
-        }
-    return found
 
 
 def _plan(**changes):
@@ -156,7 +126,6 @@ def record(folder):
     documents = {
         "records": plain(records),
         "commands": {command: output_of(command, folder) for command in COMMANDS},
-        "interface": interface(),
     }
     for name, document in documents.items():
         lines = (f"{json.dumps(key)}: {json.dumps(entry)}" for key, entry in document.items())

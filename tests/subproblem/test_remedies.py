@@ -6,9 +6,9 @@ import pytest
 
 import fracopt
 from fracopt import Problem
-from fracopt._minimax.levels import Levels
+from fracopt._objectives.minimax.levels import Levels
 from fracopt._run.limits import Limits
-from fracopt._subproblem.scaling import scale
+from fracopt._sets.linear.scaling import scale
 from fracopt.testing._stress.run import KINDS
 from tests.support import Tampered
 

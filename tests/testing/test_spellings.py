@@ -24,7 +24,11 @@ def test_more_spellings_have_no_wrong_answer(family):
 @pytest.mark.parametrize(
     ("family", "remedy", "plain"),
     [
-        ("pulp, ratio", "fracopt._numerics.residues.guess_as_meant", lambda total, _: total),
+        (
+            "pulp, ratio",
+            "fracopt._sets.linear.numerics.residues.guess_as_meant",
+            lambda total, _: total,
+        ),
         (
             "pyomo, sum",
             "fracopt._modelling.normal_form.total_as_meant",

@@ -24,7 +24,7 @@ from fracopt._files.lp.words import (
     VARIABLE,
     Words,
 )
-from fracopt._numerics.residues import sum_as_meant
+from fracopt._sets.linear.numerics.residues import sum_as_meant
 
 _STRETCH = 2**20  # characters, whose arrays take some 30 MB
 _SHORTEST_RUN = 32  # words; fewer are read sooner as tokens

@@ -12,7 +12,7 @@ from fracopt._files.lp.names import DIGITS, LETTER, NAME, stray_mark
 from fracopt._files.lp.runs import Runs
 from fracopt._files.lp.sections import SECTIONS, Sections
 from fracopt._files.text import line_at
-from fracopt._numerics.residues import sum_as_meant
+from fracopt._sets.linear.numerics.residues import sum_as_meant
 
 COMMENT = r"\\\*[^\n]*?\*\\|\\[^\n]*"
 _TOKEN = re.compile(

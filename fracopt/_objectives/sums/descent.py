@@ -10,7 +10,7 @@ import numpy as np
 from fracopt._objectives.sums.arrays import Floats
 from fracopt._objectives.sums.terms import Terms
 from fracopt._objectives.sums.tolerances import HORIZON, LP_ERROR
-from fracopt._subproblem.warm.relaxation import Relaxation
+from fracopt._sets.linear.warm.relaxation import Relaxation
 
 _MOST_STEPS = 100
 _FIRST_LIMIT = 0.5  # of the move that would change some denominator by its own size

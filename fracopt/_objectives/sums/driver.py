@@ -8,8 +8,8 @@ import attrs
 
 from fracopt._objectives.sums.presolve import as_one_ratio
 from fracopt._objectives.sums.root import first_node
-from fracopt._objectives.sums.state import State
 from fracopt._objectives.sums.search import SumSearch
+from fracopt._objectives.sums.state import State
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.sum import SumProblem
 from fracopt._run.context import SolveContext

@@ -12,7 +12,7 @@ from fracopt._objectives.sums.incumbent import Incumbent
 from fracopt._objectives.sums.local_search import by_steps, steps_from
 from fracopt._objectives.sums.terms import Terms
 from fracopt._run.context import SolveContext
-from fracopt._subproblem.warm.relaxation import Relaxation
+from fracopt._sets.linear.warm.relaxation import Relaxation
 
 _SHARE_OF_RTOL = 0.05  # a descent ends when its steps promise less
 _CANDIDATES, _FEW_CANDIDATES = 24, 6  # for a step from the incumbent, and after a restart

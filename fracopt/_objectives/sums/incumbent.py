@@ -11,7 +11,7 @@ from fracopt._objectives.sums.arrays import MOST_NUMBERS, Flags, Floats, compact
 from fracopt._objectives.sums.terms import Terms
 from fracopt._objectives.sums.tolerances import CANCELLED, LP_ERROR, ROUNDING, ZERO_GAP
 from fracopt._run.context import SolveContext
-from fracopt._subproblem.oracle import CheckedOracle
+from fracopt._sets.oracle import CheckedOracle
 
 _SHARE_OF_RTOL = 0.9  # the rest is for rounding, when the value is recomputed from the user's data
 _CANCELLING = 1e-3  # of its terms; a smaller value is too fine a unit for them

@@ -21,7 +21,7 @@ from fracopt._objectives.sums.tolerances import LP_ERROR
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
 from fracopt._run.context import SolveContext
-from fracopt._subproblem.warm.relaxation import Relaxation
+from fracopt._sets.linear.warm.relaxation import Relaxation
 
 _LARGEST_ENTRY = 1e9  # times a typical one; solvers refuse much larger ones
 

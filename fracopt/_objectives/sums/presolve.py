@@ -9,12 +9,12 @@ import scipy.sparse as sp
 from fracopt._objectives.sums.arrays import Floats, compact, entries_of, rounded
 from fracopt._objectives.sums.terms import LogTerms, Terms, least_on_box
 from fracopt._objectives.sums.tolerances import CANCELLED, LP_ERROR
-from fracopt._presolve.floor import without_whole_zeros
-from fracopt._presolve.normalise import normalise
 from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.sum import SumProblem
 from fracopt._run.context import SolveContext
+from fracopt._sets.linear.presolve.floor import without_whole_zeros
+from fracopt._sets.linear.presolve.normalise import normalise
 
 
 def merged(problem: SumProblem) -> Terms:

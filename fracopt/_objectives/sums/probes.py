@@ -17,8 +17,8 @@ from fracopt._problems.region import Region
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.trace import Step
+from fracopt._sets.oracle import CheckedOracle
 from fracopt._solve import solve
-from fracopt._subproblem.oracle import CheckedOracle
 
 _LONGEST_RAY = 2.0**12  # wide enough for the whole steps of ordinary data
 _CLEAR_OF_ZERO = 1e-3  # of a usual denominator; asking no more ends a MILP at its first points

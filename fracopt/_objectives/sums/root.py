@@ -29,7 +29,7 @@ from fracopt._objectives.sums.nodes import Node
 from fracopt._objectives.sums.space import HomogeneousSpace, OwnSpace, Space
 from fracopt._objectives.sums.state import State
 from fracopt._objectives.sums.tolerances import CANCELLED, HORIZON, LP_ERROR
-from fracopt._subproblem.warm.relaxation import Relaxation
+from fracopt._sets.linear.warm.relaxation import Relaxation
 
 _NEAR_ENOUGH = 0.005  # of a least ratio; tightening does the rest
 _FEW = 8  # terms, or integers

@@ -15,11 +15,11 @@ from random import Random
 import attrs
 import numpy as np
 
-from fracopt._numerics.substitution import as_typed
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._result import Result
 from fracopt._run.trace import Status
+from fracopt._sets.linear.numerics.substitution import as_typed
 from fracopt._solve import solve
 from fracopt.testing._exact import ExactAnswer, exact_answer
 from fracopt.testing._families import draw

@@ -6,10 +6,10 @@ import math
 from random import Random
 from typing import Any, cast
 
+from fracopt._analysis.proof.api import prove
+from fracopt._analysis.proof.record import Proof
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
-from fracopt._proof.api import prove
-from fracopt._proof.record import Proof
 from fracopt._result import Result
 from fracopt._run.trace import Status
 from fracopt._solve import solve

@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fracopt._numerics.substitution import as_typed
 from fracopt._problems.region import Region
+from fracopt._sets.linear.numerics.substitution import as_typed
 from fracopt.testing._stress.spellings_layers import Layer
 
 Form: TypeAlias = Any

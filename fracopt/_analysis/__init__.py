@@ -1,0 +1,1 @@
+"""What users ask about a problem or a result: proofs, checks, conflicts and frontiers."""

@@ -1,0 +1,32 @@
+"""The library's own kinds of problem, as a plugin like any other."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fracopt._objectives.functions.capped import CappedDriver
+from fracopt._objectives.functions.transformed import TransformedDriver
+from fracopt._objectives.minimax.driver import MinimaxDriver
+from fracopt._objectives.ratio.driver import RatioDriver
+from fracopt._objectives.reductions import with_reductions
+from fracopt._objectives.sums.driver import SumDriver
+from fracopt._plugins.hooks import hookimpl
+from fracopt._problems.base import RatioProblem
+from fracopt._problems.log_ratio import LogRatioProblem
+from fracopt._problems.minimax import MinimaxProblem
+from fracopt._problems.sum import SumProblem
+from fracopt._problems.wrapping import Capped, Transformed
+from fracopt._run.unread import Unread, UnreadDriver
+
+
+@hookimpl
+def fracopt_drivers() -> dict[type, Any]:
+    return {
+        RatioProblem: with_reductions(RatioDriver),
+        MinimaxProblem: with_reductions(MinimaxDriver),
+        SumProblem: with_reductions(SumDriver),
+        LogRatioProblem: with_reductions(SumDriver),
+        Unread: UnreadDriver,
+        Transformed: TransformedDriver,
+        Capped: CappedDriver,
+    }

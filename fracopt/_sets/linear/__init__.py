@@ -1,0 +1,1 @@
+"""Rows, bounds and integers: presolve, scaling, and the checks of a solver's answer."""

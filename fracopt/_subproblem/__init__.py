@@ -1,1 +1,0 @@
-"""One answer from a backend that can be believed."""
