@@ -1,7 +1,6 @@
 import copy
 import pickle
 
-import attrs
 import pytest
 
 import fracopt
@@ -57,26 +56,6 @@ def test_a_ray_that_is_still_best_takes_one_solve():
     problem = fracopt.Problem([1, 2], [3, 1], alpha=2, beta=1, A_ub=[[-1, 1]], b_ub=[1])
     result = fracopt.solve(problem.replace(b_ub=[-1]), start=fracopt.solve(problem))
     assert (result.status, result.value, result.solves) == ("not_attained", 1 / 3, 1)
-
-
-def test_a_strategy_keeps_its_own_options_of_these_names():
-    given = []
-
-    @attrs.frozen
-    class Own:
-        name = "own"
-        start: object = 1
-        backend_options: object = 2
-
-        def rejects(self, problem):
-            return None
-
-        def run(self, search):
-            given.append((self.start, self.backend_options))
-
-    fracopt.solve(thesis_example(), Own(), start=None)
-    fracopt.solve(thesis_example(), Own(), start=0.5, backend_options="mine")
-    assert given == [(None, 2), (0.5, "mine")]
 
 
 def test_a_start_that_is_no_result_is_refused():

@@ -23,6 +23,31 @@ def builder(names="xyz", z=(None, None, False)):
     return ModelBuilder(lambda v: v[1], variables, lambda v: v[0])
 
 
+class Model:
+    """The least that a library with a translating plugin can be."""
+
+    def __init__(self, kinds, rows, *goal):
+        self.builder = ModelBuilder(lambda kind: kind, [list(kind) for kind in kinds])
+        for row in rows:
+            self.builder.add_row(*row)
+        self.goal = goal
+
+    def added_up(self, coefficients, constant):
+        """An expression as a library hands it over that has added up the terms itself."""
+        return list(zip(self.builder.variables, coefficients, strict=True)), constant
+
+    @fracopt.hookimpl
+    def fracopt_translate(self, model, numerator, denominator, sense):
+        return fracopt.Translation(self.builder.problem(*self.goal), lambda result: None)
+
+    def solve(self, **options):
+        fracopt.register(self)
+        try:
+            return fracopt.solve_model(self, **options)
+        finally:
+            fracopt.unregister(self)
+
+
 def test_denominators_that_differ_by_a_factor_or_its_rounding_are_one():
     bottom = plus(X, Y, 1)
     tenth = plus(*[number(0.1) * bottom] * 3) / number(3)
@@ -38,15 +63,15 @@ def test_a_ratio_of_equals_keeps_its_denominator():
 
 def test_repeated_names_are_told_apart_and_rows_keep_theirs():
     model = builder(["x", "x", "x (2)"])
-    model.add_ratio_constraint(([(model.variables[0], 1)], 0), Y, -math.inf, 0.5, "share")
     model.add_row(plus(X, Y), upper=7, name="room")
     model.add_row(abs(plus(Z, -1)), upper=2, name="near")
     model.add_row(Z, upper=5)
+    model.add_row(X / Y, upper=0.5, name="share")
     problem = model.problem(plus(X, Z), ([], 1), "max")
     assert problem.names == ("x", "x (3)", "x (2)")
     assert problem.row_names == ("room", "near", "near (2)", "row 3", "share")
     # x = 7·s/(1 + s) at a share s of 0.5, and z = 1 + its distance.
-    assert model.duals(fracopt.solve(problem)) == pytest.approx([7 / 1.5**2, 1 / 3, 1, 0])
+    assert model.duals(fracopt.solve(problem)) == pytest.approx([1 / 3, 1, 0, 7 / 1.5**2])
 
 
 def test_a_builder_without_names_gives_none():
@@ -136,27 +161,44 @@ def test_terms_add_up_as_the_decimals_that_were_typed(form, terms):
     ],
 )
 def test_a_residue_in_a_librarys_own_sum_is_told_from_a_small_coefficient(left, kept):
-    model = builder()
-    x, y, _ = model.variables
-    assert model.problem(X, ([(x, left), (y, 1)], 0)).d[0] == left * kept
+    model = Model([(1, 3, False), (2, 9, False)], [])
+    model.goal = X, model.added_up([left, 1], 0)
+    assert model.solve().problem.d[0] == (left if kept else 0)
 
 
 @pytest.mark.parametrize(
     ("numbers", "meant"),
     [
-        ((99.1 - 99 - 0.1, 0, 0.1 * (0.3 - 0.1 - 0.2)), (0, 0, 0)),
+        ((99.1 - 99 - 0.1, 1, 0.1 * (0.3 - 0.1 - 0.2)), (0, 1, 0)),
         ((99.1 - 99, 1e9 + 0.05, 57 - 56.3), (0.1, 1e9 + 0.05, 0.7)),
         ((23456789.1 - 0.7 * 23456789.1 - 0.3 * 23456789.1, 2e7, 0), (0, 2e7, 0)),
         ((0.7 - 0.3, 1 - 0.7 - 0.3, 0), (0.4, 0, 0)),
-        ((2.0**-30, 5000, -1e6), None),
-        ((0.09 / 2**30, 1e6, 0), None),
-        ((0.5 / 2**40, 0.7 / 2**40, 3 / 2**40), None),
     ],
 )
-def test_a_librarys_sums_are_read_as_meant_and_binary_units_stay(numbers, meant):
-    model = builder()
-    problem = model.problem((zip(model.variables, numbers[:2], strict=False), numbers[2]))
-    assert (*problem.c[:2], problem.alpha) == (meant or numbers)
+def test_a_librarys_sums_are_read_as_meant(numbers, meant):
+    model = Model([(1, 3, False), (2, 9, False)], [])
+    model.goal = (model.added_up(numbers[:2], numbers[2]),)
+    problem = model.solve().problem
+    assert (*problem.c, problem.alpha) == meant
+
+
+@pytest.mark.parametrize(
+    ("prices", "constant"),
+    [((2.0**-30, 5000), -1e6), ((0.09 / 2**30, 1e6), 0), ((0.5 / 2**40, 0.7 / 2**40), 3 / 2**40)],
+)
+def test_a_price_per_byte_stays(prices, constant):
+    model = Model([(2**40, 2**42, False), (2, 9, False)], [])
+    model.goal = (model.added_up(prices, constant),)
+    result = model.solve()
+    assert (*result.problem.c, result.problem.alpha) == (*prices, constant)
+    assert result.value == pytest.approx(prices[0] * 2**40 + prices[1] * 2 + constant, rel=1e-12)
+
+
+def test_an_objective_of_nothing_but_residues_is_refused():
+    model = Model([(1, 3, False)], [])
+    model.goal = (model.added_up([99.1 - 99 - 0.1], 0),)
+    with pytest.raises(fracopt.ProblemError, match=r"-5\.69e-15 of x0 in the objective"):
+        model.solve()
 
 
 @pytest.mark.parametrize(
@@ -169,31 +211,9 @@ def test_a_librarys_sums_are_read_as_meant_and_binary_units_stay(numbers, meant)
     ],
 )
 def test_a_row_of_constants_holds_to_rounding(row, side, status):
-    model = builder()
-    model.add_row(row, side, side)
-    assert fracopt.solve(model.problem(X / Y)).status == status
-
-
-class Model:
-    """The least that a library with a translating plugin can be."""
-
-    def __init__(self, kinds, rows, goal):
-        self.builder = ModelBuilder(lambda kind: kind, [list(kind) for kind in kinds])
-        for row in rows:
-            self.builder.add_row(*row)
-        self.goal = goal
-
-    @fracopt.hookimpl
-    def fracopt_translate(self, model, numerator, denominator, sense):
-        problem = self.builder.problem(self.goal)
-        return fracopt.Translation(problem, lambda result: None, self.builder.stricter)
-
-    def solve(self, **options):
-        fracopt.register(self)
-        try:
-            return fracopt.solve_model(self, **options)
-        finally:
-            fracopt.unregister(self)
+    assert (
+        Model([(1, 3, False), (2, 9, False)], [(row, side, side)], X / Y).solve().status == status
+    )
 
 
 @pytest.mark.parametrize(

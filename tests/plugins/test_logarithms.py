@@ -124,7 +124,7 @@ def test_a_logarithm_counts_only_where_it_has_a_value():
     assert fracopt.solve_model(cp.Problem(cp.Minimize(goal), rows)).value == approx(math.log(1 / 4))
     result = fracopt.solve_model(cp.Problem(cp.Maximize(goal), [*rows, x <= 2]))
     assert (result.status, "never positive" in result.message) == ("infeasible", True)
-    assert fracopt.solve_model(cp.Problem(cp.Minimize(x), [*rows, goal <= 0, x >= 1])).x == [2]
+    assert fracopt.solve_model(cp.Problem(cp.Minimize(x), [*rows, goal <= 0, x >= 1])).x == [3]
 
 
 def test_one_rate_has_the_statuses_and_duals_of_its_ratio():

@@ -137,6 +137,11 @@ FORGED = {
     "breaks a row": (least_x(**HALF), optimum(0, [0]), "breaks row 0 upper"),
     "0/0": (Problem([1], [1], bounds=(0, 1)), optimum(0, [0]), "does not count"),
     "another value": (least_x(), optimum(-1, [0]), "another value"),
+    "endless fractions": (
+        Problem([0, 0], [0, 0], beta=1),
+        optimum(0, [F(1, 2**150_000), F(1, 3**50_000)]),
+        "no common denominator",
+    ),
     # Rays and poles
     "no ray at all": (FALLS, limit(-1, [0], [0]), "does not grow"),
     "another limit": (FALLS, limit(-1, [0], [1]), "another limit"),
@@ -184,6 +189,24 @@ FORGED = {
         Problem([0, 1], [0, 0], beta=1, bounds=[(0, 0), (-1, 1)], constraints=ZERO_ROW),
         optimum(-1, [0, -1], **signed(-1, witness=(F(0), F(0)))),
         "no negative denominator",
+    ),
+    "a sign lent by another ratio row": (
+        # The rows give x ≤ y, and only the first ratio row gives x ≥ y. The optimum is −1.
+        Problem(
+            [0, 0, 1], [0, 0, 0], beta=1, A_ub=[[1, -1, 0]], b_ub=[0],
+            bounds=[(0, 1), (0, 1), (-1, 1)],
+            constraints=[
+                RatioConstraint([1, -1, 0], [0, 0, 1], beta=2, lb=0),
+                RatioConstraint([0, 0, 1], [1, -1, 0], lb=0),
+            ],
+        ),
+        optimum(
+            0, [0, 0, 0], BETTER | {"2 lower": F(1)},
+            ratio_signs=(
+                RatioSign(1, 1, (SIGN,), None), RatioSign(2, 1, (SIGN | {"1 lower": F(1)},), None)
+            ),
+        ),
+        "has no witness",
     ),
 }  # fmt: skip
 

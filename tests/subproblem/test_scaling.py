@@ -83,11 +83,10 @@ def test_wide_ranges(name, backend):
         )
 
 
-def test_a_denominator_lost_in_rounding_is_not_called_optimal():
+def test_a_denominator_between_far_variables_is_not_lost_in_rounding():
     problem = Problem([0, 0], [1, -1], alpha=1, bounds=[(1e15 + 1, 1e15 + 2), (1e15, 1e15)])
     result = fracopt.solve(problem)
-    assert result.status == "limit"
-    assert "floating point" in result.message
+    assert (result.status, result.value, list(result.x)) == ("optimal", 0.5, [1e15 + 2, 1e15])
 
 
 def test_a_numerator_lost_in_rounding_is_not_taken_for_zero():

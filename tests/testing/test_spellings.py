@@ -2,6 +2,7 @@
 
 import pytest
 
+from fracopt._modelling.residues import Judgement
 from fracopt.testing._stress import spellings, spellings_layers
 from fracopt.testing._stress.run import Trial, run_trial
 
@@ -24,13 +25,9 @@ def test_more_spellings_have_no_wrong_answer(family):
 @pytest.mark.parametrize(
     ("family", "remedy", "plain"),
     [
+        ("pulp, ratio", "fracopt._modelling.api.judged", Judgement),
         (
-            "pulp, ratio",
-            "fracopt._sets.linear.numerics.residues.guess_as_meant",
-            lambda total, _: total,
-        ),
-        (
-            "pyomo, sum",
+            "pyomo, ratio",
             "fracopt._modelling.normal_form.total_as_meant",
             lambda terms, _: sum(terms),
         ),
