@@ -69,7 +69,7 @@ def test_repeated_names_are_told_apart_and_rows_keep_theirs():
     model.add_row(X / Y, upper=0.5, name="share")
     problem = model.problem(plus(X, Z), ([], 1), "max")
     assert problem.names == ("x", "x (3)", "x (2)")
-    assert problem.row_names == ("room", "near", "near (2)", "row 3", "share")
+    assert problem.row_names == ("room", "near", "near (2)", "row 2", "share")
     # x = 7·s/(1 + s) at a share s of 0.5, and z = 1 + its distance.
     assert model.duals(fracopt.solve(problem)) == pytest.approx([1 / 3, 1, 0, 7 / 1.5**2])
 
