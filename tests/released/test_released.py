@@ -2,15 +2,19 @@
 
 import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fracopt
-from tests.released.record import COMMANDS, output_of, plain
+from tests.released.record import output_of, plain
 
-RELEASES = [Path(__file__).parent / commit for commit in ("19f3ddb", "ebba95c")]
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+RELEASES = [Path(__file__).parent / commit for commit in ("19f3ddb", "ebba95c", "a1c4c01")]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+since_proofs = pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
 # A later version may take other steps to the same answer.
 MAY_DIFFER = {"seconds", "trace", "solves", "iterations", "results", "rows", "plugins", "message"}
 
@@ -21,6 +25,18 @@ def stored(release, name):
 
 def records_of(release):
     return pickle.loads((release / "records.pickle").read_bytes())
+
+
+def opened_afresh(path):
+    """The pickle's records, from a process in which it is the first to import anything of ours."""
+    script = (
+        "import json, pickle, sys; records = pickle.load(sys.stdin.buffer); "
+        "from tests.released.record import plain; print(json.dumps(plain(records)))"
+    )
+    command, root = [sys.executable, "-c", script], Path(__file__).parents[2]
+    done = subprocess.run(command, input=path.read_bytes(), capture_output=True, cwd=root)
+    assert done.returncode == 0, done.stderr.decode()
+    return json.loads(done.stdout)
 
 
 def lost(old, new, where=""):
@@ -46,10 +62,50 @@ def keys_of(document):
     return set()
 
 
+@each_release
 def test_pickles_open_with_every_field(release):
-    assert lost(stored(release, "records"), plain(records_of(release))) == []
+    assert lost(stored(release, "records"), opened_afresh(release / "records.pickle")) == []
 
 
+@since_proofs
+def test_a_pickle_opens_if_its_first_class_has_moved(release):
+    proof = stored(release, "records")["proof: branching"]
+    assert lost(proof, opened_afresh(release / "proof.pickle")) == []
+
+
+@since_proofs
+def test_stored_proofs_still_hold(release):
+    records, paths = records_of(release), list(release.glob("proofs/*.json"))
+    assert len(paths) >= 5
+    for path in paths:
+        name = path.stem.replace("_", " ")
+        proof = fracopt.Proof.from_json(path.read_text("utf-8"))
+        assert proof == records[f"proof: {name}"]
+        proof.check(records[f"problem: {name}"])
+        records[f"proof: {name}"].check(records[f"problem: {name}"])
+    assert any(isinstance(node, tuple) for node in records["proof: branching"].unbeaten[1])
+    assert records["proof: negative ratio row"].ratio_signs[0].witness
+
+
+@since_proofs
+def test_unpickled_results_of_models_can_be_used(release):
+    results = [old for name, old in records_of(release).items() if name.startswith("model")]
+    assert len(results) >= 10
+    for old in results:
+        assert old.variables
+        assert all(name in str(old) for name, value in old.variables.items() if np.any(value))
+        if old.problem is not None:  # a convex model's result keeps none
+            new = fracopt.solve(old.problem, start=old)
+            assert (new.status, new.value) == ("optimal", pytest.approx(old.value))
+
+
+@since_proofs
+def test_an_unpickled_conflict_prints_its_rows(release):
+    records = records_of(release)
+    assert "x0 >= 8" in str(records["conflict"])
+
+
+@each_release
 def test_unpickled_problems_and_results_can_be_used(release):
     records = records_of(release)
     for name in [name for name in records if name.startswith("problem")]:
@@ -61,6 +117,7 @@ def test_unpickled_problems_and_results_can_be_used(release):
             assert fracopt.verify(problem, old).status == old.status
 
 
+@each_release
 def test_an_unpickled_result_is_a_start(release):
     records = records_of(release)
     for name in [name for name in records if name.startswith("result")]:
@@ -68,6 +125,7 @@ def test_an_unpickled_result_is_a_start(release):
         assert (result.status, result.value) == ("optimal", pytest.approx(1 / 3)), name
 
 
+@each_release
 def test_model_files_read_as_the_problem_that_was_written(release):
     paths = [*release.glob("*.lp"), *release.glob("*.mps")]
     assert len(paths) >= 6
@@ -77,7 +135,11 @@ def test_model_files_read_as_the_problem_that_was_written(release):
         assert lost(written, plain(fracopt.read(path))) == [], path.name
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    ("release", "command"),
+    [(release, command) for release in RELEASES for command in stored(release, "commands")],
+    ids=lambda value: getattr(value, "name", value),
+)
 def test_a_command_prints_every_key_and_the_same_answer(release, command):
     old, new = stored(release, "commands")[command], output_of(command, release)
     assert keys_of(old) - keys_of(new) == set()
