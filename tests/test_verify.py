@@ -25,6 +25,23 @@ def test_true_results_pass_on_another_backend(name):
         assert verify(problem, stopped).status == stopped.status
 
 
+def test_the_report_on_a_long_sum_has_a_repr():
+    """Its exact value has more digits than Python is willing to print."""
+    C, D = np.random.default_rng(0).uniform(1, 9, (2, 400, 2))
+    problem = fracopt.SumProblem(C, D, alpha=1, beta=1, bounds=[(1, 1), (0, 1)], integrality=1)
+    report = verify(problem, solve(problem))
+    assert report.exact_value.denominator > 10**4300
+    assert "optimal" in repr(report)
+
+
+@pytest.mark.parametrize("miss", [1e-6, 1e-9, 1e-10])
+@pytest.mark.parametrize(("sense", "best"), [("max", 2), ("min", 1)])
+def test_solve_and_verify_agree_on_an_integer_s_bound_that_is_nearly_whole(miss, sense, best):
+    problem = Problem([1], [0], beta=1, bounds=(miss, 3 - miss), integrality=1, sense=sense)
+    result = solve(problem)
+    assert (result.value, verify(problem, result).status) == (best, "optimal")
+
+
 def test_the_report_holds_the_exact_ratio():
     assert verify(small_knapsack(), solve(small_knapsack())).exact_value == Fraction(21, 8)
 

@@ -34,6 +34,12 @@ def test_objname_chooses_the_numerator(read):
     assert (problem.c, problem.d) == ([1], [3])
 
 
+@pytest.mark.parametrize("fixed", [0, 1])
+def test_a_binary_that_was_fixed_first_stays_fixed(read, fixed):
+    region = read(MPS.format(f" FX b load {fixed}\n BV b load")).region
+    assert (region.lower[0], region.upper[0], region.integrality[0]) == (fixed, fixed, True)
+
+
 def test_a_bound_may_be_repeated_and_may_be_all_of_a_variable(read):
     problem = read(MPS.format(" UP b load 1\n BV b load\n UI b spare 9"))
     assert (problem.names, problem.region.upper.tolist()) == (("load", "spare"), [1, 9])
@@ -49,6 +55,8 @@ def test_a_bound_may_be_repeated_and_may_be_all_of_a_variable(read):
         (MPS.format("").replace("N top", "N top 1 1 0 0"), UnsupportedError, "several objectives"),
         (MPS.format("QUADOBJ").replace("bottom 1", "top 0"), UnsupportedError, "8: quadratic"),
         (MPS.format("LAZYCONS\n L c"), UnsupportedError, "line 8: lazy constraints"),
+        (MPS.format("NLCONS"), UnsupportedError, "line 8: nonlinear"),
+        (MPS.format("NLOBJ"), UnsupportedError, "line 8: nonlinear"),
     ],
 )
 def test_a_bad_record(read, text, error, words):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import fracopt
@@ -22,6 +24,28 @@ def test_files_that_users_have_stored_still_open(tmp_path, suffix):
     assert fracopt.read(path) == thesis_example(
         A_ub=[[1, 0]], b_ub=[2], names=["a b", "y"], denominator_sign="both"
     )
+
+
+@pytest.mark.parametrize("name", ["m.lp", "m.mps.gz"])
+def test_a_file_is_written_beside_its_target_and_so_gets_that_folder_s_permissions(
+    tmp_path, monkeypatch, name
+):
+    """On Windows, a file from a temporary folder stays its owner's alone when it is moved out."""
+    drafts, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda old, new: drafts.append(old) or replace(old, new))
+    (plain := tmp_path / "plain").touch()
+    fracopt.write(thesis_example(), path := tmp_path / name)
+    assert [draft.parent for draft in drafts] == [tmp_path.resolve()]
+    assert path.stat().st_mode == plain.stat().st_mode
+    assert set(tmp_path.iterdir()) == {path, plain}
+    assert fracopt.read(path) == thesis_example()
+
+
+def test_a_file_that_is_replaced_keeps_its_permissions(tmp_path):
+    (path := tmp_path / "m.lp").touch(0o640)
+    mode = path.stat().st_mode
+    fracopt.write(thesis_example(), path)
+    assert (path.stat().st_mode, fracopt.read(path)) == (mode, thesis_example())
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):

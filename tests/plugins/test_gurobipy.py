@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from fracopt import ProblemError, UnsupportedError, solve_model
+from fracopt import ProblemError, UnsupportedError, read, solve_model
 
 gp = pytest.importorskip("gurobipy", reason="needs fracopt[gurobi]")
 GRB = gp.GRB
@@ -238,6 +238,29 @@ def test_a_bad_expression_is_named(plan, environment):
             for name, ratio in (("numerator", (value, y)), ("denominator", (y, value))):
                 with pytest.raises(error, match=f"The {name} {words}"):
                     solve_model(model, *ratio)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("fixed", [0, 1])
+def test_a_fixed_binary_stays_fixed_in_gurobi_s_file(plan, tmp_path, fixed, suffix):
+    model, x, _ = plan
+    model.addConstr(x <= 2 * model.addVar(fixed, fixed, vtype=GRB.BINARY, name="open"))
+    model.write(path := str(tmp_path / f"m.{suffix}"))
+    problem = read(path, denominator="y")
+    region, j = problem.region, problem.names.index("open")
+    assert (region.lower[j], region.upper[j], region.integrality[j]) == (fixed, fixed, True)
+
+
+@only_in_14
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    "change", [lambda m, x, y: m.setObjective(x / y), lambda m, x, y: m.addConstr(x / y <= 2)]
+)
+def test_a_nonlinear_section_of_gurobi_s_file_is_named(plan, tmp_path, change, suffix):
+    change(*plan)
+    plan[0].write(path := str(tmp_path / f"m.{suffix}"))
+    with pytest.raises(UnsupportedError, match=r"line \d+: .*[Nn]onlinear"):
+        read(path, denominator="y")
 
 
 def test_a_model_with_no_variables_is_refused(model):
