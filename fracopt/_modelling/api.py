@@ -30,6 +30,7 @@ from fracopt._run.limits import Limits
 from fracopt._run.trace import Status
 from fracopt._run.unread import Unread
 from fracopt._solve import context_for, solve_in
+from fracopt._tolerances import CANCELLED
 
 _DOUBTS_SHOWN = 3
 
@@ -135,10 +136,17 @@ def _solved_whatever_the_doubts(
     if not judgement.doubts:
         return solve_in(context, judgement.problem)
     as_given = _outcome(context, judgement.problem)
-    seconds = max(context.limits.time_limit - context.seconds, 0.0)
-    quiet = {"time_limit": seconds, "callback": None, "progress": False}
-    with context_for(**options | quiet) as second:
-        without = _outcome(second, judgement.without_doubtful)
+
+    def again(problem: Any, **changes: Any) -> Result | DenominatorError | BackendError:
+        seconds = max(context.limits.time_limit - context.seconds, 0.0)
+        quiet: dict[str, Any] = {"time_limit": seconds, "callback": None, "progress": False}
+        with context_for(**options | quiet | changes) as other:
+            return _outcome(other, problem)
+
+    without = again(judgement.without_doubtful)
+    if isinstance(as_given, BackendError) and isinstance(without, Result):
+        # The tiny numbers defeated the backend. The other answer's point may still be a good one.
+        as_given = again(judgement.problem, start=without)
     if isinstance(as_given, Result) and isinstance(without, Result):
         if without.status == Status.LIMIT and as_given.status != Status.LIMIT:
             return without if _agree(as_given, without) else _refuse(judgement)
@@ -161,7 +169,10 @@ def _agree(one: Result, other: Result) -> bool:
         return False
     direction = direction_of(one.sense)
     for found, bound in ((one, other.bound), (other, one.bound)):
-        slack = found.rtol * abs(found.value) if math.isfinite(found.value) else 0.0
+        slack = 0.0
+        if math.isfinite(found.value):
+            size = found.problem.size_at(found.x) if hasattr(found.problem, "size_at") else 0.0
+            slack = found.rtol * abs(found.value) + CANCELLED * size
         if direction * found.value < direction * bound - slack:
             return False
     return True
@@ -194,8 +205,8 @@ def with_denominator_sign(problem: Any, sign: str | None) -> Any:
     if isinstance(problem, Problem) and not problem.d.any():
         # A linear objective has no sign to choose, so its constant D takes the stated one.
         side = STATED_SIDES.get(sign, 1) * math.copysign(1.0, problem.beta)
-        constants = {"alpha": side * problem.alpha, "beta": side * problem.beta}
-        problem = attrs.evolve(problem, c=side * problem.c, **constants)
+        c, alpha, beta = side * problem.c, side * problem.alpha, side * problem.beta
+        problem = attrs.evolve(problem, c=c, alpha=alpha, beta=beta)
     return attrs.evolve(problem, denominator_sign=sign)
 
 

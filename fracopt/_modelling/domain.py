@@ -50,8 +50,8 @@ class Conditions:
         arguments = {id(each.argument): each.argument for each in self._places}
         for form in forms:
             for piece in form.pieces or (form,):
-                for _, argument in piece.logs:
-                    arguments.pop(id(argument), None)
+                for _, used in piece.logs:
+                    arguments.pop(id(used), None)
         for argument in arguments.values():
             if argument is not None and not argument.products:
                 yield Row(argument, 0.0, math.inf, "domain of a logarithm")

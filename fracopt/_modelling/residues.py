@@ -49,7 +49,7 @@ def judged(problem: Any) -> Judgement:
     cleaned = table.without(is_residue) if is_residue.any() else problem
     if not is_doubtful.any():
         return Judgement(cleaned)
-    doubts = tuple(map(table.describe, np.flatnonzero(is_doubtful)))
+    doubts = tuple(map(table.describe, np.flatnonzero(is_doubtful).tolist()))
     return Judgement(cleaned, table.without(is_residue | is_doubtful), doubts)
 
 

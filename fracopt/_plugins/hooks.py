@@ -52,6 +52,8 @@ def fracopt_challenge(problem: Any, level: float, time_limit: float) -> Any:
 
     The problem is a `SumProblem` or a `LogRatioProblem` to minimise, with linear rows and no
     negative denominator. Return the tool's name and an `Answer`: `infeasible` if there is no such
-    point, and else `stopped` with the best point that was found. Return None to pass.
+    point, and else `stopped` with the best point that was found. Return None to pass, or if the
+    search failed. After `infeasible`, the hook is called again with a level just above the
+    result's own point, and confirms the bound only if it then finds a point.
     """
     raise NotImplementedError

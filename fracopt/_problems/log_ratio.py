@@ -1,4 +1,4 @@
-"""What a sum of logarithms of ratios is. Its search is a plugin."""
+"""What a sum of logarithms of ratios is."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from fracopt._problems import arrays
 from fracopt._problems.arrays import Floats, same_array
 from fracopt._problems.changes import changed_vector
 from fracopt._problems.ratios import Ratios
+from fracopt._tolerances import LOSES_DIGITS
 
 
 @attrs.frozen(init=False, repr=False, getstate_setstate=False)
@@ -65,12 +66,22 @@ class LogRatioProblem(Ratios):  # type: ignore[override]
 
     def value_at(self, x: Any) -> float:
         """The weighted sum of the logarithms at x."""
+        return float(self.weights @ self._logarithms_at(x))
+
+    def _logarithms_at(self, x: Any) -> Floats:
+        """Near 1, a ratio has lost the digits that its logarithm is made of. N − D has them."""
+        ratios, x = self.ratios_at(x), np.asarray(x, dtype=float)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return float(self.weights @ np.log(self.ratios_at(x)))
+            logarithms: Floats = np.log(ratios)
+        if (is_near_one := abs(logarithms) < LOSES_DIGITS).any():
+            excess = (self.C - self.D) @ x + (self.alpha - self.beta)
+            bottom = self.D @ x + self.beta
+            logarithms[is_near_one] = np.log1p(excess[is_near_one] / bottom[is_near_one])
+        return logarithms
 
     def terms_at(self, x: Any) -> dict[str, Any]:
         """With each weight times its logarithm."""
-        return Ratios.terms_at(self, x) | {"weighted log": self.weights * np.log(self.ratios_at(x))}
+        return Ratios.terms_at(self, x) | {"weighted log": self.weights * self._logarithms_at(x)}
 
     def size_at(self, x: Any) -> float:
         """The size of the terms behind the objective, which its rounding scales with."""

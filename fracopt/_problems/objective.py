@@ -31,11 +31,11 @@ class Quotients(NamedTuple):
 
     def into(self, problem: Any, region: Region, **changes: Any) -> Any:
         """The problem with these ratios, on this region."""
-        if isinstance(problem, Ratios):
+        if not isinstance(problem, Problem):
             return attrs.evolve(problem, **self._asdict(), region=region, **changes)
         c, d = self.C.toarray()[0], self.D.toarray()[0]
-        constants = {"alpha": self.alpha[0], "beta": self.beta[0]}
-        return attrs.evolve(problem, c=c, d=d, **constants, region=region, **changes)
+        alpha, beta = self.alpha[0], self.beta[0]
+        return attrs.evolve(problem, c=c, d=d, alpha=alpha, beta=beta, region=region, **changes)
 
     def at(self, x: Floats) -> tuple[Floats, Floats]:
         """Every N and every D."""

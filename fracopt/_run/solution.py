@@ -13,7 +13,6 @@ from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.objective import Quotients
-from fracopt._problems.ratios import Ratios
 from fracopt._run.trace import Status
 from fracopt._tolerances import PROOF_MARGIN, RAY_TIE, TIE
 
@@ -52,7 +51,7 @@ class Driver(Protocol):
         """What is known by now, with the status `limit` unless more is proven."""
 
 
-def at_another_point(found: Solution, problem: Problem | Ratios, x: Floats) -> Solution:
+def at_another_point(found: Solution, problem: Any, x: Floats) -> Solution:
     """The solution with this point, and with the N, the D and any value that go with it."""
     top, bottom = Quotients.of(problem).at(x)
     if isinstance(problem, Problem | MinimaxProblem):

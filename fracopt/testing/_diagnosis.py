@@ -27,5 +27,5 @@ def traced_to_oracle(found: Disagreement | FlakyFailure, backend: Any) -> Disagr
     except Disagreement as cause:
         promise, *instead = found.fault.splitlines()
         if not cause.fault.startswith(promise):
-            return Disagreement(f"{cause.fault}\nAlso: {' '.join(instead)}", cause.source)
+            return Disagreement(f"{cause.fault}\nAlso: {' '.join(instead)}", found.source)
     return found

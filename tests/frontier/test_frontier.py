@@ -107,8 +107,8 @@ def enumerated(c, d, alpha=0, beta=0):
     ],
 )
 def test_steps_too_fine_for_the_solver_end_and_are_not_called_whole(c, d, backend):
-    found = frontier(binary(c, d, beta=1), complete=True, backend=backend, max_solves=60)
-    assert found.solves < 60
+    found = frontier(binary(c, d, beta=1), complete=True, backend=backend, max_solves=1000)
+    assert found.solves < 1000  # each limit on N or D holds exactly, which takes some branching
     assert found.points.tolist() == enumerated(c, d, beta=1) or "too fine" in found.message
 
 

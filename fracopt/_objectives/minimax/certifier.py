@@ -100,6 +100,22 @@ class MinimaxCertifier:
         return bool(shares.max() <= DENOMINATOR_SPREAD * shares.min())
 
     def ask(self, q: float, weights: Floats) -> None:
+        """Near a best fit the rows are nearly parallel, and a level can be beyond the backend.
+
+        One at a lower q, or with even weights, is another LP and may still give a better point.
+        """
+        lower = q - abs(q) / 2
+        for level, own in ((q, weights), (lower, weights), (q, self._levels.units)):
+            try:
+                self._take_a_step(level, own)
+                return
+            except BackendError as error:
+                failure = error
+        if not self._steps and self._context.start.x is None:
+            raise failure
+        self._context.stop("near this point the level problems are beyond the backend")
+
+    def _take_a_step(self, q: float, weights: Floats) -> None:
         state, is_at_the_value, before = self.state, q == self.state.value, self._progress()
         self._search_rays(self._below_the_value() if is_at_the_value else q)
         if is_at_the_value and self._region.is_integer:

@@ -11,6 +11,7 @@ import math
 import attrs
 import numpy as np
 
+from fracopt._errors import BackendError
 from fracopt._objectives.minimax.levels import Levels, Rows
 from fracopt._objectives.minimax.state import MinimaxState
 from fracopt._problems.arrays import Floats
@@ -97,7 +98,10 @@ class Infinity:
     def _solve_cone(
         self, blocks: list[Rows], bounds: tuple[float, float] = (-math.inf, math.inf)
     ) -> Floats:
-        answer = self._levels.minimise(self._cone, blocks, "ray", bounds, is_cone=True)
+        try:
+            answer = self._levels.minimise(self._cone, blocks, "ray", bounds, is_cone=True)
+        except BackendError:  # no bound rests on the rays, so a missed one can only leave a gap
+            return np.zeros(len(self._levels.columns))
         ray: Floats = answer.require_point().x[: len(self._levels.columns)]
         # It was checked as a point, and any direction that is short enough passes as one.
         is_short = np.abs(ray / self._levels.columns).max() < 1

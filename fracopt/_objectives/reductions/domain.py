@@ -189,7 +189,7 @@ def _off_whole_zeros(region: Region, G: Matrix, h: Floats) -> Region:
     return without_whole_zeros(SumProblem(forms, forms, beta=(signs * h)[rows], region=region))[0]
 
 
-def _on(problem: Problem | Ratios, region: Region) -> Problem | Ratios:
+def _on(problem: Any, region: Region) -> Any:
     """Rows that were added are named, so that errors can still name the user's own."""
     names, more = problem.row_names, len(region.row_lower) - len(problem.region.row_lower)
     if names is not None:

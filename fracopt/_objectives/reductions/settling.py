@@ -9,8 +9,9 @@ charged for the move. If that opens the gap, exact arithmetic decides.
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -32,7 +33,7 @@ from fracopt._sets.linear.numerics.limits import limits_of, without_limits
 from fracopt._sets.linear.presolve.ratio_constraints import without_ratio_constraints
 from fracopt._sets.linear.scaling import scale
 from fracopt._sets.oracle import least_numerator
-from fracopt._tolerances import CANCELLED, CONTRADICTION, LOOSE, ROUNDING
+from fracopt._tolerances import CANCELLED, CONTRADICTION, FEASIBLE, LOOSE, RAY_TIE, ROUNDING
 
 if TYPE_CHECKING:
     from fracopt._analysis.proof.record import Proof
@@ -42,7 +43,7 @@ _UNSETTLED = "the answer holds its rows only to the solver's tolerance, and depe
 
 
 class SettlingDriver:
-    def __init__(self, context: SolveContext, problem: Problem | Ratios, inner: Driver) -> None:
+    def __init__(self, context: SolveContext, problem: Any, inner: Driver) -> None:
         self._context, self._problem, self._inner = context, problem, inner
         self._found: Solution | None = None
 
@@ -60,7 +61,8 @@ class SettlingDriver:
         x = self._repaired(found.x) if is_point_off else found.x
         if x is not None:
             self._found = at_another_point(self._found, self._problem, x)
-            if not is_end_off and (charged := self._charged(found, x)) is not None:
+            repaired = self._with_its_end_repaired(found) if is_end_off else found
+            if repaired is not None and (charged := self._charged(repaired, x)) is not None:
                 self._found = charged
                 return
         self._settle_exactly(found)
@@ -73,15 +75,41 @@ class SettlingDriver:
     def solution(self) -> Solution:
         return self._found or self._inner.solution()
 
-    def _repaired(self, x: Floats) -> Floats | None:
-        """The nearest point that holds every row to rounding, if an LP finds one that counts."""
-        problem, ratios = self._problem, Quotients.of(self._problem)
-        region = without_ratio_constraints(
+    @functools.cached_property
+    def _region(self) -> Region:
+        problem = self._problem
+        return without_ratio_constraints(
             self._context, problem.region, problem.row_names, problem.denominator_sign
         ).region
-        scaling = scale(ratios.typical(region))
-        scaled_x = x / scaling.columns
-        corrections, unit = _corrections(scaling.problem.region, scaled_x)
+
+    def _repaired(self, x: Floats) -> Floats | None:
+        """The nearest point that holds every row to rounding, if an LP finds one that counts."""
+        ratios = Quotients.of(self._problem)
+        if (moved := self._nearest_in(self._region, x)) is None:
+            return None
+        keeps_signs = (ratios.at(moved)[1] * ratios.at(x)[1] > 0).all()
+        return moved if keeps_signs and math.isfinite(self._problem.value_at(moved)) else None
+
+    def _with_its_end_repaired(self, found: Solution) -> Solution | None:
+        """With a ray or a pole that holds every row to rounding, and has the same N and D."""
+        C, alpha, D, beta = Quotients.of(self._problem)
+        forms, constants = sp.vstack([C, D], format="csr"), np.append(alpha, beta)
+        if found.ray is not None:
+            name, end, region = "ray", found.ray, self._region.recession_cone()
+            constants = np.zeros_like(constants)
+        else:
+            assert found.pole is not None
+            name, end, region = "pole", found.pole, self._region
+        image, sizes = forms @ end + constants, abs(forms) @ abs(end) + abs(constants)
+        image[abs(image) <= FEASIBLE * sizes] = 0.0
+        room = RAY_TIE / 2 * self._context.rtol * abs(image)
+        same_image = region.with_rows(forms, image - room - constants, image + room - constants)
+        moved: Any = self._nearest_in(same_image, end)
+        return None if moved is None else attrs.evolve(found, **{name: moved})
+
+    def _nearest_in(self, region: Region, x: Floats) -> Floats | None:
+        scaling = scale(Quotients.of(self._problem).typical(region))
+        corrections, unit = _corrections(scaling.problem.region, x / scaling.columns)
         try:
             answer = least_numerator(self._context, corrections, "point")
         except BackendError:
@@ -90,9 +118,7 @@ class SettlingDriver:
             return None
         up, down = np.split(answer.point.x, 2)
         moved = np.clip(x + unit * (up - down) * scaling.columns, region.lower, region.upper)
-        keeps_signs = (ratios.at(moved)[1] * ratios.at(x)[1] > 0).all()
-        is_sound = keeps_signs and math.isfinite(problem.value_at(moved))
-        return moved if is_sound and not _is_off(region, moved) else None
+        return None if _is_off(region, moved) else moved
 
     def _charged(self, found: Solution, x: Floats) -> Solution | None:
         """The same claim from the repaired point, unless its value there opens the gap."""

@@ -10,11 +10,15 @@ from fracopt._objectives.sums.presolve import as_one_ratio
 from fracopt._objectives.sums.root import first_node
 from fracopt._objectives.sums.search import SumSearch
 from fracopt._objectives.sums.state import State
+from fracopt._objectives.sums.tolerances import ZERO_GAP
+from fracopt._problems.arrays import Floats
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.sum import SumProblem
 from fracopt._run.context import SolveContext
 from fracopt._run.solution import Solution
 from fracopt._run.trace import Status
+from fracopt._sets.linear.numerics.tightening import implied_bounds
+from fracopt._tolerances import CANCELLED, RTOL, TIE
 
 _LONGEST_TRACE = 2000  # steps
 
@@ -45,6 +49,8 @@ class SumDriver:
         self._strategy.run(tree)
         if state.status is Status.LIMIT:
             self._context.stop(tree.stalling.reason)
+        if self.solution().status is Status.LIMIT:
+            self._context.stop("the ratios are too near 1 for their logarithms to be resolved")
 
     def bounds(self) -> tuple[float, float]:
         if self._single is not None:
@@ -61,7 +67,28 @@ class SumDriver:
         if found.status in (Status.OPTIMAL, Status.LIMIT):
             value = problem.value_at(found.x)
             bound = value if bound == found.value else bound  # the terms' order moves both
+            if isinstance(problem, LogRatioProblem):
+                blur = self._blur(problem, found.x, is_zero=found.value == 0)
+                if blur > self._direction * (value - bound):
+                    bound = value - self._direction * blur
+                if blur > max(self._context.rtol, TIE) * abs(value):
+                    found = attrs.evolve(found, status=Status.LIMIT)
         return attrs.evolve(found, value=value, bound=bound, numerator=top, denominator=bottom)
+
+    def _blur(self, problem: LogRatioProblem, x: Floats, *, is_zero: bool) -> float:
+        """By how much a better point may be overlooked, as the search works with the ratios.
+
+        An optimum of 0 stands if every variable that matters can move the sum by far more.
+        """
+        size = problem.size_at(x)
+        if not is_zero:
+            return CANCELLED * size
+        region = problem.region
+        lower, upper = implied_bounds(region) or (region.lower, region.upper)
+        slopes = abs(problem.weights / (problem.D @ x + problem.beta)) @ abs(problem.C - problem.D)
+        matters = (slopes > 0) & (lower < upper)
+        least_change = (slopes[matters] * (upper - lower)[matters]).min(initial=math.inf)
+        return 0.0 if ZERO_GAP * size <= RTOL * least_change else ZERO_GAP * size
 
     def _found(self) -> Solution:
         if self._single is not None:

@@ -71,7 +71,7 @@ class Feasibility:
 
     @functools.cached_property
     def _has_only_integers(self) -> Flags:
-        found: Flags = self._residuals.sizes(1.0 * ~self._region.integrality) == 0
+        found: Flags = self._residuals.sizes(np.where(self._region.integrality, 0.0, 1.0)) == 0
         return found
 
     @functools.cached_property

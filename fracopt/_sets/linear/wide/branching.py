@@ -118,11 +118,17 @@ class BranchAndBound:
         try:
             answer = self._solve_lazily(node, undecided, subproblem, purposes)
         except RejectedAnswer:
-            if not undecided.any():
+            # With rows left out, the objective can fall along a ray so slowly that the solver and
+            # the checks disagree. They also do on a row that is missed by a cent in a billion.
+            # Both end once the integers are fixed.
+            widths = np.where(self._region.integrality, node.upper - node.lower, 0.0)
+            can_be_listed = (widths > 0) & (widths <= _FEW_VALUES)
+            if undecided.any():
+                j = int(A.indices[undecided.argmax()])
+            elif can_be_listed.any():
+                j = int(((1 + self._largest_entries) * can_be_listed).argmax())
+            else:
                 raise
-            # With those rows left out, the objective can fall along a ray so slowly that the
-            # solver and the checks disagree. The children have the rows again.
-            j = int(A.indices[undecided.argmax()])
             return CheckedAnswer(Outcome.SOLVED, a, b), list(node.split(j, node.upper[j]))
         if answer.outcome is Outcome.INFEASIBLE or not self._region.is_integer:
             return answer, []

@@ -162,9 +162,10 @@ class Routes:
         """If the nodes run out, the bound is the tree's and the point is the solver's."""
         if subproblem.target == math.inf and not self._oracle.known:
             # Any point will do, and the tree may take long to find its first.
-            first = self._ask_the_solver(WeightedSum(0.0, 0.0), purposes)
-            if first.point is not None:
-                return attrs.evolve(first, a=subproblem.a, b=subproblem.b, bound=-math.inf)
+            with contextlib.suppress(RejectedAnswer):
+                first = self._ask_the_solver(WeightedSum(0.0, 0.0), purposes)
+                if first.point is not None:
+                    return attrs.evolve(first, a=subproblem.a, b=subproblem.b, bound=-math.inf)
         try:
             return self._branch(
                 subproblem, purposes, _LAST_NODES if subproblem.careful else _FIRST_NODES
