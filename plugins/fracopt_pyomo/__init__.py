@@ -29,7 +29,3 @@ def fracopt_translate(
     from fracopt_pyomo._translation import translate
 
     return translate(request.model, numerator, denominator, sense, request.deliver)
-
-
-if "pyomo.environ" in sys.modules:
-    register()

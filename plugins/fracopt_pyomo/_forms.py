@@ -12,6 +12,7 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import expr
 
 from fracopt import ModelBuilder, NormalForm, ProblemError, UnsupportedError
+from fracopt_pyomo._products import product
 
 
 @attrs.frozen
@@ -51,6 +52,17 @@ class Forms:
             raise UnsupportedError(f"The term {form.term} {form.fault}.")
         return form
 
+    def value(self, constant: Any) -> float:
+        """Of an expression in which no variable is free."""
+        known = product(constant)
+        return self.of(constant).constant if known is None else known[0]
+
+    def sides(self, lower: Any, upper: Any) -> tuple[float, float]:
+        return (
+            -math.inf if lower is None else self.value(lower),
+            math.inf if upper is None else self.value(upper),
+        )
+
     def _read(self, node: Any, args: Any) -> _Reading:
         if isinstance(node, expr.LinearExpression):
             return self._linear(node)
@@ -72,26 +84,31 @@ class Forms:
         return self._by_structure[structure]
 
     def _linear(self, node: Any) -> NormalForm:
-        """Most of a model is such sums, whose terms are too many to get a form each. Only those
-        that may cancel do: constants, a variable's later terms, and terms with a sum as factor."""
+        """Such sums have too many terms to get a form each. Only those that may cancel do:
+        constants, and a variable's later terms."""
         terms: dict[int, float] = {}
+        errors: dict[int, float] = {}
         others: list[NormalForm] = []
         for arg in node.args:
             if type(arg) in native_types:
                 continue
             factor, rest = arg.args if type(arg) is expr.MonomialTermExpression else (1.0, arg)
-            if type(factor) not in native_types:
-                factor = form if (form := self.of(factor)).errors else form.constant
-            is_plain = type(factor) is not NormalForm and rest.is_variable_type() and not rest.fixed
-            if is_plain and (column := self._builder.column(rest)) not in terms:
-                terms[column] = factor
-            elif factor:
-                others.append(self.of(rest) * factor)
-        first = NormalForm({j: c for j, c in terms.items() if c})
+            is_free = rest.is_variable_type() and not rest.fixed
+            column = self._builder.column(rest) if is_free else None
+            known = product(factor)
+            if column is None or column in terms or known is None:
+                if (weight := self.of(factor)).constant:
+                    others.append(self.of(rest) * weight)
+                continue
+            terms[column], doubt = known
+            if doubt:
+                errors[column] = doubt * abs(terms[column])
+        first = NormalForm({j: c for j, c in terms.items() if c}, errors=errors)
         others += _plain_numbers(node)
         if any(form.terms for form in others):
             return NormalForm.sum((1.0, form) for form in (first, *others))
-        return attrs.evolve(NormalForm.sum((1.0, form) for form in others), terms=first.terms)
+        constant = NormalForm.sum((1.0, form) for form in others)
+        return attrs.evolve(constant, terms=first.terms, errors={**errors, **constant.errors})
 
     def _leaf(self, node: Any) -> _Reading:
         if isinstance(node, numbers.Real):

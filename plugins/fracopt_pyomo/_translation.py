@@ -9,7 +9,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
-from pyomo.core.expr import NumericValue, RangedExpression
+from pyomo.core.expr import NumericValue
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
@@ -17,6 +17,8 @@ import fracopt
 from fracopt import NormalForm, ProblemError, UnsupportedError
 from fracopt_pyomo._forms import Forms
 from fracopt_pyomo._loading import Loadable
+from fracopt_pyomo._names import Names
+from fracopt_pyomo._rows import Constraints
 
 _READ = (pyo.Block, pyo.Constraint, pyo.Objective)
 _CONSTRAINING_NOTHING = (
@@ -47,39 +49,26 @@ _TRANSFORMATIONS = {  # what makes rows of each kind of component
 
 class _Reader:
     def __init__(self, model: Any) -> None:
-        self._model = model
-        self.builder = fracopt.ModelBuilder(self._describe, name=lambda variable: variable.name)
+        self._model, self.names = model, Names()
+        self.builder = fracopt.ModelBuilder(self._describe, name=self.names.of)
         self.forms = Forms(self.builder)
-
-    def _sides(self, lower: Any, upper: Any) -> tuple[float, float]:
-        return (
-            -math.inf if lower is None else self.forms.of(lower).constant,
-            math.inf if upper is None else self.forms.of(upper).constant,
-        )
+        self._domains: dict[int, tuple[float, float, bool]] = {}  # by identity
 
     def _describe(self, variable: Any) -> tuple[float, float, bool]:
+        domain = self._domains.get(id(variable.domain)) or self._read_domain(variable)
+        # The public `lower` and `upper` would each read the domain again, and build an expression.
+        lower, upper = variable._lb, variable._ub
+        if lower is None and upper is None:
+            return domain
+        lower, upper = self.forms.sides(lower, upper)
+        return max(lower, domain[0]), min(upper, domain[1]), domain[2]
+
+    def _read_domain(self, variable: Any) -> tuple[float, float, bool]:
         if not variable.is_integer() and not variable.is_continuous():
             raise UnsupportedError(f"The domain of {variable.name} is not an interval.")
-        return *self._sides(variable.lower, variable.upper), variable.is_integer()
-
-    def add_rows(self) -> list[Any]:
-        """The constraints in the order they were added, which has the linear ones first."""
-        read = []
-        for row in self._model.component_data_objects(pyo.Constraint, active=True):
-            # By this, a template gets its own expression. A row compiled into a matrix has none.
-            relation = getattr(row, "expr", None)
-            for side in relation.args[::2] if isinstance(relation, RangedExpression) else ():
-                if not self.forms.of(side).is_constant:
-                    raise UnsupportedError(
-                        f"The constraint {row.name} has two sides, and {side} is no constant. "
-                        "State it as two constraints."
-                    )
-            lower, body, upper = row.to_bounded_expression()
-            read.append((row, self.forms.of(body), self._sides(lower, upper), body))
-        read.sort(key=lambda entry: not entry[1].is_affine)
-        for row, form, sides, body in read:
-            self.builder.add_row(form, *sides, row.name, source=body)
-        return [row for row, *_ in read]
+        domain = *self.forms.sides(*variable.domain.bounds()), variable.is_integer()
+        self._domains[id(variable.domain)] = domain
+        return domain
 
     def argument(self, name: str, value: Any) -> NormalForm:
         """A variable from outside the model is taken only if the model's rows use it too."""
@@ -130,13 +119,15 @@ def translate(
     if len(goals) > 1 or (numerator is None and not goals):
         raise ProblemError(f"The model has {len(goals)} active objectives; it needs one.")
     reader = _Reader(model)
-    builder, rows = reader.builder, reader.add_rows()
+    builder = reader.builder
+    constraints = Constraints(model, builder, reader.forms, reader.names)
     top = (
         reader.forms.of(goals[0]) if numerator is None else reader.argument("numerator", numerator)
     )
     bottom = reader.argument("denominator", 1 if denominator is None else denominator)
     if not builder.variables:
         raise ProblemError("The model has no variables that are not fixed.")
+    rows = constraints.add_to_builder()
     problem = builder.problem(
         top,
         bottom,

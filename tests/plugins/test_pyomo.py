@@ -1,3 +1,8 @@
+import random
+import subprocess
+import sys
+
+import numpy as np
 import pyomo.core.base
 import pyomo.environ as pyo
 import pytest
@@ -362,3 +367,108 @@ def test_a_kind_of_component_that_we_do_not_know_is_refused():
     model.rate = pyo.Var(ctype=Rate)
     with pytest.raises(UnsupportedError, match="The Rate rate is not supported"):
         solve_model(model)
+
+
+def test_importing_the_plugin_registers_nothing():
+    program = (
+        "import pyomo.environ as pyo, fracopt_pyomo\n"
+        "assert 'fracopt' not in pyo.SolverFactory\n"
+        "fracopt_pyomo.register()\n"
+        "assert 'fracopt' in pyo.SolverFactory\n"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def random_rows(seed):
+    """Linear rows in many spellings, with Params, fixed variables and some repeated variables."""
+    draw, m = random.Random(seed), pyo.ConcreteModel()
+    m.x, m.block = pyo.Var(range(9)), pyo.Block(["north"])
+    m.block["north"].y = pyo.Var(["a", "b,c", "1"], [1, 2])
+    m.p = pyo.Param(range(3), initialize={0: 0, 1: 0.7, 2: -3}, mutable=True)
+    m.named, m.rows = pyo.Expression(pyo.Any), pyo.ConstraintList()
+    variables = list(m.component_data_objects(pyo.Var))
+    for variable in variables:
+        variable.value = draw.uniform(-9, 9)
+    for variable in draw.sample(variables, 3):
+        variable.fix()
+
+    def number():
+        p = m.p[draw.randrange(3)]
+        return draw.choice([0, 2, -0.1, np.float64(1.5), p, -p, 3 * p / m.p[1], 1 - p])
+
+    def named(expression):
+        m.named[len(m.named)] = expression
+        return m.named[len(m.named) - 1]
+
+    def part(depth=0):
+        spellings = [
+            lambda: draw.choice(variables),
+            lambda: number() * draw.choice(variables),
+            lambda: draw.choice(variables) + number(),
+            lambda: part(depth + 1) + part(depth + 1),
+            lambda: part(depth + 1) - part(depth + 1),
+            lambda: number() * part(depth + 1),
+            lambda: part(depth + 1) / m.p[2],
+            lambda: named(part(depth + 1)),
+        ]
+        return draw.choice(spellings if depth < 3 else spellings[:3])()
+
+    for _ in range(20):
+        m.rows.add(part() <= part())
+        m.rows.add(part() == part())
+        m.rows.add(part() >= number())
+        m.rows.add((-5, part(), m.p[1]))
+    m.goal = pyo.Objective(expr=sum(number() * variable for variable in variables))
+    return m
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_row_has_the_name_and_the_slack_that_pyomo_gives_it(seed):
+    model = random_rows(seed)
+    problem, rows = translated(model), list(model.rows.values())
+    values = {variable.name: variable.value for variable in model.component_data_objects(pyo.Var)}
+    x, region = np.array([values[name] for name in problem.names]), problem.region
+    assert problem.row_names == tuple(row.name for row in rows)
+    assert region.A @ x - region.row_lower == pytest.approx([row.lslack() for row in rows])
+    assert region.row_upper - region.A @ x == pytest.approx([row.uslack() for row in rows])
+    assert problem.c @ x + problem.alpha == pytest.approx(pyo.value(model.goal))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda m: m.x <= 0.7 * m.x + 0.3 * m.x,
+        lambda m: m.p * 3 * m.x == 0.3 * m.x,
+        lambda m: (1 - m.p - 0.9) * m.x == 0,
+        lambda m: m.p * (3 * m.x + 3) == 0.3 * m.x + 0.3,
+        lambda m: m.zero * m.x + 3 * m.p == 0.3,
+        lambda m: m.zero * m.x + 1000.1 == m.zero * m.y + 1000 + m.p,
+    ],
+)
+def test_terms_that_cancel_leave_nothing_in_a_row(row):
+    model = box(lambda m: m.x / m.y)
+    model.p = pyo.Param(initialize=0.1, mutable=True)
+    model.rows.add(row(model))
+    region = translated(model).region
+    assert (region.A.nnz, region.row_upper.tolist()) == (0, [0])
+
+
+def test_a_sweep_sees_every_change_to_the_model():
+    model = box(lambda m: m.x / m.y)
+    model.room = pyo.Param(initialize=4.5, mutable=True)
+    model.used = pyo.Expression(expr=model.x + model.y)
+    row = model.rows.add(model.used <= model.room)
+    result = solve_model(model)
+    for change, best in [
+        (lambda: model.room.set_value(4), 2 / 2),
+        (lambda: model.used.set_value(model.x + 0.75 * model.y), 2.5 / 2),
+        (lambda: model.y.setlb(model.room - 1), 1.75 / 3),
+        (lambda: model.room.set_value(3.5), 1.625 / 2.5),
+        (lambda: setattr(model.x, "domain", pyo.Integers), 1 / 2.5),
+        (lambda: model.y.fix(2), 2 / 2),
+        (row.deactivate, 3 / 2),
+        (model.y.unfix, 3 / 2.5),
+    ]:
+        change()
+        result = solve_model(model, start=result)
+        assert (result.value, pyo.value(model.goal)) == pytest.approx((best, best))
