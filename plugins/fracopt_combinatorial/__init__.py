@@ -9,14 +9,10 @@ import attrs
 
 import fracopt
 from fracopt import models
+from fracopt_combinatorial._assignment import AssignmentOracle
 from fracopt_combinatorial._cycle import CycleOracle, why_not_howard
 from fracopt_combinatorial._knapsack import open_knapsack, why_not_a_knapsack
-from fracopt_combinatorial._selections import (
-    AssignmentOracle,
-    PathOracle,
-    TreeOracle,
-    why_not_acyclic,
-)
+from fracopt_combinatorial._selections import PathOracle, TreeOracle, why_not_acyclic
 
 
 def _no_objection(problem: object) -> None:

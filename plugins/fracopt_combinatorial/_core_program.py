@@ -6,7 +6,7 @@ cannot beat the best, are dropped, and items whose reduced profit rules them out
 
 from __future__ import annotations
 
-import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,75 +19,78 @@ class TooManyStates(Exception):
     pass
 
 
-def best_changes(
-    profits: np.ndarray,
-    weights: np.ndarray,
-    packed: int,
-    left: float,
-    slack: float,
-    gap: float,
-    deadline: float,
-) -> tuple[list[int], float]:
-    """The items to swap in or out, and a bound on the gain over the first `packed` items.
+class CoreProgram:
+    """Finds the items to swap in or out, for the greatest gain over the first `packed` items.
 
     Items are sorted by falling efficiency. `left` is the capacity that the packed ones leave, and
-    `slack` the overweight that is only rounding.
+    `slack` the overweight that is only rounding. `changes` and the `bound` on the gain hold
+    wherever `steps` is broken off.
     """
-    efficiency = profits / weights
-    ceiling = efficiency[packed] * left
-    loss = np.abs(profits - efficiency[packed] * weights)
-    outside, inside = np.arange(packed, len(profits)), np.arange(packed)[::-1]
-    weight, gain = np.zeros(1), np.zeros(1)
-    recent, earlier = np.zeros(1, np.int64), np.zeros(1, np.int64)
-    history: list[tuple[np.ndarray, np.ndarray]] = []
-    tried: list[int] = []
-    best, winner, improved = 0.0, (0, 0, 0), True
-    while len(weight):
-        if improved:
-            outside, inside = (
-                side[ceiling - loss[side] > best + gap] for side in (outside, inside)
+
+    def __init__(self, profits: np.ndarray, weights: np.ndarray, packed: int, left: float) -> None:
+        self._profits, self._weights, self._packed, self._left = profits, weights, packed, left
+        self._history: list[tuple[np.ndarray, np.ndarray]] = []
+        self._tried: list[int] = []
+        self._winner = 0, 0, 0
+        self.bound = float(profits[packed] / weights[packed] * left)
+
+    def changes(self) -> list[int]:
+        bits, earlier, word = self._winner
+        changes = []
+        for k in range(word, -1, -1):
+            changes += [self._tried[k * _BITS + bit] for bit in range(_BITS) if bits >> bit & 1]
+            if k:
+                bits, earlier = (part[earlier] for part in self._history[k - 1])
+        return changes
+
+    def steps(self, slack: float, gap: float) -> Iterator[None]:
+        """It pauses before each item."""
+        profits, weights, packed, left = self._profits, self._weights, self._packed, self._left
+        history, tried, ceiling = self._history, self._tried, self.bound
+        efficiency = profits / weights
+        loss = np.abs(profits - efficiency[packed] * weights)
+        outside, inside = np.arange(packed, len(profits)), np.arange(packed)[::-1]
+        weight, gain = np.zeros(1), np.zeros(1)
+        recent, earlier = np.zeros(1, np.int64), np.zeros(1, np.int64)
+        best, improved = 0.0, True
+        while len(weight):
+            if improved:
+                outside, inside = (
+                    side[ceiling - loss[side] > best + gap] for side in (outside, inside)
+                )
+            if not len(outside) + len(inside):
+                break
+            yield
+            if len(outside) and (len(tried) % 2 == 0 or not len(inside)):
+                item, outside, sign = outside[0], outside[1:], 1
+            else:
+                item, inside, sign = inside[0], inside[1:], -1
+            if tried and len(tried) % _BITS == 0:
+                history.append((recent, earlier))
+                recent, earlier = np.zeros_like(recent), np.arange(len(recent))
+            count = len(weight)
+            if count > MOST_STATES or count * len(history) > _MOST_REMEMBERED:
+                raise TooManyStates
+            weight = np.concatenate([weight, weight + sign * weights[item]])
+            gain = np.concatenate([gain, gain + sign * profits[item]])
+            kept = np.argsort(weight, kind="stable")
+            kept = kept[np.append(True, gain[kept[1:]] > np.maximum.accumulate(gain[kept])[:-1])]
+            kept = kept[np.append(weight[kept[1:]] > weight[kept[:-1]], True)]
+            weight, gain, earlier = weight[kept], gain[kept], earlier[kept % count]
+            recent = recent[kept % count] | (kept // count) << len(tried) % _BITS
+            tried.append(item)
+
+            fitting = int(np.searchsorted(weight, left + slack, side="right"))
+            if improved := bool(fitting and gain[fitting - 1] > best):
+                best = gain[fitting - 1]
+                self._winner = recent[fitting - 1], earlier[fitting - 1], len(history)
+            rate = np.full(len(weight), efficiency[outside[0]] if len(outside) else 0.0)
+            rate[fitting:] = efficiency[inside[0]] if len(inside) else np.inf
+            alive = gain + (left - weight) * rate > best + gap
+            weight, gain, recent, earlier = (
+                weight[alive],
+                gain[alive],
+                recent[alive],
+                earlier[alive],
             )
-        if not len(outside) + len(inside):
-            break
-        if time.perf_counter() > deadline:
-            return _changes(winner, history, tried), ceiling
-        if len(outside) and (len(tried) % 2 == 0 or not len(inside)):
-            item, outside, sign = outside[0], outside[1:], 1
-        else:
-            item, inside, sign = inside[0], inside[1:], -1
-        if tried and len(tried) % _BITS == 0:
-            history.append((recent, earlier))
-            recent, earlier = np.zeros_like(recent), np.arange(len(recent))
-        count = len(weight)
-        if count > MOST_STATES or count * len(history) > _MOST_REMEMBERED:
-            raise TooManyStates
-        weight = np.concatenate([weight, weight + sign * weights[item]])
-        gain = np.concatenate([gain, gain + sign * profits[item]])
-        kept = np.argsort(weight, kind="stable")
-        kept = kept[np.append(True, gain[kept[1:]] > np.maximum.accumulate(gain[kept])[:-1])]
-        kept = kept[np.append(weight[kept[1:]] > weight[kept[:-1]], True)]
-        weight, gain, earlier = weight[kept], gain[kept], earlier[kept % count]
-        recent = recent[kept % count] | (kept // count) << len(tried) % _BITS
-        tried.append(item)
-
-        fitting = int(np.searchsorted(weight, left + slack, side="right"))
-        if improved := bool(fitting and gain[fitting - 1] > best):
-            best = gain[fitting - 1]
-            winner = recent[fitting - 1], earlier[fitting - 1], len(history)
-        rate = np.full(len(weight), efficiency[outside[0]] if len(outside) else 0.0)
-        rate[fitting:] = efficiency[inside[0]] if len(inside) else np.inf
-        alive = gain + (left - weight) * rate > best + gap
-        weight, gain, recent, earlier = weight[alive], gain[alive], recent[alive], earlier[alive]
-    return _changes(winner, history, tried), best + gap
-
-
-def _changes(
-    winner: tuple[int, int, int], history: list[tuple[np.ndarray, np.ndarray]], tried: list[int]
-) -> list[int]:
-    bits, earlier, word = winner
-    changes = []
-    for k in range(word, -1, -1):
-        changes += [tried[k * _BITS + bit] for bit in range(_BITS) if bits >> bit & 1]
-        if k:
-            bits, earlier = (part[earlier] for part in history[k - 1])
-    return changes
+        self.bound = best + gap

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import time
 
 import numpy as np
 
-from fracopt import Answer, Subproblem
+from fracopt import Answer, Outcome, Subproblem
 from fracopt.models import Cycle
-from fracopt_combinatorial._howard import least_ratio
-from fracopt_combinatorial._selections import adjacency, picking
+from fracopt_combinatorial._howard import best_cycles
+from fracopt_combinatorial._selections import adjacency, costs_of, picking
 
 _ZERO = 1e-12  # relative to its terms, the core takes a numerator this small for zero
 
@@ -53,13 +54,32 @@ class CycleOracle:
             return Answer.infeasible()
         problem, sign = self._problem, math.copysign(1, subproblem.a)
         if sign not in self._best:
-            c, d = sign * problem.c[self._edges], np.abs(problem.d[self._edges])
-            cycle, is_best = least_ratio(self._tails, self._heads, c, d, subproblem.time_limit)
-            x = picking(problem, self._edges[cycle])
-            if not is_best:
-                return Answer.stopped(x)
+            x, outcome = self._search(sign, subproblem.time_limit)
+            if outcome is not Outcome.SOLVED:
+                return Answer(outcome, x, self._bound(subproblem))
             self._best[sign] = x
         top, bottom = problem.image(self._best[sign])
         value = subproblem.a * top + subproblem.b * bottom
         is_negative = value < -_ZERO * abs(subproblem.a) * problem.term_sizes(self._best[sign])[0]
         return Answer.solved(self._best[sign], -math.inf if is_negative else 0.0)
+
+    def _search(self, sign: float, seconds: float) -> tuple[np.ndarray, Outcome]:
+        problem, deadline = self._problem, time.perf_counter() + seconds
+        c, d = sign * problem.c[self._edges], np.abs(problem.d[self._edges])
+        rounds, outcome = best_cycles(self._tails, self._heads, c, d), Outcome.SOLVED
+        best = next(rounds)
+        try:
+            for cycle in rounds:
+                best = cycle
+                if time.perf_counter() > deadline:
+                    outcome = Outcome.STOPPED
+                    break
+        except KeyboardInterrupt:
+            outcome = Outcome.INTERRUPTED
+        return picking(problem, self._edges[best]), outcome
+
+    def _bound(self, subproblem: Subproblem) -> float:
+        """A cycle leaves each node by one edge at most."""
+        cheapest = np.zeros(len(self._problem.nodes))
+        np.minimum.at(cheapest, self._tails, costs_of(self._problem, subproblem)[self._edges])
+        return float(cheapest.sum())

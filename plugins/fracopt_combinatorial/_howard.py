@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import time
+from collections.abc import Iterator
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,17 +12,19 @@ _ROUNDING = 1e-13  # relative to the terms of a potential, or of a cycle
 _PLAIN_ROUNDS = 16  # most graphs need no more, and a search costs several of them
 
 
-def least_ratio(
-    tails: np.ndarray, heads: np.ndarray, c: np.ndarray, d: np.ndarray, seconds: float
-) -> tuple[np.ndarray, bool]:
-    """The edges of the best cycle found, and whether it is the best. Edges are sorted by tail.
+def best_cycles(
+    tails: np.ndarray, heads: np.ndarray, c: np.ndarray, d: np.ndarray
+) -> Iterator[np.ndarray]:
+    """The edges of the best cycle so far, after each round. The last has the least ratio.
+
+    The edges must be sorted by tail.
 
     Each node follows one edge or stops. Its potential is the sum of c − q·d on its way, where q is
     the best ratio so far. A cycle that improving choices close beats q, and is cut open by a stop.
     When no choice improves, the potentials go into the costs, which changes no cycle's sum. That
     is a proof if no cost is left negative, and else it uncovers what their rounding has hidden.
     """
-    deadline, n, stop = time.perf_counter() + seconds, int(tails[-1]) + 1, len(tails)
+    n, stop = int(tails[-1]) + 1, len(tails)
     starts, every = np.searchsorted(tails, np.arange(n)), np.arange(n + 1)
     next_of = np.append(heads, n)
 
@@ -52,6 +54,7 @@ def least_ratio(
                 margin = np.append(_ROUNDING * (np.abs(c) + abs(q) * d), 0.0)
                 costs = np.append(c - q * d, 0.0) + margin
             policy[roots] = stop
+        yield best
         jump, potential, size = next_of[policy], costs[policy], np.abs(costs[policy])
         while (jump < n).any():
             potential, size, jump = potential + potential[jump], size + size[jump], jump[jump]
@@ -65,15 +68,13 @@ def least_ratio(
             costs[:-1] = _exactly_plus(costs[:-1], potential[heads], -potential[tails])
             costs += margin
             if not (costs < 0).any():
-                return best, True
+                return
             policy[:] = stop  # so that the next potentials are only as large as what was hidden
         elif rounds > _PLAIN_ROUNDS:
             lengths = np.maximum(through - (potential - noise)[tails], 0)
             towards = _spread(tails, heads, lengths, gain)
             choice = cheapest(np.where(heads == towards[tails], lengths, np.inf))[1]
             policy[:-1][towards >= 0] = choice[towards >= 0]
-        if time.perf_counter() > deadline:
-            return best, False
 
 
 def _exactly_plus(costs: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:

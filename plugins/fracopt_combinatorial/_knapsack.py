@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import time
 
@@ -9,9 +10,14 @@ import attrs
 import numpy as np
 
 import fracopt
-from fracopt import Answer, Problem, Subproblem
-from fracopt_combinatorial._core_program import TooManyStates
+from fracopt import Answer, Outcome, Problem, Subproblem
+from fracopt_combinatorial._child import in_a_child
 from fracopt_combinatorial._packing import Packer, greedy, limits
+
+MOST_ITEMS = (
+    5000  # that a general solver gets in this process: its presolve of more is deaf for long
+)
+_SECONDS_TO_REPLY = 0.25
 
 
 def why_not_a_knapsack(problem: Problem) -> str | None:
@@ -60,16 +66,21 @@ class KnapsackOracle:
             self._known_limits[subproblem.careful] = limits(weights, capacity, subproblem.careful)
         capacity, slack = self._known_limits[subproblem.careful]
         packer, room = Packer(weights, slack, subproblem.gap, deadline), capacity + slack
-        try:
-            if self.needed is None:
-                x, most = packer.pack(profits, capacity)
-            elif len(fitting := self.needed[weights[self.needed] <= room]):
-                x, most = packer.pack_one_of(fitting, profits, capacity)
-            else:
-                return Answer.infeasible()
-        except TooManyStates:
-            return self._by_branch_and_bound(subproblem, room, deadline)
-        return (Answer.stopped if packer.is_late() else Answer.solved)(x, constant - most)
+        if self.needed is None:
+            x, most = packer.pack(profits, capacity)
+        elif len(fitting := self.needed[weights[self.needed] <= room]):
+            x, most = packer.pack_one_of(fitting, profits, capacity)
+        else:
+            return Answer.infeasible()
+        if packer.outcome is not Outcome.FAILED:
+            return Answer(packer.outcome, x, constant - most)
+        answer = self._by_branch_and_bound(subproblem, room, deadline)
+        if answer.outcome not in (Outcome.STOPPED, Outcome.INTERRUPTED):
+            return answer
+        if answer.x is not None and profits @ answer.x > profits @ x:
+            x = answer.x
+        theirs = -math.inf if answer.bound is None else answer.bound
+        return Answer(answer.outcome, x, max(constant - most, theirs))
 
     def _divided(self, profits: np.ndarray, capacity: float) -> Answer:
         weights, upper = self.weights, self.problem.region.upper
@@ -84,10 +95,10 @@ class KnapsackOracle:
         """It takes longer, but needs little memory."""
         problem, weights = self.problem, self.weights
         while True:
-            answer = _ask_a_general_backend(problem, _until(deadline, subproblem))
+            answer = _ask_a_general_backend(problem, subproblem, deadline - time.perf_counter())
             if answer.x is None or weights @ np.round(answer.x) <= room:
                 return answer
-            if answer.outcome is not fracopt.Outcome.SOLVED:
+            if answer.outcome is not Outcome.SOLVED:
                 return attrs.evolve(answer, x=None)
             # Its tolerance let too much in. Rule out that many items of these, or of heavier ones.
             taken = np.flatnonzero(np.round(answer.x))
@@ -99,22 +110,32 @@ class KnapsackOracle:
             problem = attrs.evolve(problem, region=region, row_names=None)
 
 
-def _ask_a_general_backend(problem: Problem, subproblem: Subproblem) -> Answer:
+def _ask_a_general_backend(problem: Problem, subproblem: Subproblem, seconds: float) -> Answer:
+    if seconds <= 0:
+        return Answer.stopped()
+    work = functools.partial(_general_answer, problem, subproblem, time.time() + seconds)
+    if len(problem.c) > MOST_ITEMS:
+        return in_a_child(work, seconds + _SECONDS_TO_REPLY)
+    try:
+        return work()
+    except KeyboardInterrupt:
+        return Answer.stopped(by_user=True)
+
+
+def _general_answer(problem: Problem, subproblem: Subproblem, end: float) -> Answer:
+    """`end` is a time of day, as that is the one clock that two processes share."""
     takers = fracopt.backends(problem).values()
     oracle = next(b for b in takers if getattr(b, "general", False)).open(problem)
-    try:
-        return attrs.evolve(oracle.solve(subproblem), others=())  # they too may be overweight
-    finally:
-        if hasattr(oracle, "close"):
-            oracle.close()
-
-
-def _until(deadline: float, subproblem: Subproblem) -> Subproblem:
-    return fracopt.WeightedSum(
+    question = fracopt.WeightedSum(
         subproblem.a,
         subproblem.b,
         gap=subproblem.gap,
-        time_limit=max(deadline - time.perf_counter(), 0.0),
+        time_limit=max(end - time.time(), 0.0),
         start=subproblem.start,
         careful=subproblem.careful,
     )
+    try:
+        return attrs.evolve(oracle.solve(question), others=())  # they too may be overweight
+    finally:
+        if hasattr(oracle, "close"):
+            oracle.close()

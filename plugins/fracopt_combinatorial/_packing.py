@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from fracopt_combinatorial._core_program import best_changes
+from fracopt import Outcome
+from fracopt_combinatorial._core_program import CoreProgram, TooManyStates
+from fracopt_combinatorial._crowded import bounds_by_count, with_best_swap
 
 _ROUNDING = 1e-12  # relative: 0.1 + 0.2 must fit in 0.3
 
@@ -37,14 +40,18 @@ def greedy(
     return x, items, packed
 
 
-@attrs.frozen
+@attrs.define
 class Packer:
-    """Its methods return a best set of whole items, and a bound on the profit of any."""
+    """Its methods return a set of whole items, and a bound on the profit of any.
+
+    The set is a best one while `outcome` is `SOLVED`. `FAILED` means that memory was too short.
+    """
 
     weights: np.ndarray
     slack: float
     gap: float
     deadline: float
+    outcome: Outcome = Outcome.SOLVED
 
     def pack(self, profits: np.ndarray, capacity: float) -> tuple[np.ndarray, float]:
         weights, room = self.weights, capacity + self.slack
@@ -53,11 +60,35 @@ class Packer:
         if packed == len(items):
             return x, profit
         gap = max(self.gap, _ROUNDING / 10 * profit)
-        changes, reach = best_changes(
-            profits[items], weights[items], packed, left, self.slack, gap, self.deadline
-        )
-        x[items[changes]] = 1 - x[items[changes]]
-        return x, profit + reach
+        program = CoreProgram(profits[items], weights[items], packed, left)
+        outcome = self._run(program.steps(self.slack, gap))
+        changes, bound = items[program.changes()], profit + program.bound
+        x[changes] = 1 - x[changes]
+        if outcome is Outcome.FAILED:
+            swapped = with_best_swap(x, profits, weights, capacity - weights @ x)
+            if weights @ swapped <= room:
+                x = swapped
+            weightless = profits[weights == 0].clip(0).sum()
+            for by_count in bounds_by_count(profits[items], weights[items], room):
+                bound = min(bound, weightless + by_count)
+                if bound <= profits @ x + gap:
+                    return x, max(bound, profits @ x)
+                if self._is_late():
+                    break
+        if self.outcome is Outcome.SOLVED:
+            self.outcome = outcome
+        return x, bound
+
+    def _run(self, steps: Iterator[None]) -> Outcome:
+        try:
+            for _ in steps:
+                if self._is_late() or self.outcome is not Outcome.SOLVED:
+                    return Outcome.STOPPED
+        except KeyboardInterrupt:
+            return Outcome.INTERRUPTED
+        except TooManyStates:
+            return Outcome.FAILED
+        return Outcome.SOLVED
 
     def pack_one_of(
         self, needed: np.ndarray, profits: np.ndarray, capacity: float
@@ -71,7 +102,10 @@ class Packer:
         needed = needed[np.diff(np.minimum.accumulate(self.weights[needed]), prepend=np.inf) < 0]
         best = most = -math.inf
         for item in needed:
-            if profits[item] + free <= best or (most > -math.inf and self.is_late()):
+            if self.outcome is Outcome.SOLVED and self._is_late():
+                self.outcome = Outcome.STOPPED
+            must_end = most > -math.inf and self.outcome is not Outcome.SOLVED
+            if must_end or profits[item] + free <= best:
                 return x, max(most, profits[item] + free)
             others = profits.copy()
             others[item] = 0
@@ -81,5 +115,5 @@ class Packer:
                 x, best = rival, profits @ rival
         return x, most
 
-    def is_late(self) -> bool:
+    def _is_late(self) -> bool:
         return time.perf_counter() > self.deadline

@@ -1,9 +1,10 @@
-"""Assignment, spanning tree and acyclic path: exact for weights of any sign."""
+"""Spanning tree and acyclic path: exact for weights of any sign."""
 
 from __future__ import annotations
 
 import graphlib
 import math
+import time
 from typing import Any
 
 import attrs
@@ -11,8 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from fracopt import Answer, Subproblem
-from fracopt.models import Assignment, Path, SpanningTree
+from fracopt.models import Path, SpanningTree
 from fracopt_combinatorial._dominators import returning_edges
+
+_EDGES_AT_ONCE = 50_000  # between two looks at the clock
 
 
 def costs_of(problem: Any, subproblem: Subproblem) -> Any:
@@ -28,18 +31,6 @@ def picking(problem: Any, places: Any) -> np.ndarray:
 def adjacency(problem: Any, edges: Any = slice(None), values: Any = 1.0) -> Any:
     ends = problem.tails[edges], problem.heads[edges]
     return sp.csr_array((values * np.ones(len(ends[0])), ends), shape=(len(problem.nodes),) * 2)
-
-
-@attrs.frozen
-class AssignmentOracle:
-    problem: Assignment
-
-    def solve(self, subproblem: Subproblem) -> Answer:
-        from scipy.optimize import linear_sum_assignment
-
-        return Answer.solved(
-            picking(self.problem, linear_sum_assignment(costs_of(self.problem, subproblem)))
-        )
 
 
 @attrs.frozen
@@ -88,15 +79,21 @@ def _usable(problem: Path) -> Any:
     return usable
 
 
-def _edges_in_order(problem: Path) -> list[int]:
+def _edges_in_order(problem: Path) -> np.ndarray:
     """The usable edges, each after all that enter its tail."""
-    tails, heads, usable = problem.tails, problem.heads, _usable(problem)
-    edges = np.flatnonzero(usable).tolist()
-    sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
-    for tail, head in zip(tails[usable].tolist(), heads[usable].tolist(), strict=True):
-        sorter.add(head, tail)
-    position = {node: k for k, node in enumerate(sorter.static_order())}
-    return sorted(edges, key=lambda edge: position[int(tails[edge])])
+    from scipy.sparse.csgraph import connected_components
+
+    edges = np.flatnonzero(_usable(problem))
+    tails, heads = problem.tails[edges], problem.heads[edges]
+    # SciPy numbers the nodes of an acyclic graph from last to first, but does not promise to.
+    position = -connected_components(adjacency(problem, edges), connection="strong")[1]
+    if not (position[tails] < position[heads]).all():
+        sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
+        for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
+            sorter.add(head, tail)
+        nodes = list(sorter.static_order())
+        position[nodes] = range(len(nodes))
+    return edges[np.argsort(position[tails], kind="stable")]
 
 
 def why_not_acyclic(problem: Path) -> str | None:
@@ -105,23 +102,30 @@ def why_not_acyclic(problem: Path) -> str | None:
 
 
 class PathOracle:
+    """It never cuts its first pass short, as that gives the first point."""
+
     def __init__(self, problem: Path) -> None:
         self._problem, self._edges = problem, _edges_in_order(problem)
+        self._last: np.ndarray | None = None
 
     def solve(self, subproblem: Subproblem) -> Answer:
-        problem = self._problem
-        costs = costs_of(problem, subproblem).tolist()
-        tails = problem.tails.tolist()
-        heads = problem.heads.tolist()
-        distance, arrival = {problem.source: 0.0}, {}
-        for edge in self._edges:
-            through = distance[tails[edge]] + costs[edge]
-            if through < distance.get(heads[edge], math.inf):
-                distance[heads[edge]], arrival[heads[edge]] = through, edge
-        if problem.target not in distance:
+        problem, deadline = self._problem, time.perf_counter() + subproblem.time_limit
+        costs = costs_of(problem, subproblem)
+        distance, arrival = [math.inf] * len(problem.nodes), [-1] * len(problem.nodes)
+        distance[problem.source] = 0.0
+        for first in range(0, len(self._edges), _EDGES_AT_ONCE):
+            if self._last is not None and time.perf_counter() > deadline:
+                return Answer.stopped(self._last)
+            edges = self._edges[first : first + _EDGES_AT_ONCE]
+            parts = edges, problem.tails[edges], problem.heads[edges], costs[edges]
+            for edge, tail, head, cost in zip(*(part.tolist() for part in parts), strict=True):
+                if (through := distance[tail] + cost) < distance[head]:
+                    distance[head], arrival[head] = through, edge
+        if distance[problem.target] == math.inf:
             return Answer.infeasible()
         node, route = problem.target, []
         while node != problem.source:
             route.append(arrival[node])
-            node = tails[arrival[node]]
-        return Answer.solved(picking(problem, route))
+            node = problem.tails[arrival[node]]
+        self._last = picking(problem, route)
+        return Answer.solved(self._last)

@@ -4,10 +4,12 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import connected_components
 
 import fracopt
-from fracopt import models, solve
-from fracopt_combinatorial import _core_program
+from fracopt import Answer, models, solve
+from fracopt_combinatorial import _assignment, _core_program, _knapsack
 from tests.support import Tampered, registered
 
 
@@ -205,3 +207,98 @@ def test_published_cycle_ratios(reference):
                 assert (name, result.status) == (name, "infeasible")
             else:
                 assert (name, result.value) == (name, pytest.approx(expected, abs=0.00501))
+
+
+def first_answer(problem, backend, **question):
+    return fracopt.backends()[backend].open(problem).solve(fracopt.WeightedSum(**question))
+
+
+def test_a_large_knapsack_whose_profits_follow_its_weights_is_closed_by_counting():
+    weights = np.random.default_rng(0).uniform(1, 1000, 30_000)
+    capacity = weights.sum() / 2
+    most = np.searchsorted(np.cumsum(np.sort(weights)), capacity)
+    result = plain(weights + 100, weights, capacity, time_limit=20)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(capacity + 100 * most, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_knapsack_that_is_short_of_memory_and_of_time_keeps_a_valid_bound(monkeypatch, seed):
+    monkeypatch.setattr(_core_program, "MOST_STATES", 3)
+    random = np.random.default_rng(seed)
+    weights = random.integers(1, 60, 25)
+    profits, capacity = weights + random.integers(-2, 3, 25) + seed % 4 * 5, int(weights.sum()) // 2
+    members = {"general": True, "priority": lambda *_: 99}
+    stopping = type("Stopping", (Tampered,), members)(lambda *_: Answer.stopped(), "stopping")
+    problem = models.knapsack(profits, 0 * profits, weights, capacity, beta=1)
+    with registered(backends=[stopping]):
+        answer = first_answer(problem, "knapsack", a=-1, b=0)
+    assert weights @ answer.x <= capacity
+    assert profits @ answer.x <= best_profit(profits, weights, capacity) <= -answer.bound + 1e-9
+
+
+def test_large_knapsacks_and_assignments_are_solved_in_a_child_process(monkeypatch):
+    monkeypatch.setattr(_core_program, "MOST_STATES", 0)
+    monkeypatch.setattr(_knapsack, "MOST_ITEMS", 0)
+    monkeypatch.setattr(_assignment, "MOST_STEPS", 0)
+    profits, weights = np.random.default_rng(0).integers(50, 100, (2, 25))
+    assert plain(profits, weights, 700).value == best_profit(profits, weights, 700)
+    assert solve(models.assignment([[1, 2], [2, 5]], 1)).value == 2
+
+
+@pytest.mark.parametrize("shape", [(4, 6), (6, 4), (5, 5)])
+def test_a_large_assignment_that_runs_out_of_time_keeps_a_valid_bound(monkeypatch, shape):
+    monkeypatch.setattr(_assignment, "MOST_STEPS", 0)
+    costs = np.random.default_rng(0).integers(-9, 9, shape)
+    problem = models.assignment(costs, 1, alpha=-50)
+    answer = first_answer(problem, "assignment", a=1, b=0, time_limit=0)
+    assert (answer.outcome, answer.x.sum()) == ("stopped", min(shape))
+    assert answer.x.sum(axis=0).max() == answer.x.sum(axis=1).max() == 1
+    assert -np.inf < answer.bound <= costs[linear_sum_assignment(costs)].sum() - 50
+
+
+def test_a_cycle_search_that_runs_out_of_time_keeps_a_cycle_and_a_valid_bound():
+    graph = nx.gnm_random_graph(8, 24, 0, directed=True)
+    costs = dict(zip(graph.edges, np.random.default_rng(0).integers(-9, 9, 24), strict=True))
+    totals = [
+        sum(costs[edge] for edge in nx.utils.pairwise(cycle, cyclic=True))
+        for cycle in nx.simple_cycles(graph)
+    ]
+    problem = models.cycle(list(costs), list(costs.values()), 1)
+    answer = first_answer(problem, "howard", a=1, b=0, time_limit=0)
+    assert answer.outcome == "stopped"
+    assert problem.c @ answer.x in totals
+    assert -np.inf < answer.bound <= min(totals)
+
+
+def test_only_the_first_path_is_found_past_the_time_limit():
+    problem = models.path([(0, 1), (1, 2), (0, 2)], [1, 1, 3], 1, 0, 2)
+    oracle = fracopt.backends()["acyclic-path"].open(problem)
+    first, second = (oracle.solve(fracopt.WeightedSum(a, 0, time_limit=0)) for a in (1, -1))
+    assert (first.outcome, second.outcome) == ("solved", "stopped")
+    assert first.x.tolist() == second.x.tolist() == [1, 1, 0]
+
+
+def test_a_path_does_not_rest_on_the_order_of_scipy_s_components(monkeypatch):
+    def renumbered(*arguments, **keywords):
+        count, labels = connected_components(*arguments, **keywords)
+        return count, count - 1 - labels
+
+    monkeypatch.setattr("scipy.sparse.csgraph.connected_components", renumbered)
+    assert solve(models.path([(2, 3), (0, 3), (1, 2), (0, 1)], [1, 9, 2, 3], 1, 0, 3)).value == 2
+
+
+def test_ctrl_c_in_the_dynamic_program_keeps_its_best_set_and_a_valid_bound(monkeypatch):
+    steps = _core_program.CoreProgram.steps
+
+    def pressed(*arguments):
+        yield from itertools.islice(steps(*arguments), 20)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_core_program.CoreProgram, "steps", pressed)
+    with pytest.raises(fracopt.Interrupted) as stop:
+        plain(*correlated_knapsack(0))
+    result = stop.value.result
+    assert (
+        result.value <= best_profit(*correlated_knapsack(0)) <= result.bound < 1.01 * result.value
+    )
