@@ -17,7 +17,7 @@ from scipy.optimize import Bounds, LinearConstraint
 INF = np.inf
 
 
-class _Model:
+class ArrayModel:
     """A linear expression is any number of pairs (variables, coefficients), which broadcast."""
 
     def __init__(self, big_m, ratio_constraint):
@@ -240,18 +240,24 @@ def commitment(model, rng, size):
     return model.finish(c=cost, d=model.vector((power, weight)), alpha=1e7, sense="min")
 
 
-def energy(model, rng, size):
-    """Levelised cost of wind, sun, gas and a battery over `size` hours. An LP, 7·size + 5 wide."""
+def energy_weather(rng, size):
+    """Each hour's sun and wind, as shares of their capacities, and its load."""
     hours = np.arange(size)
     day = np.sin(2 * np.pi * (hours % 24 - 6) / 24)
     sun = np.round(np.maximum(day, 0) * rng.uniform(0.4, 1, size), 3)
     weather = np.convolve(rng.normal(0, 1, size + 23), np.ones(24) / 24**0.5, "valid")
     wind = np.round(np.clip(0.35 + 0.25 * weather, 0.001, 1), 3)
     load = np.round(900 + 250 * day + rng.normal(0, 40, size), 1)
+    return sun, wind, load
+
+
+def energy(model, rng, size):
+    """Levelised cost of wind, sun, gas and a battery over `size` hours. An LP, 7·size + 5 wide."""
+    sun, wind, load = energy_weather(rng, size)
     capacity = model.variables(5, ub=model.m(0.0) or INF)  # wind, sun, gas, inverter, store
     use, level = model.variables((5, size)), model.variables(size)  # …, discharge, charge
     served = model.variables(size, np.round(0.85 * load, 1), load)
-    for t in hours:
+    for t in range(size):
         for k, (j, share) in enumerate([(0, wind[t]), (1, sun[t]), (2, 1), (3, 1), (3, 1)]):
             model.row((use[k, t], 1), (capacity[j], -share), ub=0)
         model.row((level[t], 1), (capacity[4], -1), ub=0)
@@ -361,4 +367,4 @@ MINIMAX = {"fairness"}
 
 def make(family, size, seed, big_m=None, ratio_constraint=None):
     """Pass `fracopt.RatioConstraint` to have `blending` state its limits as ratios."""
-    return FAMILIES[family](_Model(big_m, ratio_constraint), np.random.default_rng(seed), size)
+    return FAMILIES[family](ArrayModel(big_m, ratio_constraint), np.random.default_rng(seed), size)
