@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import numbers
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
-from pyomo.core.expr import NumericValue
+from pyomo.core.expr import DivisionExpression, NumericValue
 from pyomo.dae import ContinuousSet
 from pyomo.network import Port
 
@@ -70,6 +71,15 @@ class _Reader:
         self._domains[id(variable.domain)] = domain
         return domain
 
+    def objective(self, goal: Any) -> tuple[NormalForm, NormalForm]:
+        """As a numerator and a denominator. Two long sums take less time if they stay apart."""
+        if type(goal.expr) is DivisionExpression:
+            with contextlib.suppress(UnsupportedError):  # a term is refused below, if it counts
+                top, bottom = map(self.forms.of, goal.expr.args)
+                if top.is_affine and top.terms and bottom.is_affine and bottom.terms:
+                    return top, bottom
+        return self.forms.of(goal), NormalForm(constant=1.0)
+
     def argument(self, name: str, value: Any) -> NormalForm:
         """A variable from outside the model is taken only if the model's rows use it too."""
         if not isinstance(value, NumericValue | numbers.Real):
@@ -121,10 +131,15 @@ def translate(
     reader = _Reader(model)
     builder = reader.builder
     constraints = Constraints(model, builder, reader.forms, reader.names)
-    top = (
-        reader.forms.of(goals[0]) if numerator is None else reader.argument("numerator", numerator)
-    )
-    bottom = reader.argument("denominator", 1 if denominator is None else denominator)
+    if numerator is None and denominator is None:
+        top, bottom = reader.objective(goals[0])
+    else:
+        top = (
+            reader.forms.of(goals[0])
+            if numerator is None
+            else reader.argument("numerator", numerator)
+        )
+        bottom = reader.argument("denominator", 1 if denominator is None else denominator)
     if not builder.variables:
         raise ProblemError("The model has no variables that are not fixed.")
     rows = constraints.add_to_builder()
