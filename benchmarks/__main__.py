@@ -17,6 +17,9 @@ names = [
     "layers",
     "files",
     "sums",
+    "minimax",
+    "portfolios",
+    "plants",
 ]
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
 parser.add_argument("names", nargs="*", default=["speed"], help=f"of {', '.join(names)}, or all")
@@ -26,6 +29,12 @@ parser.add_argument(
     "--data", type=Path, action="append", default=[], help="a folder of public files; repeatable"
 )
 parser.add_argument("--skip", default="", help="public models to leave out, with commas between")
+parser.add_argument(
+    "--only",
+    action="append",
+    default=[],
+    help="a family or table of minimax, portfolios or plants; repeatable",
+)
 
 if __name__ == "__main__":
     given = parser.parse_args()
@@ -34,6 +43,6 @@ if __name__ == "__main__":
     for folder in given.data:
         if not folder.is_dir():
             parser.error(f"{folder} is not a folder")
-    options = Options(given.quick, given.seed, given.data, given.skip.split(","))
+    options = Options(given.quick, given.seed, given.data, given.skip.split(","), given.only)
     for name in names if "all" in given.names else given.names:
         importlib.import_module(f"benchmarks.{name}").run(options)

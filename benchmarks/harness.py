@@ -22,6 +22,11 @@ class Options:
     seed: int | None
     folders: Sequence[Path] = ()
     skipped: Sequence[str] = ()
+    only: Sequence[str] = ()
+
+    def wants(self, part: str) -> bool:
+        """Whether to run this family or table of a benchmark."""
+        return not self.only or part in self.only
 
     def files(self, pattern: str) -> list[Path]:
         """The public files of this pattern, in the folders that were given or below them."""
