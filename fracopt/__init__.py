@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from fracopt import _moved, models
+from fracopt import _moved, models, rounding
 from fracopt._analysis.frontier.cohon import Segment, supported_points
 from fracopt._backends import backends
 from fracopt._errors import (
@@ -21,7 +21,7 @@ from fracopt._modelling.api import solve_model
 from fracopt._modelling.builder import ModelBuilder, Translation
 from fracopt._modelling.normal_form import NormalForm
 from fracopt._objectives.minimax.search import MinimaxSearch
-from fracopt._objectives.ratio.search import Reply, Search
+from fracopt._objectives.search import Reply, Search
 from fracopt._objectives.sums.search import SumSearch
 from fracopt._plugins.choice import strategies
 from fracopt._plugins.hooks import hookimpl
@@ -40,7 +40,11 @@ from fracopt._plugins.protocols import (
     WeightedSum,
 )
 from fracopt._plugins.registry import missing_extra, register, unregister
+from fracopt._problems.affine import Affine
+from fracopt._problems.atoms import Atoms
 from fracopt._problems.base import LinearModel, RatioProblem
+from fracopt._problems.cones import ConeProgram, Cones, ConicSet
+from fracopt._problems.conic import ConicProblem, ConicRatio
 from fracopt._problems.kind import ProblemKind
 from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
@@ -105,13 +109,20 @@ else:
 
 
 __all__ = [
+    "Affine",
     "Answer",
+    "Atoms",
     "Backend",
     "BackendError",
     "BatchError",
     "CheckedAnswer",
     "CheckedOracle",
+    "ConeProgram",
+    "Cones",
     "Conflict",
+    "ConicProblem",
+    "ConicRatio",
+    "ConicSet",
     "DenominatorError",
     "Driver",
     "Efficiency",
@@ -170,6 +181,7 @@ __all__ = [
     "prove",
     "read",
     "register",
+    "rounding",
     "run_interruptibly",
     "solve",
     "solve_many",

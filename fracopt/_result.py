@@ -9,12 +9,14 @@ from typing import Any
 import attrs
 
 from fracopt._display.tables import ROWS_IN_A_SUMMARY, as_html, as_text
-from fracopt._errors import ProblemError
+from fracopt._errors import ProblemError, UnsupportedError
+from fracopt._plugins.registry import missing_extra
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem
 from fracopt._problems.kind import entries_of, variables_at
 from fracopt._problems.names import Variables, row_names
 from fracopt._problems.stored import restore, state_of
+from fracopt._run.sensitivity import reduced_costs_of
 from fracopt._run.trace import Status, Step, relative_gap
 
 # Pickles of the first release look for `Status` and `Step` here.
@@ -59,6 +61,8 @@ class Result:
     named_x: dict[str, Any] | None = attrs.field(default=None, repr=False)
     # How `solve_model` read the model, so that `verify` can read it the same way.
     reading: dict[str, Any] | None = attrs.field(default=None, repr=False)
+    # `reduced_costs`, where they do not follow from `duals` and `problem`.
+    bound_duals: Floats | None = attrs.field(default=None, repr=False)
 
     __getstate__, __setstate__ = state_of, restore
 
@@ -109,6 +113,40 @@ class Result:
             raise ProblemError("This kind of problem has no named rows; read result.x.")
         names = row_names(self.problem)
         return {} if self.duals is None else dict(zip(names, self.duals.tolist(), strict=True))
+
+    @property
+    def reduced_costs(self) -> Floats | None:
+        """The derivative of `value` with respect to each variable's active bound, and else 0.
+
+        It is None where `duals` is.
+        """
+        if self.duals is None or self.bound_duals is not None:
+            return None if self.duals is None else self.bound_duals
+        return reduced_costs_of(self.problem, self.x, self.duals)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each variable, by name. It has none if `x` is None.
+
+        The columns are `value`, and where the result has them `lower`, `upper`, `reduced_cost`
+        and `ray`.
+        """
+        if reason := missing_extra("pandas", "pandas"):
+            raise UnsupportedError(f"to_frame is unavailable, as {reason}")
+        import pandas
+
+        values = dict(entries_of(self.variables))
+        region = getattr(self.problem, "region", None)
+        columns = {
+            "lower": getattr(region, "lower", None),
+            "upper": getattr(region, "upper", None),
+            "reduced_cost": self.reduced_costs,
+            "ray": self.ray,
+        }
+        frame = pandas.DataFrame({"value": list(values.values())}, index=list(values))
+        for name, column in columns.items():
+            if column is not None and len(column) == len(values):
+                frame[name] = column
+        return frame.rename_axis("variable")
 
     def __str__(self) -> str:
         from fracopt._display.report import tables

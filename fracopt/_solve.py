@@ -162,6 +162,7 @@ def _result(
     if reason_to_stop == SOLVER_STOPPED and context.seconds >= _NEARLY * context.limits.time_limit:
         reason_to_stop = "the time limit was reached"
     fields = attrs.asdict(solution, recurse=False, filter=attrs.filters.exclude("note", "cause"))
+    fields["bound_duals"] = fields.pop("reduced_costs")
     is_kept = not getattr(problem, "holds_user_objects", False)
     is_named = not is_kept and solution.x is not None and hasattr(problem, "variables_at")
     return Result(

@@ -131,3 +131,37 @@ LARGEST_COST = 2.0**24
 
 LARGEST_INTEGER_COST = 2.0**40
 """Scaled. A careful integer solve needs no duals, and goes this far to keep small costs seen."""
+
+# The rest are for conic sets, where an interior point solver's answer is never exact.
+CONIC_SOLVER = 1e-10
+"""Scaled. What a solver is asked for, so that sums of hundreds of residuals stay below `rtol`."""
+
+CONIC_CAREFUL = 1e-13
+"""Scaled. The same on a second try. It is seldom reached, but the last iterate is used anyway."""
+
+IN_ROW = 1e-8
+"""Relative. A conic solver's point that breaks a row by more is not taken."""
+
+IN_CONE = 1e-7
+"""Relative. The same for a cone, which a point cannot be clipped to, and for a ray."""
+
+NOISE = 1e-8
+"""Scaled or relative. A value this small is zero, as far as a conic solver can tell."""
+
+WRONG_SIGN = 1e-7
+"""Relative. A denominator no further below zero than this is the conic solver's error."""
+
+CONVERGED = 1e-5
+"""Scaled. If the duals' residuals are worth more, the optimum may be far off: there is no bound."""
+
+REAL_SLOPE = 1e-5
+"""Relative. A larger residual of the duals may be a true slope, and not the solver's error."""
+
+SMALL_DENOMINATOR = 1e-3
+"""Relative. Below this, a denominator magnifies a point's errors enough to need a test."""
+
+VANISHING = 1e-4
+"""Scaled. A t or a D this small may be zero: at a tangent optimum, √CONIC_SOLVER is left of it."""
+
+TINY = 1e-300
+"""Stands for a size of zero that is divided by."""

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any, NoReturn
+from typing import Any
 
 import attrs
 
 from fracopt._errors import (
-    BackendError,
-    DenominatorError,
     ProblemError,
     UnsupportedError,
     class_name,
@@ -17,22 +14,17 @@ from fracopt._errors import (
     one_of,
 )
 from fracopt._modelling.builder import Translation
+from fracopt._modelling.doubts import solved_whatever_the_doubts
 from fracopt._modelling.reading import reading_in
-from fracopt._modelling.residues import Judgement, judged
+from fracopt._modelling.reductions import Chain
+from fracopt._modelling.residues import judged
 from fracopt._plugins.choice import has_driver
 from fracopt._plugins.registry import registry
-from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES, STATED_SIDES, direction_of
-from fracopt._problems.linear import Problem
-from fracopt._problems.wrapping import Transformed, Wrapping
+from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits
-from fracopt._run.trace import Status
-from fracopt._run.unread import Unread
-from fracopt._solve import context_for, solve_in
-from fracopt._tolerances import CANCELLED
-
-_DOUBTS_SHOWN = 3
+from fracopt._solve import context_for
 
 
 def solve_model(
@@ -61,8 +53,8 @@ def solve_model(
     Returns:
         The `Result` of `solve`. The point is also in the model's own variables, except in
         python-mip and gurobipy, where the value of `v` is `result.x[v.idx]` or
-        `result.x[v.index]`. For a convex model, `result.x` is N, D and the list of the variables'
-        values. `result.variables` has them by name.
+        `result.x[v.index]`. In CVXPY, `result.x` begins with the entries of the variables, side by
+        side. `result.variables` has them by name.
 
     Raises:
         UnsupportedError: No plugin takes the model, or it has a term that cannot be handled.
@@ -89,20 +81,25 @@ def solve_model(
     with context_for(**options) as context:
         with reading_in(context, denominator_sign):
             translation = _translated(model, numerator, denominator, sense)
-        problem = with_denominator_sign(translation.problem, denominator_sign)
         if solver is not None:
-            if not _has_field(problem, "solver"):
-                raise ProblemError(
-                    f"solve has no argument 'solver'.{habit_hint('solver', ['backend'])}"
-                )
-            problem = attrs.evolve(problem, solver=solver)
-        result = _solved_whatever_the_doubts(context, judged(problem), options)
+            context.user_backend = _backend_of(solver, translation, context)
+        chain = Chain(context, denominator_sign)
+        problem = chain.apply(translation.problem)
+        result = chain.invert(solved_whatever_the_doubts(context, judged(problem), options))
     translation.write_back(result)
     reading = {
         "has_other_objective": numerator is not None or denominator is not None,
         "denominator_sign": denominator_sign,
     }
     return attrs.evolve(result, reading=reading)
+
+
+def _backend_of(solver: Any, translation: Translation, context: SolveContext) -> Any:
+    if translation.backend_of is None:
+        raise ProblemError(f"solve has no argument 'solver'.{habit_hint('solver', ['backend'])}")
+    if context.user_backend is not None:
+        raise ProblemError("Give either solver or backend, not both.")
+    return translation.backend_of(solver)
 
 
 def _translated(model: Any, numerator: Any, denominator: Any, sense: str | None) -> Translation:
@@ -125,90 +122,10 @@ def translate(
     """The model as `solve_model` reads it, outside any solve."""
     with SolveContext(Limits()) as context, reading_in(context, denominator_sign):
         translation = _translated(model, numerator, denominator, sense)
-    problem = with_denominator_sign(translation.problem, denominator_sign)
+        problem = Chain(context, denominator_sign).apply(translation.problem)
     return attrs.evolve(translation, problem=judged(problem).problem)
-
-
-def _solved_whatever_the_doubts(
-    context: SolveContext, judgement: Judgement, options: dict[str, Any]
-) -> Result:
-    """If some numbers may be residues, the answer counts only if it is the same without them."""
-    if not judgement.doubts:
-        return solve_in(context, judgement.problem)
-    as_given = _outcome(context, judgement.problem)
-
-    def again(problem: Any, **changes: Any) -> Result | DenominatorError | BackendError:
-        seconds = max(context.limits.time_limit - context.seconds, 0.0)
-        quiet: dict[str, Any] = {"time_limit": seconds, "callback": None, "progress": False}
-        with context_for(**options | quiet | changes) as other:
-            return _outcome(other, problem)
-
-    without = again(judgement.without_doubtful)
-    if isinstance(as_given, BackendError) and isinstance(without, Result):
-        # The tiny numbers defeated the backend. The other answer's point may still be a good one.
-        as_given = again(judgement.problem, start=without)
-    if isinstance(as_given, Result) and isinstance(without, Result):
-        if without.status == Status.LIMIT and as_given.status != Status.LIMIT:
-            return without if _agree(as_given, without) else _refuse(judgement)
-        return as_given if _agree(as_given, without) else _refuse(judgement)
-    if isinstance(as_given, Exception) and type(as_given) is type(without):
-        raise as_given
-    return _refuse(judgement)
-
-
-def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError | BackendError:
-    try:
-        return solve_in(context, problem)
-    except (DenominatorError, BackendError) as error:
-        return error
-
-
-def _agree(one: Result, other: Result) -> bool:
-    """Whether they have one status, if it is known, and neither beats the other's bound."""
-    if Status.LIMIT not in (one.status, other.status) and one.status != other.status:
-        return False
-    direction = direction_of(one.sense)
-    for found, bound in ((one, other.bound), (other, one.bound)):
-        slack = 0.0
-        if math.isfinite(found.value):
-            size = found.problem.size_at(found.x) if hasattr(found.problem, "size_at") else 0.0
-            slack = found.rtol * abs(found.value) + CANCELLED * size
-        if direction * found.value < direction * bound - slack:
-            return False
-    return True
-
-
-def _refuse(judgement: Judgement) -> NoReturn:
-    shown, more = judgement.doubts[:_DOUBTS_SHOWN], len(judgement.doubts) - _DOUBTS_SHOWN
-    listed = "; ".join(shown) + (f"; and {more} more" if more > 0 else "")
-    raise ProblemError(
-        "The answer depends on a number that may be only what rounding left of terms that "
-        f"cancel: {listed}. If it stands for zero, leave those terms out. If it is meant, round "
-        "it to 12 digits, or state the variable in a unit in which it is not so small."
-    )
 
 
 def as_problem(given: Any) -> Any:
     """A problem as it is, or a modelling layer's model as the problem that it states."""
     return given if has_driver(given) else translate(given).problem
-
-
-def with_denominator_sign(problem: Any, sign: str | None) -> Any:
-    if sign is None or isinstance(problem, Unread):
-        return problem
-    if isinstance(problem, Wrapping):
-        if isinstance(problem, Transformed) and sign != "positive":
-            raise UnsupportedError("In a logarithm or a product, only positive denominators count.")
-        return attrs.evolve(problem, inner=with_denominator_sign(problem.inner, sign))
-    if not _has_field(problem, "denominator_sign"):
-        raise UnsupportedError(f"A {type(problem).__name__} takes no denominator_sign.")
-    if isinstance(problem, Problem) and not problem.d.any():
-        # A linear objective has no sign to choose, so its constant D takes the stated one.
-        side = STATED_SIDES.get(sign, 1) * math.copysign(1.0, problem.beta)
-        c, alpha, beta = side * problem.c, side * problem.alpha, side * problem.beta
-        problem = attrs.evolve(problem, c=c, alpha=alpha, beta=beta)
-    return attrs.evolve(problem, denominator_sign=sign)
-
-
-def _has_field(problem: Any, name: str) -> bool:
-    return attrs.has(type(problem)) and name in attrs.fields_dict(type(problem))

@@ -37,11 +37,13 @@ class Translation:
     """A model as a problem, and what stores a result in the model.
 
     `checker` has a `flaw(x)` and a `value_at(x)` that evaluate the model itself, for `verify`.
+    `backend_of` gives the backend for what the user passed as `solver`, if the layer has solvers.
     """
 
     problem: Any
     write_back: Callable[[Result], None]
     checker: Any = attrs.field(default=None, kw_only=True)
+    backend_of: Callable[[Any], Any] | None = attrs.field(default=None, kw_only=True)
 
 
 class ModelBuilder:
@@ -168,7 +170,7 @@ class ModelBuilder:
             return capped(problem, sums, signs()) if sums else problem
 
         with current_reading() as reading:
-            reading.context.bounds = lambda: (math.nan, -direction_of(sense) * math.inf)
+            reading.context.show_bounds(lambda: (math.nan, -direction_of(sense) * math.inf))
             try:
                 return objective_problem(top, bottom, sense, source, make, signs)
             except Stop as stop:

@@ -116,9 +116,10 @@ class _Expressions:
         shares = terms / np.where(others > 0, others, 1.0)
         is_residue = is_suspect & is_measured & is_bounded[columns] & (shares <= ROUNDING)
         is_doubtful = is_suspect & ~is_residue & (shares < SIZEABLE)
-        # A residue that was divided by 3 has lost its looks. It can decide only a denominator.
-        is_denominator = rows >= self._m + self._ratios
-        is_doubtful |= is_odd & ~is_suspect & is_denominator & (shares <= ROUNDING)
+        # A residue that was divided by 3 has lost its looks. It can decide only a denominator, or a
+        # row in which it stands alone.
+        can_decide = is_lone | (rows >= self._m + self._ratios)
+        is_doubtful |= is_odd & ~is_suspect & can_decide & (np.maximum(shares, sizes) <= ROUNDING)
         return is_residue, is_doubtful
 
     def _is_tiny_and_computed(self) -> Flags:

@@ -63,8 +63,11 @@ def entries_of(variables: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """With each array taken apart, as "mix[0]" and so on."""
     for name, value in variables.items():
         if isinstance(value, np.ndarray):
-            for index, entry in zip(np.ndindex(value.shape), value.ravel().tolist(), strict=True):
-                yield name + str(list(index)) * bool(index), entry
+            # Column by column, as a modelling layer has them in x.
+            for index, entry in zip(
+                np.ndindex(value.T.shape), value.T.ravel().tolist(), strict=True
+            ):
+                yield f"{name}{list(index[::-1])}" if index else name, entry
         else:
             yield name, value
 

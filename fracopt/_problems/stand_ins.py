@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from fracopt._errors import ProblemError
-from fracopt._problems.arrays import Floats, Matrix, row_extremes
+from fracopt._problems.arrays import Flags, Floats, Matrix, row_extremes
 from fracopt._tolerances import INFINITE, WITHIN_REACH
 
+_BEYOND_ANY_USE = 1e30
 _SIZEABLE_TERM = 1e9  # a variable whose terms stay below this at its bound is in a very small unit
 
 
@@ -17,7 +18,7 @@ def has_huge_entry(limits: Floats) -> bool:
 
 
 def sides_as_meant(A: Matrix, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """A side of 1e20 or more is none, unless its row's own coefficients are large enough for it."""
+    """A side such as 1e20 is none, unless its row's own coefficients are large enough for it."""
     largest = row_extremes(A, np.maximum, np.abs(A.data))
     largest = np.where(np.diff(A.indptr) > 0, largest, 0.0)
     return _without_beyond(lower, upper, np.maximum(INFINITE, WITHIN_REACH * largest))
@@ -26,7 +27,7 @@ def sides_as_meant(A: Matrix, lower: Floats, upper: Floats) -> tuple[Floats, Flo
 def bounds_as_meant(
     A: Matrix, costs: Floats, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats]:
-    """A bound of 1e20 or more is none. If the variable's coefficients deny that, it is refused."""
+    """A bound such as 1e20 is none. If the variable's coefficients deny that, it is refused."""
     largest = np.abs(costs)
     np.maximum.at(largest, A.indices, np.abs(A.data))
     new_lower, new_upper = _without_beyond(lower, upper, INFINITE)
@@ -46,6 +47,13 @@ def bounds_as_meant(
 def _without_beyond(lower: Floats, upper: Floats, huge: Floats | float) -> tuple[Floats, Floats]:
     is_range = lower != upper
     return (
-        np.where(is_range & (lower <= -huge), -np.inf, lower),
-        np.where(is_range & (upper >= huge), np.inf, upper),
+        np.where(is_range & (lower <= -huge) & _is_a_convention(lower), -np.inf, lower),
+        np.where(is_range & (upper >= huge) & _is_a_convention(upper), np.inf, upper),
     )
+
+
+def _is_a_convention(limits: Floats) -> Flags:
+    """Libraries write infinity as a power of ten, or as a number beyond any use. 3e20 is data."""
+    sizes = np.abs(limits).clip(INFINITE, _BEYOND_ANY_USE)
+    found: Flags = np.isclose(sizes, 10.0 ** np.round(np.log10(sizes)), rtol=1e-6, atol=0)
+    return found

@@ -63,10 +63,9 @@ class SolveContext:
         self.backend_options = backend_options  # until `choose_backend` has applied them
         self.backend: Backend | None = None
         """The result's backend, once it has been chosen."""
-        self.strategy: Strategy | None = None
+        self._strategy: Strategy | None = None
         self._method_name: str | None = None
-        self.bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
-        self.offset = 0.0, 0.0  # what the trace adds to N and D, unless an oracle has its own
+        self._bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
         self.solver_state = SolverState()
         self.big_m_row: int | None = None
         self.trace: list[Step] = []
@@ -112,16 +111,16 @@ class SolveContext:
         """The result's strategy: the user's, which must take this problem, or else the best."""
         if self.user_strategy is not None:
             require_taken("strategy", self.user_strategy, problem)
-        self.strategy = self.user_strategy or best_strategy(problem, self.backend)
-        return self.strategy
+        self._strategy = self.user_strategy or best_strategy(problem, self.backend)
+        return self._strategy
 
     def name_strategy(self, name: str) -> None:
         """Name the result's strategy, where the driver runs a method of its own."""
-        self.strategy, self._method_name = None, name
+        self._strategy, self._method_name = None, name
 
     @property
     def strategy_name(self) -> str | None:
-        return self._method_name if self.strategy is None else self.strategy.name
+        return self._method_name if self._strategy is None else self._strategy.name
 
     def driver_for(self, problem: Any) -> Driver:
         """The driver of another problem, to hand this solve over to."""
@@ -140,17 +139,21 @@ class SolveContext:
     @contextlib.contextmanager
     def choosing_a_strategy(self) -> Iterator[None]:
         """For an inner problem of another kind, which the user's strategy may not take."""
-        before, self.user_strategy = (self.user_strategy, self.strategy), None
+        before, self.user_strategy = (self.user_strategy, self._strategy), None
         try:
             yield
         finally:
-            self.user_strategy, self.strategy = before
+            self.user_strategy, self._strategy = before
 
     def lead_driver(self, problem: Any) -> Driver:
         """The driver of the user's problem, whose value and bound each step shows."""
         driver = self.driver_for(problem)
-        self.bounds = driver.bounds
+        self.show_bounds(driver.bounds)
         return driver
+
+    def show_bounds(self, bounds: Callable[[], tuple[float, float]]) -> None:
+        """From now on, each step shows the value and the bound that this gives."""
+        self._bounds = bounds
 
     def backend_for(self, problem: Any, preferred: Backend | None = None) -> Backend:
         """For an auxiliary problem: `preferred` if it takes it, else the user's or the default."""
@@ -207,11 +210,17 @@ class SolveContext:
             Step, self.solves, purpose, backend, outcome, *weights, *image
         )
 
+    def place_in_the_plane(self, weights: tuple[float, float], image: tuple[float, float]) -> None:
+        """Give the last call the weights and the image that were not known when it was noted."""
+        if isinstance(last := self._unpublished, functools.partial):
+            fields: list[Any] = [*last.args[:4], *weights, *image]
+            self._unpublished = functools.partial(Step, *fields)
+
     def publish(self) -> None:
         """Put the last call into the trace now, and not only before the next."""
         if self._unpublished is None:
             return
-        step = self._unpublished(*self.bounds(), self.seconds)
+        step = self._unpublished(*self._bounds(), self.seconds)
         self._unpublished = None
         self.solves += 1
         self.iterations += step.purpose == "step"
@@ -242,7 +251,7 @@ class SolveContext:
 
     def __exit__(self, *exception: object) -> None:
         # The driver holds this context in a cycle, and with it a solver's memory.
-        self.bounds = lambda: NO_IMAGE
+        self._bounds = lambda: NO_IMAGE
         with self._display:
             while self.open_oracles:
                 self.open_oracles.pop().close()

@@ -36,6 +36,7 @@ class Solution:
     note: str = ""
     cause: str = ""
     pole: Floats | None = None
+    reduced_costs: Floats | None = None
 
 
 class Driver(Protocol):

@@ -58,3 +58,8 @@ class Step:
     def gap(self) -> float:
         """The distance from `value` to `bound`, relative to `value`."""
         return relative_gap(self.value, self.bound)
+
+
+def is_closed(value: float, bound: float, rtol: float) -> bool:
+    """Whether a lower bound proves the value, when minimising. Equal infinities are closed."""
+    return value <= bound or value - bound <= rtol * abs(value) < math.inf

@@ -6,12 +6,11 @@ from typing import Any
 
 from fracopt._errors import BackendError, FracoptError
 from fracopt._plugins.protocols import Answer, Backend, Oracle, Subproblem
-from fracopt._problems.base import RatioProblem
 from fracopt._problems.linear import Problem
 from fracopt._sets.answer import RejectedAnswer
 
 
-def open_oracle(backend: Backend, problem: RatioProblem) -> Oracle:
+def open_oracle(backend: Backend, problem: Any) -> Oracle:
     try:
         return backend.open(problem)
     except FracoptError:

@@ -47,7 +47,7 @@ class CheckedOracle:
     ) -> None:
         self.context, self.problem = context, problem
         self.backend = context.backend_for(problem, backend)
-        self._offset = (offset or context.offset) if in_plane else None
+        self._offset = (offset or (0.0, 0.0)) if in_plane else None
         self._linear = self._linear_oracle(problem) if isinstance(problem, Problem) else None
         self._plain = self._linear or PlainOracle(
             context, Validator(problem), self.backend, self._offset

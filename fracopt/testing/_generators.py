@@ -9,7 +9,10 @@ import numpy as np
 import scipy.sparse as sp
 from hypothesis import strategies as st
 
+from fracopt._problems.affine import Affine
 from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
+from fracopt._problems.cones import Cones, ConicSet
+from fracopt._problems.conic import ConicProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.region import Region
 
@@ -125,3 +128,35 @@ def in_other_units(draw: st.DrawFn, problem: Problem) -> tuple[Problem, float]:
         beta=bottom * problem.beta,
         region=scaled,
     ), top / bottom
+
+
+@st.composite
+def conic_problems(draw: st.DrawFn) -> ConicProblem:
+    """One ratio on one or two ellipsoids and some rows. A point is strictly inside them all."""
+    n = draw(st.integers(1, 4))
+    inside, parts = np.array(draw(_numbers(n, -3, 3)), dtype=float), []
+    for _ in range(draw(st.integers(1, 2))):
+        shape = np.triu([draw(_numbers(n, -2, 2)) for _ in range(n)], 1)
+        shape = shape + np.diag(draw(_numbers(n, 1, 3)))
+        shift = np.array(draw(_numbers(n, -2, 2)), dtype=float)
+        radius = float(np.ceil(np.linalg.norm(shift))) + draw(st.integers(1, 3))
+        parts.append(
+            Affine.of(np.vstack([np.zeros(n), shape]), np.r_[radius, shift - shape @ inside])
+        )
+    A = np.array([draw(_numbers(n, -3, 3)) for _ in range(draw(st.integers(0, 2)))]).reshape(-1, n)
+    (*c, alpha), d = draw(_numbers(n + 1, -8, 8)), np.array(draw(_numbers(n, -4, 4)))
+    # D is least on the last ellipsoid, which holds the set, where it is at least 1.
+    middle, reach = inside - np.linalg.solve(shape, shift), np.linalg.solve(shape.T, d)
+    beta = np.ceil(radius * np.linalg.norm(reach) - d @ middle) + draw(st.integers(1, 4))
+    ratio = Problem(
+        c,
+        d,
+        alpha=alpha,
+        beta=beta,
+        A_ub=A,
+        b_ub=A @ inside + 1,
+        bounds=(None, None),
+        sense=draw(st.sampled_from(SENSES)),
+    )
+    cones = Cones(soc=(n + 1,) * len(parts))
+    return ConicProblem(ratio, ConicSet([False] * n, conic=Affine.stacked(parts), cones=cones))

@@ -9,15 +9,19 @@ import attrs
 
 from fracopt._errors import UnsupportedError
 from fracopt._plugins.choice import named, objection
-from fracopt._problems.linear import Problem
+from fracopt._problems.conic import ConicProblem
 from fracopt.testing._promises import name_of
 
 
 def unless_refused(
-    check: Callable[..., object], problem: Problem, strategy: Any, backend: Any, **options: Any
+    check: Callable[..., object], problem: Any, strategy: Any, backend: Any, **options: Any
 ) -> str | None:
     """Run the check, or return why the pair does not take the problem."""
-    for kind, choice in (("backend", backend), ("strategy", strategy)):
+    # A conic problem's driver poses other problems to both, and refuses by itself.
+    pair = (
+        () if isinstance(problem, ConicProblem) else (("backend", backend), ("strategy", strategy))
+    )
+    for kind, choice in pair:
         if choice is not None and (reason := objection(kind, named(kind, choice), problem)):
             return f"{name_of(choice)}: {reason}"
     try:
@@ -36,7 +40,7 @@ class Tally:
     passed: int = 0
     refusal: str | None = None
 
-    def run(self, check: Callable[..., object], problem: Problem, **options: Any) -> None:
+    def run(self, check: Callable[..., object], problem: Any, **options: Any) -> None:
         refusal = unless_refused(check, problem, self.strategy, self.backend, **options)
         self.passed += refusal is None
         self.refusal = self.refusal or refusal

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fracopt._plugins.protocols import WeightedSum
+from fracopt._problems.conic import ConicProblem
 from fracopt._problems.linear import Problem
 
 
@@ -45,6 +46,17 @@ def building(problem: Problem) -> str:
 def solving(problem: Problem, strategy: str, backend: str | None) -> str:
     call = f"fracopt.solve(problem, strategy={strategy!r}, backend={backend!r})"
     return f"{building(problem)}print({call})\n"
+
+
+def solving_on_cones(problem: ConicProblem, strategy: str, backend: str | None) -> str:
+    points, lines = problem.set, [building(problem.inner)]
+    for name, rows in zip(("zero", "nonneg", "conic"), points.parts, strict=True):
+        matrix = f"np.reshape({_literal(rows.matrix(points.n).toarray())}, (-1, {points.n}))"
+        lines.append(f"{name} = fracopt.Affine.of({matrix}, {_literal(rows.offset)})\n")
+    parts = f"{points.whole.tolist()}, zero, nonneg, conic, fracopt.{points.cones!r}"
+    lines.append(f"problem = fracopt.ConicProblem(problem, fracopt.ConicSet({parts}))\n")
+    call = f"fracopt.solve(problem, strategy={strategy!r}, backend={backend!r})"
+    return f"import numpy as np\n{''.join(lines)}print({call})\n"
 
 
 def asking(subproblem: WeightedSum) -> str:

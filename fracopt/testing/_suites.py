@@ -11,7 +11,10 @@ from hypothesis import strategies as st
 from hypothesis.errors import FlakyFailure
 
 from fracopt._errors import UnsupportedError
+from fracopt._plugins.choice import named, takes_kind
 from fracopt._plugins.protocols import ANYWHERE, WeightedSum
+from fracopt._problems.cones import ConeProgram
+from fracopt._problems.conic import ConicProblem
 from fracopt._problems.linear import Problem
 from fracopt.testing import _generators
 from fracopt.testing._backend_properties import (
@@ -23,6 +26,7 @@ from fracopt.testing._backend_properties import (
     check_update,
 )
 from fracopt.testing._cases import CASES
+from fracopt.testing._conic import check_on_cones
 from fracopt.testing._diagnosis import traced_to_oracle
 from fracopt.testing._exact import exact_answer
 from fracopt.testing._oracle_property import CORNERS, check_oracle
@@ -63,6 +67,10 @@ class _Failure(Disagreement, pytest.fail.Exception):  # type: ignore[name-define
         self.fault, self.source, self.msg = found.fault, found.source, str(found)
 
 
+def _takes_cones(backend: Any) -> bool:
+    return takes_kind("backend", named("backend", backend), ConeProgram)
+
+
 class _Suite:
     strategy: Any = "auto"
     backend: Any = None
@@ -101,7 +109,11 @@ class _Suite:
         if refusal := self._refusal(check, case, **options):
             pytest.skip(refusal)
 
-    def _for_all(self, check: Callable[[Problem, st.DataObject], object]) -> None:
+    def _for_all(
+        self,
+        check: Callable[[Any, st.DataObject], object],
+        problems: st.SearchStrategy[Any] | None = None,
+    ) -> None:
         tally = Tally(self.strategy, self.backend)
 
         @settings(
@@ -110,7 +122,7 @@ class _Suite:
             report_multiple_bugs=False,
             phases=set(settings().phases) - {Phase.explain},  # its notes are not shown
         )
-        @given(self.problems, st.data())
+        @given(self.problems if problems is None else problems, st.data())
         def holds(problem: Problem, data: st.DataObject) -> None:
             with deadline():
                 tally.run(lambda *_: check(problem, data), problem)
@@ -124,7 +136,10 @@ class _Suite:
             if not self._refusal(check_against_exact, case, expected=expected):
                 return
         try:
-            self.test_agrees_with_exact_arithmetic()
+            if self.backend is not None and _takes_cones(self.backend):
+                self.test_agrees_with_the_conic_charnes_cooper()
+            else:
+                self.test_agrees_with_exact_arithmetic()
         except pytest.skip.Exception as skipped:
             pytest.fail(f"The plugin rejects everything: {skipped}")
 
@@ -147,6 +162,14 @@ class _Suite:
             check_against_charnes_cooper(problem, self.strategy, self.backend)
 
         self._for_all(check)
+
+    def test_agrees_with_the_conic_charnes_cooper(self) -> None:
+        def check(problem: ConicProblem, data: st.DataObject) -> None:
+            check_on_cones(problem, self.strategy, self.backend)
+
+        if self.backend is not None and not _takes_cones(self.backend):
+            pytest.skip("the backend takes no cones")
+        self._for_all(check, _generators.conic_problems())
 
     def test_units_do_not_matter(self) -> None:
         def check(problem: Problem, data: st.DataObject) -> None:

@@ -29,8 +29,10 @@ def picking(problem: Any, places: Any) -> np.ndarray:
 
 
 def adjacency(problem: Any, edges: Any = slice(None), values: Any = 1.0) -> Any:
-    ends = problem.tails[edges], problem.heads[edges]
-    return sp.csr_array((values * np.ones(len(ends[0])), ends), shape=(len(problem.nodes),) * 2)
+    ends = [nodes[edges].astype(np.int32) for nodes in (problem.tails, problem.heads)]  # for SciPy
+    return sp.csr_array(
+        (values * np.ones(len(ends[0])), tuple(ends)), shape=(len(problem.nodes),) * 2
+    )
 
 
 @attrs.frozen

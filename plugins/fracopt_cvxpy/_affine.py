@@ -14,10 +14,9 @@ import numpy as np
 import scipy.sparse as sp
 from cvxpy.atoms.atom import Atom
 
-from fracopt import ProblemError
-from fracopt_cvxpy._entries import Affine
+from fracopt import Affine, ProblemError
 from fracopt_cvxpy._kinds import AFFINE, kind_of
-from fracopt_cvxpy._terms import as_map, constant_terms, product
+from fracopt_cvxpy._terms import as_map, constant_terms, product, repeated
 
 _HAS_3D_GRADIENTS = tuple(map(int, cp.__version__.split(".")[:2])) >= (1, 9)
 _REARRANGING = (
@@ -44,6 +43,9 @@ class Columns:
         self.size = 0
         self.places = {v.id: self._new(v.size * (1 + v.is_complex())) for v in variables}
         self.atoms: list[tuple[Any, Any]] = []  # each with its places
+        self.first_atom = self.size
+        self.atom_at: dict[int, tuple[Any, Any]] = {}  # the same, by each of their places
+        self.groups: list[tuple[str, tuple[int, ...]]] = []  # a name and shape for later columns
         self._by_structure: dict[Hashable, Any] = {}
         self._maps: dict[int, tuple[Any, Affine]] = {}  # a held node keeps its id
         self._varying: dict[int, tuple[Any, bool]] = {}
@@ -51,6 +53,11 @@ class Columns:
     def _new(self, count: int) -> Any:
         self.size += count
         return np.arange(self.size - count, self.size)
+
+    def spare(self, name: str, count: int) -> Any:
+        """Columns that only help to state an atom."""
+        self.groups.append((name, (count,) if count > 1 else ()))
+        return self._new(count)
 
     def varies(self, node: Any) -> bool:
         """Whether it has variables. CVXPY would walk a shared subtree again each time."""
@@ -81,8 +88,10 @@ class Columns:
 
     def _as_atom(self, node: Any) -> Affine:
         if (structure := _structure(node)) not in self._by_structure:
-            self._by_structure[structure] = self._new(node.size)
-            self.atoms.append((node, self._by_structure[structure]))
+            self._by_structure[structure] = places = self._new(node.size)
+            self.atoms.append((node, places))
+            self.atom_at |= dict.fromkeys(places.tolist(), (node, places))
+            self.groups.append((type(node).__name__, node.shape))
         return Affine.picking(self._by_structure[structure])
 
 
@@ -128,7 +137,9 @@ def applied(node: Any, parts: Sequence[Affine | None]) -> Affine:
             np.arange(end - arg.size, end).reshape(arg.shape, order="F")
             for arg, end in zip(args, ends, strict=True)
         ]
-        return Affine.stacked(all_parts()).taken(np.ravel(node.numeric(labels), "F").astype(int))
+        return repeated(
+            Affine.stacked(all_parts()), np.ravel(node.numeric(labels), "F").astype(int)
+        )
     if kind == "AddExpression":
         pairs = zip(all_parts(), args, strict=True)
         return Affine.total([_spread(part, arg, node.shape) for part, arg in pairs])
@@ -161,7 +172,7 @@ def _spread(terms: Affine, arg: Any, shape: tuple[int, ...]) -> Affine:
     if arg.shape == shape:
         return terms
     labels = np.arange(arg.size).reshape(arg.shape, order="F")
-    return terms.taken(np.broadcast_to(labels, shape).ravel(order="F"))
+    return repeated(terms, np.broadcast_to(labels, shape).ravel(order="F"))
 
 
 def _by_matrices(node: Any, parts: Sequence[Affine | None]) -> Affine:

@@ -8,9 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fracopt import ModelBuilder, NormalForm, UnsupportedError
+from fracopt import Affine, ModelBuilder, NormalForm, UnsupportedError
 from fracopt_cvxpy._affine import Columns
-from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._forms import Forms
 from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._rewriting import Rewriter

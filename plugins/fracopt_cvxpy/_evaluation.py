@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
@@ -22,18 +22,21 @@ _BROKEN = 1e-6  # of 1 plus a constraint's largest side; CVXPY does not give the
 
 @attrs.frozen(eq=False)
 class Evaluation:
-    """x is a convex result's: N, D and the list of the variables' values."""
+    """`values` gives those of the variables, from a result's x."""
 
     goal: Any
     constraints: list[Any]
     variables: list[Any]
+    values: Callable[[Any], list[Any]]
 
     def flaw(self, x: Any) -> str | None:
-        if [np.shape(value) for value in x[2]] != [variable.shape for variable in self.variables]:
+        try:
+            values = self.values(x)
+        except (TypeError, ValueError):
             return "it does not have the model's variables"
         done: dict[int, Any] = {}
-        with holding(self.variables, x[2]):
-            for variable, value in zip(self.variables, map(np.asarray, x[2]), strict=True):
+        with holding(self.variables, values):
+            for variable, value in zip(self.variables, values, strict=True):
                 allowed = _tolerance([value])
                 if not all(np.abs(own).max() <= allowed for own in _errors(variable, value)):
                     return f"{variable} is outside its domain"
@@ -44,7 +47,7 @@ class Evaluation:
         return None
 
     def value_at(self, x: Any) -> float:
-        with holding(self.variables, x[2]):
+        with holding(self.variables, self.values(x)):
             return float(np.real(_evaluable(self.goal, {}).value).item())
 
 

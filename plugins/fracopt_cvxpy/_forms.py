@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fracopt import NormalForm, UnsupportedError
+from fracopt import Affine, NormalForm, UnsupportedError
 from fracopt_cvxpy._affine import Columns, applied, exponent, is_affine_atom
-from fracopt_cvxpy._entries import Affine
 from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._terms import CONSTANT, added_up
 

@@ -11,9 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 from cvxpy.atoms.atom import Atom
 
+from fracopt import Affine
+from fracopt.rounding import as_typed, error_of_sum
 from fracopt_cvxpy._affine import Columns, applied, value_of
-from fracopt_cvxpy._entries import Affine
-from fracopt_cvxpy._rounding import as_typed, error_of_sum
 from fracopt_cvxpy._terms import as_map, leaves_residues
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from cvxpy.atoms.atom import Atom
 
 from fracopt_cvxpy._affine import exponent, is_affine_atom, value_of
+from fracopt_cvxpy._graphs import has_a_graph
 from fracopt_cvxpy._hidden_data import HIDDEN_DATA, check_inner_parts, with_visible_data
 from fracopt_cvxpy._kinds import kind_of
 from fracopt_cvxpy._residues import constant_as_typed, without_residues
@@ -48,7 +49,7 @@ class Rewriter:
         kind, args = kind_of(node), [self.expression(arg) for arg in node.args]
         if kind == "perspective" and node.f.is_affine():
             return self.expression(_affine_perspective(node))
-        if _is_compiled(node):
+        if _is_compiled(node) and not has_a_graph(node):
             args = list(map(without_residues, args))
         if kind in HIDDEN_DATA:
             check_inner_parts(node)

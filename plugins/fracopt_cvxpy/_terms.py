@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fracopt_cvxpy._entries import Affine
-from fracopt_cvxpy._rounding import as_typed, error_of_sum, sums
+from fracopt import Affine
+from fracopt.rounding import as_typed, error_of_sum, sums
 
 CONSTANT = -1
 _FEW_TERMS = 100_000  # of a product; more would take longer to list than the model takes to solve
@@ -44,6 +44,14 @@ def product(factor: Any, terms: Affine) -> Affine:
         sizes = (abs(A) @ abs(B)).sorted_indices()[totals.rows, totals.columns]
         totals.values[:] = as_typed(totals.values, error_of_sum(sizes, counts[totals.rows]))
     return Affine.total([totals, constants])
+
+
+def repeated(terms: Affine, rows: Any) -> Affine:
+    """These rows of the expression. One that comes often, as a mean does, is added up first."""
+    counts = np.bincount(terms.rows, minlength=len(terms))
+    if counts[rows].sum() > len(terms.rows) + _FEW_TERMS // 100:
+        terms = added_up(terms)[0]
+    return terms.taken(rows)
 
 
 def _by_place(terms: Affine) -> tuple[Affine, Any]:

@@ -10,15 +10,15 @@ import cvxpy as cp
 import numpy as np
 
 import fracopt
-from fracopt import ProblemError, UnsupportedError
+from fracopt import ProblemError, Translation, UnsupportedError
 from fracopt_cvxpy._affine import Columns
 from fracopt_cvxpy._constraints import Constraints
-from fracopt_cvxpy._convex.lifting import Lifting
 from fracopt_cvxpy._evaluation import Evaluation
 from fracopt_cvxpy._forms import Forms
-from fracopt_cvxpy._problem import ConvexProblem
+from fracopt_cvxpy._graphs import Graphs
+from fracopt_cvxpy._lifting import Lifting
 from fracopt_cvxpy._rewriting import Rewriter
-from fracopt_cvxpy._variables import column_names, entry_names, is_plain, limits, shaped
+from fracopt_cvxpy._variables import column_names, entry_names, is_plain, limits
 
 _NEEDS_A_LINEAR_MODEL = (
     "A logarithm or a product of ratios, or a sum of quotients in a constraint, needs a model that "
@@ -52,20 +52,18 @@ def _builder(columns: Columns) -> fracopt.ModelBuilder:
     for atom, _ in columns.atoms:
         if not atom.is_dcp():
             raise UnsupportedError(
-                f"The term {atom} is neither convex nor concave by CVXPY's rules. A ratio may be "
-                "scaled, added to, or put in abs, max, min, log or prod, but in no other function: "
-                "for a squared distance use cp.abs. A root must be of something concave, or of "
-                "squares with a positive semidefinite matrix."
+                "A term is neither convex nor concave by CVXPY's rules. A ratio may be scaled, "
+                "added to, or put in abs, max, min, log or prod, but in no other function: for a "
+                "squared distance use cp.abs. A root must be of something concave, or of squares "
+                f"with a positive semidefinite matrix. The term is {atom}."
             )
-        names += entry_names(type(atom).__name__, atom.shape)
-        kinds += [(-math.inf, math.inf, False)] * atom.size
+    names += [entry for name, shape in columns.groups for entry in entry_names(name, shape)]
+    kinds += [(-math.inf, math.inf, False)] * (columns.size - columns.first_atom)
     entries = list(zip(names, kinds, strict=True))
     return fracopt.ModelBuilder(lambda entry: entry[1], entries, lambda entry: entry[0])
 
 
-def translate(
-    model: Any, numerator: Any, denominator: Any, sense: str | None, solver: Any
-) -> fracopt.Translation:
+def translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -> Translation:
     sense = sense or ("max" if isinstance(model.objective, cp.Maximize) else "min")
     goal = model.objective.expr if numerator is None else _expression("numerator", numerator, model)
     parts = goal, _expression("denominator", 1 if denominator is None else denominator, model)
@@ -82,13 +80,14 @@ def translate(
     top = (forms.whole if is_convex or denominator is not None else forms.not_convex)(first)[0]
     bottom = forms.whole(second)[0]
     constraints.add_domains()
+    graphs = Graphs(columns)
     builder = _builder(columns)
     constraints.add_to(builder)
     holders = [*(atom for atom, _ in columns.atoms), *constraints.others]
     hidden = {v.id for holder in holders for v in holder.variables()}
     hidden |= {v.id for v in variables if not is_plain(v)}
-    keep = [*(columns.places[key] for key in hidden), *(places for _, places in columns.atoms)]
-    kept = {int(column) for places in keep for column in places}
+    kept = {int(column) for key in hidden for column in columns.places[key]}
+    kept.update(range(columns.first_atom, columns.size))
     is_linear = not hidden and not constraints.others
     try:
         problem = builder.problem(top, bottom, sense, source=goal, keep=kept)
@@ -97,38 +96,26 @@ def translate(
             raise
         # The builder looks for signs only in those cases, and sees a convex term as a free column.
         raise UnsupportedError(_NEEDS_A_LINEAR_MODEL) from None
-    if is_linear and solver is not None:
-        # `pos` once took a model to the conic solver, and a program may still name that.
-        if not any(v.attributes["pos"] or v.attributes["neg"] for v in variables):
+    source = goal if denominator is None else goal / denominator
+    lifting = Lifting(columns, graphs, builder, constraints, source)
+    if not is_linear:
+        problem = _on_its_cones(problem, lifting)
+
+    def backend_of(solver: Any) -> fracopt.Backend:
+        if is_linear:
             raise UnsupportedError(
                 f"solver={solver!r} chooses a conic solver, but this model is linear. "
                 "Leave it out, or give backend= a name from fracopt.backends()."
             )
-        is_linear = False
-    if not is_linear:
-        if isinstance(problem, fracopt.SumProblem):
-            raise UnsupportedError(
-                f"The objective {goal} is a sum of ratios, which needs a linear model. If a term "
-                "is a square over a positive variable, state it with cp.quad_over_lin."
-            )
-        if not isinstance(problem, fracopt.Problem | fracopt.MinimaxProblem):
-            raise UnsupportedError(_NEEDS_A_LINEAR_MODEL)
-        source = goal if denominator is None else goal / denominator
-        problem = ConvexProblem(
-            problem,
-            Lifting(columns, builder, constraints, source),
-            solver,
-            names=tuple(v.name() for v in variables),
-        )
+        from fracopt_cvxpy._backend import backend_of
+
+        return backend_of(solver, problem.set)
 
     def write_back(result: fracopt.Result) -> None:
         if result.x is None or result.status == "not_attained":  # its x is no optimum
             values = [None] * len(variables)
-        elif is_linear:
-            x = builder.values(result.x)
-            values = [shaped(v, x[columns.places[v.id]]) for v in variables]
         else:
-            values = result.x[2]
+            values = lifting.values(result.x)
         for variable, value in zip(variables, values, strict=True):
             variable.save_value(value)
         constraints.store_duals(builder.duals(result), sense)
@@ -137,7 +124,13 @@ def translate(
         model._status = cp.USER_LIMIT if result.status == "limit" else str(result.status)
         model._value = result.bound if result.status == "infeasible" else result.value
 
-    if is_linear:
-        return fracopt.Translation(problem, write_back)
-    evaluation = Evaluation(source, list(model.constraints), variables)
-    return fracopt.Translation(problem, write_back, checker=evaluation)
+    checker = None
+    if not is_linear:
+        checker = Evaluation(source, list(model.constraints), variables, lifting.values)
+    return Translation(problem, write_back, checker=checker, backend_of=backend_of)
+
+
+def _on_its_cones(problem: Any, lifting: Lifting) -> Any:
+    if not isinstance(problem, fracopt.Problem | fracopt.MinimaxProblem | fracopt.SumProblem):
+        raise UnsupportedError(_NEEDS_A_LINEAR_MODEL)
+    return fracopt.ConicProblem(problem, lifting.as_set(problem.region.integrality), lifting)

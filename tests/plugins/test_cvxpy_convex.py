@@ -15,10 +15,6 @@ import pytest
 import fracopt
 import fracopt_cvxpy
 from fracopt import BackendError, DenominatorError, UnsupportedError, solve_model
-from fracopt._run.limits import Limits
-from fracopt_cvxpy._convex import by_clarabel, least_norm, subproblem
-from fracopt_cvxpy._convex.points import ConePoint
-from fracopt_cvxpy._convex.search import ConeSearch
 
 x, y, k = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(integer=True)
 w, held = cp.Variable(3, nonneg=True, name="w"), cp.Variable(3, boolean=True)
@@ -364,9 +360,6 @@ def test_the_plugins_load_without_their_libraries():
 PRESSING_CTRL_C = """
 import os, signal, subprocess, sys, cvxpy as cp, numpy as np, fracopt_cvxpy
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
-from fracopt_cvxpy._convex import by_clarabel
-from fracopt_cvxpy._convex.points import ConePoint
-from fracopt_cvxpy._convex.search import ConeSearch
 
 def pressing(solve):
     def pressed_during(*arguments, **options):

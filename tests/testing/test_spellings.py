@@ -31,7 +31,7 @@ def test_more_spellings_have_no_wrong_answer(family):
             "fracopt._modelling.normal_form.total_as_meant",
             lambda terms, _: sum(terms),
         ),
-        ("cvxpy, ratio", "fracopt_cvxpy._rounding.as_typed", lambda totals, _: totals),
+        ("cvxpy, ratio", "fracopt.rounding.as_typed", lambda totals, _: totals),
     ],
 )
 def test_they_catch_a_layer_that_leaves_residues(family, remedy, plain, monkeypatch):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from fracopt._objectives.ratio.search import Reply
+from fracopt._objectives.search import Reply
 from fracopt._plugins.protocols import Parametric, WeightedSum
 from fracopt._sets.answer import Point
 from fracopt._tolerances import ROUNDING, TIE

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from fracopt._analysis.frontier.cohon import Segment, supported_points
-from fracopt._objectives.ratio.search import Reply
+from fracopt._objectives.search import Reply
 from fracopt._plugins.protocols import Parametric, WeightedSum, with_signs
 from fracopt._problems.linear import Problem
 from fracopt._problems.oracle import OracleProblem

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from fracopt._analysis.proof.record import Proof, shown
+from fracopt._analysis.verify import convex
 from fracopt._analysis.verify.by_proof import is_confirmed_by, quick_proof
 from fracopt._analysis.verify.challenge import another_backend, solve_again, solver_behind
 from fracopt._analysis.verify.claims import check_by_protocol, check_claims, check_fields
@@ -20,6 +21,7 @@ from fracopt._errors import ProblemError, UnsupportedError
 from fracopt._plugins.choice import has_driver, is_general, named, states_its_objective
 from fracopt._plugins.protocols import Backend
 from fracopt._problems.base import RatioProblem
+from fracopt._problems.conic import ConicProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.oracle import OracleProblem
@@ -106,7 +108,7 @@ def verify(
         Fraction(1, 3)
     """
     if not isinstance(result, Result):
-        advice = " A proof is checked by proof.check(problem)." * isinstance(result, Proof)
+        advice = " A proof is checked by proof.check(problem)." if isinstance(result, Proof) else ""
         raise ProblemError(f"result must be a fracopt.Result, not {type(result).__name__}.{advice}")
     deadline = time.monotonic() + Limits.checked(time_limit=time_limit).time_limit
 
@@ -131,8 +133,9 @@ def verify(
         report = _with_a_proof(report, problem, result, second, seconds_left() / 2)
     if report.proof is None or named_backend is not None:
         report = _with_a_second_opinion(report, problem, result, second, seconds_left)
-    left = [assumed] * bool(assumed) + ["the duals"] * (result.duals is not None)
-    return _noted(report, dict.fromkeys(map(str, left), False))
+    if assumed is not None:
+        report = _noted(report, {assumed: False})
+    return report if result.duals is None else _noted(report, {"the duals": False})
 
 
 def _is_ours(problem: Any) -> bool:
@@ -185,7 +188,10 @@ def _with_a_second_opinion(
     if is_ours and isinstance(problem, Sum):
         source = independent_confirmation(problem, result, seconds_left() / 2)
     is_one_ratio = is_ours and isinstance(problem, RatioProblem)
-    second = solve_again(problem, result, backend, seconds_left(), is_one_ratio)
+    is_conic = isinstance(problem, ConicProblem) and not isinstance(problem.inner, Sum)
+    if is_conic and convex.is_confirmed_by_tangents(problem, result, seconds_left() / 2):
+        source = convex.SOURCE
+    second = solve_again(problem, result, backend, seconds_left(), is_one_ratio or is_conic)
     witness = f"The backend {second.backend!r}" if second.backend else "A second solve"
     compare(problem, result, second, witness)
     # For one ratio or the worst of several, the bound is that of the solver's own subproblems.

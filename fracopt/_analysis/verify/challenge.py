@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from fracopt._errors import DenominatorError, VerificationError
-from fracopt._objectives.ratio.search import Search
+from fracopt._objectives.search import Search
 from fracopt._plugins.choice import is_general, ranked, sample_problem, solver_of
 from fracopt._plugins.protocols import Backend, Parametric
 from fracopt._plugins.registry import available

@@ -11,6 +11,7 @@ import numpy as np
 from fracopt._analysis.verify.exact import as_vector, check_in_region, require, require_equal
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
+from fracopt._problems.conic import ConicProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.ratios import Ratios, stated_sides
@@ -18,6 +19,7 @@ from fracopt._problems.sum import SumProblem
 from fracopt._problems.wrapping import Wrapping
 from fracopt._result import Result
 from fracopt._run.trace import Status
+from fracopt._sets.conic.points import flaw_in_the_set
 from fracopt._sets.linear.numerics.substitution import exact_sum
 from fracopt._tolerances import CONTRADICTION, ROUNDING, TIE
 
@@ -91,7 +93,10 @@ def check_claims(problem: Any, result: Result) -> tuple[Fraction, float]:
 
 def check_by_protocol(kind: Any, result: Result) -> dict[str, bool]:
     """For another kind of problem, by its own `ProblemKind` members. Says what could be checked."""
-    if isinstance(kind, Wrapping):
+    if isinstance(kind, ConicProblem):
+        flaw = flaw_in_the_set(kind, as_vector("point", result.x, kind.atoms.first))
+        require(flaw is None, f"The point is not feasible: {flaw}.")
+    elif isinstance(kind, Wrapping):
         _check_point(kind.linear, result.x)
     if has_flaw := hasattr(kind, "flaw"):
         require((flaw := kind.flaw(result.x)) is None, f"The point is not feasible: {flaw}.")

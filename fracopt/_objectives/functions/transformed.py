@@ -62,7 +62,9 @@ class TransformedDriver:
             return Solution(Status.LIMIT, bound)
         outside = attrs.evolve(inside, value=value, bound=bound)
         if inside.duals is not None:
-            outside = attrs.evolve(outside, duals=inside.duals * problem.slope(inside.value))
+            slope, reduced = problem.slope(inside.value), inside.reduced_costs
+            reduced = None if reduced is None else slope * reduced
+            outside = attrs.evolve(outside, duals=slope * inside.duals, reduced_costs=reduced)
         if math.isinf(value):
             return attrs.evolve(outside, status=Status.UNBOUNDED, duals=None)
         if status == Status.UNBOUNDED and problem.cap is None:  # a product that falls to zero

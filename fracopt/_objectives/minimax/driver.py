@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 
+import attrs
 import numpy as np
 
 from fracopt._objectives.minimax.certifier import MinimaxCertifier
 from fracopt._objectives.minimax.search import MinimaxSearch
-from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._run.context import SolveContext
+from fracopt._run.sensitivity import left_to_the_bounds
 from fracopt._run.solution import Solution
 from fracopt._run.trace import Status
 from fracopt._sets.linear.numerics.lattice import in_whole_steps
@@ -37,7 +38,7 @@ class MinimaxDriver:
         normalised = with_normal_signs(self._context, self._problem, self._linearised.region)
         self._certifier = MinimaxCertifier(self._context, normalised)
         self._certifier.start()
-        search = MinimaxSearch(self._certifier)
+        search = MinimaxSearch(self._certifier.state, self._certifier.ask)
         if not search.finished:
             self._strategy.run(search)
 
@@ -68,15 +69,20 @@ class MinimaxDriver:
         if status is Status.LIMIT:
             value = numerator / denominator
             bound = direction * min(direction * bound, direction * value)
-        duals = self._duals(x) if status is Status.OPTIMAL else None
-        fields = bound + 0.0, value + 0.0, x, numerator, denominator, ray, duals
-        return Solution(status, *fields, pole=state.pole if ray is None else None)
+        fields = bound + 0.0, value + 0.0, x, numerator, denominator, ray
+        found = Solution(status, *fields, pole=state.pole if ray is None else None)
+        return self._with_duals(found) if status is Status.OPTIMAL else found
 
-    def _duals(self, x: Floats) -> Floats | None:
+    def _with_duals(self, found: Solution) -> Solution:
         """The level's duals are those of a mix of the N − q·D, so they are divided by its D."""
         assert self._certifier is not None
         assert self._linearised is not None
         duals, denominators = self._certifier.duals, self._certifier.state.denominators
         if duals is None or not (mixed := float(-duals[-len(denominators) :] @ denominators)) > 0:
-            return None
-        return self._linearised.user_duals(self._direction * duals / mixed, x)
+            return found
+        problem, x = self._problem, found.x
+        of_rows = self._linearised.user_duals(self._direction * duals / mixed, x)
+        shares = -duals[-len(denominators) :] * np.sign(problem.D @ x + problem.beta) / mixed
+        gradient = shares @ problem.C - found.value * (shares @ problem.D)
+        reduced = left_to_the_bounds(gradient, problem.region, x, of_rows)
+        return attrs.evolve(found, duals=of_rows, reduced_costs=reduced)

@@ -2,22 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Protocol
+
 import numpy as np
 
-from fracopt._objectives.minimax.certifier import MinimaxCertifier
 from fracopt._problems.arrays import Floats
+
+
+class Progress(Protocol):
+    """What a kind of set supplies to the search."""
+
+    @property
+    def finished(self) -> bool: ...
+    @property
+    def value(self) -> float: ...
+    @property
+    def bound(self) -> float: ...
+    @property
+    def denominators(self) -> Floats: ...
 
 
 class MinimaxSearch:
     """What a minimax strategy talks to. It minimises the largest ratio, and starts with a point."""
 
-    def __init__(self, certifier: MinimaxCertifier) -> None:
-        self._certifier, self._state = certifier, certifier.state
+    def __init__(self, state: Progress, ask: Callable[[float, Floats], None]) -> None:
+        self._state, self._ask = state, ask
 
     @property
     def finished(self) -> bool:
         """Whether a status is proven."""
-        return self._state.status is not None
+        return self._state.finished
 
     @property
     def value(self) -> float:
@@ -36,4 +51,4 @@ class MinimaxSearch:
 
     def ask(self, q: float, weights: Floats) -> None:
         """Minimise the largest (N − q·D) / weight. Ends the strategy if it makes no progress."""
-        self._certifier.ask(q, np.asarray(weights, dtype=float))
+        self._ask(q, np.asarray(weights, dtype=float))

@@ -153,6 +153,10 @@ class MinimaxState:
         return value - self.proven <= self.rtol * abs(value) < math.inf
 
     @property
+    def finished(self) -> bool:
+        return self.status is not None
+
+    @property
     def status(self) -> Status | None:
         """What has been proven; None while anything is open."""
         if self.is_empty:

@@ -11,7 +11,7 @@ import math
 from fracopt._errors import BackendError, DenominatorError, UnsupportedError
 from fracopt._objectives.ratio.certifier import Certifier
 from fracopt._objectives.ratio.poles import NeedsFloor, lower_floor
-from fracopt._objectives.ratio.search import Search
+from fracopt._objectives.ratio.search import OracleSearch
 from fracopt._objectives.ratio.state import SearchState
 from fracopt._problems.arrays import Floats
 from fracopt._problems.base import RatioProblem, direction_of
@@ -112,7 +112,7 @@ class RatioDriver:
 
     def _search(self, oracle: CheckedOracle, state: SearchState) -> None:
         certifier = Certifier(oracle, state)
-        search = Search(oracle, state, certifier)
+        search = OracleSearch(oracle, state, certifier)
         try:
             if isinstance(oracle.problem, Problem):
                 x, ray = self._context.start.vectors(len(oracle.problem.c))

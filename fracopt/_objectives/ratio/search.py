@@ -1,26 +1,23 @@
-"""What a strategy talks to."""
+"""The search of a linear problem, or of one with an oracle of its own."""
 
 from __future__ import annotations
 
 import contextlib
 import math
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-import attrs
 import numpy as np
 
 from fracopt._errors import PluginError
 from fracopt._objectives.ratio.certifier import Certifier
 from fracopt._objectives.ratio.state import SearchState
+from fracopt._objectives.search import Reply, Search
 from fracopt._plugins.choice import objection
 from fracopt._plugins.protocols import (
     Outcome,
     Parametric,
-    Range,
     Subproblem,
-    WeightedSum,
     has_ranges,
 )
 from fracopt._problems.arrays import Floats
@@ -32,62 +29,30 @@ from fracopt._sets.answer import CheckedAnswer, Point, RejectedAnswer
 from fracopt._sets.oracle import CheckedOracle, Rewrite
 from fracopt._tolerances import DENOMINATOR_RESOLUTION
 
-_REPEATS = 8  # of one subproblem, after which a strategy is going round in circles
 
-
-@attrs.frozen(eq=False)
-class Reply:
-    """The answer to a subproblem.
-
-    `point` is the minimiser, a ray if there is no minimum, or None if no point is within the
-    ranges; `value` is then the minimum, −∞ or +∞. `ratio` is the point's N/D, or the best ratio
-    so far where it has none. `duals` are there if the backend gave them.
-    """
-
-    point: Point | None
-    value: float
-    ratio: float
-    duals: Floats | None = None
-
-
-class Search:
-    """A search for the least N/D with D positive; the core has normalised the signs.
-
-    When a limit is reached, or nothing is left to optimise, a call ends the strategy's `run`
-    instead of returning, so a strategy checks for neither.
-    """
-
+class OracleSearch(Search):
     def __init__(self, oracle: CheckedOracle, state: SearchState, certifier: Certifier) -> None:
+        super().__init__(state.rtol, math.prod(state.signs))
         self._oracle = oracle
         self._state = state
         self._context = oracle.context
         self._relaxation: CheckedOracle | None = None
         self._certifier = certifier
-        self._asked = Counter[WeightedSum]()
 
     @property
     def finished(self) -> bool:
-        """Whether a status is proven. A strategy may still ask on."""
         return self._state.status is not None
 
     @property
     def value(self) -> float:
-        """The best ratio so far, of a point or along a ray; +∞ before there is one."""
         return self._state.value
 
     @property
     def bound(self) -> float:
-        """The proven lower bound on the ratio; −∞ before there is one."""
         return self._state.bound
 
     @property
-    def rtol(self) -> float:
-        """The relative gap at which the search is finished."""
-        return self._state.rtol
-
-    @property
     def problem(self) -> RatioProblem:
-        """The problem, for a strategy that reads the matrix. A `Problem` comes normalised."""
         problem, (top, bottom) = self._oracle.problem, self._state.signs
         if not isinstance(problem, Problem) or (top, bottom, problem.sense) == (1, 1, "min"):
             return problem
@@ -96,7 +61,6 @@ class Search:
 
     @property
     def start(self) -> float | None:
-        """A ratio to begin from, if the user gave a `start`: its point's, in this problem."""
         problem = self._oracle.problem
         if not isinstance(problem, Problem):
             return None
@@ -108,12 +72,7 @@ class Search:
         counts = self._state.signs[1] * bottom > DENOMINATOR_RESOLUTION * size
         return min(self.orient(float(top / bottom)), self.value) if counts else None
 
-    def orient(self, ratio: float) -> float:
-        """A ratio in the user's sense, such as an option, as a ratio of this search."""
-        return math.prod(self._state.signs) * ratio + 0.0
-
     def ask(self, subproblem: Subproblem, *, setup: bool = False) -> Reply:
-        """Solve a subproblem. With `setup` it does not count as a pass of the method's loop."""
         asked = self._accept(subproblem)
         before = self.value
         answer = self._certifier.solve(
@@ -131,7 +90,6 @@ class Search:
         return self._reply(answer)
 
     def relax(self, subproblem: Subproblem) -> Reply | None:
-        """Solve it without integrality, which gives bounds but no points. None if it cannot."""
         problem, asked = self._oracle.problem, self._accept(subproblem)
         if not isinstance(problem, Problem):
             return None
@@ -149,7 +107,6 @@ class Search:
         return self._reply(answer)
 
     def minimise(self, rewritten: Problem) -> Reply:
-        """Minimise another problem's numerator on the backend. It proves nothing until offered."""
         self._end_if_nothing_is_left()
         with contextlib.closing(Rewrite(self._context, rewritten)) as rewrite:
             answer = rewrite.checked()
@@ -162,11 +119,6 @@ class Search:
         region: Region,
         back: Callable[[Floats, Floats | None], tuple[Any, bool, Any]],
     ) -> None:
-        """Solve an LP that stands for the problem, and `offer` what `back` makes of its answer.
-
-        `back` gets the LP's x and duals, and returns (x, is_ray, duals). This is faster than
-        `minimise`: the LP is not copied, and an answer that proves the optimum is checked once.
-        """
         if not _is_an_lp(costs, region):
             raise PluginError("solve_through needs a CSR region, and one cost for each column.")
         self._end_if_nothing_is_left()
@@ -184,10 +136,6 @@ class Search:
             self._certifier.follow_up()
 
     def offer(self, x: Any, *, is_ray: bool = False, duals: Any = None) -> None:
-        """Hand over a point or ray found some other way, with the row duals of N − ratio·D there.
-
-        The core checks both against the problem and keeps only what holds.
-        """
         if self._take(x, is_ray, duals) is not None:
             self._certifier.follow_up()
 
@@ -204,24 +152,6 @@ class Search:
         except RejectedAnswer:
             return None
         return state.normalised(point)
-
-    def _accept(self, subproblem: Subproblem) -> WeightedSum:
-        self._end_if_nothing_is_left()
-        if not isinstance(subproblem, WeightedSum) and not isinstance(subproblem, Subproblem):
-            raise PluginError(f"The strategy asked {subproblem!r}, which is not a Subproblem.")
-        asked = WeightedSum(
-            float(subproblem.a),
-            float(subproblem.b),
-            numerator_range=_pair(subproblem.numerator_range),
-            denominator_range=_pair(subproblem.denominator_range),
-            gap=subproblem.gap,
-        )
-        if not math.isfinite(asked.a) or not math.isfinite(asked.b):
-            raise PluginError(f"The strategy asked for weights {asked.a} and {asked.b}.")
-        if self._asked[asked] > _REPEATS:
-            raise Stop("the strategy keeps asking the same subproblem")
-        self._asked[asked] += 1
-        return asked
 
     def _end_if_nothing_is_left(self) -> None:
         if self._state.is_empty or self._state.is_unbounded:
@@ -249,7 +179,3 @@ def _minimum(answer: CheckedAnswer) -> float:
     if answer.point is None:
         return math.inf
     return rounded(answer.point.weighted(answer.a, answer.b), answer.point.size(answer.a, answer.b))
-
-
-def _pair(limits: Range) -> Range:
-    return float(limits[0]), float(limits[1])

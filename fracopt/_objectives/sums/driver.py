@@ -6,6 +6,7 @@ import math
 
 import attrs
 
+from fracopt._objectives.sums.convex import ConvexSumDriver, as_an_epigraph
 from fracopt._objectives.sums.presolve import as_one_ratio
 from fracopt._objectives.sums.root import first_node
 from fracopt._objectives.sums.search import SumSearch
@@ -15,7 +16,7 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.sum import SumProblem
 from fracopt._run.context import SolveContext
-from fracopt._run.solution import Solution
+from fracopt._run.solution import Driver, Solution
 from fracopt._run.trace import Status
 from fracopt._sets.linear.numerics.tightening import implied_bounds
 from fracopt._tolerances import CANCELLED, RTOL, TIE
@@ -24,23 +25,21 @@ _LONGEST_TRACE = 2000  # steps
 
 
 class SumDriver:
-    """One solve of a sum. A single ratio is handed over, unless a method for sums is named."""
+    """One solve of a sum. One that needs no tree is handed over to a simpler driver."""
 
     def __init__(self, context: SolveContext, problem: SumProblem | LogRatioProblem) -> None:
         self._context, self._problem = context, problem
         self._direction = 1 if problem.sense == "min" else -1
         self._state: State | None = None
-        is_named = isinstance(problem, getattr(context.user_strategy, "problem_types", ()))
-        ratio = as_one_ratio(problem) if isinstance(problem, SumProblem) and not is_named else None
-        self._single = None if ratio is None else context.driver_for(ratio)
-        if self._single is None:
+        self._simpler = _simpler_driver(context, problem)
+        if self._simpler is None:
             context.choose_general_backend(problem.region)
             self._strategy = context.choose_strategy(problem)
             context.thin_trace(_LONGEST_TRACE)
 
     def run(self) -> None:
-        if self._single is not None:
-            self._single.run()
+        if self._simpler is not None:
+            self._simpler.run()
             return
         self._state = state = State(self._context, self._problem)
         if (root := first_node(state)) is None:
@@ -53,8 +52,8 @@ class SumDriver:
             self._context.stop("the ratios are too near 1 for their logarithms to be resolved")
 
     def bounds(self) -> tuple[float, float]:
-        if self._single is not None:
-            return self._single.bounds()
+        if self._simpler is not None:
+            return self._simpler.bounds()
         value, bound = self._state.bounds() if self._state else (math.nan, -math.inf)
         return self._direction * value + 0.0, self._direction * bound + 0.0
 
@@ -91,8 +90,8 @@ class SumDriver:
         return 0.0 if ZERO_GAP * size <= RTOL * least_change else ZERO_GAP * size
 
     def _found(self) -> Solution:
-        if self._single is not None:
-            return self._single.solution()
+        if self._simpler is not None:
+            return self._simpler.solution()
         value, bound = self.bounds()
         if self._state is None:
             return Solution(Status.LIMIT, bound)
@@ -100,3 +99,15 @@ class SumDriver:
         return Solution(
             self._state.status, bound, value, incumbent.x, ray=incumbent.ray, pole=incumbent.pole
         )
+
+
+def _simpler_driver(context: SolveContext, problem: SumProblem | LogRatioProblem) -> Driver | None:
+    """None too if the user named a method for sums."""
+    is_named = isinstance(problem, getattr(context.user_strategy, "problem_types", ()))
+    if is_named or not isinstance(problem, SumProblem):
+        return None
+    if (ratio := as_one_ratio(problem)) is not None:
+        return context.driver_for(ratio)
+    if context.user_strategy is None and (handler := as_an_epigraph(problem)) is not None:
+        return ConvexSumDriver(context, handler)
+    return None

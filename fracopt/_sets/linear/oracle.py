@@ -173,11 +173,19 @@ class LinearOracle(PlainOracle):
             return answer  # its Farkas certificate was checked
         if answer.outcome in (Outcome.INFEASIBLE, Outcome.UNBOUNDED):
             answer = self._confirm_no_minimum(subproblem, answer)
-        elif answer.duals is not None and answer.bound == -math.inf:  # it may have missed a ray
+        elif self._may_have_missed_a_ray(subproblem, answer):
             ray = self._rays.steepest(subproblem)
             answer = attrs.evolve(answer, outcome=Outcome.UNBOUNDED, ray=ray) if ray else answer
         self.known.extend(answer.points)
         return answer
+
+    def _may_have_missed_a_ray(self, subproblem: WeightedSum, answer: CheckedAnswer) -> bool:
+        """An LP's duals show that. An integer solver has none, and overlooks a slope of 1e-10."""
+        region = self.validator.region
+        if not region.is_integer or answer.outcome is not Outcome.SOLVED:
+            return answer.duals is not None and answer.bound == -math.inf
+        costs = self.problem.objective(subproblem)[0]
+        return bool(np.isinf(np.where(costs < 0, region.upper, region.lower)[costs != 0]).any())
 
     def _confirm_no_minimum(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
         a, b, point = subproblem.a, subproblem.b, answer.point or self._known_point(subproblem)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable, Iterator
 
 import attrs
 import numpy as np
@@ -47,34 +48,47 @@ def without_ratio_constraints(
     names: tuple[str, ...] | None,
     stated_sign: str | None = None,
 ) -> Linearised:
-    """The signs are found in rounds, each on the rows that the earlier rounds have made.
-
-    So the order of the constraints plays no part. If all the denominators that are left take both
-    signs, `stated_sign` chooses for them.
-    """
     if not original.ratio_constraints:
         return Linearised(original, original)
     linear = Linearised(original, attrs.evolve(original, ratio_constraints=()))
-    waiting = list(original.ratio_constraints)
+
+    def side_at(place: int, constraint: RatioConstraint) -> int:
+        what = "the ratio constraint " + (repr(names[place]) if names else f"at row {place}")
+        return side_of(context, constraint.d, constraint.beta, linear.region, what)
+
+    for signed, is_stated in in_rounds(original.ratio_constraints, side_at, stated_sign):
+        linear = _with_rows_for(linear, signed, holds_the_sign=is_stated)
+    return linear
+
+
+def in_rounds(
+    constraints: Iterable[tuple[int, RatioConstraint]],
+    side_at: Callable[[int, RatioConstraint], int],
+    stated_sign: str | None,
+) -> Iterator[tuple[list[tuple[int, RatioConstraint, int]], bool]]:
+    """Each round's constraints with their signs, and whether those are only the stated sign.
+
+    The caller makes rows of them before it asks for the next round, so the order of the
+    constraints plays no part. If all the denominators that are left take both signs,
+    `stated_sign` chooses for them.
+    """
+    waiting = list(constraints)
     while waiting:
         undecided, errors, signed = [], [], []
         for place, constraint in waiting:
-            what = "the ratio constraint " + (repr(names[place]) if names else f"at row {place}")
             try:
-                side = side_of(context, constraint.d, constraint.beta, linear.region, what)
-                signed.append((place, constraint, side))
+                signed.append((place, constraint, side_at(place, constraint)))
             except DenominatorError as error:
                 undecided.append((place, constraint))
                 errors.append(error)
         if signed:
-            linear, waiting = _with_rows_for(linear, signed), undecided
+            yield signed, False
+            waiting = undecided
         elif stated_sign in STATED_SIDES:
-            side = STATED_SIDES[stated_sign]
-            signed = [(place, constraint, side) for place, constraint in undecided]
-            return _with_rows_for(linear, signed, holds_the_sign=True)
+            yield [(place, each, STATED_SIDES[stated_sign]) for place, each in undecided], True
+            return
         else:
             raise errors[0]
-    return linear
 
 
 def _with_rows_for(

@@ -1,0 +1,80 @@
+"""Solves a problem some of whose numbers may be residues, with them and without."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NoReturn
+
+from fracopt._errors import (
+    BackendError,
+    DenominatorError,
+    ProblemError,
+)
+from fracopt._modelling.residues import Judgement
+from fracopt._problems.base import direction_of
+from fracopt._result import Result
+from fracopt._run.context import SolveContext
+from fracopt._run.trace import Status
+from fracopt._solve import context_for, solve_in
+from fracopt._tolerances import CANCELLED
+
+_DOUBTS_SHOWN = 3
+
+
+def solved_whatever_the_doubts(
+    context: SolveContext, judgement: Judgement, options: dict[str, Any]
+) -> Result:
+    """If some numbers may be residues, the answer counts only if it is the same without them."""
+    if not judgement.doubts:
+        return solve_in(context, judgement.problem)
+    as_given = _outcome(context, judgement.problem)
+
+    def again(problem: Any, **changes: Any) -> Result | DenominatorError | BackendError:
+        seconds = max(context.limits.time_limit - context.seconds, 0.0)
+        quiet: dict[str, Any] = {"time_limit": seconds, "callback": None, "progress": False}
+        with context_for(**options | quiet | changes) as other:
+            return _outcome(other, problem)
+
+    without = again(judgement.without_doubtful)
+    if isinstance(as_given, BackendError) and isinstance(without, Result):
+        # The tiny numbers defeated the backend. The other answer's point may still be a good one.
+        as_given = again(judgement.problem, start=without)
+    if isinstance(as_given, Result) and isinstance(without, Result):
+        if without.status == Status.LIMIT and as_given.status != Status.LIMIT:
+            return without if _agree(as_given, without) else _refuse(judgement)
+        return as_given if _agree(as_given, without) else _refuse(judgement)
+    if isinstance(as_given, Exception) and type(as_given) is type(without):
+        raise as_given
+    return _refuse(judgement)
+
+
+def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError | BackendError:
+    try:
+        return solve_in(context, problem)
+    except (DenominatorError, BackendError) as error:
+        return error
+
+
+def _agree(one: Result, other: Result) -> bool:
+    """Whether they have one status, if it is known, and neither beats the other's bound."""
+    if Status.LIMIT not in (one.status, other.status) and one.status != other.status:
+        return False
+    direction = direction_of(one.sense)
+    for found, bound in ((one, other.bound), (other, one.bound)):
+        slack = 0.0
+        if math.isfinite(found.value):
+            size = found.problem.size_at(found.x) if hasattr(found.problem, "size_at") else 0.0
+            slack = found.rtol * abs(found.value) + CANCELLED * size
+        if direction * found.value < direction * bound - slack:
+            return False
+    return True
+
+
+def _refuse(judgement: Judgement) -> NoReturn:
+    shown, more = judgement.doubts[:_DOUBTS_SHOWN], len(judgement.doubts) - _DOUBTS_SHOWN
+    listed = "; ".join(shown) + (f"; and {more} more" if more > 0 else "")
+    raise ProblemError(
+        "The answer depends on a number that may be only what rounding left of terms that "
+        f"cancel: {listed}. If it stands for zero, leave those terms out. If it is meant, round "
+        "it to 12 digits, or state the variable in a unit in which it is not so small."
+    )

@@ -1,0 +1,1 @@
+"""One ratio, or the worst of several, on a conic set."""

@@ -1,0 +1,1 @@
+"""Cones beside the rows: units, a checked oracle, feasible points, and cuts."""

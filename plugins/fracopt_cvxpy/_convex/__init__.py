@@ -1,1 +1,0 @@
-"""Convex ratios: the conic form of Charnes–Cooper, and Dinkelbach on the same cones."""
