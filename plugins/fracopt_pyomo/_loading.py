@@ -12,11 +12,12 @@ from pyomo.opt import Solution, SolutionStatus
 
 @attrs.frozen
 class Loadable:
-    """Pairs of a variable and its value, which may be None, and of a constraint and its dual."""
+    """Pairs of a variable or a constraint and its number. A value may be None."""
 
     model: Any
     values: list[tuple[Any, Any]]
     duals: list[tuple[Any, float]]
+    reduced_costs: list[tuple[Any, float]]
 
     def load(self) -> None:
         for variable, value in self.values:
@@ -25,6 +26,8 @@ class Loadable:
             suffix.clear_all_values()  # they are an earlier solve's
             if name == "dual":
                 suffix.update(self.duals)
+            elif name == "rc":
+                suffix.update(self.reduced_costs)
 
     def store(self, results: Any, is_optimal: bool) -> None:
         """As `model.solutions.load_from(results)` expects it."""
@@ -37,5 +40,7 @@ class Loadable:
             for component, number in pairs:
                 symbols.addSymbol(component, component.name)
                 entries[component.name] = {field: number}
+        for variable, number in self.reduced_costs:
+            solution.variable[variable.name]["Rc"] = number
         results.solution.insert(solution)
         results._smap = symbols

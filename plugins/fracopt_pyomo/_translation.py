@@ -154,10 +154,15 @@ def translate(
         variables = builder.variables
         values = [None] * len(variables) if result.x is None else builder.values(result.x).tolist()
         duals = zip(rows, builder.duals(result).tolist(), strict=True)
+        reduced_costs = []
+        if result.reduced_costs is not None:
+            kept = (variables[j] for j in builder.kept)
+            reduced_costs = list(zip(kept, result.reduced_costs.tolist(), strict=True))
         solution = Loadable(
             model,
             list(zip(variables, values, strict=True)),
             [(row, dual) for row, dual in duals if not math.isnan(dual)],
+            reduced_costs,
         )
         (deliver or Loadable.load)(solution)
 

@@ -186,9 +186,25 @@ def test_the_solver_loads_values_and_duals_or_leaves_that_to_the_user(plan, load
         model.solutions.load_from(results)
     # The ratio is 1 − 2/room.
     assert (model.x.value, model.dual[model.rows[1]]) == pytest.approx((2.5, 2 / 4.5**2))
-    assert model.x not in model.rc
+    assert (model.rc[model.x], model.rc[model.y]) == pytest.approx((0, -1 / 4.5))
     bounds = results.problem.lower_bound, results.problem.upper_bound
     assert bounds == pytest.approx((5 / 9, 5 / 9))
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+@pytest.mark.parametrize("is_defined", [False, True])
+def test_rc_is_the_change_in_the_ratio_as_a_bound_moves(sense, is_defined):
+    model = box(lambda m: m.r if is_defined else (m.x + 1) / (m.x + 2 * m.y), sense=sense)
+    if is_defined:
+        model.rows.add(model.r == (model.x + 1) / (model.x + 2 * model.y))
+    model.rc, step = pyo.Suffix(direction=pyo.Suffix.IMPORT), 1e-5
+    value = solve_model(model).value
+    assert model.r not in model.rc
+    for variable, rc in [(v, model.rc[v]) for v in (model.x, model.y)]:
+        lower, upper = variable.bounds
+        variable.bounds = lower + step, upper + step
+        assert (solve_model(model).value - value) / step == pytest.approx(rc, rel=1e-4)
+        variable.bounds = lower, upper
 
 
 def test_the_solver_s_limits(plan):
@@ -197,6 +213,7 @@ def test_the_solver_s_limits(plan):
     assert results.solver.termination_condition == pyo.TerminationCondition.maxTimeLimit
     assert results.problem.lower_bound < 5 / 9 <= results.problem.upper_bound
     assert not model.dual
+    assert not model.rc
     solver.options.max_solves = 0
     assert "max_solves=0" in solver.solve(model).solver.message
 
