@@ -15,6 +15,7 @@ from fracopt._problems.cones import ConicSet
 from fracopt._problems.linear import Problem
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.wrapping import Wrapping
+from fracopt._tolerances import NOISE, ROUNDING
 
 
 @attrs.frozen(eq=False, repr=False, getstate_setstate=False)
@@ -84,7 +85,8 @@ class ConicProblem(Wrapping):
         return float(self.inner.value_at(self.lifted(x)))
 
     def size_at(self, x: Any) -> float:
-        return float(self.inner.size_at(self.lifted(x)))
+        """Enlarged, as a conic solver's point is good to `NOISE` and not to rounding."""
+        return float(self.inner.size_at(self.lifted(x))) * NOISE / ROUNDING
 
     def variables_at(self, x: Any) -> Any:
         return self.atoms.variables_at(x) or self.inner.variables_at(x)

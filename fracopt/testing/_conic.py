@@ -19,11 +19,11 @@ _ZERO = 1e-8  # in the generator's own units
 
 def check_on_cones(problem: ConicProblem, strategy: Any = "auto", backend: Any = None) -> None:
     """The status and value are those of the conic Charnes–Cooper, and every step's bound holds."""
-    expected = solve(problem, "charnes-cooper")
     with reproduced_by(
         lambda: solving_on_cones(problem, name_of(strategy), backend and name_of(backend))
     ):
         result = solve(problem, strategy, backend)
+        expected = solve(problem, "charnes-cooper")
         expect(
             result.status == expected.status and _agree(result.value, expected.value),
             f"It gave {result.status} {result.value!r}; the conic Charnes–Cooper gives "

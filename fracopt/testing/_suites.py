@@ -167,8 +167,6 @@ class _Suite:
         def check(problem: ConicProblem, data: st.DataObject) -> None:
             check_on_cones(problem, self.strategy, self.backend)
 
-        if self.backend is not None and not _takes_cones(self.backend):
-            pytest.skip("the backend takes no cones")
         self._for_all(check, _generators.conic_problems())
 
     def test_units_do_not_matter(self) -> None:

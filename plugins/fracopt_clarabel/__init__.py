@@ -26,7 +26,9 @@ class Clarabel:
     def priority(self, problem: fracopt.ConeProgram) -> float:
         return 30
 
-    def rejects(self, problem: fracopt.ConeProgram) -> str | None:
+    def rejects(self, problem: object) -> str | None:
+        if not isinstance(problem, fracopt.ConeProgram):
+            return "it needs a set with cones"
         return "it has integer variables" if problem.set.whole.any() else None
 
     def with_options(self, options: Mapping[str, Any]) -> Clarabel:

@@ -96,7 +96,8 @@ class ConvexDriver:
                 if state.incumbent is None or state.finished:
                     return True
                 self._strategy.run(MinimaxSearch(state, search.step))
-            return is_closed(state.value, state.bound, max(ALMOST_PROVEN, search.rtol))
+            is_nearly_proven = is_closed(state.value, state.bound, max(ALMOST_PROVEN, search.rtol))
+            return is_nearly_proven or state.value == 0  # where no gap is small beside the value
         return True
 
     def _finish(self, state: ConicState, steps: Steps) -> None:

@@ -29,6 +29,7 @@ class ConePoint:
     value: float
     is_limit: bool = False
     ray: Any = None
+    owed: float = 0.0
 
 
 @attrs.frozen(eq=False)
@@ -52,6 +53,17 @@ class PointChecker:
             if clean is not None and (point is None or self._is_as_good(clean, point)):
                 return clean
         return point
+
+    def pulled_inside(self, point: ConePoint, inside: Any, units: Any) -> ConePoint | None:
+        """Toward a point inside the set, just far enough to meet the inequalities."""
+        broken, room = (
+            self.members.nonneg.at(x) for x in (point.x, self.members.completed(inside))
+        )
+        is_broken = (broken < 0) & (room > 0)
+        if not is_broken.any():
+            return None
+        share = min(2 * float((-broken[is_broken] / room[is_broken]).max()), 1.0)
+        return self.exactly(point.x + share * (inside - point.x), units)
 
     def _is_as_good(self, clean: ConePoint, point: ConePoint) -> bool:
         return clean.value - point.value <= _PRICE_OF_DUST * self.rtol * abs(point.value)
@@ -77,7 +89,7 @@ class PointChecker:
         if (is_noise & (bottoms < SMALL_DENOMINATOR * bottom_sizes)).any():
             return None
         owed = np.where(tops, errors / bottoms, 0.0) if excess > ROUNDING / 10 else 0.0
-        return ConePoint(x, tops, bottoms, float((values + owed).max()))
+        return ConePoint(x, tops, bottoms, float((values + owed).max()), owed=float(np.max(owed)))
 
     def _numerators(self, x: Any, units: Any) -> Any:
         """Zero where moving the variables by the solver's error changes one by as much as it is."""

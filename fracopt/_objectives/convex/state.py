@@ -21,6 +21,8 @@ from fracopt._sets.conic.outer import ConeCuts
 from fracopt._sets.conic.scaling import units_at, units_from_data
 from fracopt._tolerances import NOISE
 
+_MOST_OWED = 0.1  # of rtol; a point that may owe more to broken rows is moved inside
+
 
 @attrs.define(eq=False)
 class ConicState:
@@ -40,6 +42,7 @@ class ConicState:
     incumbent: ConePoint | None = None
     bound: float = -math.inf
     prices: Callable[[], list[Any]] | None = None
+    inside: Any = None  # a point well within the set, once one was needed
     first_units: Any = attrs.Factory(lambda self: self.units, takes_self=True)
 
     @property
@@ -92,9 +95,9 @@ class ConicState:
         checker = PointChecker(self.checker.members.moved(centre), ratios, self.checker.rtol)
         point = self.incumbent and attrs.evolve(self.incumbent, x=self.incumbent.x - centre)
         units = units_from_data(program, ratios.rows)
-        return attrs.evolve(
-            self, checker=checker, program=program, incumbent=point, units=units, first_units=units
-        )
+        moved = ConicState(self.oracle, checker, program, units, incumbent=point)
+        moved.bound, moved.prices = self.bound, self.prices
+        return moved
 
     def part(self) -> ConicState:
         """For some of the same set's points. It begins from the same incumbent and bound."""
@@ -122,10 +125,23 @@ class ConicState:
     def offer(self, iterate: Any, bound: float = -math.inf) -> ConePoint | None:
         """The checked point. One that beats the bound of its own solve owes that to an error."""
         point = None if iterate is None else self.checker.point(iterate, self.program, self.units)
+        if point is not None and point.owed > _MOST_OWED * self.context.rtol * abs(point.value):
+            point = self._repaired(point)
         if point is None or self._contradicts(point.value, bound):
             return None
         self.accept(point)
         return point
+
+    def _repaired(self, point: ConePoint) -> ConePoint:
+        """With no costs, an interior point solver ends well inside the set."""
+        if self.program.whole.any() or point.value - point.owed >= self.value:
+            return point
+        if self.inside is None:
+            no_costs = Affine.constant(np.zeros(1))
+            self.inside = self.oracle.minimise(no_costs, self.program, self.units, "point").point
+        if self.inside is None:
+            return point
+        return self.checker.pulled_inside(point, self.inside, self.units) or point
 
     def offer_users(self, x: Any) -> None:
         """A point in the user's own variables, which may be of any size or not feasible."""

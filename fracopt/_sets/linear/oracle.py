@@ -182,7 +182,8 @@ class LinearOracle(PlainOracle):
     def _may_have_missed_a_ray(self, subproblem: WeightedSum, answer: CheckedAnswer) -> bool:
         """An LP's duals show that. An integer solver has none, and overlooks a slope of 1e-10."""
         region = self.validator.region
-        if not region.is_integer or answer.outcome is not Outcome.SOLVED:
+        is_the_main_problem = self.offset is not None
+        if not (region.is_integer and is_the_main_problem and answer.outcome is Outcome.SOLVED):
             return answer.duals is not None and answer.bound == -math.inf
         costs = self.problem.objective(subproblem)[0]
         return bool(np.isinf(np.where(costs < 0, region.upper, region.lower)[costs != 0]).any())
