@@ -40,9 +40,11 @@ def solved_whatever_the_doubts(
         # The tiny numbers defeated the backend. The other answer's point may still be a good one.
         as_given = again(judgement.problem, start=without)
     if isinstance(as_given, Result) and isinstance(without, Result):
-        if without.status == Status.LIMIT and as_given.status != Status.LIMIT:
-            return without if _agree(as_given, without) else _refuse(judgement)
-        return as_given if _agree(as_given, without) else _refuse(judgement)
+        if not _agree(as_given, without):
+            _refuse(judgement)
+        is_less_sure = without.status == Status.LIMIT and as_given.status != Status.LIMIT
+        is_a_true_zero = without.status == as_given.status and without.value == 0
+        return without if is_less_sure or is_a_true_zero else as_given
     if isinstance(as_given, Exception) and type(as_given) is type(without):
         raise as_given
     return _refuse(judgement)

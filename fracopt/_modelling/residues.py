@@ -25,6 +25,7 @@ from fracopt._sets.linear.numerics.tightening import implied_bounds
 from fracopt._tolerances import CANCELLED, ROUNDING, SIZEABLE
 
 _LARGEST_RESIDUE = 1e-6  # about what rounding leaves when terms of 1e9 cancel
+_LAST_BITS = 1e-13  # what is left of everyday terms; a byte in tebibytes, 2⁻⁴⁰, is more
 _FEW_BITS = 32  # of a float's 53; cancellation leaves few, and a computed number uses nearly all
 _FACTOR = 10_000  # makes a whole number of a share by which a residue was multiplied since
 _TYPED_DIGITS = 12
@@ -116,6 +117,9 @@ class _Expressions:
         shares = terms / np.where(others > 0, others, 1.0)
         is_residue = is_suspect & is_measured & is_bounded[columns] & (shares <= ROUNDING)
         is_doubtful = is_suspect & ~is_residue & (shares < SIZEABLE)
+        # A row of nothing but such numbers may be 0 ≥ 0 as it was typed, whatever the bounds are.
+        is_all_suspect = self._largest_by_row(1.0 * (~is_suspect | (sizes > _LAST_BITS))) == 0
+        is_doubtful |= is_all_suspect & (rows < self._m) & ~is_residue
         # A residue that was divided by 3 has lost its looks. It can decide only a denominator, or a
         # row in which it stands alone.
         can_decide = is_lone | (rows >= self._m + self._ratios)
