@@ -189,16 +189,3 @@ def test_no_driver_is_given_a_backend_that_rejects_its_lp():
     assert relaxation.minimise(np.array([[1.0, 2.0]])).bounds == pytest.approx([1])
     answer = fracopt.CheckedOracle(context, thesis_example(), special).solve(fracopt.Parametric(0))
     assert answer.bound == 1
-
-
-def test_a_driver_may_set_the_members_that_were_plain_attributes_in_a_release(example):
-    class Assigns(example.ProductDriver):
-        def __init__(self, context, problem):
-            super().__init__(context, problem)
-            context.strategy, context.backend = context.user_strategy, context.backend
-
-    fracopt.register(plugin := driving({example.Product: Assigns}))
-    try:
-        assert fracopt.solve(example.Product(example.fence), "newton").strategy == "newton"
-    finally:
-        fracopt.unregister(plugin)

@@ -33,11 +33,12 @@ def test_plugins_use_only_public_names():
 @pytest.mark.parametrize(
     ("kind", "holders"), [("SolveContext", "context"), ("CheckedOracle", "oracle|checker")]
 )
-def test_plugins_use_only_the_members_that_the_reference_lists(kind, holders):
+def test_plugins_and_the_manual_s_drivers_use_only_members_that_the_reference_lists(kind, holders):
     """These are the names of the variables that hold one."""
     page = (ROOT / "docs/reference.md").read_text("utf-8")
     listed = re.search(rf"fracopt\.{kind}\n.*?members: \[(.*?)\]", page, re.DOTALL)[1].split(", ")
-    texts = [path.read_text("utf-8") for path in ROOT.glob("plugins/**/*.py")]
+    paths = [*ROOT.glob("plugins/**/*.py"), ROOT / "docs/plugins.md"]
+    texts = [path.read_text("utf-8") for path in paths]
     text = "\n".join(text for text in texts if kind in text or kind == "SolveContext")
     used = set(re.findall(rf"(?:\b|_)(?:{holders})\.(\w+)", text))
     assert used

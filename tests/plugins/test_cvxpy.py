@@ -105,13 +105,16 @@ def test_each_spelling_of_a_linear_ratio(goal, rows, best):
     assert result.problem is not None
 
 
-def test_positive_variables_are_linear_unless_a_solver_is_named():
-    fracopt_cvxpy.register()
+def test_positive_variables_are_linear():
     v = cp.Variable(2, pos=True)
     goal = cp.Maximize((v[0] + 2 * v[1]) / (cp.sum(v) + 1))
     model = cp.Problem(goal, [v <= 4, v[1] / cp.sum(v) <= 0.25])
     assert solve_model(model, backend="highs").value == pytest.approx(20 / 19)
-    assert model.solve(method="fracopt", solver="CLARABEL") == pytest.approx(20 / 19)
+
+
+def test_a_convex_ratio_plus_a_linear_term_is_a_sum():
+    result = solve_model(cp.Problem(cp.Minimize(cp.square(x) / y + y), BOX))
+    assert (result.status, result.value) == ("optimal", pytest.approx(1 / 2 + 2))
 
 
 def test_a_sum_merges_shared_denominators_and_keeps_its_linear_term():
@@ -132,8 +135,7 @@ def test_a_sum_merges_shared_denominators_and_keeps_its_linear_term():
         (cp.Minimize(x), [x / y <= y / x], r"x / y <= y / x is no limit on one ratio"),
         (cp.Minimize(x), [cp.abs(x / y - 1) >= 0.1], "once for each case"),
         (cp.Maximize(cp.maximum(x / y, y / x)), [], r"maximum\(x / y, y / x\) seeks the best"),
-        (cp.Minimize(cp.square(x / y - 2)), [], r"x / y \+ -2.*use cp.abs"),
-        (cp.Minimize(cp.square(x) / y + y), [], "sum of ratios.*quad_over_lin"),
+        (cp.Minimize(cp.square(x / y - 2)), [], r"use cp.abs.*x / y \+ -2"),
         (cp.Maximize(z), [z == x / y, cp.square(z) <= 1], "no limit on one ratio"),
     ],
 )
@@ -154,11 +156,12 @@ def test_bad_constants_are_named_wherever_they_are(term):
 def test_duals_have_cvxpy_s_signs_and_none_is_left_from_before(sign):
     rows = [cp.sum(p) <= 4, p[1] >= 0.5, x == 2, p[0] / (x + 1) <= [9, 8], cp.norm(p) <= 100]
     ratio, sense = (p[0] + 1) / (p[1] + x), cp.Maximize if sign > 0 else cp.Minimize
-    solve_model(cp.Problem(sense(sign * ratio), rows[:4]))
     # The ratio is (budget − floor + 1)/(floor + x), and each dual the gain as its row is eased.
-    duals = np.hstack([row.dual_value for row in rows[:4]])
-    assert duals == pytest.approx([0.4, 0.4 + 4.5 / 2.5**2, -4.5 / 2.5**2, 0, 0])
-    solve_model(cp.Problem(sense(sign * ratio), rows))
+    gains = [0.4, 0.4 + 4.5 / 2.5**2, -4.5 / 2.5**2, 0, 0]
+    for own, expected in (rows[:4], gains), (rows, [*gains, 0]):
+        solve_model(cp.Problem(sense(sign * ratio), own))
+        assert np.hstack([row.dual_value for row in own]) == pytest.approx(expected, abs=1e-7)
+    solve_model(cp.Problem(sense(sign * ratio), [*rows, x == cp.Variable(integer=True)]))
     assert [row.dual_value for row in rows] == [None] * 5
 
 

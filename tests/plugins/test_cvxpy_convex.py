@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import attrs
+import clarabel
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ import pytest
 import fracopt
 import fracopt_cvxpy
 from fracopt import BackendError, DenominatorError, UnsupportedError, solve_model
+from tests.plugins.tampering import Tampered
 
 x, y, k = cp.Variable(name="x"), cp.Variable(name="y"), cp.Variable(integer=True)
 w, held = cp.Variable(3, nonneg=True, name="w"), cp.Variable(3, boolean=True)
@@ -125,7 +127,7 @@ def test_points_that_run_off_along_no_ray_prove_nothing(goal):
 
 def test_a_limit_comes_with_its_ray_and_a_point():
     result = solve_model(cp.Problem(Max(x / hypot(y, 1)), [x <= 2 * y]))
-    (start_x, start_y), ray = result.x[2], result.ray
+    (start_x, start_y), ray = result.x, result.ray
     assert (result.value, *ray) == pytest.approx((2, 1, 0.5))
     assert (start_x <= 2 * start_y, x.value) == (True, None)
 
@@ -143,7 +145,7 @@ def test_a_limit_comes_with_its_ray_and_a_point():
             UnsupportedError,
             "semidef",
         ),
-        (Min(w[0]), [GAIN / DEVIATION <= 0.5], UnsupportedError, r"w.*<= 0.5 is not convex"),
+        (Min(w[0]), [GAIN / DEVIATION <= 0.5], UnsupportedError, r"is not convex.*w.*<= 0.5"),
         (Min(cp.square(x) / y), [x >= 1, cp.abs(y) <= 1], DenominatorError, "can be -"),
         (Min((6 - x) / cp.log(x)), [x >= 0.5, x <= 5], DenominatorError, "can be -0.69"),
     ],
@@ -195,31 +197,34 @@ def test_the_strategy_chooses_the_form(strategy, purposes):
 
 
 def test_a_dense_sharpe_ratio_is_one_quadratic_program(monkeypatch):
-    def solve(c, program, *limits, **squares):
-        cones.append(len(program.conic))
-        return by_clarabel.by_clarabel(c, program, *limits, **squares)
+    def watched(squares, costs, A, b, own, settings, real=clarabel.DefaultSolver):
+        cones.append(sum(isinstance(cone, clarabel.SecondOrderConeT) for cone in own))
+        return real(squares, costs, A, b, own, settings)
 
     cones, rotation = [], np.linalg.qr(np.arange(9.0).reshape(3, 3) + np.eye(3))[0]
-    monkeypatch.setattr(least_norm, "by_clarabel", solve)
+    monkeypatch.setattr(clarabel, "DefaultSolver", watched)
     model = cp.Problem(Max(1 + GAIN / cp.norm(rotation * RISK @ w)), [INVESTED])
     result = solve_model(model)
     assert (result.value, result.solves, cones) == (pytest.approx(1 + BEST, rel=1e-9), 1, [0])
 
 
-def test_other_strategies_find_points_and_the_proof_is_the_conic_form_s():
-    result = solve_model(sharpe(), strategy="newton", q0=0.25, backend="argmin")
+def test_another_strategy_runs_from_its_own_start():
+    result = solve_model(sharpe(), strategy="newton", q0=0.25)
     first = next(step for step in result.trace if step.purpose == "step")
-    assert (result.value, first.q, result.trace[-1].purpose) == (pytest.approx(BEST), 0.25, "proof")
-    with pytest.raises(UnsupportedError, match="keep integers whole"):
+    assert (result.status, result.value, first.q) == ("optimal", pytest.approx(BEST), 0.25)
+
+
+def test_a_strategy_or_a_backend_that_does_not_fit_says_why():
+    with pytest.raises(UnsupportedError, match="does not keep them whole"):
         solve_model(sharpe(w <= held), strategy="charnes-cooper")
     with pytest.raises(UnsupportedError, match="not linear"):
         solve_model(sharpe(), backend="highs")
 
 
-def test_x_is_both_terms_and_the_values_and_the_result_pickles():
+def test_x_is_the_variables_and_the_result_pickles():
     result = pickle.loads(pickle.dumps(solve_model(sharpe())))
-    top, bottom, (weights,) = result.x
-    assert (top, bottom, *weights) == pytest.approx((GAIN.value, DEVIATION.value, *w.value))
+    assert (result.numerator, result.denominator) == pytest.approx((GAIN.value, DEVIATION.value))
+    assert result.x == pytest.approx(w.value)
     assert result.problem is None
 
 
@@ -271,38 +276,43 @@ def test_the_time_limit_reaches_an_integer_solver(solver):
     assert math.isfinite(steps[-1].bound)
 
 
-def tamper(monkeypatch, change):
-    def solve(*arguments):
-        return change(by_clarabel.by_clarabel(*arguments))
-
-    for name in ("by_clarabel", "by_least_norm"):
-        monkeypatch.setattr(subproblem, name, solve)
-
-
 @pytest.mark.parametrize(
     "change",
     [
-        lambda reply: attrs.evolve(reply, x=reply.x * np.r_[1.01, np.ones(len(reply.x) - 1)]),
-        lambda reply: attrs.evolve(reply, dual=0.999 * reply.dual),
-        lambda reply: attrs.evolve(reply, outcome=fracopt.Outcome.INFEASIBLE),
-        lambda reply: attrs.evolve(reply, outcome=fracopt.Outcome.UNBOUNDED),
+        lambda answer: attrs.evolve(answer, x=answer.x * np.r_[1.01, np.ones(len(answer.x) - 1)]),
+        lambda answer: attrs.evolve(answer, duals=0.999 * answer.duals),
+        lambda answer: fracopt.Answer.infeasible(answer.duals),
+        lambda answer: fracopt.Answer.unbounded(answer.x),
     ],
 )
-def test_a_solver_s_false_word_proves_nothing(change, monkeypatch):
-    tamper(monkeypatch, change)
-    result = solve_model(sharpe())
-    assert (result.status, result.bound >= BEST) == ("limit", True)
-    assert result.x is None or w.value.sum() == pytest.approx(1, abs=1e-7)
+def test_a_solver_s_false_word_proves_nothing(change):
+    """Only the default backend, which takes over in the end, can close the gap."""
+    result = solve_model(sharpe(), backend=Tampered(lambda answer, _: change(answer)))
+    own = [step for step in result.trace if step.backend == "tampered"]
+    assert all(step.bound >= BEST and not step.value > BEST * (1 + 1e-9) for step in own)
+    assert result.trace[-1].backend == "clarabel" != result.trace[0].backend
+    assert (result.status, result.value) == ("optimal", pytest.approx(BEST))
+    assert w.value.sum() == pytest.approx(1, abs=1e-7)
 
 
-def test_a_step_s_bound_that_the_incumbent_refutes_proves_nothing(monkeypatch):
-    def blind(*arguments):
-        steps.append(answer := subproblem.minimise(*arguments))
-        return attrs.evolve(answer, x=None, bound=1.0) if len(steps) == 2 else answer
+def with_a_false_bound(at):
+    """In that call it has no duals and no feasible point, and a bound that is far too good."""
 
-    steps = []
-    monkeypatch.setattr("fracopt_cvxpy._convex.search.minimise", blind)
-    assert solve_model(sharpe(), strategy="dinkelbach").value == pytest.approx(BEST)
+    def change(answer, call):
+        return fracopt.Answer(answer.outcome, -answer.x, 0.1) if call == at else answer
+
+    return Tampered(change)
+
+
+def test_a_step_s_bound_that_the_incumbent_refutes_proves_nothing():
+    result = solve_model(sharpe(), strategy="dinkelbach", backend=with_a_false_bound(at=1))
+    assert (result.status, result.value) == ("optimal", pytest.approx(BEST))
+
+
+def test_a_point_that_beats_the_bound_withdraws_it():
+    result = solve_model(sharpe(), backend=with_a_false_bound(at=0))
+    assert result.trace[0].bound < 0
+    assert (result.status, result.value, result.bound) == ("optimal", *[pytest.approx(BEST)] * 2)
 
 
 def test_the_portfolio_example():
@@ -317,28 +327,21 @@ def test_the_portfolio_example():
     assert (example["free"].value, example["few"].value) == pytest.approx(best)
 
 
-def test_a_ratio_of_two_rounding_errors_is_no_point(monkeypatch):
-    def nearly_all_cash(reply):
-        point = reply.x * np.r_[1e-9, 1e-9, 1, 1e-9, np.ones(len(reply.x) - 4)]
-        return attrs.evolve(reply, x=point * units_of_cash(point), dual=0 * reply.dual)
+def test_a_ratio_of_two_rounding_errors_is_no_point():
+    class Offers:
+        name = "offers"
 
-    def units_of_cash(point):
-        factors = np.ones(len(point))
-        factors[2] = scales[-1] / scales[2] * (1 + 1e-9) * point[-1] / point[2]
-        return factors
+        def rejects(self, problem):
+            return None
 
-    def minimise(context, objective, program, units, *rest):
-        scales[:] = units
-        return subproblem.minimise(context, objective, program, units, *rest)
+        def run(self, search):
+            search.offer(np.array([1e-9, 1e-9, 1 + 1e-9]))  # nearly all cash; its ratio is 0.72
 
-    scales = []
-    tamper(monkeypatch, nearly_all_cash)
-    monkeypatch.setattr("fracopt_cvxpy._convex.search.minimise", minimise)
     model = cp.Problem(Max((GAIN - 0.03) / cp.norm(cp.multiply(RISK, w)[:2])), [INVESTED])
-    assert solve_model(model, max_solves=1).x is None
+    assert not solve_model(model, strategy=Offers()).value > math.hypot(0.25, 0.2)
 
 
-def test_ctrl_c_stops_clarabel_between_its_iterations():
+def test_ctrl_c_stops_clarabel_between_its_iterations(monkeypatch):
     class Endless:
         def set_termination_callback(self, must_stop):
             self.must_stop = must_stop
@@ -348,8 +351,10 @@ def test_ctrl_c_stops_clarabel_between_its_iterations():
             while not self.must_stop(None):
                 pass
 
-    with pytest.raises(KeyboardInterrupt):
-        by_clarabel._interruptibly(Endless())
+    monkeypatch.setattr(clarabel, "DefaultSolver", lambda *_: Endless())
+    many = cp.Variable(300, nonneg=True)
+    with pytest.raises(fracopt.Interrupted):
+        solve_model(cp.Problem(Max(cp.sum(many) / hypot(many, 1)), [many <= 1]))
 
 
 def test_the_plugins_load_without_their_libraries():
@@ -373,7 +378,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 fracopt_cvxpy.register()
 solver, random, calls = sys.argv[1], np.random.default_rng(1), []
 if solver == "CLARABEL":
-    by_clarabel._interruptibly = pressing(by_clarabel._interruptibly)
+    from fracopt_clarabel import _solver
+    _solver._interruptibly = pressing(_solver._interruptibly)
 else:
     SolvingChain.solve_via_data = pressing(SolvingChain.solve_via_data)
 if solver in ("CLARABEL", "SCS"):  # few entries, but the cone makes a large dense block
@@ -422,13 +428,14 @@ def test_a_named_solver_gets_each_kind_of_cone(make):
     assert {step.backend for step in result.trace} == {"scs"}
 
 
-def test_clarabel_closes_the_gap_that_a_coarse_solver_leaves(monkeypatch):
-    def coarse(solver, c, program, seconds, tolerance, real=subproblem.by_cvxpy):
-        return real(solver, c, program, seconds, 1e-3)
+def test_clarabel_closes_the_gap_that_a_coarse_solver_leaves():
+    class Coarse(Tampered):
+        def answer(self, oracle, asked):
+            return oracle.solve(attrs.evolve(asked, gap=1e-2))
 
-    monkeypatch.setattr(subproblem, "by_cvxpy", coarse)
-    result = solve_model(sharpe(), solver="SCS")
+    result = solve_model(sharpe(), backend=Coarse(None))
     assert (result.status, result.value) == ("optimal", pytest.approx(BEST))
+    assert (result.trace[0].backend, result.trace[-1].backend) == ("tampered", "clarabel")
 
 
 def test_dinkelbach_finds_a_limit_along_a_ray():
@@ -454,9 +461,3 @@ def test_a_denominator_that_is_neither_convex_nor_concave_is_refused():
     model = cp.Problem(Max(0), [x >= 1, x <= 2, y >= 1, y <= 2])
     with pytest.raises(UnsupportedError, match="neither convex nor concave"):
         solve_model(model, x, cp.square(x) - cp.square(y) + 9)
-
-
-def test_a_point_that_beats_the_bound_withdraws_it():
-    search = ConeSearch(fracopt.SolveContext(Limits()), None, None, None, None, bound=2.0)
-    search.accept(ConePoint(None, None, None, 1.0))
-    assert (search.bound, search.finished) == (-math.inf, False)

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import fracopt
-from fracopt import Outcome, solve_model
-from fracopt_cvxpy._convex import least_norm, subproblem
-from fracopt_cvxpy._convex.reply import SolverReply
+from fracopt import Answer, Outcome, solve_model
+from tests.plugins.tampering import Tampered
 from tests.plugins.test_cvxpy_heuristics import portfolio
 
 
@@ -40,26 +39,21 @@ def test_ctrl_c_in_an_integer_master_ends_the_run(monkeypatch):
 @pytest.mark.parametrize(
     "fault",
     [
-        lambda real: SolverReply(Outcome.UNBOUNDED, real.x),
-        lambda real: SolverReply(Outcome.INFEASIBLE, dual=real.dual),
-        lambda real: SolverReply(Outcome.SOLVED, None, real.dual),
-        lambda real: SolverReply(Outcome.SOLVED, real.x * np.nan, real.dual * np.nan),
-        lambda real: SolverReply(Outcome.SOLVED, real.x, 0.5 * real.dual),
-        lambda real: SolverReply(Outcome.SOLVED, real.x[::-1], real.dual),
+        lambda real: Answer.unbounded(real.x),
+        lambda real: Answer.infeasible(real.duals),
+        lambda real: Answer(Outcome.SOLVED, None, duals=real.duals),
+        lambda real: Answer.solved(real.x * np.nan, duals=real.duals * np.nan),
+        lambda real: Answer.solved(real.x, duals=0.5 * real.duals),
+        lambda real: Answer.solved(real.x[::-1], duals=real.duals),
+        lambda real: Answer.solved(real.x[1:], duals=real.duals[1:]),
     ],
 )
 @pytest.mark.parametrize("strategy", ["charnes-cooper", "dinkelbach"])
-def test_one_false_reply_of_the_conic_solver_changes_no_answer(fault, strategy, monkeypatch):
+def test_one_false_reply_of_the_conic_solver_changes_no_answer(fault, strategy):
     model, best = sharpe()
     for last in range(solve_model(model, strategy=strategy).solves):
-        calls = iter(range(1000))
-
-        def tampered(*arguments, real=least_norm.by_least_norm, calls=calls, last=last):
-            return fault(real(*arguments)) if next(calls) == last else real(*arguments)
-
-        with monkeypatch.context() as patch:
-            patch.setattr(subproblem, "by_least_norm", tampered)
-            result = solve_model(model, strategy=strategy)
+        backend = Tampered(lambda real, call, last=last: fault(real) if call == last else real)
+        result = solve_model(model, strategy=strategy, backend=backend)
         assert all(step.bound >= best * (1 - 1e-7) for step in result.trace)
         assert (result.status, result.value) == ("optimal", pytest.approx(best))
 

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-import fracopt_cvxpy
+import fracopt
 from fracopt import solve_model
+from tests.plugins.tampering import Tampered
 
 GAINS, FIXED = np.array([3e7, 2e6, 9e7]), np.array([0.1, 0.05, 1.5])
 MEAN, RISK = np.array([0.08, 0.05, 0.03]), np.array([0.2, 0.1, 0.15])
@@ -20,17 +21,18 @@ def nothing(*arguments, **options):
 
 
 HEURISTICS = {
-    "dinkelbach.Dinkelbach._follow_ray": lambda self, rows: False,
-    "dinkelbach.Dinkelbach._solve_slice": nothing,
-    "dinkelbach.Dinkelbach._find_point": nothing,
-    "dinkelbach.Dinkelbach._rescale": nothing,
-    "dinkelbach.diverge_at_apex": nothing,
-    "charnes_cooper.settle_at_apex": nothing,
-    "charnes_cooper._close_with_tangents": nothing,
-    "driver.roundings": lambda search, relaxed: (),
-    "slices.Slices.exclude": nothing,
-    "outer.OuterApproximation._add_slopes": nothing,
-    "search.ConeSearch.rescale": nothing,
+    "_objectives.convex.steps.Steps._follow_ray": lambda self, rows: False,
+    "_objectives.convex.steps.Steps.solve_slice": nothing,
+    "_objectives.convex.steps.Steps._find_point": nothing,
+    "_objectives.convex.steps.Steps._rescale": nothing,
+    "_objectives.convex.steps.diverge_at_apex": nothing,
+    "_objectives.convex.charnes_cooper.settle_at_apex": nothing,
+    "_objectives.convex.charnes_cooper._close_with_tangents": nothing,
+    "_objectives.convex.driver.roundings": lambda state, relaxed: (),
+    "_objectives.convex.driver.centre_of": nothing,
+    "_objectives.convex.slices.Slices.exclude": nothing,
+    "_objectives.convex.state.ConicState.rescale": nothing,
+    "_sets.conic.outer.ConeCuts._add_slopes": nothing,
 }
 
 
@@ -61,28 +63,23 @@ def portfolio(size=3, most=2, mean=MEAN, risk=RISK):
 @pytest.mark.parametrize("make", [radio, portfolio])
 @pytest.mark.parametrize("name", HEURISTICS)
 def test_without_one_the_answer_is_right_or_a_limit(name, make, monkeypatch):
-    monkeypatch.setattr(f"fracopt_cvxpy._convex.{name}", HEURISTICS[name])
+    monkeypatch.setattr(f"fracopt.{name}", HEURISTICS[name])
     model, best = make()
     result = solve_model(model, max_solves=300)
     assert result.bound >= best * (1 - 1e-7)
     assert result.status == "limit" or result.value == pytest.approx(best, rel=1e-6)
 
 
-def test_a_named_solvers_infeasible_is_asked_again(monkeypatch):
-    from fracopt_cvxpy._convex import reply, subproblem
+def test_an_infeasible_with_no_certificate_is_asked_again():
+    class Denies(Tampered):
+        def answer(self, oracle, asked):
+            is_costless = not self.program.costs.any()
+            return oracle.solve(asked) if is_costless else fracopt.Answer.infeasible()
 
-    def deny_every_objective(solver, c, *rest):
-        return reply.SolverReply(INFEASIBLE) if c.any() else real(solver, c, *rest)
-
-    real, INFEASIBLE = subproblem.by_cvxpy, subproblem.Outcome.INFEASIBLE
-    monkeypatch.setattr(subproblem, "by_cvxpy", deny_every_objective)
     model, best = portfolio()
-    bounds = []
-    fracopt_cvxpy.register()
-    model.solve(
-        method="fracopt", solver="SCIP", max_solves=40, callback=lambda s: bounds.append(s.bound)
-    )
-    assert min(bounds) >= best * (1 - 1e-7)
+    result = solve_model(model, backend=Denies(None), max_solves=40)
+    assert result.trace[0].backend == "tampered"
+    assert min(step.bound for step in result.trace) >= best * (1 - 1e-7)
 
 
 def test_the_relaxation_is_rounded_before_the_first_step():

@@ -399,7 +399,7 @@ def verified_optimum(goal, *rows):
 def flaw(rows, values):
     """What `verify` finds wrong with the point that gives these variables these values."""
     variables, point = zip(*values, strict=True)
-    return Evaluation(None, rows, list(variables)).flaw((0, 1, list(map(np.array, point))))
+    return Evaluation(None, rows, list(variables), values=list).flaw(map(np.array, point))
 
 
 @pytest.mark.parametrize("is_in_a_row", [False, True])

@@ -41,8 +41,16 @@ def test_terms_are_recognised_however_they_are_typed():
 @pytest.mark.parametrize("n", [10, 200])
 def test_a_convex_sum_needs_no_split(n):
     problem, best = queues(n)
-    result = solve(problem, max_solves=100)
+    result = solve(problem, "branch-and-bound", max_solves=100)
     assert (result.status, result.iterations) == ("optimal", 1)
+    assert result.bound <= best == pytest.approx(result.value, rel=1e-7)
+
+
+@pytest.mark.parametrize(("backend", "used"), [(None, "clarabel"), ("highs", "highs")])
+def test_a_long_convex_sum_needs_no_tree(backend, used):
+    problem, best = queues(70)
+    result = solve(problem, backend=backend, max_solves=100)
+    assert (result.status, result.backend) == ("optimal", used)
     assert result.bound <= best == pytest.approx(result.value, rel=1e-7)
 
 
