@@ -14,6 +14,7 @@ import numpy as np
 
 _LAST_DIGIT = sys.float_info.epsilon / 2  # relative: the most by which one operation rounds
 _FACTORS = 6  # roundings in a term before it is added: a few typed factors, and their products
+_POWERS_OF_TEN = 10.0 ** np.arange(-300, 301)  # looked up, as a power is slow to compute
 _EXACT_UP_TO = 2.0**53  # whole numbers add up without error below this
 
 
@@ -25,7 +26,9 @@ def error_of_sum(size: Any, count: Any) -> Any:
 def as_typed(totals: Any, errors: Any) -> Any:
     """Each total as the short decimal, such as 0, that lies within its error, if there is one."""
     with np.errstate(all="ignore"):
-        scale = 10.0 ** (-np.ceil(np.log10(errors)) - 1)
+        scale = _POWERS_OF_TEN[
+            np.fmax(np.fmin(299 - np.ceil(np.log10(errors)), 600), 0).astype(int)
+        ]
         decimals = np.rint(totals * scale) / scale + 0.0
         return np.where(np.abs(decimals - totals) <= errors, decimals, totals)
 

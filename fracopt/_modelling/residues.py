@@ -70,7 +70,10 @@ def _has_tiny_numbers(problem: Problem | Ratios) -> bool:
     for _, ratio in region.ratio_constraints:
         parts += [ratio.c, ratio.d, ratio.alpha, ratio.beta]
     sizes = np.abs(np.concatenate(parts, axis=None))
-    return bool(np.count_nonzero((sizes > 0) & (sizes < _LARGEST_RESIDUE)))
+    sizes = sizes[(sizes > 0) & (sizes < _LARGEST_RESIDUE)]
+    # Any large table of data has some small entries, but with all their bits.
+    looks_odd = _has_few_bits(sizes) | _has_few_bits(sizes * _FACTOR) | (sizes <= ROUNDING)
+    return bool(np.count_nonzero(looks_odd))
 
 
 class _Expressions:

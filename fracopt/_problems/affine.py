@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -54,7 +55,9 @@ class Affine:
 
     @classmethod
     def stacked(cls, parts: Sequence[Affine]) -> Affine:
-        starts = np.cumsum([0, *map(len, parts)])
+        if len(parts) == 1:
+            return parts[0]
+        starts = list(itertools.accumulate(map(len, parts), initial=0))
         return cls(
             np.concatenate([part.rows + start for part, start in zip(parts, starts, strict=False)]),
             np.concatenate([part.columns for part in parts]),
@@ -110,11 +113,13 @@ class Affine:
 
     def taken(self, rows: Any) -> Affine:
         """These rows, in this order. A row may come more than once."""
-        order = np.argsort(self.rows, kind="stable")
+        is_sorted = not np.count_nonzero(self.rows[1:] < self.rows[:-1])
         counts = np.bincount(self.rows, None, len(self))
         lengths = counts[rows]
         skips = (np.cumsum(counts) - counts)[rows] - (np.cumsum(lengths) - lengths)
-        entries = order[np.repeat(skips, lengths) + np.arange(lengths.sum())]
+        entries = np.repeat(skips, lengths) + np.arange(lengths.sum())
+        if not is_sorted:
+            entries = np.argsort(self.rows, kind="stable")[entries]
         new_rows = np.repeat(np.arange(len(lengths)), lengths)
         return Affine(new_rows, self.columns[entries], self.values[entries], self.offset[rows])
 

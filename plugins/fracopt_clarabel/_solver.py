@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from fracopt import Answer, ConeProgram, Outcome, SolverOptions, run_interruptibly
 
 _CERTIFICATE = 1e-12  # a ray or a proof of infeasibility must then pass a check entry by entry
-_SLOW_FROM = 300  # rows and columns; even if dense, fewer are solved before anyone presses Ctrl-C
+_SLOW_FROM = 400  # variables or conic rows; even if dense, fewer take no time to wait for
 
 
 class Request(NamedTuple):
@@ -52,11 +52,11 @@ def _settings(request: Request) -> Any:
 
 
 def solve(program: ConeProgram, request: Request, squares: Any = None) -> Answer:
-    """With a matrix of `squares`, the objective also has half of x·squares·x."""
+    """`squares` is the upper triangle, in CSC form, of a P that adds x·P·x/2 to the objective."""
     points, cones, n = program.set, program.set.cones, program.set.n
     A, b = program.standard_form()
     solver = clarabel.DefaultSolver(
-        sp.csc_array((n, n) if squares is None else sp.triu(squares)),
+        sp.csc_array((n, n)) if squares is None else squares,
         program.costs,
         A,
         b,
@@ -71,7 +71,11 @@ def solve(program: ConeProgram, request: Request, squares: Any = None) -> Answer
         ],
         _settings(request),
     )
-    found = solver.solve() if len(b) + n < _SLOW_FROM else _interruptibly(solver)
+    found = (
+        solver.solve()
+        if max(n, len(points.conic), len(b) // 10) < _SLOW_FROM
+        else _interruptibly(solver)
+    )
     if found is None:
         return Answer.stopped(by_user=True)
     status, x, duals = str(found.status), np.array(found.x), np.array(found.z)

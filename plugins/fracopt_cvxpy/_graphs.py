@@ -16,6 +16,8 @@ from fracopt import Affine, Cones, ConicSet
 from fracopt_cvxpy._affine import Columns, entries, exponent, places_in_reduction
 from fracopt_cvxpy._kinds import kind_of
 
+_TALL = 3  # rows for each column of a dense block, from which a rotation pays
+_ROUNDING = 1e-14  # of a column; what the rotation leaves where it depends on the others
 _SIDES = {"abs": 1, "max": 1, "maximum": 1, "norm_inf": 1, "min": -1, "minimum": -1}
 
 
@@ -45,6 +47,7 @@ class Graphs:
         self.compiled: list[tuple[Any, Any]] = []
         self.steps: list[tuple[Any, Affine, Callable[[Any], Any]]] = []
         self._nonneg, self._conic = [Affine.constant(np.zeros(0))], [Affine.constant(np.zeros(0))]
+        self.largest: list[tuple[Any, Affine, float]] = []  # each sum_largest, its rows and its k
         self._sizes: list[int] = []
         self._rotated: list[bool] = []
         for atom, places in columns.atoms:
@@ -112,6 +115,7 @@ class Graphs:
     def _sum_largest(self, places: Any, rows: Affine, count: float) -> None:
         """The least of k·s + Σ max(u − s, 0) over s, after Rockafellar and Uryasev."""
         n, k = len(rows), min(float(count), len(rows))
+        self.largest.append((places, rows, k))
         level, excess = self._columns.spare("level", 1), self._columns.spare("excess", n)
         self.steps.append((level, rows, lambda values: np.sort(values)[n - int(np.ceil(k))]))
         above = Affine.total([rows, Affine.picking(np.repeat(level, n)).times(-1.0)])
@@ -141,6 +145,9 @@ class Graphs:
         """A norm t ≥ ‖u‖, or a sum of squares over a constant y, as 4·t·(y/4) ≥ ‖u‖²."""
         kind, rows, count = kind_of(atom), self._read(atom.args[0]), len(places)
         owners = np.arange(count) if kind == "power" else _owners(atom)
+        if count == 1:
+            rows = _with_fewer_rows(rows)
+            owners = owners[: len(rows)]
         divisor = entries(atom.args[1])[0] if kind == "quad_over_lin" else 1.0
         is_norm = kind == "Pnorm"
         heads = [Affine.picking(places)]
@@ -167,3 +174,20 @@ def _owners(atom: Any) -> Any:
     if atom.size == 1:
         return np.zeros(arg.size, dtype=int)
     return places_in_reduction(arg.shape, atom.axis)
+
+
+def _with_fewer_rows(rows: Affine) -> Affine:
+    """The same norm, with a row for each variable in place of one for each of many samples.
+
+    With constants, the rotation would round away the digits of a set far from the origin.
+    """
+    is_used = np.bincount(rows.columns) > 0
+    used = np.flatnonzero(is_used)
+    if rows.offset.any() or len(rows.values) <= _TALL * len(used) ** 2:
+        return rows
+    block = np.zeros((len(rows), len(used)))
+    block[rows.rows, (np.cumsum(is_used) - 1)[rows.columns]] = rows.values
+    triangle = np.linalg.qr(block, mode="r")
+    triangle[np.abs(triangle) <= _ROUNDING * np.abs(triangle).max(axis=0)] = 0.0
+    short = Affine.of(triangle, np.zeros(len(triangle)))
+    return Affine(short.rows, used[short.columns], short.values, short.offset)

@@ -54,6 +54,18 @@ class Lifting(Atoms):
     def _in_columns(self, rows: Affine) -> Affine:
         return Affine(rows.rows, self._places[rows.columns], rows.values, rows.offset)
 
+    def note_signs(self, lower: Any, upper: Any) -> None:
+        """A sum of the largest entries is at least that of any others, such as a CVaR's crashes."""
+        inside = np.clip(1.0, lower, upper)
+        for own, rows, count in self._graphs.largest:
+            rows = self._in_columns(rows)
+            if rows.columns.max(initial=0) < self.first:
+                weights = np.zeros(len(rows))
+                weights[np.argsort(-rows.at(inside))] = np.clip(count - np.arange(len(rows)), 0, 1)
+                tangent = rows.transposed_at(weights, len(lower))[None]
+                if Affine.of(tangent, [weights @ rows.offset]).least(lower, upper)[0] >= 0:
+                    self.signs[self._places[own]] = 1
+
     def as_set(self, whole: Any) -> ConicSet:
         """Over these columns, and then any that CVXPY's compiler adds."""
         own = self._graphs.as_set(whole, self._in_columns)

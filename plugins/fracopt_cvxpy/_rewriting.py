@@ -49,7 +49,8 @@ class Rewriter:
         kind, args = kind_of(node), [self.expression(arg) for arg in node.args]
         if kind == "perspective" and node.f.is_affine():
             return self.expression(_affine_perspective(node))
-        if _is_compiled(node) and not has_a_graph(node):
+        # A quadratic form becomes a sum of squares, and to ask for its curvature takes eigenvalues.
+        if kind != "QuadForm" and not has_a_graph(node) and _is_compiled(node):
             args = list(map(without_residues, args))
         if kind in HIDDEN_DATA:
             check_inner_parts(node)

@@ -48,6 +48,8 @@ def product(factor: Any, terms: Affine) -> Affine:
 
 def repeated(terms: Affine, rows: Any) -> Affine:
     """These rows of the expression. One that comes often, as a mean does, is added up first."""
+    if np.array_equal(rows, np.arange(len(terms))):
+        return terms
     counts = np.bincount(terms.rows, minlength=len(terms))
     if counts[rows].sum() > len(terms.rows) + _FEW_TERMS // 100:
         terms = added_up(terms)[0]
@@ -68,6 +70,12 @@ def _by_place(terms: Affine) -> tuple[Affine, Any]:
 
 def added_up(terms: Affine) -> tuple[Affine, Any]:
     """One term a place, none of them zero, in the order of the rows; and the error of each."""
+    width = terms.columns.max(initial=0) + 1 - CONSTANT
+    if len(terms.rows) > max(len(terms) * width, _FEW_TERMS // 100):  # dense, so no sort is needed
+        places = terms.rows * width + terms.columns - CONSTANT
+        totals, errors = sums(places, terms.values, len(terms) * width)
+        rows, columns = np.divmod(kept := np.flatnonzero(totals), width)
+        return Affine(rows, columns + CONSTANT, totals[kept], terms.offset), errors[kept]
     terms, is_first = _by_place(terms)
     values, errors = terms.values, np.zeros(len(is_first))
     if is_first.all() and values.all():

@@ -133,4 +133,5 @@ def translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -
 def _on_its_cones(problem: Any, lifting: Lifting) -> Any:
     if not isinstance(problem, fracopt.Problem | fracopt.MinimaxProblem | fracopt.SumProblem):
         raise UnsupportedError(_NEEDS_A_LINEAR_MODEL)
+    lifting.note_signs(problem.region.lower, problem.region.upper)
     return fracopt.ConicProblem(problem, lifting.as_set(problem.region.integrality), lifting)

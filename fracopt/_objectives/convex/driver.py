@@ -69,7 +69,7 @@ class ConvexDriver:
         units = units_from_data(program, ratios.rows)
         checker = PointChecker(members, ratios, self._context.rtol)
         state = ConicState(self._oracle, checker, program, units)
-        centre = centre_of(program, ratios.rows, units)
+        centre = centre_of(program, ratios.rows, units, problem.atoms.first)
         return state if centre is None else state.centred_at(centre)
 
     def _begin_from_the_relaxation(self, state: ConicState, steps: Steps) -> None:

@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from fracopt._problems.affine import Affine
 from fracopt._problems.cones import ConicSet
@@ -18,19 +17,19 @@ from fracopt._tolerances import FEASIBLE, VANISHING
 _FAR = 64  # times the set's own size; a nearer set loses too few digits to matter
 _CLOSER = 128  # times; by how much a centre beside a point shrinks the terms
 _ROUNDS = 6  # of least squares, each with the inequalities that were broken before
-_MOST_DENSE = 200_000  # entries
-_RIDGE = 1e-13  # for columns of length 1
+_MOST_DENSE = 20_000  # entries
 
 
-def centre_of(points: ConicSet, others: Affine, units: Any) -> Any:
+def centre_of(points: ConicSet, others: Affine, units: Any, first: int | None = None) -> Any:
     """A point near the set, with 0 for each variable that is not far out. None if none is.
 
     `others` are the rows of the objective. The point nearly zeroes the equations, the cones' rows
     and those, within the inequalities. So it moves with the set, wherever that is moved to.
+    Only the `first` columns are the user's own, and the rest follow from those.
     """
     lower, upper = points.bounds()
     held = Affine.stacked([points.zero, points.conic, others])
-    if not _may_be_far(held, points.nonneg, lower, upper):
+    if not _may_be_far(held, points.nonneg, lower, upper)[:first].any():
         return None
     rows = Affine.stacked([held, points.nonneg]).merged()
     lengths = np.sqrt(np.bincount(rows.rows, rows.in_units(units).values ** 2, len(rows)))
@@ -61,15 +60,16 @@ def beside(x: Any, units: Any) -> Any:
     return np.where(np.abs(x) > VANISHING * units, np.round(x / grid) * grid, 0.0)
 
 
-def _may_be_far(held: Affine, nonneg: Affine, lower: Any, upper: Any) -> bool:
+def _may_be_far(held: Affine, nonneg: Affine, lower: Any, upper: Any) -> Any:
     """Moving a variable gives its rows constants. Only a row of differences can do without."""
-    if (np.maximum(lower, -upper) > _FAR * (upper - lower)).any():
-        return True
-    rows = Affine.stacked([held, nonneg])
+    rows, n = Affine.stacked([held, nonneg]), len(lower)
     is_sign = (np.bincount(rows.rows, minlength=len(rows)) == 1) & (rows.offset == 0)
     votes = np.where(rows.offset != 0, 1, np.where(is_sign, 0, -1))
-    has_rows = np.bincount(rows.columns, rows.offset[rows.rows] != 0) > 0
-    return bool((has_rows & (np.bincount(rows.columns, votes[rows.rows]) >= 0)).any())
+    has_constants = np.bincount(rows.columns, rows.offset[rows.rows] != 0, n) > 0
+    is_suspect = has_constants & (np.bincount(rows.columns, votes[rows.rows], n) >= 0)
+    if len(rows) * n > _MOST_DENSE:  # too costly for amounts, which are seldom far from their 0
+        is_suspect &= (lower != 0) & (upper != 0)
+    return is_suspect | (np.maximum(lower, -upper) > _FAR * (upper - lower))
 
 
 def _least_squares(rows: Affine, is_used: Any, n: int) -> Any:
@@ -81,10 +81,9 @@ def _least_squares(rows: Affine, is_used: Any, n: int) -> Any:
         A = np.zeros((len(used), n))
         A[used.rows, used.columns] = used.values
         return scales * np.linalg.lstsq(A, -used.offset, rcond=1e-11)[0]
-    from scipy.sparse.linalg import spsolve  # a slow import, which few solves need
+    from scipy.sparse.linalg import lsqr  # a slow import, which few solves need
 
-    A = used.matrix(n)
-    return scales * spsolve(sp.csc_array(A.T @ A + _RIDGE * sp.eye_array(n)), -A.T @ used.offset)
+    return scales * lsqr(used.matrix(n), -used.offset, atol=1e-13, btol=1e-13, iter_lim=200)[0]
 
 
 def _spread(points: ConicSet, rows: Affine, is_left_out: Any, x: Any) -> Any:
