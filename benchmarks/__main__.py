@@ -20,6 +20,7 @@ names = [
     "minimax",
     "portfolios",
     "plants",
+    "power",
 ]
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Run the benchmarks.")
 parser.add_argument("names", nargs="*", default=["speed"], help=f"of {', '.join(names)}, or all")
@@ -33,7 +34,7 @@ parser.add_argument(
     "--only",
     action="append",
     default=[],
-    help="a family or table of minimax, portfolios or plants; repeatable",
+    help="a family or table of minimax, portfolios, plants or power; repeatable",
 )
 
 if __name__ == "__main__":

@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 import fracopt
-from benchmarks import baselines, minimax, plant_models, plants, portfolio_models, portfolios, speed
+from benchmarks import (
+    baselines,
+    minimax,
+    plant_models,
+    plants,
+    portfolio_models,
+    portfolios,
+    power,
+    speed,
+)
 from benchmarks.cases import as_model, confirm
 from benchmarks.harness import Options
 from tests.support import small_knapsack, thesis_example
@@ -61,3 +70,11 @@ def test_listing_leaves_out_the_points_that_break_a_row_or_have_no_ratio():
 def test_a_minimax_problem_agrees_with_listing(family):
     *_, is_stopped = minimax.compare(family, 6, 0)
     assert not is_stopped
+
+
+@pytest.mark.parametrize("layout", power.LAYOUTS)
+@pytest.mark.parametrize("objective", power.LINKS)
+def test_power_control_agrees_with_the_search_on_boxes_and_with_scip(objective, layout):
+    draw = power.Draw(objective, layout, 3, seed=0)
+    assert power.against_boxes(draw)[2:] == (True, True)
+    assert not power.against_scip(draw)[1]

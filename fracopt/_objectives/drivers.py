@@ -15,6 +15,7 @@ from fracopt._problems.base import RatioProblem
 from fracopt._problems.conic import ConicProblem
 from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.minimax import MinimaxProblem
+from fracopt._problems.power import PowerControl
 from fracopt._problems.sum import SumProblem
 from fracopt._problems.wrapping import Capped, Transformed
 from fracopt._run.context import SolveContext
@@ -31,6 +32,12 @@ def _conic_driver(context: SolveContext, problem: ConicProblem) -> Driver:
     return CuttingDriver(context, problem) if is_a_sum else ConvexDriver(context, problem)
 
 
+def _power_driver(context: SolveContext, problem: PowerControl) -> Driver:
+    from fracopt._objectives.rates.driver import PowerDriver
+
+    return PowerDriver(context, problem)
+
+
 @hookimpl
 def fracopt_drivers() -> dict[type, Any]:
     return {
@@ -38,6 +45,7 @@ def fracopt_drivers() -> dict[type, Any]:
         MinimaxProblem: with_reductions(MinimaxDriver),
         SumProblem: with_reductions(SumDriver),
         LogRatioProblem: with_reductions(SumDriver),
+        PowerControl: _power_driver,
         Unread: UnreadDriver,
         Transformed: TransformedDriver,
         Capped: capped_driver,

@@ -29,9 +29,8 @@ def by_working_sets(problem: LeastSquares, request: Request) -> Answer:
     roots, zero, nonneg, n = problem
     is_lone = np.bincount(nonneg.rows, minlength=len(nonneg))[nonneg.rows] == 1
     is_a_sign = is_lone & (nonneg.values > 0) & (nonneg.offset[nonneg.rows] == 0)
-    signs = Affine(
-        *(a[is_a_sign] for a in (nonneg.rows, nonneg.columns, nonneg.values)), nonneg.offset
-    )
+    entries = nonneg.rows[is_a_sign], nonneg.columns[is_a_sign], nonneg.values[is_a_sign]
+    signs = Affine(*entries, nonneg.offset)
     lengths = np.sqrt(np.bincount(roots.columns, roots.values**2, n))
     may_leave = (np.bincount(signs.columns, minlength=n) == 1) & (lengths > 0)
     # A variable that must make up for one that leaves, as a trade does, would have to stay.
@@ -94,13 +93,13 @@ def least_squares(problem: LeastSquares, request: Request) -> Answer:
         definitions = Affine(rows, roots.columns[~own], values, np.zeros(count))
         ties = Affine.total([definitions, Affine.picking(n + np.arange(count)).times(-1.0)])
         zero, places = Affine.stacked([ties, zero]), np.arange(n + count)
-        entries = np.append(diagonal, np.ones(count)), (places, places)
+        entries: Any = np.append(diagonal, np.ones(count)), (places, places)
     else:
         block, count = np.zeros((count, len(used))), 0
         block[rows, columns] = values
         i, j = np.triu_indices(len(used))
-        places = np.append(used[i], np.arange(n)), np.append(used[j], np.arange(n))
-        entries = np.append((block.T @ block)[i, j], diagonal), places
+        pairs = np.append(used[i], np.arange(n)), np.append(used[j], np.arange(n))
+        entries = np.append((block.T @ block)[i, j], diagonal), pairs
     squares = sp.csc_array(entries, shape=(n + count, n + count))
     points = ConicSet(np.zeros(n + count, dtype=bool), zero, nonneg)
     answer = solve(ConeProgram(np.zeros(n + count), points), request, squares)

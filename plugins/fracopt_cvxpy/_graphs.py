@@ -187,7 +187,7 @@ def _with_fewer_rows(rows: Affine) -> Affine:
         return rows
     block = np.zeros((len(rows), len(used)))
     block[rows.rows, (np.cumsum(is_used) - 1)[rows.columns]] = rows.values
-    triangle = np.linalg.qr(block, mode="r")
+    triangle: Any = np.linalg.qr(block, mode="r")
     triangle[np.abs(triangle) <= _ROUNDING * np.abs(triangle).max(axis=0)] = 0.0
     short = Affine.of(triangle, np.zeros(len(triangle)))
     return Affine(short.rows, used[short.columns], short.values, short.offset)
