@@ -56,6 +56,10 @@ class TestCplex(BackendSuite):
     )
 
 
+class TestClarabel(BackendSuite):
+    backend = "clarabel"
+
+
 class TestKnapsack(BackendSuite):
     backend = "knapsack"
     problems = knapsacks()
