@@ -15,13 +15,13 @@ from fracopt._files.faults import faults_in
 from fracopt._files.lp.parser import parse_lp
 from fracopt._files.mps.parser import parse_mps
 from fracopt._files.notes import notes_in, notes_on, spellings, with_notes
-from fracopt._files.text import MAX_BYTES, as_path, decode, read_bytes, replacing
+from fracopt._files.text import MAX_BYTES, WINDOWS_1252, as_path, decode, read_bytes, replacing
+from fracopt._files.typos import refuse_garbled_twins
 from fracopt._files.writers import lp_lines, mps_lines
 from fracopt._problems.linear import Problem
 
 # A name takes some 200 bytes of memory however short it is, so their number has a limit too.
 _BYTES_A_NAME = 64
-_COMMENT = r"\\.*|(?m:^)\*.*|(?m:^)NAME.*"  # in either format; nothing reads the model's name
 
 
 def _is_lp(path: Path) -> bool:
@@ -85,10 +85,12 @@ def read(
         raise ProblemError(f"denominator must name a row or variable, not {denominator!r}.")
     denominator = denominator and unicodedata.normalize("NFC", denominator)
     with faults_in(path):
-        text, _ = decode(read_bytes(path, limit), comment=_COMMENT)
+        text, encoding = decode(read_bytes(path, limit))
     parse = parse_lp if _is_lp(path) else parse_mps
     with faults_in(path):
         draft = parse(text, max(limit, MAX_BYTES) / _BYTES_A_NAME)
+        if encoding == WINDOWS_1252:
+            refuse_garbled_twins(draft)
         notes = list(notes_in(text))
         del text  # it is larger than the problem
         return with_notes(draft.problem(denominator), notes)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import gzip
 import itertools
+import math
 import os
-import re
 import reprlib
 import secrets
 import shutil
@@ -20,19 +19,10 @@ from fracopt._errors import ProblemError
 from fracopt._files.faults import Fault, too_large
 
 MAX_BYTES = 2**29
-GUESSED_ENCODING = "Windows-1252"
+WINDOWS_1252 = "cp1252"
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", WINDOWS_1252]
 _CHUNK = 2**20
 _CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]
-_FROM_WINDOWS = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
-# Western words seldom have three accents in a row, but in another alphabet every letter looks so.
-_NOT_WESTERN = r"\ufffd|[\xa1-\xff\u0152-\u02dc\u2013-\u2122]{4}"
-_MARKED_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-}
-_PACKED = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"(\xb5/\xfd": "zstd"}
 
 
 def as_path(path: object) -> Path:
@@ -83,54 +73,44 @@ def read_bytes(path: Path, max_bytes: float) -> bytearray:
 
 
 class UnknownEncoding(Fault):
-    def __init__(self, line: int) -> None:
+    def __init__(self) -> None:
         super().__init__(
-            f"the text is neither UTF-8 nor {GUESSED_ENCODING}. Save it as UTF-8", line
+            "it is an archive or a binary file, or its text is neither UTF-8 nor Windows-1252. "
+            "Unpack it, or save it as UTF-8"
         )
 
 
-def decode(data: bytearray, encoding: str | None = None, comment: str = "(?!)") -> tuple[str, str]:
-    """The text and its encoding. Lines end in a newline, and accents are joined to letters.
-
-    What matches `comment` may be in any code page.
-    """
-    for packing in (name for mark, name in _PACKED.items() if data.startswith(mark)):
-        raise Fault(f"it is a {packing} archive. Unpack it first; only gzip is read as it is")
-    stated = encoding or _wide_encoding(data)
+def decode(data: bytearray, encoding: str | None = None) -> tuple[str, str]:
+    """The text and its encoding. Lines end in a newline, and accents are joined to letters."""
+    encoding = encoding or _encoding_of(data)
     try:
-        text, encoding = (data.decode(stated), stated) if stated else _mostly_utf_8(data)
+        text = data.decode(encoding)
     except UnicodeError:
-        raise Fault(f"it is a binary file, or text that is not in {stated}") from None
+        raise Fault(f"it is a binary file, or text that is not in {encoding}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if controls := [place for place in map(text.find, _CONTROLS) if place >= 0]:
         line = line_at(text, min(controls))
-        reason = "it is a binary file, or text with a control character"
-        raise Fault(reason, line if line > 1 else None)
-    is_guessed = not stated and encoding == GUESSED_ENCODING
-    for found in re.finditer(f"{comment}|({_NOT_WESTERN})", text) if is_guessed else ():
-        if found[1]:
-            raise UnknownEncoding(line_at(text, found.start()))
+        raise Fault(
+            "it is an archive or a binary file, or text with a control character. "
+            "Unpack it, or save it as plain text in UTF-8",
+            line if line > 1 else None,
+        )
     if not text or text.isspace():
         raise Fault("the file is empty")
     return unicodedata.normalize("NFC", text), encoding
 
 
-def _wide_encoding(data: bytearray) -> str | None:
-    for encoding in (name for mark, name in _MARKED_ENCODINGS.items() if data.startswith(mark)):
-        return encoding
-    if b"\0" in data[:2]:
-        return "UTF-16-BE" if data[0] == 0 else "UTF-16-LE"
-    return None
+def _encoding_of(data: bytearray) -> str:
+    from charset_normalizer import from_bytes
 
-
-def _mostly_utf_8(data: bytearray) -> tuple[str, str]:
-    try:
-        return data.decode("utf-8"), "UTF-8"
-    except UnicodeDecodeError:
-        # Byte by byte, since a file that two editors have saved holds both encodings.
-        return data.decode("utf-8", "surrogateescape").translate(_FROM_WINDOWS), GUESSED_ENCODING
+    # Names and numbers are no prose, so the library's ranking by how natural a text looks is not
+    # used: it would take some valid UTF-8 for Windows-1252.
+    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    if not matches:
+        raise UnknownEncoding
+    return min((match.encoding for match in matches), key=_ENCODINGS.index)
 
 
 @contextlib.contextmanager

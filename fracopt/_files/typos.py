@@ -10,11 +10,20 @@ from itertools import chain, compress
 import numpy as np
 
 from fracopt._files.draft import CONSTANT, DEFAULT_BOUNDS, Draft
-from fracopt._files.faults import LONGEST_WORD
+from fracopt._files.faults import LONGEST_WORD, Fault
+from fracopt._files.text import WINDOWS_1252
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _LIST_HEADINGS = ["Binary", "Binaries", "General", "Generals", "Integer", "Integers", "Bounds"]
 _LONG_WORD = re.compile(r"[^\W\d_]{4,}")
+
+
+def refuse_garbled_twins(draft: Draft) -> None:
+    """`é` and `Ã©` are one variable, in a file that two editors saved in different encodings."""
+    for name in draft.columns:
+        twin = name.encode().decode(WINDOWS_1252, "replace")
+        if twin != name and twin in draft.columns:
+            raise Fault(f"{name!r} is also spelt {twin!r}. Spell it one way, and save it as UTF-8")
 
 
 def likely_typos(draft: Draft) -> Iterator[tuple[str, str]]:

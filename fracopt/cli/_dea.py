@@ -15,7 +15,7 @@ from fracopt._dea.tables.sheets import MAX_TABLE_BYTES
 from fracopt._dea.tables.units import Layout, Source, Units, read_units
 from fracopt._display.figures import save
 from fracopt._errors import one_of
-from fracopt._files.text import GUESSED_ENCODING
+from fracopt._files.text import WINDOWS_1252
 from fracopt.cli import _options as options
 from fracopt.cli._executors import executor_for
 from fracopt.cli._json import fields, print_json
@@ -118,8 +118,6 @@ def _doubts(source: Source, layout: Layout) -> list[str]:
     if source.other_sheets:
         others = ", ".join(f"'{name}'" for name in source.other_sheets)
         doubts.append(f"Read '{source.sheet}', but the columns are also on {others}; see --sheet.")
-    if source.encoding == GUESSED_ENCODING and layout.encoding is None:
-        doubts.append(
-            f"The file is not UTF-8, so it was read as {source.encoding}; see --encoding."
-        )
+    if source.encoding == WINDOWS_1252 and layout.encoding is None:
+        doubts.append("The file is not UTF-8, so it was read as Windows-1252; see --encoding.")
     return doubts

@@ -46,7 +46,7 @@ def read(tmp_path):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 @pytest.mark.parametrize(("text", "suffix"), [(LP, "LP"), (MPS, "mps")])
 def test_as_people_save_them(read, text, suffix, encoding, newline):
     data = text.replace("\n", newline).encode(encoding)
@@ -54,12 +54,9 @@ def test_as_people_save_them(read, text, suffix, encoding, newline):
     assert read(gzip.compress(data), f"m.{suffix}.GZ") == EXPECTED
 
 
-def test_a_comment_may_be_in_any_code_page(read):
-    assert read("\\ 本店、東京\n".encode("cp932") + LP.encode()) == EXPECTED
-
-
-def test_one_windows_byte_among_utf_8(read):
-    assert read(MPS.encode().replace("é".encode(), b"\xe9", 1), "m.mps") == EXPECTED
+def test_a_variable_in_two_encodings_is_not_taken_for_two(read):
+    with pytest.raises(ProblemError, match="'é' is also spelt 'Ã©'"):
+        read(MPS.encode().replace("é".encode(), b"\xe9", 1), "m.mps")
 
 
 @pytest.mark.parametrize(
@@ -109,8 +106,9 @@ def test_ranges_constants_and_bounds(read):
         ("m.lp", LP.replace("<= 7", "<= 7 x"), ProblemError, "line 5"),
         ("m.lp", LP.replace("b: x +", "b: x"), ProblemError, "line 5"),
         ("m.lp", "max: 3x+2y;\nc1: x+y <= 4;", ProblemError, "lp_solve's LP dialect"),
-        ("m.lp", LP.replace("é", "цена").encode("cp1251"), ProblemError, "line 2: .*as UTF-8"),
-        ("m.lp", bz2.compress(LP.encode()), ProblemError, "a bzip2 archive"),
+        ("m.lp", LP.replace("é", "本店、").encode("cp932"), ProblemError, "save it as UTF-8"),
+        ("m.lp", LP.encode("utf-16-be"), ProblemError, "save it as plain text in UTF-8"),
+        ("m.lp", bz2.compress(LP.encode()), ProblemError, "an archive .*Unpack it"),
         ("m.lp", "Minimize multi-objectives\n" + ROWS, UnsupportedError, "several objectives"),
         ("m.lp", LP.replace("(3 x + é + 1)", "3 x + 1"), ProblemError, "write the quotient as"),
         ("m.lp", LP.replace("End", "General\n xx\nEnd"), ProblemError, "line 8: .*mean 'x'"),

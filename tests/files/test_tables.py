@@ -126,15 +126,28 @@ def test_a_heading_may_hold_a_comma(read, inputs, expected):
     [
         ("Genève", "mac_roman"),
         ("Ťahanovce", "cp1250"),
-        ("Москва", "cp1251"),
         ("本店、東京", "cp932"),
     ],
 )
 def test_a_legacy_code_page_is_asked_for(read, name, encoding):
     data = f"u,x,y\n{name},2,4".encode(encoding)
-    with pytest.raises(ProblemError, match=r"row 2: .*neither UTF-8 nor .*--encoding"):
+    with pytest.raises(ProblemError, match=r"neither UTF-8 nor .*--encoding"):
         read(data)
     assert read(data, encoding=encoding).names == [name]
+
+
+def test_a_heading_in_another_code_page_points_to_the_option(read):
+    data = "u,цена,y\nМосква,2,4".encode("cp1251")
+    with pytest.raises(ProblemError, match="read as Windows-1252; see --encoding"):
+        read(data, inputs=["цена"])
+    assert read(data, inputs=["цена"], encoding="cp1251").names == ["Москва"]
+
+
+@pytest.mark.parametrize(
+    "name", ["ÜÊ", "本ÊÚÊ", "京", "±°€£²" * 9, "encoding=cp1252 é", "\ue000" * 9]
+)
+def test_utf_8_is_read_however_odd_it_looks(read, name):
+    assert read(f"u,x,y\n{name},69,2\n").names == [name]
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def csv_sheets(data: bytearray, encoding: str | None, limits: Limits) -> list[Sh
         text, found = decode(data, encoding)
     except UnknownEncoding as fault:
         hint = "or name its code page with --encoding, such as cp1250, cp1251 or cp932"
-        raise Fault(f"{fault}, {hint}", fault.line) from None
+        raise Fault(f"{fault}, {hint}") from None
     except LookupError:
         raise Fault(f"--encoding {encoding!r} is not the name of a text encoding") from None
     if _MARKUP.match(text):

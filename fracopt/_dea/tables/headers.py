@@ -10,6 +10,7 @@ import attrs
 from fracopt._dea.tables.csv_sheets import OpenQuote
 from fracopt._dea.tables.sheets import Row, Sheet, plain, text_of
 from fracopt._files.faults import Fault, closest
+from fracopt._files.text import WINDOWS_1252
 
 _ROWS_SEARCHED = 1000
 _ROWS_FOR_HINTS = 20
@@ -55,8 +56,12 @@ def find_header(
     if len(open_quotes) == len(sheets) and len({fault.line for fault in open_quotes}) == 1:
         raise open_quotes[0]  # whatever the delimiter, so it may hide the header
     columns = _columns(lists, seen) + ([] if label is None else [label])
-    for name in (name for name in columns if plain(name) not in seen):
-        raise Fault(f"no column is named '{name}'.{closest(name, seen.values())}")
+    for name in columns:
+        if plain(name) not in seen:
+            hint = closest(name, seen.values())
+            if sheets and sheets[0].encoding == WINDOWS_1252 and not name.isascii():
+                hint += " The file was read as Windows-1252; see --encoding."
+            raise Fault(f"no column is named '{name}'.{hint}")
     raise Fault(f"no one row names all the columns {', '.join(columns)}")
 
 
