@@ -7,6 +7,7 @@ import re
 from fracopt._files.dialects import LISTS_UNUSED_VARIABLES, writer_of
 from fracopt._files.draft import Draft
 from fracopt._files.faults import Fault, Unsupported
+from fracopt._files.mps.columns import BATCH
 from fracopt._files.mps.records import Records
 from fracopt._files.text import line_at, lines_of
 from fracopt._files.typos import likely_typos
@@ -25,7 +26,6 @@ _PREAMBLE = ("NAME", "OBJSENSE", "OBJNAME")
 _DATA = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
 _SECTIONS = (*_PREAMBLE, *_DATA, "ENDATA")
 _FIXED_FIELDS = [(1, 3), (4, 12), (14, 22), (24, 39), (39, 47), (49, None)]
-_BATCH = 30_000  # fields, which then stay in the processor's cache
 _MOST_FIELDS = 8  # the rest of a line stays whole, as it is a comment or a fault
 # PuLP 3 states "maximise" only in a comment. PuLP 4 writes the same comment over an objective that
 # it has negated, and only its one-digit exponents tell its files apart.
@@ -70,7 +70,7 @@ def _parse(text: str, records: Records, is_fixed: bool) -> Draft:
                 and "*" not in line
                 and "$" not in line
             )
-            if is_plain and section == "COLUMNS" and len(fields) == 3 and len(batch) < _BATCH:
+            if is_plain and section == "COLUMNS" and len(fields) == 3 and len(batch) < BATCH:
                 batch += fields
                 continue
             if batch:
@@ -91,10 +91,15 @@ def _parse(text: str, records: Records, is_fixed: bool) -> Draft:
                         line, records.columns.name if section == "COLUMNS" else ""
                     )
                 read(records.before_comment(fields), number)
+    except Unsupported:
+        records.columns.flush()  # a fault on an earlier line comes first
+        raise
     except ValueError as error:
+        records.columns.flush()
         raise Fault(str(error), number) from None
     if section != "ENDATA":
         records.columns.read_many(batch, number + 1)
+        records.columns.flush()
         raise Fault("the file is cut off: it has no ENDATA", text.rstrip().count("\n") + 1)
     return records.finished("max" if says_max and not _BY_PULP_4.search(text) else "min")
 

@@ -9,12 +9,13 @@ from collections.abc import Callable
 from fracopt._files.draft import CONSTANT, LOWER, UPPER, Draft
 from fracopt._files.faults import Fault, Unsupported
 from fracopt._files.mps.columns import (
+    GIVEN_TWICE,
     NO_SPACES,
+    NO_SUCH_ROW,
     OBJECTIVE,
     PAIRS_EXPECTED,
     Columns,
     number_in,
-    pair,
 )
 
 _ROW_SIDES = {"N": (-math.inf, math.inf), "L": (-math.inf, 0), "G": (0, math.inf), "E": (0, 0)}
@@ -50,6 +51,7 @@ class Records:
         self._widths: dict[int, float] = {}
 
     def start(self, section: str) -> Callable[[list[str], int], None]:
+        self.columns.flush()
         self._given, self._set = set(), ""
         readers = {
             "OBJNAME": self._objname,
@@ -120,10 +122,19 @@ class Records:
             self._name_the_set(fields[0], section)
         if not 2 <= len(fields) <= 5:
             raise ValueError(PAIRS_EXPECTED)
-        pairs = [pair(self._rows, self._given, fields[has_set], fields[has_set + 1], section)]
+        pairs = [self._pair(fields[has_set], fields[has_set + 1], section)]
         if len(fields) > 3:
-            pairs.append(pair(self._rows, self._given, fields[-2], fields[-1], section))
+            pairs.append(self._pair(fields[-2], fields[-1], section))
         return pairs
+
+    def _pair(self, name: str, word: str, section: str) -> tuple[int, float]:
+        row = self._rows.get(name)
+        if row is None:
+            raise ValueError(NO_SUCH_ROW.format(name))
+        if row in self._given:
+            raise ValueError(GIVEN_TWICE.format(section, name))
+        self._given.add(row)
+        return row, number_in(word)
 
     def _rhs(self, fields: list[str], line: int) -> None:
         draft = self._draft
