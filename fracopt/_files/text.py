@@ -107,7 +107,9 @@ def _encoding_of(data: bytearray) -> str:
 
     # Names and numbers are no prose, so the library's ranking by how natural a text looks is not
     # used: it would take some valid UTF-8 for Windows-1252.
-    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    matches = from_bytes(
+        data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+    )
     if not matches:
         raise UnknownEncoding
     return min((match.encoding for match in matches), key=_ENCODINGS.index)
