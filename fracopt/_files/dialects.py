@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from fracopt._files.draft import Draft
 from fracopt._files.faults import Fault, Unsupported
 from fracopt._files.lp.names import DIGITS, LETTER, NAME
 from fracopt._files.text import line_at
@@ -34,6 +35,12 @@ _GLPK_CONSTANT = re.compile(
     rf"\n[^\S\n]*+\\\*\s*constant\s+term\s*=\s*([+-]?{DIGITS})\s*\*\\", re.IGNORECASE
 )
 _LEFT_OUT_BY_SCIP = re.compile(r"\n\\ +\[(\w+)\] <")
+_COUNTED_BY_SCIP = re.compile(r"\n\*\s+Constraints\s*:\s*(\d{1,18})")
+_CONSTANT = re.compile(r"Constant(?<![^\s(]Constant)(?![^\s)])")
+_FIXED_CONSTANT = re.compile(r"\n *(?:Constant = 1|1 <= Constant <= 1) *(?=\n)")
+_ROWS_HEADING = re.compile(r"\n *(?i:subject to)\b")
+_SLASH = re.compile(r"(?:\\.*+|\[[^\]\s]*+\]|[^/])*+/")  # the first outside comments and indices
+_ONLY_A_COEFFICIENT = re.compile(rf"Obj: *\(? *[+-]?{DIGITS} *\Z")
 _COMMENT_OR_WORD = re.compile(
     rf"\\.*|(?<!\S)(?![+-]?(?:{DIGITS}|inf|infinity)?(?!\S))(\S*[^\s:])(?!\S)"
 )
@@ -63,6 +70,68 @@ def refuse_left_out_constraints(text: str) -> None:
     """SCIP writes a constraint that LP cannot hold as a comment."""
     if found := _LEFT_OUT_BY_SCIP.search(text):
         raise Unsupported(f"SCIP's {found[1]} constraints", line_at(text, found.end()))
+
+
+def refuse_dropped_constraints(text: str, draft: Draft) -> None:
+    """SCIP leaves out a constraint that MPS cannot hold, but counts it in the opening comment."""
+    counted = _COUNTED_BY_SCIP.search(text, 0, _HEAD)
+    if counted is None:
+        return
+    names = set(draft.rows)
+    second_rows = sum(f"{name}_op" in names for name in names)  # an `and` takes two rows
+    written = len(draft.rows) - len(draft.free_rows) - second_rows
+    if int(counted[1]) > written:
+        raise Fault(
+            f"SCIP counts {counted[1]} constraints here, but the rows hold only {written}. It "
+            "leaves out those that MPS cannot hold, such as xor, or and cardinality constraints; "
+            "state them as linear rows. If no row that matters is missing, remove this comment",
+            line_at(text, counted.end()),
+        )
+
+
+def with_constant_apart(text: str, writer: str | None) -> str:
+    """The LP text with the objective's constant as a number, if a variable shares its name.
+
+    Gurobi and OR-Tools write that constant as a term in a variable `Constant`, which they fix at
+    1, even if the model has a variable of that name. Gurobi's term is the last of the objective,
+    and OR-Tools' the first.
+    """
+    if writer not in ("Gurobi", "OR-Tools"):
+        return text
+    fixed, rows = _FIXED_CONSTANT.search(text), _ROWS_HEADING.search(text)
+    if fixed is None or rows is None:
+        return text
+    uses = [
+        found for found in _CONSTANT.finditer(text) if not _is_in_a_comment(text, found.start())
+    ]
+    slash = _SLASH.match(text, 0, rows.start())
+    numerator_end = slash.end() - 1 if slash else rows.start()
+    terms = [use for use in uses if use.start() < numerator_end]
+    is_constrained = sum(use.start() > rows.start() for use in uses) > 1  # beyond being fixed
+    if not terms or (len(terms) == 1 and not is_constrained):
+        return text
+    term = terms[-1] if writer == "Gurobi" else terms[0]
+    if writer == "Gurobi":
+        is_in_place = not text[term.end() : numerator_end].strip(" \n)")
+    else:
+        is_in_place = _ONLY_A_COEFFICIENT.search(text, 0, term.start()) is not None
+    if len(terms) == 1 and not is_in_place:  # the model's own variable, which it fixes at 1
+        return text
+    is_in_denominator = any(numerator_end < use.start() < rows.start() for use in uses)
+    if len(terms) != 2 or not is_in_place or not is_constrained or is_in_denominator:
+        raise Fault(
+            f"'Constant' could be a variable of the model, or {writer}'s name for the objective's "
+            "constant. Rename the variable, or write the constant as a plain number",
+            line_at(text, term.start()),
+        )
+    before = text[: term.start()]
+    if before.rstrip().endswith(("+", "-")):  # a coefficient of 1 is left out
+        before += "1"
+    return before + text[term.end() : fixed.start()] + "\n" + text[fixed.end() :]
+
+
+def _is_in_a_comment(text: str, place: int) -> bool:
+    return "\\" in text[text.rfind("\n", 0, place) + 1 : place]
 
 
 def unusual_names(text: str, writer: str | None) -> tuple[re.Pattern[str], set[str]]:

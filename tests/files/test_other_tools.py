@@ -5,6 +5,7 @@ OR-Tools 9.15, PuLP 3.3, Pyomo 6.11, linopy 0.10 and lp_solve 5.5.2.5. Tools ren
 restate ranges, so a variable is known by its cost, and a row by what it allows.
 """
 
+import re
 from math import inf
 from pathlib import Path
 
@@ -177,3 +178,50 @@ def test_repeated_terms_that_cancel_leave_nothing(tmp_path, padding):
     problem = read_text(tmp_path, f"Max\n (2 x + y) / ({terms})\nst\n{rows}End")
     assert (problem.d[0], problem.d[1]) == (0, 1)
     assert problem.region.A[:, [0]].nnz == 0
+
+
+def with_a_variable_named_constant(path, cost, constant, upper):
+    gp = pytest.importorskip("gurobipy")
+    with gp.Env(params={"OutputFlag": 0}) as env, gp.Model(env=env) as model:
+        own, den = model.addVar(0, upper, name="Constant"), model.addVar(1, 4, name="den")
+        model.setObjective(cost * own + den + constant)
+        model.addConstr(own + den <= 9)
+        model.write(str(path))
+    return path
+
+
+@pytest.mark.parametrize("upper", [4, inf])
+@pytest.mark.parametrize("constant", [5, 1, -1, -2.5, 0])
+def test_a_variable_named_constant_is_not_gurobi_s_constant(tmp_path, constant, upper):
+    problem = read(with_a_variable_named_constant(tmp_path / "m.lp", 2, constant, upper))
+    assert (problem.names, problem.c.tolist()) == (("Constant", "den"), [2, 1])
+    assert problem.alpha == constant
+    assert (problem.region.lower[0], problem.region.upper[0]) == (0, upper)
+
+
+def test_a_constant_that_could_be_a_fixed_variable_is_refused(tmp_path):
+    with pytest.raises(fracopt.ProblemError, match="line 3: 'Constant' could be a variable"):
+        read(with_a_variable_named_constant(tmp_path / "m.lp", 0, 5, inf))
+
+
+def test_a_variable_named_constant_is_not_or_tools_constant(tmp_path):
+    text = (WRITTEN / "ortools.lp").read_text()
+    (tmp_path / "m.lp").write_text(re.sub(r"(?<= )a\b", "Constant", text))
+    problem = read(tmp_path / "m.lp")
+    assert (problem.alpha, problem.names[0], problem.c[0]) == (-7.5, "Constant", 3)
+    assert (problem.region.lower[0], problem.region.upper[0]) == (0, 4)
+
+
+@pytest.mark.parametrize("has_and", [False, True])
+def test_scip_s_mps_file_that_lost_a_constraint_is_refused(tmp_path, has_and):
+    model = pytest.importorskip("pyscipopt").Model()
+    a, b, c = (model.addVar(name, vtype="B") for name in "abc")
+    model.addCons(a + model.addVar("den", lb=1) <= 9)
+    if has_and:
+        model.addConsAnd([a, b], c)
+    model.writeProblem(str(path := tmp_path / "m.mps"), verbose=False)
+    assert len(read(path).row_names) == (3 if has_and else 1)
+    model.addConsXor([a, b], True)
+    model.writeProblem(str(path), verbose=False)
+    with pytest.raises(fracopt.ProblemError, match=r"line 4: SCIP counts \d constraints.* xor"):
+        read(path)

@@ -24,6 +24,7 @@ _BREAK_BETWEEN_TERMS = re.compile(r"[^\s+\-−](?:[^\S\n]*+\n)++([^\S\n]*+)(?=\S
 
 
 def parse_lp(text: str, most_names: float) -> Draft:
+    text = dialects.with_constant_apart(text, dialects.writer_of(text))
     draft = Draft(most_names)
     tokens = Tokens(text, draft)
     if dialects.is_lp_solve(text):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from fracopt._files.dialects import LISTS_UNUSED_VARIABLES, writer_of
+from fracopt._files.dialects import LISTS_UNUSED_VARIABLES, refuse_dropped_constraints, writer_of
 from fracopt._files.draft import Draft
 from fracopt._files.faults import Fault, Unsupported
 from fracopt._files.mps.columns import BATCH
@@ -48,6 +48,8 @@ def parse_mps(text: str, most_names: float) -> Draft:
         if found := _REFUSED_HEADING.search(text):
             raise Unsupported(_REFUSED[found[1]], line_at(text, found.end()))
         raise max(faults, key=lambda fault: fault.line or 0)
+    if writer == "SCIP":
+        refuse_dropped_constraints(text, draft)
     if writer not in LISTS_UNUSED_VARIABLES:
         for stray, meant in likely_typos(draft):
             line = draft.origins[draft.columns[stray]]
