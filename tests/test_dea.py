@@ -132,3 +132,26 @@ def test_lps_that_defeat_the_solver_are_solved_exactly(returns):
     X, Y = np.random.default_rng(0).integers(1, 4, (2, 15, 2))
     found = fracopt.dea(X, Y, returns=returns, backend=Tampered(lambda *_: None))
     assert found.scores == pytest.approx([full_lp(X, Y, j, returns == "vrs") for j in range(15)])
+
+
+@pytest.mark.parametrize("orientation", ["input", "output"])
+@pytest.mark.parametrize("returns", ["crs", "vrs"])
+@pytest.mark.parametrize("staff", [10**9, 10**10, 10**11])
+def test_a_near_tie_leaves_no_slack(staff, returns, orientation):
+    # No mix matches the second unit's staff but that unit itself, so the fourth has its slack of 2.
+    inputs = [[staff, 1], [staff - 1, 5], [2 * staff, 1], [staff - 1, 7]]
+    found = fracopt.dea(inputs, [1] * 4, returns=returns, orientation=orientation)
+    assert found.scores.tolist() == [1] * 4
+    assert found.slacks[:, 1] == pytest.approx([0, 0, 0, 2], abs=1e-12)
+    assert found.peers[1] == found.peers[3] == {1: 1}
+
+
+def test_a_near_tie_in_an_input_without_weight_leaves_no_slack():
+    inputs = [[10**9, 8], [2 * 10**9, 2], [2 * 10**9 - 2, 8]]
+    found = fracopt.dea(inputs, [1, 2, 2], returns="vrs", orientation="output")
+    assert not found.slacks.any()
+
+
+def test_a_tie_but_for_rounding_keeps_its_slack():
+    found = fracopt.dea([[0.1 + 0.2, 1], [0.3, 5]], [1, 1])
+    assert found.slacks[1, 1] == pytest.approx(4)

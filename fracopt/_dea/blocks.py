@@ -77,7 +77,7 @@ def _exactly(model: Envelopment, held: Indices, sides: Floats, g: Floats, costs:
     else:  # these sides were rounded, which must not shut out a mix that ties
         sides = sides + CANCELLED * np.abs(sides) * ~model.is_equation
     A, c = np.c_[model.Z[held].T, g], np.r_[costs[held], -float(g.any())]
-    (*shares, gain), weights = minimise(A, sides, c, model.is_equation)
+    (*shares, gain), weights = minimise(A, sides.tolist(), c, model.is_equation)
     mix = sp.csr_array((np.array(shares, float), held, [0, len(held)]), shape=(1, len(model.Z)))
     mix.eliminate_zeros()
     return Solved(np.array([float(model.own_step - gain)]), weights[None], mix)

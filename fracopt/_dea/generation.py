@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from fracopt._dea.blocks import solve_together
 from fracopt._dea.envelopment import Envelopment, Indices, Solved, gathered, relative_prices
+from fracopt._dea.near_ties import settled
 from fracopt._problems.arrays import Flags, Floats, Matrix
 
 _NEW_COLUMNS = 8  # for each LP in each round
@@ -26,9 +27,9 @@ def with_most_slack(model: Envelopment, units: Indices, rivals: Indices, solved:
     sides = np.maximum(model.moved(units, solved.steps), reached)
     sides = np.where(model.is_equation, reached, sides)
     costs = model.Z[:, model.measured].sum(axis=1)
-    barred = ~model.ties(units, rivals, solved.weights)
-    best = _generate(model, solved.mixes > 0, rivals, sides, 0 * sides, costs, barred)
-    return attrs.evolve(solved, mixes=best.mixes)
+    ties = model.ties(units, rivals, solved.weights)
+    best = _generate(model, solved.mixes > 0, rivals, sides, 0 * sides, costs, barred=~ties)
+    return settled(model, units, rivals, ties, attrs.evolve(solved, mixes=best.mixes), costs)
 
 
 def _marked(model: Envelopment, rows: Indices, columns: Indices, height: int) -> Matrix:
