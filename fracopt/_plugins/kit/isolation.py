@@ -2,6 +2,8 @@
 
 Redirecting this process's output instead would silence every other thread too, and a native
 solver with no callback cannot be interrupted in any way but this.
+
+loky's pool would not do: its child goes on solving after the parent is killed.
 """
 
 from __future__ import annotations
