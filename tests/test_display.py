@@ -1,7 +1,9 @@
 import io
 import itertools
 
+import attrs
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import LinearConstraint
 
@@ -100,3 +102,36 @@ def test_scores_have_a_legend_and_no_name_gives_a_warning(count):
     if count == 3:
         labels = [text.get_text() for text in figure.axes[0].get_yticklabels()]
         assert labels[1:] == [r"$x$ \x9b", "unit 3"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_name_is_drawn_in_another_font_if_the_usual_one_lacks_it():
+    name = "の"  # matplotlib's own STIX fonts have it, and its usual DejaVu Sans does not
+    figure = fracopt.dea(pd.Series([1, 2], [name, "b"]), pd.Series([1, 1], [name, "b"])).plot()
+    figure.savefig(io.BytesIO())
+    assert figure.axes[0].get_yticklabels()[0].get_text() == name
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("values", "bounds", "shown", "label"),
+    [
+        ([1, 2, 3, 3], [1e6, 5, 4, 3], (1, 5), "proven bound, from 1e+06"),
+        ([100, 100.5, 101], [300, 300, 101], (100, 101), "proven bound, from 300"),
+        ([3, 3, 3, 3], [1e6, 5, 4, 3], (3, 5), "proven bound, from 1e+06"),
+        ([-1e6, 1, 2, 3], [4, 4, 4, 3], (1, 4), "best value found, from 1e+06"),
+        ([1, 2, 3], [6, 4, 3], (1, 6), "proven bound"),
+        ([3, 3], [9, 3], (3, 9), "proven bound"),
+    ],
+)
+def test_the_progress_axis_follows_the_values_that_matter(values, bounds, shown, label, sign):
+    result = fracopt.solve(SMALL, "dinkelbach")
+    steps = [
+        attrs.evolve(result.trace[0], seconds=1e-6 * k, value=sign * value, bound=sign * bound)
+        for k, (value, bound) in enumerate(zip(values, bounds, strict=True))
+    ]
+    result = attrs.evolve(result, trace=steps, value=steps[-1].value, bound=steps[-1].bound)
+    [ax] = result.plot("progress").axes
+    low, high = sorted(sign * end for end in shown)
+    assert ax.get_ylim() == pytest.approx((low - 0.08 * (high - low), high + 0.08 * (high - low)))
+    assert label in [text.replace("-", "") for text in legend(ax)]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import io
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -61,26 +61,26 @@ def finish(ax: Any, title: str, xlabel: str, ylabel: str, *, legend_below: bool 
             text.set_parse_math(False)
 
 
-def fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
-    """Installed font families that draw these letters, the usual first, and the letters left."""
-    from matplotlib import font_manager
+def font_families() -> list[str]:
+    """The usual font and then all others, for matplotlib to fall back on letter by letter."""
+    from matplotlib import font_manager, rcParams
 
-    usual = font_manager.FontProperties()
-    faces = [(usual.get_name(), font_manager.findfont(usual))]
-    for entry in sorted(font_manager.fontManager.ttflist, key=lambda entry: entry.name):
-        # Last Resort has a box for every letter.
-        if (entry.style, entry.weight) == ("normal", 400) and "Last Resort" not in entry.name:
-            faces.append((entry.name, entry.fname))
-    families: list[str] = []
-    for family, file in faces:
-        with contextlib.suppress(OSError, RuntimeError):  # a font that is gone or damaged
-            font = font_manager.get_font(file)
-            drawn = {letter for letter in letters if font.get_char_index(ord(letter))}
-            families += [family] * (bool(drawn) or not families)
-            letters = letters - drawn
-        if not letters:
-            break
-    return families, letters
+    regular = {
+        font.name
+        for font in font_manager.fontManager.ttflist
+        if (font.style, font.weight) == ("normal", 400) and "Last Resort" not in font.name
+    }  # Last Resort draws a box for every letter
+    return [*rcParams["font.family"], *sorted(regular)]
+
+
+def can_draw(text: str, families: list[str]) -> bool:
+    """matplotlib warns of each letter that none of the fonts has."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        text_to_path.get_text_width_height_descent(text, FontProperties(families), ismath=False)
+    return not any("Glyph" in str(warning.message) for warning in caught or ())
 
 
 def _png(figure: Any) -> bytes:

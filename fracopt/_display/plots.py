@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -12,12 +13,16 @@ import numpy as np
 from fracopt._display import plane
 from fracopt._display.figures import BLUE, GREY, ORANGE, finish, panels
 from fracopt._display.views import FrontierView, ResultView
-from fracopt._display.words import number, printable
+from fracopt._display.words import counted, number, printable
 from fracopt._errors import ProblemError, one_of
+from fracopt._problems.arrays import Floats
 from fracopt._run.trace import Step
 
 _KINDS = ("plane", "parametric", "progress")
 _MOST_MARKERS = 50
+_REACH = 3  # a bound is shown if it is within so many times the usual distance from the best value
+_FAR_OFF = 10  # the same for a value
+_UNSEEN = 1e-6  # a relative distance that counts as none
 
 
 def _say(ax: Any, title: str, text: str) -> None:
@@ -50,13 +55,46 @@ def _history(result: ResultView) -> Any:
     return np.where(np.isfinite(rows), rows, np.nan)
 
 
+def _range_that_matters(values: Floats, bounds: Floats) -> tuple[float, float]:
+    """The least and the greatest to show. A far-off first bound or value would flatten the rest."""
+    values, bounds = values[~np.isnan(values)], bounds[~np.isnan(bounds)]
+    best = values[-1] if len(values) else bounds[-1]
+
+    def distances(numbers: Floats) -> list[float]:
+        distinct = np.unique(abs(numbers - best))
+        return [float(distance) for distance in distinct if distance > _UNSEEN * abs(best)]
+
+    if of_values := distances(values):
+        usual = max(abs(best), statistics.median_low(of_values))
+        values = values[abs(values - best) <= _FAR_OFF * usual]
+    spread, of_bounds = max(distances(values), default=0.0), distances(bounds)
+    if len(of_bounds) > 1 or (of_bounds and not spread):  # one bound alone does not set the scale
+        usual = statistics.median_low(of_bounds)
+        spread = max(spread, min(usual, abs(best))) if spread else usual
+    shown = np.r_[best, values, bounds[abs(bounds - best) <= _REACH * spread]]
+    return float(shown.min()), float(shown.max())
+
+
+def _with_its_start(ax: Any, label: str, numbers: Floats) -> str:
+    """The label says where a line starts if that is off the picture."""
+    low, high = ax.get_ylim()
+    outside = numbers[(numbers < low) | (numbers > high)]
+    return f"{label}, from {number(outside[0], 3)}" if len(outside) else label
+
+
 def _draw_progress(ax: Any, result: ResultView) -> None:
     times, values, bounds = _history(result).T
+    low, high = _range_that_matters(values, bounds)
+    margin = ax.margins()[1] * (high - low)
+    if margin > 0:
+        ax.set_ylim(low - margin, high + margin)
     style = {"drawstyle": "steps-post", "marker": "o" if len(times) <= _MOST_MARKERS else ""}
     ax.fill_between(times, values, bounds, step="post", color="0.9", label="where the optimum lies")
-    ax.plot(times, values, color=ORANGE, lw=2.5, ms=6, label="best value found", **style)
-    ax.plot(times, bounds, color=BLUE, ms=3, label="proven bound", **style)
-    solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
+    label = _with_its_start(ax, "best value found", values)
+    ax.plot(times, values, color=ORANGE, lw=2.5, ms=6, label=label, **style)
+    label = _with_its_start(ax, "proven bound", bounds)
+    ax.plot(times, bounds, color=BLUE, ms=3, label=label, **style)
+    solves = counted(result.solves, "solve")
     gap = f"The gap is {number(result.gap, 2)}" if math.isfinite(result.gap) else "A gap is left"
     gap = "Value and bound meet" if result.success else gap
     gap = "It was shown" if result.status == "unbounded" else gap
@@ -71,8 +109,12 @@ def _telling_kinds(result: ResultView) -> list[str]:
     has_moved = len(np.unique(history[~np.isnan(history)].astype(np.float32))) > 1
     # F(q) is drawn from the frontier of a problem that is kept, or else from the steps' own q.
     has_a_curve = result.problem is not None or any(math.isfinite(s.a) for s in result.trace)
-    has_a_root = has_a_curve and plane.has_best_point(result)
-    return ["plane"] + ["parametric"] * has_a_root + ["progress"] * has_moved
+    kinds = ["plane"]
+    if has_a_curve and plane.has_best_point(result):
+        kinds.append("parametric")
+    if has_moved:
+        kinds.append("progress")
+    return kinds
 
 
 def kinds_to_draw(result: ResultView, kind: str, ax: Any) -> list[str]:
@@ -90,10 +132,10 @@ def plot_result(
         if name == "progress" and not np.isnan(_history(result)[:, 1:]).all():
             _draw_progress(each, result)
         elif name == "progress" or result.x is None:
-            nothing = " So there is no frontier and no F(q) to draw." * (
-                has_plane and result.x is None
-            )
-            _say(each, plane.headline(result), result.message + nothing)
+            message = result.message
+            if has_plane and result.x is None:
+                message += " So there is no frontier and no F(q) to draw."
+            _say(each, plane.headline(result), message)
         elif not has_plane:
             _say(each, plane.headline(result), "Only a single ratio has an (N, D) plane and F(q).")
         else:

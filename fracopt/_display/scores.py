@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fracopt._display.figures import BLUE, GREY, ORANGE, finish, fonts_for, panels
+from fracopt._display.figures import BLUE, GREY, ORANGE, can_draw, finish, font_families, panels
 from fracopt._display.words import printable
 from fracopt._problems.arrays import Floats
 
@@ -51,9 +51,13 @@ def _draw_bars(ax: Any, names: Sequence[str], scores: Floats) -> None:
                 ax.barh(np.flatnonzero(chosen), shown[chosen], **style), fmt="%.3f", padding=3
             )
     labels = [_label(name) for name in names]
-    families, missing = fonts_for(set("".join(labels)))
-    ticks = [labels[k] if missing.isdisjoint(labels[k]) else f"unit {k + 1}" for k in ranked]
-    ax.set_yticks(range(len(names)), ticks, parse_math=False, fontfamily=families)
+    font = {}
+    missing = set()
+    if not all(map(str.isascii, labels)):  # other fonts take time to load
+        font["fontfamily"] = families = font_families()
+        missing = {label for label in labels if not can_draw(label, families)}
+    ticks = [f"unit {k + 1}" if labels[k] in missing else labels[k] for k in ranked]
+    ax.set_yticks(range(len(names)), ticks, parse_math=False, **font)
     ax.figure.set_figwidth(ax.figure.get_figwidth() + _LETTER_WIDTH * max(map(len, ticks)))
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.margins(x=0.15)

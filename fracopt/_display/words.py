@@ -14,6 +14,10 @@ def number(value: float, digits: int = 8) -> str:
     return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def cell(value: object) -> str:
     """Any entry of a table, kept short."""
     if isinstance(value, float):
