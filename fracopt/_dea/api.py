@@ -32,7 +32,9 @@ def _table(name: str, data: Any) -> tuple[Floats, list[Any], list[Any]]:
     columns = list(getattr(data, "columns", [f"{name[:-1]} {k}" for k in range(values.shape[1])]))
     if len(getattr(data, "axes", ())) == 1 and data.name is not None:
         columns = [data.name]
-    for i, k in np.argwhere(~np.isfinite(values) | (values < 0))[:1]:
+    is_bad = ~np.isfinite(values) | (values < 0)
+    if is_bad.any():
+        i, k = np.argwhere(is_bad)[0]
         raise ProblemError(
             f"{name}, unit {units[i]!r}, column {columns[k]!r}: {values[i, k]} is not a finite "
             "number of at least zero."
@@ -41,8 +43,11 @@ def _table(name: str, data: Any) -> tuple[Floats, list[Any], list[Any]]:
 
 
 def require_scores(X: Floats, Y: Floats, units: list[Any], orientation: str) -> None:
-    for name, values in [("inputs", X)] + [("outputs", Y)] * (orientation == "output"):
-        for i in np.flatnonzero(~values.any(axis=1))[:1]:
+    needed = {"inputs": X, "outputs": Y} if orientation == "output" else {"inputs": X}
+    for name, values in needed.items():
+        has_none = ~values.any(axis=1)
+        if has_none.any():
+            i = has_none.argmax()
             raise ProblemError(f"All the {name} of unit {units[i]!r} are zero, so it has no score.")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fracopt._display.tables import Table
 from fracopt._display.views import ResultView
-from fracopt._display.words import cell, number
+from fracopt._display.words import cell, counted, number
 from fracopt._problems.arrays import Floats
 from fracopt._problems.kind import entries_of
 from fracopt._problems.linear import Problem
@@ -32,8 +32,10 @@ def tables(result: ResultView) -> Iterator[Table]:
         if x is not None and np.ndim(value) == 0 and value == value
     ]
     variables, zeros = _variables(result)
-    rows += [["not listed", f"{zeros} variable{'s' * (zeros > 1)} at zero"]] * bool(zeros)
-    rows += [["method", result.strategy + f" on {result.backend}" * bool(result.backend)]]
+    if zeros:
+        rows.append(["not listed", f"{counted(zeros, 'variable')} at zero"])
+    method = f"{result.strategy} on {result.backend}" if result.backend else result.strategy
+    rows.append(["method", method])
     yield Table([], [*rows, ["solves", f"{result.solves} in {result.seconds:.3f} s"]])
     if x is None:
         return

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fracopt._display.words import printable
 
 ROWS_ON_A_SCREEN, ROWS_IN_A_SUMMARY = 30, 8
+_WIDEST = 60  # a longer cell pushes on the rest of its own row, and not of every row
 
 
 class Table(NamedTuple):
@@ -23,16 +24,42 @@ class Table(NamedTuple):
         return Table(self.header, [*self.rows[:most], count])
 
 
+def aligned(header: Sequence[str], rows: Iterable[Sequence[object]], *, ruled: bool) -> list[str]:
+    """Lines of plain text, which no terminal is too narrow for and no name can style."""
+    cells = [list(map(_on_one_line, row)) for row in rows]
+    if not cells:
+        return []
+    if header:
+        cells.insert(0, list(map(_on_one_line, header)))
+    widths = [min(max(map(_width, column)), _WIDEST) for column in zip(*cells, strict=True)]
+    if header and ruled:
+        cells.insert(1, ["-" * width for width in widths])
+    return ["  ".join(map(_padded, row, widths)).rstrip() for row in cells]
+
+
+def _on_one_line(cell: object) -> str:
+    return printable(cell).replace("\n", r"\n")
+
+
+def _width(cell: str) -> int:
+    """An East Asian letter takes two places on a terminal, and an accent or a joiner none."""
+    if cell.isascii():
+        return len(cell)
+    from rich.cells import cell_len
+
+    return cell_len(cell)
+
+
+def _padded(cell: str, width: int) -> str:
+    return cell + " " * (width - _width(cell))
+
+
 def as_text(message: str, tables: Iterable[Table], most_rows: int | None) -> str:
     lines = [printable(message)]
-    for header, rows in (table.for_a_screen(most_rows) for table in tables):
-        cells = [
-            [" ".join(printable(cell).splitlines()) for cell in row]
-            for row in [header] * bool(header and rows) + rows
-        ]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines += [""] * bool(header and rows)
-        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    for table in tables:
+        if table.header and table.rows:
+            lines.append("")
+        lines += aligned(*table.for_a_screen(most_rows), ruled=False)
     return "\n".join(lines)
 
 

@@ -180,10 +180,13 @@ def refuse_hyphenated_names(text: str, before_hyphens: dict[str, list[int]]) -> 
         for place in reversed(places)
         if (found := _AMONG_SPACED_SIGNS.match(text, place))
     }
-    for found in _NAME.finditer(text) if suspects else ():
+    if not suspects:
+        return
+    for found in _NAME.finditer(text):
         if found[0] in suspects and not text.startswith("-", found.end()):
             del suspects[found[0]]
-    for found in suspects.values():
+    if suspects:
+        found = next(iter(suspects.values()))
         raise Fault(
             f"{found[0]!r} could be a name or a difference. "
             "Put spaces around a minus sign, and no hyphen into a name",

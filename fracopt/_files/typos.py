@@ -26,7 +26,11 @@ def refuse_garbled_twins(draft: Draft) -> None:
             raise Fault(f"{name!r} is also spelt {twin!r}. Spell it one way, and save it as UTF-8")
 
 
-def likely_typos(draft: Draft) -> Iterator[tuple[str, str]]:
+def likely_typo(draft: Draft) -> tuple[str, str] | None:
+    return next(_likely_typos(draft), None)
+
+
+def _likely_typos(draft: Draft) -> Iterator[tuple[str, str]]:
     """Variables that are in no row, each with the one that was probably meant.
 
     Tools do write unused variables, so a likeness is not enough: the stray one must hold a bound
@@ -85,7 +89,9 @@ def _plain(name: str) -> str:
 def _spellings(name: str, word: re.Pattern[str]) -> Iterator[str]:
     """As it is, and with one letter of a word dropped or two swapped."""
     yield _plain(name)
-    for found in word.finditer(name) if len(name) <= LONGEST_WORD else ():
+    if len(name) > LONGEST_WORD:
+        return
+    for found in word.finditer(name):
         for k in range(*found.span()):
             yield _plain(name[:k] + name[k + 1 :])
             if k + 1 < found.end():

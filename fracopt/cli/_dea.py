@@ -14,6 +14,7 @@ from fracopt._dea.record import as_columns, peers_as_text
 from fracopt._dea.tables.sheets import MAX_TABLE_BYTES
 from fracopt._dea.tables.units import Layout, Source, Units, read_units
 from fracopt._display.figures import save
+from fracopt._display.words import counted
 from fracopt._errors import one_of
 from fracopt._files.text import WINDOWS_1252
 from fracopt.cli import _options as options
@@ -85,7 +86,9 @@ def dea(
         write_csv(output, list(saved), zip(*saved.values(), strict=True))
     if plot is not None:
         save(found.plot(), plot)
-    for remark in [_account(units)] * (not as_json) + _doubts(units.source, layout):
+    if not as_json:
+        say(_account(units), err=True)
+    for remark in _doubts(units.source, layout):
         say(remark, err=True)
     if as_json:
         shares = [
@@ -108,7 +111,7 @@ def _account(units: Units) -> str:
     unnamed = {None: "their rows", "": "the column with no heading"}
     names = unnamed.get(source.names, f"column '{source.names}'")
     return (
-        f"Read {count} unit{'s' * (count > 1)} from rows {source.first_row} to "
+        f"Read {counted(count, 'unit')} from rows {source.first_row} to "
         f"{source.last_row}{sheet}, named by {names}."
     )
 

@@ -74,7 +74,7 @@ def solve(
         labels["conflict"] = found and {word: getattr(found, word) for word in _CONFLICT_FIELDS}
         print_json(fields(result, "success", "gap", "solves") | labels)
     else:
-        say(result.message.partition(" fracopt.conflict")[0] + "\n")
+        say(result.message + "\n")
         for table in tables(result):
             print_table(*(table.for_a_screen() if sys.stdout.isatty() else table))
         if (found := _conflict(problem, result, general, time_limit)) is not None:

@@ -78,3 +78,15 @@ def test_a_bad_record_after_many_good_ones(read, record, words):
     good = "".join(f" x{k} top 1\n" for k in range(60))
     with pytest.raises(ProblemError, match=f"line 67: {words}"):
         read(MPS.format("").replace("BOUNDS", f"{good} {record}\nBOUNDS"))
+
+
+def test_a_long_column_goes_on_from_one_batch_to_the_next(read):
+    count = 12_000
+    rows = "".join(f" L r{k}\n" for k in range(count))
+    entries = "".join(f" x r{k} {k + 1}\n" for k in range(count))
+    text = f"NAME\nROWS\n N top\n N bottom\n{rows}COLUMNS\n m 'MARKER' 'INTORG'\n{entries}"
+    region = read(f"{text} m 'marker' 'intend'\n y bottom 1D0\nENDATA\n").region
+    assert region.A.toarray().tolist() == [[k + 1, 0] for k in range(count)]
+    assert region.integrality.tolist() == [True, False]
+    with pytest.raises(ProblemError, match=f"line {2 * count + 7}: .*'r0' is given twice"):
+        read(f"{text} x r0 1\n y top\nENDATA\n")

@@ -36,12 +36,14 @@ def read_numbers(
         row, column = divmod(k, len(places))
         return Fault(reason, list(rows)[row], list(places)[column])
 
-    for k in np.flatnonzero(~np.isfinite(best))[:1]:
+    if not np.isfinite(best).all():
+        k = int(np.isfinite(best).argmin())
         is_no_unit = np.isnan(best.reshape(len(rows), -1)[k // len(places)]).all()
         hint = f". If the row is no unit, {SAY_WHICH_ROWS.lower()}" if is_no_unit else ""
         raise fault(k, _why_no_number(cells[k]) + hint)
-    for other in (other for other in others if not np.isnan(other).any()):
-        for k in np.flatnonzero(other != best)[:1]:
+    for other in others:
+        if not np.isnan(other).any() and (other != best).any():
+            k = int((other != best).argmax())
             raise fault(
                 k,
                 f"'{cells[k]}' could be {best[k]:g} or {other[k]:g}. "

@@ -50,7 +50,8 @@ def find_header(
             continue
         if header and sheet.delimiter:
             return header
-        headers += [header] if header else []
+        if header:
+            headers.append(header)
     if headers:
         return _on_the_visible_sheet(headers)
     if len(open_quotes) == len(sheets) and len({fault.line for fault in open_quotes}) == 1:
@@ -66,8 +67,9 @@ def find_header(
 
 
 def _sheet_named(sheets: list[Sheet], chosen: str) -> Sheet:
-    for sheet in (sheet for sheet in sheets if plain(sheet.name) == plain(chosen)):
-        return sheet
+    for sheet in sheets:
+        if plain(sheet.name) == plain(chosen):
+            return sheet
     listed = ", ".join(f"'{sheet.name}'" for sheet in sheets)
     raise Fault(f"no sheet is named '{chosen}'. It has {listed}")
 
@@ -91,11 +93,12 @@ def _on_the_visible_sheet(headers: list[Header]) -> Header:
         name = headers[0].sheet.name
         raise Fault(f"only the hidden sheet '{name}' has these columns. Choose it with --sheet")
     first, *others = visible
-    for other in (other for other in others if other.sheet.is_active):
-        raise Fault(
-            f"the sheet '{first.sheet.name}' has these columns, and so has '{other.sheet.name}', "
-            "on which the workbook opens. Choose one with --sheet"
-        )
+    for other in others:
+        if other.sheet.is_active:
+            raise Fault(
+                f"the sheet '{first.sheet.name}' has these columns, and so has "
+                f"'{other.sheet.name}', on which the workbook opens. Choose one with --sheet"
+            )
     return attrs.evolve(first, other_sheets=[other.sheet.name for other in others])
 
 

@@ -50,12 +50,15 @@ def stray_rows(
     sums_above = _agrees(numbers, numbers.cumsum(axis=0) - numbers)
     sums_all = _agrees(numbers, numbers.sum(axis=0) - numbers)
     yield from _second_header(names, numbers)
-    for k in (k for k, name in enumerate(names or ()) if not name and last):
+    for k, name in enumerate(names or ()):
+        if name or last == 0:
+            continue
         if k in (0, last) or (k > 1 and sums_above[k]) or (last > 1 and sums_all[k]):
             yield k, "it has no name, so it may be a total or a second header"
     sums_above[:_NO_COINCIDENCE] = False
-    for k in np.flatnonzero(sums_all | sums_above).tolist() if last >= _NO_COINCIDENCE else ():
-        yield k, f"it is the total of the {'others' if sums_all[k] else 'rows above'}"
+    if last >= _NO_COINCIDENCE:
+        for k in np.flatnonzero(sums_all | sums_above).tolist():
+            yield k, f"it is the total of the {'others' if sums_all[k] else 'rows above'}"
     yield from _named_summaries(names or titles, titles, numbers)
     if last >= _NO_COINCIDENCE:
         is_like_last = _agrees(np.vstack([numbers[:-1], numbers[:-1].mean(axis=0)]), numbers[-1])

@@ -164,5 +164,6 @@ def _require_only_units(
 ) -> None:
     texts = (filter(None, (text_of(row[k]) for k in others)) for row in rows.values())
     titles, lines = [next(each, "")[:LONGEST_NAME] for each in texts], list(rows)
-    for k, reason in stray_rows(lines, names, titles, numbers):
+    if stray := next(stray_rows(lines, names, titles, numbers), None):
+        k, reason = stray
         raise Fault(f"{reason}. {SAY_WHICH_ROWS}", lines[k])

@@ -36,8 +36,9 @@ def workbook_sheets(data: bytearray, limits: Limits) -> list[Sheet]:
         raise Fault(f"it is an old .xls workbook, or one with a password, {_SAVE_AS}")
     with _as_damage():
         archive = zipfile.ZipFile(file := io.BytesIO(data))
-        for kind in (kind for part, kind in _OTHER_FORMATS.items() if part in archive.namelist()):
-            raise Fault(f"it is {kind}, {_SAVE_AS}")
+        for part, kind in _OTHER_FORMATS.items():
+            if part in archive.namelist():
+                raise Fault(f"it is {kind}, {_SAVE_AS}")
         if sum(member.file_size for member in archive.infolist()) > limits.bytes:
             raise too_large(limits.bytes, "bytes")
         parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]

@@ -20,8 +20,9 @@ def stray_mark(name: str) -> str | None:
     if name.isascii() and name.isidentifier():
         return None
     bare = _ANY_INDEX.sub("()", name)
-    for mark in "" if bare.isascii() else bare:
-        is_letter = unicodedata.category(mark).startswith(("L", "M", "Nd"))
-        if not (mark.isascii() or is_letter or mark in _ALSO_IN_WORDS):
-            return mark
+    if not bare.isascii():
+        for mark in bare:
+            is_letter = unicodedata.category(mark).startswith(("L", "M", "Nd"))
+            if not (mark.isascii() or is_letter or mark in _ALSO_IN_WORDS):
+                return mark
     return found[0] if (found := _MISPLACED.search(bare)) else None

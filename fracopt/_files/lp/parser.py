@@ -12,7 +12,7 @@ from fracopt._files.draft import CONSTANT, LOWER, UPPER, Draft, Sides, Terms
 from fracopt._files.faults import Fault, Unsupported
 from fracopt._files.lp.tokens import COMMENT, Tokens
 from fracopt._files.text import column_at, line_at
-from fracopt._files.typos import likely_typos
+from fracopt._files.typos import likely_typo
 
 _REFUSED = {
     "semi": "semi-continuous variables",
@@ -38,12 +38,12 @@ def parse_lp(text: str, most_names: float) -> Draft:
     dialects.refuse_hyphenated_names(text, tokens.before_hyphens)
     if tokens.writer == "OR-Tools":  # it states every lower bound but minus infinity, even zero
         np.frombuffer(draft.bounds[LOWER])[draft.is_unset(LOWER) & ~draft.is_unset(UPPER)] = -np.inf
-    if tokens.writer not in dialects.LISTS_UNUSED_VARIABLES:
-        for stray, meant in likely_typos(draft):
-            raise Fault(
-                f"{stray!r} is in no row. Did you mean {meant!r}? If not, add + 0 {stray} to a row",
-                line_at(text, draft.origins[draft.columns[stray]]),
-            )
+    if tokens.writer not in dialects.LISTS_UNUSED_VARIABLES and (typo := likely_typo(draft)):
+        stray, meant = typo
+        raise Fault(
+            f"{stray!r} is in no row. Did you mean {meant!r}? If not, add + 0 {stray} to a row",
+            line_at(text, draft.origins[draft.columns[stray]]),
+        )
     return draft
 
 

@@ -84,7 +84,8 @@ class Tokens:
             return Fault(f"the file is cut off where {wanted} should follow", self.line)
         opens_an_index = self.word == "[" and self.text[self.start - 1].isalnum()
         if self.word in ("[", "^", "*") and not opens_an_index:
-            return Unsupported("quadratic terms", self.line, self.name_hint * (self.word != "["))
+            hint = "" if self.word == "[" else self.name_hint
+            return Unsupported("quadratic terms", self.line, hint)
         if self.word == "->":
             return Unsupported("indicator constraints", self.line)
         return Fault(f"expected {wanted}, but found {self.word!r}{self.name_hint}", self.line)

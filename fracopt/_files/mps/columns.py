@@ -90,8 +90,8 @@ class Columns:
             self.flush()
 
     def read_many(self, words: list[str], end: int) -> None:
-        """The lines of three fields each that come before line `end`."""
-        self._words += words
+        """The lines of three fields each that come before line `end`. It keeps the list."""
+        self._words = self._words + words if self._words else words
         self._lines.frombytes(np.arange(end - len(words) // 3, end, dtype="q").tobytes())
         if len(self._words) >= BATCH:
             self.flush()
@@ -102,12 +102,16 @@ class Columns:
             return
         words, lines = self._words, np.array(self._lines)
         self._words, self._lines = [], array("q")
-        rows = np.fromiter(map(self._rows.get, words[1::3], repeat(_NO_ROW)), int, len(lines))
+        names, row_names, numbers = words[0::3], words[1::3], words[2::3]
+        rows = np.fromiter(map(self._rows.get, row_names, repeat(_NO_ROW)), int, len(lines))
         faults: list[Fault] = []
         is_entry, is_integer = self._markers(words, rows, lines, faults)
-        keep = is_entry.tolist()
-        names, row_names, numbers = (list(compress(words[k::3], keep)) for k in range(3))
-        rows, lines, is_integer = rows[is_entry], lines[is_entry], is_integer[is_entry]
+        if not is_entry.all():
+            keep = is_entry.tolist()
+            names, row_names, numbers = (
+                list(compress(each, keep)) for each in (names, row_names, numbers)
+            )
+            rows, lines, is_integer = rows[is_entry], lines[is_entry], is_integer[is_entry]
 
         starts = np.fromiter(map(operator.ne, names, [self._last_name, *names]), bool, len(names))
         new = list(compress(names, starts.tolist()))

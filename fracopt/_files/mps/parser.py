@@ -10,7 +10,7 @@ from fracopt._files.faults import Fault, Unsupported
 from fracopt._files.mps.columns import BATCH
 from fracopt._files.mps.records import Records
 from fracopt._files.text import line_at, lines_of
-from fracopt._files.typos import likely_typos
+from fracopt._files.typos import likely_typo
 
 _REFUSED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
@@ -50,10 +50,10 @@ def parse_mps(text: str, most_names: float) -> Draft:
         raise max(faults, key=lambda fault: fault.line or 0)
     if writer == "SCIP":
         refuse_dropped_constraints(text, draft)
-    if writer not in LISTS_UNUSED_VARIABLES:
-        for stray, meant in likely_typos(draft):
-            line = draft.origins[draft.columns[stray]]
-            raise Fault(f"{stray!r} is not among the COLUMNS. Did you mean {meant!r}?", line)
+    if writer not in LISTS_UNUSED_VARIABLES and (typo := likely_typo(draft)):
+        stray, meant = typo
+        line = draft.origins[draft.columns[stray]]
+        raise Fault(f"{stray!r} is not among the COLUMNS. Did you mean {meant!r}?", line)
     return draft
 
 
@@ -72,8 +72,11 @@ def _parse(text: str, records: Records, is_fixed: bool) -> Draft:
                 and "*" not in line
                 and "$" not in line
             )
-            if is_plain and section == "COLUMNS" and len(fields) == 3 and len(batch) < BATCH:
+            if is_plain and section == "COLUMNS" and len(fields) == 3:
                 batch += fields
+                if len(batch) >= BATCH:
+                    records.columns.read_many(batch, number + 1)
+                    batch = []
                 continue
             if batch:
                 records.columns.read_many(batch, number)
