@@ -46,8 +46,8 @@ def read(
     3. The objective of any model is divided by the variable or row that `denominator` names.
 
     Args:
-        path: A name that ends in .lp, .mps, .lp.gz or .mps.gz. The text is UTF-8, UTF-16 or
-            Windows-1252.
+        path: A name that ends in .lp, .mps, .lp.gz or .mps.gz. The text is UTF-8,
+            Windows-1252, or UTF-16 or UTF-32 with a byte order mark.
         denominator: The name of a variable, or of a row. A row gives its left-hand side, with
             any constant there, and still binds.
         max_bytes: The most that the file may hold when expanded. None sets no limit.

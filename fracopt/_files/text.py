@@ -19,8 +19,8 @@ from fracopt._errors import ProblemError
 from fracopt._files.faults import Fault, too_large
 
 MAX_BYTES = 2**29
-WINDOWS_1252 = "cp1252"
-_ENCODINGS = ["utf_8", "utf_16", "utf_32", WINDOWS_1252]
+WINDOWS_1252 = "Windows-1252"
+_ENCODINGS = {"utf_8": "UTF-8", "utf_16": "UTF-16", "utf_32": "UTF-32", "cp1252": WINDOWS_1252}
 _CHUNK = 2**20
 _CONTROLS = [chr(code) for code in (*range(9), *range(14, 32))]
 
@@ -107,12 +107,11 @@ def _encoding_of(data: bytearray) -> str:
 
     # Names and numbers are no prose, so the library's ranking by how natural a text looks is not
     # used: it would take some valid UTF-8 for Windows-1252.
-    matches = from_bytes(
-        data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
-    )
+    allowed = list(_ENCODINGS)
+    matches = from_bytes(data, cp_isolation=allowed, threshold=math.inf, preemptive_behaviour=False)
     if not matches:
         raise UnknownEncoding
-    return min((match.encoding for match in matches), key=_ENCODINGS.index)
+    return _ENCODINGS[min((match.encoding for match in matches), key=allowed.index)]
 
 
 @contextlib.contextmanager
