@@ -38,7 +38,7 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[object]], *, ruled: b
 
 
 def _on_one_line(cell: object) -> str:
-    return printable(cell).replace("\n", r"\n")
+    return printable(cell).replace("\n", " ")
 
 
 def _width(cell: str) -> int:
