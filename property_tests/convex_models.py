@@ -46,7 +46,11 @@ def average_cost(random, variable):
 
 def bits_per_joule(random, variable):
     n = random.integers(1, 9)
-    gains, idle, most = 10 ** random.uniform(-1, 3, n), random.uniform(0.1, 3), random.uniform(0.1, 3)
+    gains, idle, most = (
+        10 ** random.uniform(-1, 3, n),
+        random.uniform(0.1, 3),
+        random.uniform(0.1, 3),
+    )
 
     def surplus(level):
         """By water-filling."""

@@ -133,15 +133,16 @@ def _substituted(form: NormalForm, found: Mapping[int, NormalForm], where: str) 
     if form.pieces:
         pieces = [_substituted(piece, found, where) for piece in form.pieces]
     elif found.keys().isdisjoint(_columns_outside_ratios(form)):
-        return form
-    logs = [(weight, _substituted(argument, found, where)) for weight, argument in form.logs]
+        return attrs.evolve(form, per=None) if form.per else form
+    logs = [(weight, _substituted(each, found, where), each.per) for weight, each in form.logs]
     try:
         if form.pieces:
             return (NormalForm.greatest if form.extreme > 0 else NormalForm.least)(pieces)
         kept = {j: c for j, c in form.terms.items() if j not in found}
         parts = [(1.0, attrs.evolve(form, terms=kept, logs=()))]
         parts += [(c, found[j]) for j, c in form.terms.items() if j in found]
-        return NormalForm.sum(parts + [(weight, argument.log()) for weight, argument in logs])
+        parts += [(weight, argument.log() / (per or ONE)) for weight, argument, per in logs]
+        return NormalForm.sum(parts)
     except UnsupportedError as fault:
         raise UnsupportedError(f"{where}, with its variables' definitions, {fault}.") from None
 
@@ -173,6 +174,8 @@ def ratios_within(form: NormalForm) -> Iterator[Ratio]:
         yield from piece.ratios.values()
         for _, argument in piece.logs:
             yield from ratios_within(argument)
+            if argument.per is not None:
+                yield ONE, argument.per
         for _, factors in piece.products:
             yield from factors
 

@@ -12,8 +12,10 @@ import numpy as np
 
 from fracopt._errors import UnsupportedError
 from fracopt._modelling.normal_form import ONE, NormalForm, Ratio
+from fracopt._modelling.rates import as_links, by_divisor
 from fracopt._modelling.rows import Row
 from fracopt._modelling.signs import Signs
+from fracopt._objectives.rates.recognition import OtherShape
 from fracopt._problems.base import direction_of
 from fracopt._problems.linear import Problem
 from fracopt._problems.log_ratio import LogRatioProblem
@@ -40,11 +42,14 @@ class Log(NamedTuple):
 
 
 def _logs_of(form: NormalForm) -> list[Log] | None:
-    """With each log(N) paired with a −log(D) of the same weight. None if one is of a product."""
+    """With each log(N) paired with a −log(D) of the same weight.
+
+    None if one is of a product, or is divided by a variable.
+    """
     found: list[Log] = []
     unpaired: defaultdict[float, list[int]] = defaultdict(list)
     for weight, argument in sorted(form.logs, key=lambda log: log[0] < 0):
-        if argument.products:
+        if argument.products or argument.per:
             return None
         if not argument.is_affine:
             found.append(Log(weight, argument.constant, *argument.addends()[0]))
@@ -103,7 +108,11 @@ class LogObjective:
     def problem(self, goal: NormalForm) -> Any:
         if goal.pieces:
             return self._worst(goal)
-        if goal.terms or goal.ratios or len(goal.products) + bool(goal.logs) > 1:
+        is_mixed = goal.terms or goal.ratios or any(argument.per for _, argument in goal.logs)
+        has_products = goal.products or any(argument.products for _, argument in goal.logs)
+        if is_mixed and not has_products:
+            return self._of_links(goal)
+        if is_mixed or len(goal.products) + bool(goal.logs) > 1:
             raise self._refusal(
                 "adds a logarithm or a product of ratios to a term of another kind, and there is "
                 "no method for that here. Limit one of the two by a row, and optimise the other"
@@ -114,6 +123,22 @@ class LogObjective:
         sense = self._inner_sense(weight)
         logs = self._factors(1.0, factors, may_be_zero=sense == "max")
         return Transformed(self._sum_of(logs, sense), weight, goal.constant, None)
+
+    def _of_links(self, goal: NormalForm) -> Any:
+        """Rates less a linear cost, over a linear power, or each over its own."""
+        logs, divisors = [], []
+        for divisor, own in by_divisor(goal):
+            found = _logs_of(own) or []
+            logs += [self._oriented(log) for log in found]
+            divisors += [divisor] * len(found)
+        try:
+            return as_links(self._sum_of(logs, self._sense), divisors, goal, self._signs.places)
+        except OtherShape as need:
+            raise UnsupportedError(
+                "There is a method for logarithms beside other terms, or over a variable, only "
+                f"if they are the rates of radio links. That needs {need}. Otherwise, limit one "
+                f"part by a row and optimise the other. {self._name} is of another kind."
+            ) from None
 
     def _inner_sense(self, weight: float) -> str:
         return "max" if (self._sense == "max") == (weight > 0) else "min"

@@ -39,7 +39,7 @@ class NormalForm:
     `NormalForm({3: 2.0}, 1.0)` is 2·x₃ + 1. Anything else is made from those and from numbers
     by `+`, `-`, `*`, `/`, `abs`, `log`, `sum`, `greatest` and `least`. These merge the terms whose
     denominators are multiples of each other, and leave nothing of terms that cancel as typed.
-    A result with no such form is an `UnsupportedError`, whose words go on from "The term ...".
+    A result with no such form is an `UnsupportedError`, whose words go on from "A term ...".
     A form remembers what it was divided by, so a point at which that is zero never counts.
     A denominator that is one object is read once, however many terms share it.
 
@@ -57,6 +57,8 @@ class NormalForm:
     """Each logarithm's weight and argument."""
     products: tuple[tuple[float, tuple[Ratio, ...]], ...] = attrs.field(default=(), kw_only=True)
     """Each product's weight and factors."""
+    per: NormalForm | None = attrs.field(default=None, kw_only=True, repr=False)
+    """On the argument of a logarithm: the affine form that the logarithm is divided by."""
     pieces: tuple[NormalForm, ...] = attrs.field(default=(), kw_only=True)
     extreme: int = attrs.field(default=0, kw_only=True)  # 1 for the greatest piece, −1 the least
     errors: Mapping[int, float] = attrs.field(factory=dict, kw_only=True, repr=False)
@@ -214,11 +216,7 @@ class NormalForm:
                 "put the whole ratio inside it"
             )
         if self.logs or other.logs:
-            raise UnsupportedError(
-                "multiplies or divides a logarithm by a variable. Only sums of logarithms with "
-                "constant weights have a method here; for a sum rate over a power, limit the "
-                "power by a row and solve for several limits"
-            )
+            return self._logs_times(other) if self.logs else other._logs_times(self)
         first, second = self.as_product(), other.as_product()
         if not self.products and not other.products:
             try:
@@ -229,6 +227,18 @@ class NormalForm:
         if first is None or second is None:
             raise UnsupportedError(MULTIPLIES_VARIABLES)
         return NormalForm(products=((first[0] * second[0], first[1] + second[1]),))
+
+    def _logs_times(self, factor: NormalForm) -> NormalForm:
+        """A logarithm may be divided by one linear expression, as a rate is by a power."""
+        ratio = factor.as_ratio()
+        if ratio is None or ratio[0].terms or any(argument.per for _, argument in self.logs):
+            raise UnsupportedError(
+                "multiplies a logarithm by a variable, or divides it by more than one linear "
+                "expression"
+            )
+        top, bottom = ratio
+        logs = [(w * top.constant, attrs.evolve(each, per=bottom)) for w, each in self.logs]
+        return NormalForm(logs=tuple(logs)) + attrs.evolve(self, logs=())._times(factor)
 
     def __truediv__(self, other: NormalForm | float) -> NormalForm:
         other = _as_form(other)
@@ -275,6 +285,8 @@ class NormalForm:
                 value += top.at(x, known) / (bottom.at(x, known) or math.nan)
             for weight, argument in self.logs:
                 inside = argument.at(x, known)
+                if argument.per is not None:
+                    weight /= argument.per.at(x, known) or math.nan
                 value += weight * (-math.inf if inside <= 0 else math.log(inside))
             for weight, factors in self.products:
                 value += weight * math.prod(

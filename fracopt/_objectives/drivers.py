@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 from fracopt._objectives.functions.outer import capped_driver
 from fracopt._objectives.functions.transformed import TransformedDriver
 from fracopt._objectives.minimax.driver import MinimaxDriver
+from fracopt._objectives.rates.driver import PowerDriver, SumRateDriver
+from fracopt._objectives.rates.recognition import OtherShape, as_power_control
 from fracopt._objectives.ratio.driver import RatioDriver
 from fracopt._objectives.reductions import with_reductions
 from fracopt._objectives.sums.driver import SumDriver
@@ -32,10 +35,13 @@ def _conic_driver(context: SolveContext, problem: ConicProblem) -> Driver:
     return CuttingDriver(context, problem) if is_a_sum else ConvexDriver(context, problem)
 
 
-def _power_driver(context: SolveContext, problem: PowerControl) -> Driver:
-    from fracopt._objectives.rates.driver import PowerDriver
-
-    return PowerDriver(context, problem)
+def _logarithms_driver(context: SolveContext, problem: LogRatioProblem) -> Driver:
+    """A sum rate takes the search on boxes, unless the user asks for a method or a solver."""
+    is_free = not (context.user_strategy or context.user_backend or context.backend_options)
+    if is_free and problem.region.domain is None:
+        with contextlib.suppress(OtherShape):
+            return SumRateDriver(context, problem, as_power_control(problem))
+    return with_reductions(SumDriver)(context, problem)
 
 
 @hookimpl
@@ -44,8 +50,8 @@ def fracopt_drivers() -> dict[type, Any]:
         RatioProblem: with_reductions(RatioDriver),
         MinimaxProblem: with_reductions(MinimaxDriver),
         SumProblem: with_reductions(SumDriver),
-        LogRatioProblem: with_reductions(SumDriver),
-        PowerControl: _power_driver,
+        LogRatioProblem: _logarithms_driver,
+        PowerControl: PowerDriver,
         Unread: UnreadDriver,
         Transformed: TransformedDriver,
         Capped: capped_driver,

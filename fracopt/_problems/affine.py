@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 import scipy.sparse as sp
 
+from fracopt._errors import ProblemError
 from fracopt._tolerances import LOSES_DIGITS
 from fracopt.rounding import sums
 
@@ -42,9 +43,16 @@ class Affine:
     @classmethod
     def of(cls, matrix: Any, offset: Any) -> Affine:
         """From a dense or sparse matrix, and a constant for each of its rows."""
-        offset = np.asarray(offset, dtype=float)
-        if not sp.issparse(matrix):
-            matrix = np.asarray(matrix)
+        matrix, offset = matrix if sp.issparse(matrix) else np.asarray(matrix), np.asarray(offset)
+        if matrix.dtype.kind not in "biuf" or offset.dtype.kind not in "biuf":
+            raise ProblemError("The matrix and the offset of an Affine must hold real numbers.")
+        if matrix.ndim != 2 or offset.shape != matrix.shape[:1]:
+            raise ProblemError(
+                "An Affine needs a matrix, and an offset for each of its rows, but the shapes are "
+                f"{matrix.shape} and {offset.shape}."
+            )
+        offset = offset.astype(float, copy=False)
+        if isinstance(matrix, np.ndarray):
             rows, columns = np.nonzero(matrix)
             return cls(rows, columns, matrix[rows, columns].astype(float), offset)
         matrix = matrix.tocsr()

@@ -28,7 +28,7 @@ class Cones:
     """
 
     soc: tuple[int, ...] = ()
-    rotated: tuple[bool, ...] = attrs.Factory(lambda self: (False,) * len(self.soc), True)
+    rotated: tuple[bool, ...] = attrs.Factory(lambda self: (False,) * np.size(self.soc), True)
     psd: tuple[int, ...] = ()
     exp: int = 0
     power: tuple[float, ...] = ()

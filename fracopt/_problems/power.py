@@ -79,7 +79,7 @@ class PowerControl:
         consumed: Floats = self.inefficiency * x + self.static_power
         return consumed
 
-    def _parts_at(self, x: Any) -> Floats:
+    def _parts_at(self, x: Any) -> Any:
         """The objective's terms."""
         rates, costs = self.weights * self.rates_at(x), self.price * np.asarray(x)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -169,10 +169,11 @@ def checked(given: PowerControl) -> PowerControl:
 
 
 def _checked_gains(given: Any) -> Floats:
-    if np.iscomplexobj(given):
+    if isinstance(given, np.ndarray) and np.iscomplexobj(given):
         raise ProblemError("gains are ratios of powers. For a complex channel h, give abs(h)**2.")
-    gains: Floats = arrays.matrix("gains", given).toarray()
-    if gains.shape[0] != gains.shape[1] or not gains.size:
+    gains = arrays.floats("gains", given)
+    arrays.require_finite("gains", gains)
+    if gains.ndim != 2 or gains.shape[0] != gains.shape[1] or not gains.size:
         raise ProblemError(
             f"gains must have a row and a column for each link, but has the shape {gains.shape}."
         )

@@ -50,11 +50,11 @@ def _contradiction(solution: Any, problem: Any) -> str | None:
         direction * solution.value == -math.inf
     ):
         return f"the status {status} does not go with the value {solution.value}"
-    value, size = solution.value, 0.0
-    if states_its_objective(problem):
-        value = problem.value_at(x)
-        size = problem.size_at(x) if hasattr(problem, "size_at") else 0.0
-    slack = CONTRADICTION * abs(value) + ROUNDING * size if math.isfinite(value) else 0.0
+    value = problem.value_at(x) if states_its_objective(problem) else solution.value
+    slack = CONTRADICTION * abs(value) if math.isfinite(value) else 0.0
+    is_plain = abs(solution.value - value) <= slack and direction * (bound - value) <= slack
+    if not is_plain and math.isfinite(value) and states_its_objective(problem):
+        slack += ROUNDING * problem.size_at(x) if hasattr(problem, "size_at") else 0.0
     if status in (Status.OPTIMAL, Status.LIMIT) and not abs(solution.value - value) <= slack:
         return f"its value is {solution.value!r}, but the problem gives {value!r} at its point"
     if direction * bound > min(direction * value, direction * solution.value) + slack:

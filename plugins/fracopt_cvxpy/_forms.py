@@ -65,6 +65,8 @@ class Forms:
             seen.add(id(part))
             if is_affine_atom(part) or _is_extreme(part):
                 waiting += part.args
+            elif kind_of(part) == "DivExpression" and _is_a_rate_per_power(*part.args):
+                waiting.append(part.args[0])
             elif self._columns.varies(part):
                 yield part
 
@@ -96,7 +98,7 @@ class Forms:
             with np.errstate(invalid="ignore"):  # a NaN in the data is named later
                 return _combined(node, parts)
         except UnsupportedError as fault:
-            raise UnsupportedError(f"The term {node} {fault}.") from None
+            raise UnsupportedError(f"A term {fault}. It is {node}.") from None
 
     def _is_taken_apart(self, node: Any) -> bool:
         """Whether it is a maximum, minimum, logarithm or product that cannot stay an atom."""
@@ -136,7 +138,7 @@ class Forms:
                 try:
                     self._equal[key] = NormalForm.sum(zip(weights, terms, strict=True))
                 except UnsupportedError as fault:
-                    raise UnsupportedError(f"The term {node} {fault}.") from None
+                    raise UnsupportedError(f"A term {fault}. It is {node}.") from None
             forms.append(self._equal[key])
         return forms
 
@@ -145,6 +147,11 @@ def _each_row(rows: Affine) -> Any:
     """Where each row's entries are."""
     starts = np.searchsorted(rows.rows, np.arange(len(rows) + 1)).tolist()
     return itertools.starmap(slice, itertools.pairwise(starts))
+
+
+def _is_a_rate_per_power(top: Any, bottom: Any) -> bool:
+    """Perhaps: as the rate log(S + I) − log(I) is, its numerator is not concave."""
+    return bool(bottom.is_affine() and not top.is_dcp())
 
 
 def _is_extreme(node: Any) -> bool:

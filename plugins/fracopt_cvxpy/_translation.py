@@ -77,7 +77,8 @@ def translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -
     constraints = Constraints(model.constraints, columns, forms, rewriter)
     first, second = map(rewriter.expression, parts)
     is_convex = first.is_concave() if sense == "max" else first.is_convex()
-    top = (forms.whole if is_convex or denominator is not None else forms.not_convex)(first)[0]
+    is_a_part = denominator is not None and first.is_dcp()
+    top = (forms.whole if is_convex or is_a_part else forms.not_convex)(first)[0]
     bottom = forms.whole(second)[0]
     constraints.add_domains()
     graphs = Graphs(columns)

@@ -97,7 +97,7 @@ class ConvexDriver:
                     return True
                 self._strategy.run(MinimaxSearch(state, search.step))
             is_nearly_proven = is_closed(state.value, state.bound, max(ALMOST_PROVEN, search.rtol))
-            return is_nearly_proven or state.value == 0  # where no gap is small beside the value
+            return is_nearly_proven or state.is_nearly_zero  # where no gap is relatively small
         return True
 
     def _finish(self, state: ConicState, steps: Steps) -> None:

@@ -43,7 +43,7 @@ class PointChecker:
         if not candidates:
             return None
         point = self.exactly(candidates[-1], units)
-        if point is None or self._is_nearly_zero(point.tops, point.x, units):
+        if point is None or self.is_nearly_zero(point.tops, point.x, units):
             sparser = self.members.without_tiny_entries(candidates[-1], points, units)
             other = None if sparser is None else self.exactly(sparser, units)
             if other is not None and (point is None or other.value < point.value):
@@ -68,7 +68,7 @@ class PointChecker:
     def _is_as_good(self, clean: ConePoint, point: ConePoint) -> bool:
         return clean.value - point.value <= _PRICE_OF_DUST * self.rtol * abs(point.value)
 
-    def _is_nearly_zero(self, tops: Any, x: Any, units: Any) -> bool:
+    def is_nearly_zero(self, tops: Any, x: Any, units: Any) -> bool:
         return bool((np.abs(tops) <= VANISHING * term_sizes(self.ratios.tops, x, units)).any())
 
     def exactly(self, x: Any, units: Any) -> ConePoint | None:
@@ -95,7 +95,7 @@ class PointChecker:
         """Zero where moving the variables by the solver's error changes one by as much as it is."""
         rows = self.ratios.tops
         tops = rows.at(x)
-        if not self._is_nearly_zero(tops, x, units):
+        if not self.is_nearly_zero(tops, x, units):
             return tops
         shifts = np.random.default_rng(0).uniform(-1, 1, len(x)) * NOISE / 10
         moved = np.nan_to_num(self.members.completed(x * (1 + shifts)) - x, posinf=0, neginf=0)

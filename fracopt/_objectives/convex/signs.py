@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 import attrs
@@ -18,6 +19,7 @@ from fracopt._problems.conic import ConicProblem
 from fracopt._problems.linear import Problem
 from fracopt._problems.names import linear_row_names, row_names
 from fracopt._problems.region import RatioConstraint, linear_places, row_count
+from fracopt._run.limits import Stop
 from fracopt._sets.conic.oracle import ConicOracle
 from fracopt._sets.conic.probes import ConeProbes
 from fracopt._sets.conic.rows import OneSided, require_convex
@@ -159,6 +161,11 @@ class SignedSet:
             witnesses[side] = self._below_zero(bottom.times(float(side)), probes)
             if witnesses[side] is None:
                 return side
+        if curvature > 0:
+            opposite = bottom.times(-1.0)
+            context, whole = self._oracle.context, program.whole
+            if ConcaveSign(context, self._atoms, opposite, probes, whole).is_never_negative():
+                return -1
         for side in sides if program.whole.any() else ():
             witnesses[side] = self._whole_point_below_zero(bottom.times(float(side)), probes)
             if witnesses[side] is None:
@@ -209,15 +216,14 @@ class SignedSet:
         linear = attrs.evolve(region, ratio_constraints=(), domain=None)
         # The offset keeps the value from 0, where no relative gap closes.
         least = Problem.linear(bottom.row(0, n), linear, float(bottom.offset[0]) + 2 * size)
-        within = self.program.with_rows(nonneg=bottom.plus(size))
-        problem = ConicProblem(least, within, self._atoms)
-        with context.choosing_a_strategy():
+        problem = ConicProblem(least, self.program, self._atoms)
+        with context.choosing_a_strategy(), contextlib.suppress(Stop):
             (driver := context.driver_for(problem)).run()
         found = driver.solution()
         if found.x is not None and found.value - 2 * size < -context.rtol * 2 * size:
             return problem.lifted(found.x)
         is_proven = found.bound - 2 * size >= -(4 * context.rtol + NOISE) * size
-        return None if is_proven and found.x is not None else self._give_up()
+        return None if is_proven else self._give_up()
 
     def _give_up(self) -> Any:
         self._oracle.context.time_left()

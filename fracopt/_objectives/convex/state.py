@@ -69,6 +69,11 @@ class ConicState:
         return is_closed(value, self.bound, self.context.rtol)
 
     @property
+    def is_nearly_zero(self) -> bool:
+        point = self.incumbent
+        return point is not None and self.checker.is_nearly_zero(point.tops, point.x, self.units)
+
+    @property
     def has_conic_form(self) -> bool:
         """Whether Charnes–Cooper applies."""
         return len(self.ratios) == 1 and not self.program.whole.any()

@@ -92,8 +92,10 @@ class Steps:
 
     def decide(self, q: float, purpose: str, weights: Any = None) -> None:
         """Find a point better than q, or prove that there is none. Cuts may take several steps."""
-        state = self._state
-        while self.take(q, purpose, weights) and self._is_whole:
+        state, known = self._state, -1
+        while known < len(self._slices):
+            known = len(self._slices)
+            self.take(q, purpose, weights)
             if state.finished or state.bound >= q or (self.minimiser and self.minimiser.value < q):
                 return
 

@@ -99,14 +99,14 @@ class OuterDriver:
                 return
 
     def _may_solve_closer(self) -> bool:
-        was_loose, self._rtol = self._is_costly and self._rtol > self._context.rtol / 2, 0.0
+        was_loose, self._rtol = self._is_costly and self._rtol > self._context.rtol / 8, 0.0
         return was_loose
 
     def _solved(self, master: Any) -> Solution:
         context = self._context
         gap = relative_gap(self._best.value, self._best.bound)
         self._rtol = min(self._rtol, gap / 10) if gap < math.inf else self._rtol
-        rtol = max(self._rtol if self._is_costly else 0.0, context.rtol / 2)
+        rtol = max(self._rtol, context.rtol / 8) if self._is_costly else context.rtol / 2
         driver = None
         try:
             with context.asking_for(rtol):

@@ -15,9 +15,10 @@ from fracopt._objectives.rates.links import Links
 from fracopt._objectives.rates.search import BoxSearch
 from fracopt._objectives.rates.total import RatePerPower
 from fracopt._problems.base import direction_of
+from fracopt._problems.log_ratio import LogRatioProblem
 from fracopt._problems.power import PowerControl
 from fracopt._run.context import SolveContext
-from fracopt._run.solution import Solution
+from fracopt._run.solution import Solution, at_another_point
 from fracopt._run.trace import Status, is_closed
 from fracopt._tolerances import TIE
 
@@ -110,3 +111,17 @@ class PowerDriver:
         if is_closed(-self._sign * value, -self._sign * bound, rtol):
             status = Status.NOT_ATTAINED if self._is_only_approached else Status.OPTIMAL
         return Solution(status, bound, problem.value_at(x), x)
+
+
+class SumRateDriver(PowerDriver):
+    """For a `LogRatioProblem` that is the same as `links`."""
+
+    def __init__(self, context: SolveContext, given: LogRatioProblem, links: PowerControl) -> None:
+        super().__init__(context, links)
+        self._given = given
+
+    def solution(self) -> Solution:
+        found = super().solution()
+        if found.x is None:
+            return found
+        return attrs.evolve(at_another_point(found, self._given, found.x), value=found.value)

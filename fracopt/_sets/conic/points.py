@@ -91,6 +91,8 @@ class Membership:
 
     def excess(self, x: Any, units: Any) -> float:
         """The most by which a completed point breaks one of the user's rows, relatively."""
+        # An atom's unit is only guessed, and may be far above its value.
+        units = np.where(np.arange(len(x)) < self.atoms.first, units, units / 100)
         return float(
             max(
                 (np.abs(self.zero.at(x)) / term_sizes(self.zero, x, units)).max(initial=0),
