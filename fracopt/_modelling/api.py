@@ -118,9 +118,10 @@ def translate(
     denominator: Any = None,
     sense: str | None = None,
     denominator_sign: str | None = None,
+    backend: Any = None,
 ) -> Translation:
-    """The model as `solve_model` reads it, outside any solve."""
-    with SolveContext(Limits()) as context, reading_in(context, denominator_sign):
+    """The model as `solve_model` reads it for this backend, outside any solve."""
+    with SolveContext(Limits(), backend) as context, reading_in(context, denominator_sign):
         translation = _translated(model, numerator, denominator, sense)
         problem = Chain(context, denominator_sign).apply(translation.problem)
     return attrs.evolve(translation, problem=judged(problem).problem)

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from fracopt._objectives.convex.lifted import exact_ratios
+from fracopt._objectives.convex.poles import runs_off
 from fracopt._objectives.convex.ratios import ConvexRatios
 from fracopt._objectives.convex.signs import SignedSet
 from fracopt._plugins.choice import takes_kind
@@ -16,7 +17,6 @@ from fracopt._problems.cones import ConeProgram
 from fracopt._problems.conic import ConicProblem
 from fracopt._problems.names import distinct, row_names
 from fracopt._problems.objective import Quotients
-from fracopt._problems.sum import SumProblem
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.solution import Solution, at_another_point
@@ -91,12 +91,24 @@ class Polyhedral:
                 slack = CONTRADICTION * abs(result.value) + ROUNDING * self._linear.size_at(x)
                 if abs(found.value - result.value) <= slack:
                     return result
-            elif self._is_in_the_convex_range(direction * result.value):
+            elif self._is_in_the_convex_range(direction * result.value) and self._has_its_pole(
+                result
+            ):
                 return result
-        if isinstance(self._linear, SumProblem) or result.status == Status.LIMIT:
-            return result
+        elif result.status == Status.LIMIT:
+            return attrs.evolve(result, x=None, value=math.nan)
         self._context.user_backend = None  # the conic search knows what lies beyond that range
         return solve_in(self._context, self._conic)
+
+    def _has_its_pole(self, result: Result) -> bool:
+        assert self._conic is not None
+        assert self._ratios is not None
+        if result.ray is not None or np.isinf(self._ratios.most).all():
+            return True
+        completed, whole = self._conic.atoms.completed, self._conic.whole
+        return result.pole is not None and runs_off(
+            self._ratios, completed, whole, result.x, result.pole
+        )
 
     def _is_in_the_convex_range(self, value: float) -> bool:
         assert self._ratios is not None

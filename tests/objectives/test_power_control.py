@@ -128,6 +128,15 @@ def test_without_static_power_the_best_is_only_approached(objective, nats):
     assert result.problem.value_at(result.x) == approx(result.value)
 
 
+def test_a_cost_that_just_outweighs_every_rate_leaves_all_off():
+    """log(1 + u) < u, so the best is 0, where the slope is 0 too."""
+    x = cp.Variable(3, bounds=[0, 3])
+    signal = cp.multiply(OWN, x)
+    model = cp.Problem(cp.Maximize(cp.sum(cp.log1p(signal / (CROSS @ x + 1)) - signal)))
+    result = fracopt.solve_model(model, max_solves=500)
+    assert (result.status, result.value, result.x.any()) == ("optimal", 0, False)
+
+
 def test_a_least_rate_keeps_the_power_from_zero():
     result = fracopt.solve(power_control([[8]], 1, 1, objective="efficiency", min_rate=2))
     assert (result.status, result.value) == ("optimal", approx(2 / (3 / 8)))

@@ -131,7 +131,7 @@ def test_a_sum_merges_shared_denominators_and_keeps_its_linear_term():
 @pytest.mark.parametrize(
     ("goal", "rows", "words"),
     [
-        (cp.Maximize(z), [z * y == x], r"z [*@] y multiplies .* r == N / D"),
+        (cp.Maximize(z), [z * y == x], r"multiplies .* r == N / D.* z [*@] y"),
         (cp.Minimize(x), [x / y <= y / x], r"x / y <= y / x is no limit on one ratio"),
         (cp.Minimize(x), [cp.abs(x / y - 1) >= 0.1], "once for each case"),
         (cp.Maximize(cp.maximum(x / y, y / x)), [], r"maximum\(x / y, y / x\) seeks the best"),

@@ -152,8 +152,8 @@ def test_a_gap_that_the_logarithm_magnifies_is_closed():
 
 
 REFUSED = {
-    "multiplies or divides a logarithm": lambda s, n: cp.sum(cp.log1p(s / n)) / (1 + cp.sum(s)),
-    "term of another kind": lambda s, n: cp.sum(cp.log1p(s / n)) - cp.sum(s),
+    "multiplies a logarithm": lambda s, n: cp.sum(cp.log1p(s / n)) * (1 + cp.sum(s)),
+    "no ratio beside the rates": lambda s, n: cp.sum(cp.log1p(s / n)) - cp.sum(s / n),
     "different weights": lambda s, n: cp.min(cp.multiply(WEIGHTS, cp.log1p(s / n))),
     "not the worst": lambda s, n: cp.max(cp.log1p(s / n)),
     "other than a ratio": lambda s, n: cp.log(cp.sum(s / n)),

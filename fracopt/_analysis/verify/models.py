@@ -8,6 +8,7 @@ import attrs
 
 from fracopt._errors import ProblemError
 from fracopt._modelling.api import translate
+from fracopt._plugins.registry import available
 from fracopt._result import Result
 
 
@@ -20,7 +21,9 @@ def problem_behind(
     has_the_objective = is_given or not reading.get("has_other_objective")
     if has_the_objective:
         sign = reading.get("denominator_sign")
-        translation = translate(model, numerator, denominator, result.sense, sign)
+        # A result keeps its problem unless that had cones. A conic backend keeps them too.
+        backend = None if stored is not None else available("backend").get("clarabel")
+        translation = translate(model, numerator, denominator, result.sense, sign, backend)
         return translation.problem, translation.checker or translation.problem, None
     if stored is None:
         raise ProblemError(

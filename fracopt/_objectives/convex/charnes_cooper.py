@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from fracopt._objectives.convex.apex import settle_at_apex
+from fracopt._objectives.convex.poles import runs_off
 from fracopt._objectives.convex.state import ConicState
 from fracopt._plugins.protocols import Outcome
 from fracopt._problems.affine import Affine
@@ -59,8 +60,7 @@ def _solve_once(state: ConicState, purpose: str, is_first: bool) -> bool:
         state.prove(answer.bound)
         # A concave D's column can fall to zero where D does not, which only looks unbounded.
         if answer.outcome is Outcome.UNBOUNDED and math.isinf(ratios.least[0]):
-            is_ray = answer.x is not None and answer.x[-1] == 0
-            state.accept_limit(-math.inf, answer.x[:-1] if is_ray else None)
+            _accept_no_end(state, answer.x)
         return False
     if np.abs(x / state.units).max() * VANISHING > 1 and (ray := _ray(state, answer)):
         state.accept_limit(*ray)
@@ -74,6 +74,23 @@ def _solve_once(state: ConicState, purpose: str, is_first: bool) -> bool:
     if not state.finished:
         state.rescale(x)
     return True
+
+
+def _accept_no_end(state: ConicState, direction: Any) -> None:
+    """The conic form is unbounded along (y, t): a ray y if t is 0, and else a pole at y/t."""
+    if direction is not None and direction[-1] == 0:
+        state.accept_limit(-math.inf, direction[:-1])
+        return
+    if direction is not None and np.isfinite(state.ratios.most[0]):  # D is convex
+        if state.incumbent is None:
+            state.find_point()
+        completed, pole = state.checker.members.completed, direction[:-1] / direction[-1]
+        start = state.incumbent
+        if start is None or not runs_off(
+            state.ratios, completed, state.program.whole, start.x, pole
+        ):
+            return
+    state.accept_limit(-math.inf)
 
 
 def _ray(state: ConicState, answer: ConeAnswer) -> tuple[float, Any] | None:

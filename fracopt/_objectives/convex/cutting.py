@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from fracopt._objectives.convex.lifted import exact_ratios
+from fracopt._objectives.convex.poles import runs_off
 from fracopt._objectives.convex.signs import SignedSet
 from fracopt._objectives.functions.outer import OuterDriver
 from fracopt._problems.affine import Affine
@@ -72,6 +73,12 @@ class CuttingDriver:
         )
         self._outer = OuterDriver(self._context, inner, handler, is_costly=True)
         self._outer.run()
+        found, n = self._outer.solution(), program.n
+        if found.pole is None or np.isinf(ratios.most).all():
+            return
+        if not runs_off(ratios, members.completed, program.whole, found.x[:n], found.pole[:n]):
+            self._outer.withdraw_the_end()
+            self._context.stop("a denominator is zero at points that the search cannot leave out")
 
     def bounds(self) -> tuple[float, float]:
         if self._outer is None:

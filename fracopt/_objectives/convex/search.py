@@ -64,8 +64,11 @@ class ConicSearch(Search):
         i = int(np.argmax(found.tops / found.bottoms))
         x = self._state.checker.members.users(found.x)
         point = Point(float(found.tops[i]), float(found.bottoms[i]), x)
-        is_limit = self._state.incumbent is not None and self._state.incumbent.is_limit
-        ratio = min(point.ratio, self.value) if is_limit else point.ratio
+        # Where a ray or other integers do better, the next step would only repeat this one.
+        is_beaten = self._state.program.whole.any() or getattr(
+            self._state.incumbent, "is_limit", False
+        )
+        ratio = min(point.ratio, self.value) if is_beaten else point.ratio
         return Reply(point, point.weighted(asked.a, asked.b), ratio)
 
     def step(self, q: float, weights: Any, purpose: str = "step") -> None:

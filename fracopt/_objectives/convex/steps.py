@@ -118,7 +118,11 @@ class Steps:
         state.show(point, q[0])
         if answer.outcome is Outcome.UNBOUNDED:
             return self._follow_ray(rows)
-        if self._proves(answer, rows, before, point, abs(target) * weights[0]):
+        # An error e in the step is e/D in the ratio. An incumbent far out along a ray has a huge D,
+        # and an error to match would hide every better point nearby.
+        usual = ratios.bottoms.in_units(state.first_units).largest()[0]
+        size = abs(target) * min(weights[0], _FAR * usual)
+        if self._proves(answer, rows, before, point, size):
             bound = min(self._slices.bound, math.inf if answer.bound == math.inf else q.min())
             state.prove(bound, answer, 1 / weights[0])
         else:

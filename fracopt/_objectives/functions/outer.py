@@ -94,7 +94,10 @@ class OuterDriver:
                 if self._is_closed(best.value, found.bound) and self._holds_closely_enough(best):
                     return
             else:
+                before = self._best.bound
                 self._raise_bound(found)
+                if self._is_costly and relative_gap(self._best.bound, before) < _LOOSEST:
+                    return  # the integers will move the bound by more
             if not self._handler.cut_off(found) and not self._may_solve_closer():
                 return
 
@@ -179,6 +182,11 @@ class OuterDriver:
         if not point.value:
             return self._handler.violation(point.x) <= FEASIBLE
         return bool(error <= self._context.rtol / 2 * abs(point.value))
+
+    def withdraw_the_end(self) -> None:
+        """Keep only the point of a solution whose pole has turned out to be none."""
+        no_bound = Solution(Status.LIMIT, -self._direction * math.inf)
+        self._best = at_another_point(no_bound, self._inner, self._best.x)
 
     def bounds(self) -> tuple[float, float]:
         return self._best.value, self._best.bound

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fracopt._tolerances import ROUNDING
 import math
 from typing import Any
 
@@ -49,7 +50,8 @@ class PowerDriver:
             self._is_empty = True
             return
         with np.errstate(all="ignore"):  # an empty box has crossed sides until it is dropped
-            search = BoxSearch(self._context, self._objective(), least, self._problem.constant)
+            constant, resolution = self._problem.constant, self._resolution()
+            search = BoxSearch(self._context, self._objective(), least, constant, resolution)
             if (x := self._context.start_point(len(self._links))) is not None:
                 search.incumbent.offer(x[:, None] / self._links.units)
             self._search = search
@@ -82,6 +84,14 @@ class PowerDriver:
         self._is_only_approached = bool(links.weights[is_silent].any())
         return np.maximum(least, lower)
 
+    def _resolution(self) -> float:
+        """Rates alone never cancel. Beside a cost or a constant they may, as when all is off."""
+        problem, links = self._problem, self._links
+        if not (np.any(problem.price) or problem.bonus or problem.constant):
+            return 0.0
+        full = (links.upper * links.units)[:, 0]
+        return ROUNDING * problem.size_at(full)
+
     def _column(self, each_watt: Any) -> Any:
         return np.reshape(each_watt, (-1, 1)) * self._links.units
 
@@ -107,6 +117,8 @@ class PowerDriver:
             return Solution(Status.INFEASIBLE if self._is_empty else Status.LIMIT, bound)
         x = (self._search.incumbent.best.x * self._links.units)[:, 0]
         x = np.clip(x, problem.min_power, problem.max_power)
+        if value == 0 and abs(bound) <= 2 * self._search.resolution:
+            bound = 0.0
         status, rtol = Status.LIMIT, max(self._context.rtol, TIE)
         if is_closed(-self._sign * value, -self._sign * bound, rtol):
             status = Status.NOT_ATTAINED if self._is_only_approached else Status.OPTIMAL

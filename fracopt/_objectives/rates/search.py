@@ -23,13 +23,16 @@ _BATCHES_A_RESTART = 16
 
 
 class BoxSearch:
-    """It maximises. `rtol` is relative to the objective plus the `constant`."""
+    """It maximises. `rtol` is relative to the objective plus the `constant`.
+
+    Where the terms cancel at the optimum, no gap below `resolution` is sought.
+    """
 
     def __init__(
-        self, context: SolveContext, objective: Objective, least: Any, constant: float
+        self, context: SolveContext, objective: Objective, least: Any, constant: float, resolution: float
     ) -> None:
         self._context, self._objective, self._links = context, objective, objective.links
-        self._constant = constant
+        self._constant, self.resolution = constant, resolution
         self.incumbent = Incumbent(objective, least)
         lower = np.maximum(least * (1 - FEASIBLE), self._links.lower)
         self._open = [Boxes(lower, self._links.upper, np.array([np.inf]))]
@@ -40,7 +43,8 @@ class BoxSearch:
     @property
     def cutoff(self) -> float:
         value = self.incumbent.best.value
-        return value + _SHARE_OF_RTOL * max(self._context.rtol, TIE) * abs(value + self._constant)
+        gap = _SHARE_OF_RTOL * max(self._context.rtol, TIE) * abs(value + self._constant)
+        return value + max(gap, self.resolution)
 
     @property
     def bound(self) -> float:

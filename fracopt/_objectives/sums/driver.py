@@ -46,6 +46,8 @@ class SumDriver:
             return
         tree = SumSearch(state, *root)
         self._strategy.run(tree)
+        if state.status is Status.LIMIT and not tree.is_over:
+            self._context.stop(f"the strategy {self._strategy.name!r} ended before it had a proof")
         if state.status is Status.LIMIT:
             self._context.stop(tree.stalling.reason)
         if self.solution().status is Status.LIMIT:

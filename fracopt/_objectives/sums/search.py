@@ -46,10 +46,18 @@ class SumSearch:
         self._open.push(root)
         self._node, self._visited, self._purpose = root, 0, "step"
         self._point: Relaxed | None = None
+        self._is_in_hand = False
+        self.is_over = False
         self._lp = self._new_lp()
 
     def next_node(self) -> bool:
-        """Take the next node in hand. False if the search is over."""
+        """Take the next node in hand, after branching on the last. False if the search is over."""
+        self.branch()
+        self._is_in_hand = not self.is_over and self._take_a_node()
+        self.is_over = not self._is_in_hand
+        return self._is_in_hand
+
+    def _take_a_node(self) -> bool:
         state = self._state
         if self._visited == _NODES_WITHOUT_A_POINT and not state.seek_a_point():
             return False
@@ -70,8 +78,8 @@ class SumSearch:
 
     def relax(self) -> float:
         """Bound the node by its LP. Returns its gap to the cutoff, or 0 if no LP can narrow it."""
-        before = math.inf
-        for _ in range(_MOST_ROUNDS):
+        before, gap = math.inf, 0.0
+        for _ in range(_MOST_ROUNDS if self._is_in_hand else 0):
             if not (gap := self._solve_lp()):
                 break
             assert self._point is not None
@@ -84,8 +92,9 @@ class SumSearch:
         return gap
 
     def tighten(self) -> None:
-        """Shrink the node's box by further LPs on its relaxation."""
-        assert self._point is not None
+        """Shrink the node's box by further LPs on its relaxation, if `relax` left it open."""
+        if self._point is None or not self._is_in_hand or self._is_closed():
+            return
         errors = self._brancher.errors(self._point)
         # A D that is zero at the point may be so all over the node, whatever its kind.
         helps = (self._tightened | (errors == math.inf)).ravel()
@@ -94,7 +103,9 @@ class SumSearch:
 
     def branch(self) -> None:
         """Put the node's two halves in its place, unless it is closed."""
-        node = self._node
+        if not self._is_in_hand:
+            return
+        node, self._is_in_hand = self._node, False
         if self._point is not None and self._is_mixed and not self._is_closed():
             self._try_rounding(self._point)
         if self._is_closed():
