@@ -20,7 +20,7 @@ from fracopt._run.limits import SOLVER_STOPPED, Limits, until_stopped
 from fracopt._run.messages import describe
 from fracopt._run.solution import Driver
 from fracopt._run.start import Start
-from fracopt._run.trace import Step
+from fracopt._run.trace import Status, Step
 from fracopt._tolerances import RTOL
 
 _NEARLY = 0.9  # of the time limit; a solver may stop a little early
@@ -38,7 +38,7 @@ def solve(
     callback: Callable[[Step], object] | None = None,
     progress: bool = False,
     backend_options: Mapping[str, Any] | None = None,
-    start: Result | None = None,
+    start: Any = None,
     **strategy_options: Any,
 ) -> Result:
     """Minimise or maximise the problem's ratio N(x)/D(x), and prove the answer with a bound.
@@ -55,9 +55,10 @@ def solve(
         callback: Gets each `Step`, and returns True to stop.
         progress: Show the run on standard error.
         backend_options: The solver's own options under its own names, such as {"threads": 2}.
-        start: An earlier result to begin from, such as that of the problem before `replace`. It
-            saves time where the two are alike. A run that ends by itself has the same status
-            with it, and a value that is the same to `rtol`.
+        start: An earlier result to begin from, such as that of the problem before `replace`; or a
+            plan of your own, as a vector or by the variables' names. It saves time where it is
+            near the optimum. A run that ends by itself has the same status with it, and a value
+            that is the same to `rtol`. A result of the same problem also brings its bound.
         **strategy_options: The strategy's own, such as `q0` for "newton".
 
     Returns:
@@ -109,8 +110,8 @@ def context_for(
     method = named("strategy", strategy)
     if not isinstance(backend_options, Mapping | None):
         raise ProblemError(f"backend_options must be a dict, not {backend_options!r}.")
-    if not isinstance(start, Result | None):
-        raise ProblemError(f"start must be the result of a solve, not {type(start).__name__}.")
+    if start is not None:
+        start = Start.of(start) if isinstance(start, Result) else Start(plan=start)
     method = with_options(method, strategy_options, _OWN_OPTIONS)
     return SolveContext(
         limits,
@@ -118,7 +119,7 @@ def context_for(
         None if isinstance(method, Auto) else method,
         watch() if progress else None,
         backend_options,
-        start=None if start is None else Start.of(start),
+        start=start,
     )
 
 
@@ -154,6 +155,11 @@ def _result(
     solution = held_to_the_contract(claimed, problem, context.rtol, type(driver).__name__)
     if solution.status != claimed.status:
         reason_to_stop = f"the method claimed {claimed.status}, but left a gap above rtol"
+    if solution.status == Status.LIMIT:
+        _, bound = context.start.with_its_bound(solution.value, solution.bound, problem.sense)
+        solution = attrs.evolve(solution, bound=bound)
+    if reason_to_stop == SOLVER_STOPPED:
+        reason_to_stop = context.reason_to_stop or reason_to_stop
     if solution.x is None and context.start.x is not None:
         context.solver_state.earlier = context.start
     used = [step.backend for step in context.trace]

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from fracopt._errors import (
+    Interrupted,
     ProblemError,
     UnsupportedError,
     class_name,
@@ -24,6 +25,7 @@ from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits
+from fracopt._run.trace import Status
 from fracopt._solve import context_for
 
 
@@ -85,7 +87,13 @@ def solve_model(
             context.user_backend = _backend_of(solver, translation, context)
         chain = Chain(context, denominator_sign)
         problem = chain.apply(translation.problem)
-        result = chain.invert(solved_whatever_the_doubts(context, judged(problem), options))
+        try:
+            result = chain.invert(solved_whatever_the_doubts(context, judged(problem), options))
+        except Interrupted as interrupted:
+            if interrupted.result is not None and interrupted.result.status == Status.LIMIT:
+                interrupted.result = chain.invert(interrupted.result)
+                translation.write_back(interrupted.result)
+            raise
     translation.write_back(result)
     reading = {
         "has_other_objective": numerator is not None or denominator is not None,

@@ -36,9 +36,12 @@ def _conic_driver(context: SolveContext, problem: ConicProblem) -> Driver:
 
 
 def _logarithms_driver(context: SolveContext, problem: LogRatioProblem) -> Driver:
-    """A sum rate takes the search on boxes, unless the user asks for a method or a solver."""
+    """A sum rate takes the search on boxes, unless the user asks for a method or a solver.
+
+    Without interference it is concave, and the general search needs no split.
+    """
     is_free = not (context.user_strategy or context.user_backend or context.backend_options)
-    if is_free and problem.region.domain is None:
+    if is_free and problem.D.nnz and problem.region.domain is None:
         with contextlib.suppress(OtherShape):
             return SumRateDriver(context, problem, as_power_control(problem))
     return with_reductions(SumDriver)(context, problem)

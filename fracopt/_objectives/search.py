@@ -97,6 +97,13 @@ class Search(ABC):
         """Solve it without integrality, which gives bounds but no points. None if it cannot."""
         return None
 
+    def estimate(self) -> float | None:
+        """A guess at the best ratio by an interior point method, from which the next solve begins.
+
+        None unless the problem is a large LP with a few long columns, where that saves time.
+        """
+        return None
+
     def minimise(self, rewritten: Problem) -> Reply:
         """Minimise another problem's numerator on the backend. It proves nothing until offered."""
         raise UnsupportedError("Only the search of a linear problem solves other problems.")

@@ -21,7 +21,8 @@ from fracopt._plugins.choice import (
     require_taken,
     sample_problem,
 )
-from fracopt._plugins.protocols import Backend, Outcome, Strategy
+from fracopt._plugins.kit.interruption import pulse
+from fracopt._plugins.protocols import Answer, Backend, Outcome, Strategy
 from fracopt._plugins.registry import registry
 from fracopt._problems.arrays import Floats
 from fracopt._problems.region import Region
@@ -68,6 +69,7 @@ class SolveContext:
         self._bounds: Callable[[], tuple[float, float]] = lambda: NO_IMAGE
         self.solver_state = SolverState()
         self.big_m_row: int | None = None
+        self.take_so_far: Callable[[Answer], None] | None = None  # set by the oracle at work
         self.trace: list[Step] = []
         self.solves = self.iterations = 0
         self.open_oracles: set[Any] = set()
@@ -75,7 +77,8 @@ class SolveContext:
         registry()  # loading plugins must not use up the time limit
         self._started = time.perf_counter()
         self._unpublished: Callable[[float, float, float], Step] | None = None
-        self._reason_to_stop: str | None = None
+        self.reason_to_stop: str | None = None
+        self._is_interrupted = False
         self._display = contextlib.ExitStack()
         self._show = None if watch is None else self._display.enter_context(watch)
 
@@ -148,7 +151,8 @@ class SolveContext:
     def lead_driver(self, problem: Any) -> Driver:
         """The driver of the user's problem, whose value and bound each step shows."""
         driver = self.driver_for(problem)
-        self.show_bounds(driver.bounds)
+        self.start = self.start.for_problem(problem)
+        self.show_bounds(lambda: self.start.with_its_bound(*driver.bounds(), problem.sense))
         return driver
 
     def show_bounds(self, bounds: Callable[[], tuple[float, float]]) -> None:
@@ -175,8 +179,8 @@ class SolveContext:
         """The seconds that the next call may take. If a limit allows none, the run ends here."""
         self.publish()
         left = self.limits.time_limit - self.seconds
-        if self._reason_to_stop is not None:
-            self.stop(self._reason_to_stop)
+        if self.reason_to_stop is not None:
+            self.stop(self.reason_to_stop)
         if self.solves >= self.limits.max_solves:
             self.stop(f"max_solves={self.solves} was reached")
         if left <= 0:
@@ -190,7 +194,7 @@ class SolveContext:
     def apply_delta(self, parametric_value: float) -> None:
         """End the run before the next call, if this F(q) meets the user's `delta`."""
         if abs(parametric_value) < self.limits.delta:
-            self._reason_to_stop = "|F(q)| fell below delta"
+            self.reason_to_stop = "|F(q)| fell below delta"
 
     def record(
         self,
@@ -225,15 +229,30 @@ class SolveContext:
         self.solves += 1
         self.iterations += step.purpose == "step"
         self._add_to_trace(step)
+        self._tell(step)
+
+    def _pulse(self, so_far: Answer | None) -> bool:
+        """Within a long solve. Such a step is no oracle call, so it is not in the trace."""
+        if so_far is not None and self.take_so_far is not None:
+            self.take_so_far(so_far)
+        backend = "" if self.backend is None else self.backend.name
+        fields = *NO_IMAGE, *NO_IMAGE, *self._bounds(), self.seconds
+        self._tell(Step(self.solves, "running", backend, Outcome.STOPPED, *fields))
+        return self.reason_to_stop is not None
+
+    def _tell(self, step: Step) -> None:
         if self._show is not None:
             self._show(step)
-        if self.limits.callback is not None:
+        if self.limits.callback is not None and not self._is_interrupted:
             try:
                 wants_to_stop = self.limits.callback(step)
             except StopIteration:
                 wants_to_stop = True
+            except KeyboardInterrupt:
+                self._is_interrupted = True  # the user's code does not run again after Ctrl-C
+                raise
             if wants_to_stop:
-                self._reason_to_stop = "the callback asked to stop"
+                self.reason_to_stop = "the callback asked to stop"
 
     def thin_trace(self, most: int) -> None:
         """Keep at most this many evenly spaced steps, and the last. The callback still gets all."""
@@ -247,6 +266,8 @@ class SolveContext:
         self.trace.append(step)
 
     def __enter__(self) -> SolveContext:
+        if self._show is not None or self.limits.callback is not None:
+            self._display.callback(pulse.reset, pulse.set(self._pulse))
         return self
 
     def __exit__(self, *exception: object) -> None:

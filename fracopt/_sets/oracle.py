@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -91,6 +92,13 @@ class CheckedOracle:
             return self.validator.offered_point(x)
         except RejectedAnswer:
             return None
+
+    def warm_up(self, signs: tuple[int, int]) -> float | None:
+        return None if self._linear is None else self._linear.warm_up(signs)
+
+    def listen(self, listener: Callable[[CheckedAnswer], None] | None) -> None:
+        """It is told the points and bounds that a long solve on the whole problem has so far."""
+        self._plain.listener = listener
 
     def ray_beyond(self, point: Point, subproblem: WeightedSum) -> Point | None:
         return self._plain.ray_beyond(point, subproblem)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
@@ -38,6 +40,8 @@ class PlainOracle:
         self.validator = validator
         self.known: deque[Point] = deque(maxlen=_REMEMBERED)
         self._oracle: Any = None
+        self.is_trusted = True
+        self.listener: Callable[[CheckedAnswer], None] | None = None
 
     def close(self) -> None:
         oracle, self._oracle = self._oracle, None
@@ -116,8 +120,19 @@ class PlainOracle:
             self.context.record(purpose, self.backend.name, outcome, weights, image)
 
     def _ask(self, oracle: Oracle, subproblem: WeightedSum) -> Answer:
+        if self.listener is not None:
+            self.context.take_so_far = functools.partial(self._tell_the_listener, subproblem)
         try:
             return raw_answer(oracle, self.validator.to_backend(subproblem))
         except RejectedAnswer:
             self.close()  # a solver that failed may be in any state
             raise
+        finally:
+            self.context.take_so_far = None
+
+    def _tell_the_listener(self, subproblem: WeightedSum, so_far: Answer) -> None:
+        """Only the point, where the route may not trust the solver's bound."""
+        assert self.listener is not None
+        with contextlib.suppress(RejectedAnswer):
+            checked = self.validator.check(subproblem, so_far, self.known)
+            self.listener(checked if self.is_trusted else attrs.evolve(checked, bound=-math.inf))

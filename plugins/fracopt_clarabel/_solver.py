@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from fracopt import Answer, ConeProgram, Outcome, SolverOptions, run_interruptibly
 
 _CERTIFICATE = 1e-12  # a ray or a proof of infeasibility must then pass a check entry by entry
+_ROUGH = 1e-7  # a tolerance for a guess, which refining each step would take twice as long for
 _SLOW_FROM = 400  # variables or conic rows; even if dense, fewer take no time to wait for
 
 
@@ -39,6 +40,8 @@ def _settings(request: Request) -> Any:
         **dict.fromkeys(("tol_feas", "tol_gap_abs", "tol_gap_rel"), request.tolerance),
         **dict.fromkeys(("tol_infeas_abs", "tol_infeas_rel"), _CERTIFICATE),
     }
+    if request.tolerance >= _ROUGH:
+        own["iterative_refinement_enable"] = False
     if request.careful:  # it then converges on degenerate programs, such as Hermitian ones
         own |= {
             "static_regularization_constant": 1e-7,

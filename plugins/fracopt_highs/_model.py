@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -15,6 +16,7 @@ Status = highspy.HighsModelStatus
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 NO_MINIMUM = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
+_IMPROVED = highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution
 _SMALL, _QUICK = 50_000, 2e7  # entries, and rows times entries
 _ROWWISE, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 
@@ -153,13 +155,20 @@ class Model:
             return False
         cancelled = threading.Event()
 
+        best: list[Any] = [None, -math.inf]  # of an integer solve: its point and its bound
+
         def poll(kind: int, message: str, output: Any, answer: Any, data: None) -> None:
+            if kind == _IMPROVED:
+                best[0] = np.array(output.mip_solution)
+                return
+            if self.problem.region.is_integer and math.isfinite(output.mip_dual_bound):
+                best[1] = output.mip_dual_bound
             answer.user_interrupt = cancelled.is_set() or ends_early(output)
 
         highs.setCallback(poll, None)
-        for moment in moments:
+        for moment in (*moments, _IMPROVED):
             highs.startCallback(moment)
         self._is_running = True
-        by_user = run_interruptibly(highs.run, cancelled.set)
+        by_user = run_interruptibly(highs.run, cancelled.set, lambda: Answer.stopped(*best))
         self._is_running = False
         return by_user

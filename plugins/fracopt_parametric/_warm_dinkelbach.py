@@ -42,6 +42,8 @@ def _first_subproblem(search: Search) -> WeightedSum:
         return Parametric(0.0)
     if (start := search.start) is not None:
         return Parametric(start)
+    if (estimate := search.estimate()) is not None:
+        return Parametric(estimate)
     q = guess_without_rows(problem)
     if problem.region.is_integer:
         q, numerator = _best_ratio_without_integrality(search, q)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -77,6 +78,17 @@ class MinimaxCertifier:
             if self._is_large and not state.is_unbounded:
                 with contextlib.suppress(BackendError):
                     self._bound_by_the_relaxation()
+
+    def take_the_first_of(self, points: Iterable[Floats]) -> None:
+        """They are all the points that may count, the best first."""
+        state = self.state
+        for x in points:
+            self._context.time_left()
+            checked = self._levels.checked(self._region, x)
+            if checked is not None and state.add_point(checked) < math.inf:
+                state.proven = state.value
+                return
+        state.is_empty = True
 
     def _bound_by_the_relaxation(self) -> None:
         """Dinkelbach's method without integrality, so that a stopped run has that bound."""

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fracopt._objectives.minimax.certifier import MinimaxCertifier
+from fracopt._objectives.minimax.listing import best_first, is_worth_listing
 from fracopt._objectives.minimax.search import MinimaxSearch
 from fracopt._problems.base import direction_of
 from fracopt._problems.minimax import MinimaxProblem
@@ -37,6 +38,10 @@ class MinimaxDriver:
         self._linearised = presolve_region(self._context, self._problem)
         normalised = with_normal_signs(self._context, self._problem, self._linearised.region)
         self._certifier = MinimaxCertifier(self._context, normalised)
+        context = self._context
+        if not (context.user_strategy or context.user_backend) and is_worth_listing(normalised):
+            self._certifier.take_the_first_of(best_first(normalised))
+            return
         self._certifier.start()
         search = MinimaxSearch(self._certifier.state, self._certifier.ask)
         if not search.finished:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fracopt._tolerances import ROUNDING
 import math
 from typing import Any
 
@@ -21,7 +20,7 @@ from fracopt._problems.power import PowerControl
 from fracopt._run.context import SolveContext
 from fracopt._run.solution import Solution, at_another_point
 from fracopt._run.trace import Status, is_closed
-from fracopt._tolerances import TIE
+from fracopt._tolerances import ROUNDING, TIE
 
 _LONGEST_TRACE = 2000  # steps
 _WHISPER = 1e-30  # a signal, in units of the noise, at which an efficiency is at its limit

@@ -29,7 +29,12 @@ class BoxSearch:
     """
 
     def __init__(
-        self, context: SolveContext, objective: Objective, least: Any, constant: float, resolution: float
+        self,
+        context: SolveContext,
+        objective: Objective,
+        least: Any,
+        constant: float,
+        resolution: float,
     ) -> None:
         self._context, self._objective, self._links = context, objective, objective.links
         self._constant, self.resolution = constant, resolution

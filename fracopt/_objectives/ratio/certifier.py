@@ -21,9 +21,13 @@ from fracopt._problems.linear import Problem
 from fracopt._run.limits import Stop
 from fracopt._run.solution import just_below
 from fracopt._sets.answer import CheckedAnswer, Point
+from fracopt._sets.linear.checks.linear import LinearValidator
 from fracopt._sets.linear.presolve.denominator import both_signs
 from fracopt._sets.oracle import CheckedOracle
 from fracopt._tolerances import ALMOST_PROVEN, DENOMINATOR_RESOLUTION, SOLVER_GAP, WORTH_A_NEW_STEP
+
+_MANY_ROWS = 200
+_FACTORS = (1.1, 1.5, 4.0, 16.0)  # of q, in search of a point whose D is positive
 
 
 class Certifier:
@@ -62,10 +66,17 @@ class Certifier:
         if not ranged and state.incumbent is not None:
             gap = max(subproblem.gap, self._harmless_gap(subproblem))
             subproblem = attrs.evolve(subproblem, gap=gap, start=state.incumbent.x)
-        answer = self._oracle.solve(self.normalised(subproblem), purpose)
-        state.add_points(answer)
-        if not ranged:
-            state.add_bound(answer)
+
+        def take(answer: CheckedAnswer) -> None:
+            state.add_points(answer)
+            if not ranged:
+                state.add_bound(answer)
+
+        self._oracle.listen(take)
+        try:
+            take(answer := self._oracle.solve(self.normalised(subproblem), purpose))
+        finally:
+            self._oracle.listen(None)
         answer.raise_if_stopped()
         return answer
 
@@ -133,12 +144,28 @@ class Certifier:
 
     def _find_a_point_that_counts(self) -> None:
         state = self._state
-        if state.ray is None:
+        self._raise_q_until_d_pays()
+        if state.ray is None and state.incumbent is None:
             self._absorb(WeightedSum(0.0, -1.0), "point")
         if state.incumbent is None and not state.is_empty and state.ray is not None:
             beyond = (state.ray.denominator, math.inf)
             self._absorb(WeightedSum(0.0, 0.0, denominator_range=beyond), "point")
         state.is_empty = state.incumbent is None
+
+    def _raise_q_until_d_pays(self) -> None:
+        """To maximise D at no cost takes a whole solve, and ends far from any good point."""
+        validator, state = self._oracle.validator, self._state
+        if not isinstance(validator, LinearValidator):
+            return
+        if validator.problem.region.A.shape[0] < _MANY_ROWS:
+            return
+        top, bottom = validator.problem.term_sizes(validator.scaling.columns)
+        q = self.widest_q or (top / bottom / _FACTORS[0] if bottom else 0.0)
+        if not q:
+            return
+        for factor in _FACTORS:
+            if state.incumbent is None and state.ray is None:
+                self._absorb(Parametric(factor * q), "point")
 
     def prove_if_within(self, tolerance: float) -> None:
         value = self._state.value

@@ -106,6 +106,9 @@ class OracleSearch(Search):
         self._end_if_nothing_is_left()
         return self._reply(answer)
 
+    def estimate(self) -> float | None:
+        return self._oracle.warm_up(self._state.signs)
+
     def minimise(self, rewritten: Problem) -> Reply:
         self._end_if_nothing_is_left()
         with contextlib.closing(Rewrite(self._context, rewritten)) as rewrite:

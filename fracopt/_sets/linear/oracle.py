@@ -19,9 +19,11 @@ from fracopt._plugins.protocols import (
     Backend,
     Oracle,
     Outcome,
+    Parametric,
     WeightedSum,
     has_ranges,
     ranges_of,
+    with_signs,
     without_ranges,
 )
 from fracopt._problems.arrays import Floats
@@ -35,6 +37,7 @@ from fracopt._sets.linear.numerics.substitution import slice_of
 from fracopt._sets.linear.rays import Rays
 from fracopt._sets.linear.refining import RefiningOracle
 from fracopt._sets.linear.repair import mended, polished
+from fracopt._sets.linear.warm.interior import approach, interior_guess, long_columns
 from fracopt._sets.plain import Attempt, Offset, PlainOracle
 from fracopt._sets.validator import claimed_bound
 
@@ -94,6 +97,23 @@ class LinearOracle(PlainOracle):
             if self._is_infeasible_without_costs(subproblem):
                 return infeasible
             raise
+
+    def warm_up(self, signs: tuple[int, int]) -> float | None:
+        """A guess at the least N/D, each times its sign. The next solve begins near that point."""
+        context, validator = self.context, self.validator
+        scaled = validator.for_backend
+        if not isinstance(scaled, Problem) or long_columns(scaled.region) is None:
+            return None
+        if not hasattr(oracle := self._opened(), "update"):
+            return None
+        if (x := interior_guess(context, scaled, signs)) is None:
+            return None
+        top, bottom = np.multiply(signs, self.problem.image(x * validator.scaling.columns))
+        if not bottom > 0:
+            return None
+        asked = validator.to_backend(with_signs(Parametric(top / bottom), *signs))
+        approach(context, oracle, self.backend.name, scaled, asked, x)
+        return float(top / bottom)
 
     def adopt(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
         """An answer that was found on other regions, held to the points known on this one."""

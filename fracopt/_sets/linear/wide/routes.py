@@ -52,6 +52,7 @@ class Routes:
         self._largest_m = float(self._ms.max(initial=0.0))
         self._integers = int(np.count_nonzero(region.integrality))
         self.is_wide = self._loose.exist or self._largest_m > BIG_M
+        oracle.is_trusted = not self.is_wide
         self._has_far_limits = self._loose.exist or self._largest_m > HUGE_M
         self._parts: dict[bytes, Routes | None] = {}
         self._tree = BranchAndBound(oracle, self._loose, self._ms)
