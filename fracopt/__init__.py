@@ -52,6 +52,7 @@ from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.oracle import OracleProblem
 from fracopt._problems.region import RatioConstraint, Region
 from fracopt._problems.sum import SumProblem
+from fracopt._problems.wrapping import Transformed
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.solution import Driver, Solution
@@ -165,6 +166,7 @@ __all__ = [
     "Subproblem",
     "SumProblem",
     "SumSearch",
+    "Transformed",
     "Translation",
     "UnsupportedError",
     "Verification",

@@ -28,6 +28,7 @@ from fracopt._result import Result
 from fracopt._run.limits import Stop
 from fracopt._run.unread import Unread
 from fracopt._sets.linear.numerics.residues import as_short_decimal
+from fracopt._solve import solve
 
 Affine: TypeAlias = tuple[Iterable[tuple[Any, float]], float]
 
@@ -175,6 +176,20 @@ class ModelBuilder:
                 return objective_problem(top, bottom, sense, source, make, signs)
             except Stop as stop:
                 return Unread(sense, str(stop))
+
+    @staticmethod
+    def solve_aside(problem: Any) -> Result | None:
+        """Solve a problem that reading the model raises, such as for a sign, in the run's time.
+
+        It returns None if that time runs out. The run then ends before it solves anything more.
+        """
+        with current_reading() as reading:
+            context = reading.context
+            while (seconds := context.limits.time_limit - context.seconds) > 0:
+                result = solve(problem, time_limit=seconds)
+                if result.status != "limit" or result.seconds < seconds / 2:
+                    return result
+        return None
 
     def _places(self) -> Any:
         """For each of `variables` that is kept, its place in the problem's x."""

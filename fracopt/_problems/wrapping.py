@@ -11,10 +11,11 @@ import numpy as np
 from fracopt._problems.arrays import Floats, Matrix
 from fracopt._problems.kind import objective_name
 from fracopt._problems.linear import Problem
+from fracopt._problems.minimax import MinimaxProblem
 from fracopt._problems.ratios import Ratios
 from fracopt._problems.region import Region
 from fracopt._problems.stored import restore, state_of
-from fracopt._tolerances import CONTRADICTION
+from fracopt._tolerances import CONTRADICTION, TINY
 
 _ROUNDINGS = 4  # in computing a term shift + k/D
 
@@ -72,7 +73,8 @@ class Wrapping:
 class Transformed(Wrapping):
     """The objective is weight·f(v) + constant, where v is that of `inner`.
 
-    f(v) is log(shift + v), or exp(v) if `shift` is None. Both rise, so the optimum is `inner`'s.
+    f(v) is log(shift + v), or exp(v) if `shift` is None. With a positive `power` it is v to that
+    power, and v must never be negative. All three rise, so the optimum is `inner`'s.
     The objective is never better than `cap`, as in the least of several rates and a number.
     """
 
@@ -80,6 +82,11 @@ class Transformed(Wrapping):
     constant: float
     shift: float | None
     cap: float | None = None
+    power: float | None = None
+
+    @property
+    def holds_user_objects(self) -> bool:
+        return bool(getattr(self.inner, "holds_user_objects", False))
 
     @property
     def sense(self) -> str:
@@ -87,14 +94,18 @@ class Transformed(Wrapping):
 
     @property
     def objective_name(self) -> str:
+        if self.power is not None:
+            return "value"
         if self.shift is None:
             return "product"
-        return "logarithm" if isinstance(self.linear, Problem) else "worst logarithm"
+        return "worst logarithm" if isinstance(self.linear, MinimaxProblem) else "logarithm"
 
     def of(self, value: float) -> float:
         """The objective where that of `inner` has this value."""
         with np.errstate(divide="ignore", over="ignore"):
-            if self.shift is None:
+            if self.power is not None:
+                image = np.maximum(value, 0.0) ** self.power
+            elif self.shift is None:
                 image = np.exp(value)
             elif self.shift == 1:  # this keeps the digits of a small value
                 image = np.log1p(np.maximum(value, -1.0))
@@ -109,6 +120,8 @@ class Transformed(Wrapping):
         """The derivative of `of`."""
         if self.of(value) == self.cap:
             return 0.0
+        if self.power is not None:
+            return self.weight * self.power * max(value, TINY) ** (self.power - 1)
         if self.shift is None:
             return self.of(value) - self.constant
         return self.weight / (self.shift + value) if self.shift + value > 0 else math.inf

@@ -6,6 +6,7 @@ import sys
 from typing import Any
 
 import fracopt
+from fracopt_cvxpy._quadratics.problem import QuadraticRatio
 
 
 def _solve(
@@ -30,6 +31,18 @@ def fracopt_translate(
     cvxpy = sys.modules.get("cvxpy")
     if cvxpy is None or not isinstance(model, cvxpy.Problem):
         return None
-    from fracopt_cvxpy._translation import translate
+    from fracopt_cvxpy._routes import routed
 
-    return translate(model, numerator, denominator, sense)
+    return routed(model, numerator, denominator, sense)
+
+
+def _quadratic_driver(context: fracopt.SolveContext, problem: QuadraticRatio) -> fracopt.Driver:
+    """Imported here, as most solves need no eigenvalues."""
+    from fracopt_cvxpy._quadratics.driver import QuadraticDriver
+
+    return QuadraticDriver(context, problem)
+
+
+@fracopt.hookimpl
+def fracopt_drivers() -> dict[type, Any]:
+    return {QuadraticRatio: _quadratic_driver}

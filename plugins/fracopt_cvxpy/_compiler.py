@@ -12,6 +12,7 @@ from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
 from fracopt import Affine, Cones, ConicSet, ProblemError, UnsupportedError
 from fracopt_cvxpy._kinds import name_of
+from fracopt_cvxpy._perspectives import without_perspectives
 from fracopt_cvxpy._variables import real_entries
 
 
@@ -43,7 +44,7 @@ def compiled(
             rows.append(own == piece)
         else:
             rows.append(own >= piece if piece.is_convex() else own <= piece)
-    problem = cp.Problem(cp.Minimize(0), rows)
+    problem = cp.Problem(cp.Minimize(0), without_perspectives(rows))
     if unset := [parameter for parameter in problem.parameters() if parameter.value is None]:
         raise ProblemError(f"The parameter {unset[0]} has no value.")
     # To state a perspective, CVXPY looks the solver up by its name, and only finds its own.

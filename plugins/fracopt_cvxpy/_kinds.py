@@ -11,6 +11,7 @@ from typing import Any
 import cvxpy as cp
 
 from fracopt import UnsupportedError
+from fracopt_cvxpy._perspectives import Perspective
 
 _RENAMED = {
     "GeoMean": "geo_mean",
@@ -58,6 +59,8 @@ def kind_of(node: Any) -> str:
     kind = type(node)
     if (name := name_of(kind)) in _KNOWN and kind.__module__.startswith("cvxpy."):
         return name
+    if kind is Perspective:
+        return "Perspective"
     if isinstance(node, cp.Variable):
         return "Variable"
     if isinstance(node, cp.Expression) and not node.variables():  # only its value is used

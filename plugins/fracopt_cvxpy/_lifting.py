@@ -14,7 +14,7 @@ from fracopt_cvxpy._compiler import compiled
 from fracopt_cvxpy._constraints import Constraints
 from fracopt_cvxpy._graphs import Graphs
 from fracopt_cvxpy._intervals import Intervals, is_in_domain
-from fracopt_cvxpy._variables import holding, is_plain, shaped
+from fracopt_cvxpy._variables import by_name, holding, is_plain, shaped
 
 
 class Lifting(Atoms):
@@ -95,16 +95,7 @@ class Lifting(Atoms):
         return [shaped(v, own[self._columns.places[v.id]]) for v in self._columns.variables]
 
     def variables_at(self, x: Any) -> dict[str, Any]:
-        """A name that repeats gets its place after it."""
-        found: dict[str, Any] = {}
-        for k, (variable, value) in enumerate(
-            zip(self._columns.variables, self.values(x), strict=True)
-        ):
-            name = variable.name()
-            found[f"{name} ({k})" if name in found else name] = (
-                value if value.ndim else value.item()
-            )
-        return found
+        return by_name(self._columns.variables, self.values(x))
 
     def quoted(self, row_name: str) -> str:
         return self._constraints.quoted(row_name)

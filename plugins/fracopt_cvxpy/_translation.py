@@ -22,9 +22,7 @@ from fracopt_cvxpy._variables import column_names, entry_names, is_plain, limits
 
 _NEEDS_A_LINEAR_MODEL = (
     "A logarithm or a product of ratios, or a sum of quotients in a constraint, needs a model that "
-    "is otherwise linear. So a rate with a beamforming vector has no method here. For the "
-    "logarithm of one convex ratio, optimise the ratio; for k/D in a convex constraint, write "
-    "k * cp.inv_pos(D)."
+    "is otherwise linear. So a sum of rates with beamforming vectors has no method here."
 )
 
 
@@ -63,7 +61,10 @@ def _builder(columns: Columns) -> fracopt.ModelBuilder:
     return fracopt.ModelBuilder(lambda entry: entry[1], entries, lambda entry: entry[0])
 
 
-def translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -> Translation:
+def stated(
+    model: Any, numerator: Any, denominator: Any, sense: str | None
+) -> tuple[tuple[Any, Any], list[Any], str]:
+    """The objective's two parts, the variables in the order of a result's x, and the sense."""
     sense = sense or ("max" if isinstance(model.objective, cp.Maximize) else "min")
     goal = model.objective.expr if numerator is None else _expression("numerator", numerator, model)
     parts = goal, _expression("denominator", 1 if denominator is None else denominator, model)
@@ -72,7 +73,14 @@ def translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -
     )
     if not variables:
         raise ProblemError("The model has no variables.")
-    columns, rewriter = Columns(variables), Rewriter()
+    return parts, variables, sense
+
+
+def translate(
+    model: Any, numerator: Any, denominator: Any, sense: str | None, rewriter: Any = None
+) -> Translation:
+    parts, variables, sense = stated(model, numerator, denominator, sense)
+    goal, columns, rewriter = parts[0], Columns(variables), rewriter or Rewriter()
     forms = Forms(columns)
     constraints = Constraints(model.constraints, columns, forms, rewriter)
     first, second = map(rewriter.expression, parts)
@@ -120,15 +128,19 @@ def translate(model: Any, numerator: Any, denominator: Any, sense: str | None) -
         for variable, value in zip(variables, values, strict=True):
             variable.save_value(value)
         constraints.store_duals(builder.duals(result), sense)
-        # CVXPY has no public way to set these.
-        model._solution = model._solver_stats = None
-        model._status = cp.USER_LIMIT if result.status == "limit" else str(result.status)
-        model._value = result.bound if result.status == "infeasible" else result.value
+        store_status(model, result)
 
     checker = None
     if not is_linear:
         checker = Evaluation(source, list(model.constraints), variables, lifting.values)
     return Translation(problem, write_back, checker=checker, backend_of=backend_of)
+
+
+def store_status(model: Any, result: fracopt.Result) -> None:
+    # CVXPY has no public way to set these.
+    model._solution = model._solver_stats = None
+    model._status = cp.USER_LIMIT if result.status == "limit" else str(result.status)
+    model._value = result.bound if result.status == "infeasible" else result.value
 
 
 def _on_its_cones(problem: Any, lifting: Lifting) -> Any:

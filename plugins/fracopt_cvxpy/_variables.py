@@ -79,6 +79,15 @@ def shaped(variable: Any, columns: Any) -> Any:
     return columns.reshape(variable.shape, order="F")
 
 
+def by_name(variables: Sequence[Any], values: Iterable[Any]) -> dict[str, Any]:
+    """A name that repeats gets its place after it."""
+    found: dict[str, Any] = {}
+    for k, (variable, value) in enumerate(zip(variables, values, strict=True)):
+        name = variable.name()
+        found[f"{name} ({k})" if name in found else name] = value if value.ndim else value.item()
+    return found
+
+
 @contextlib.contextmanager
 def holding(variables: Sequence[Any], values: Iterable[Any]) -> Iterator[None]:
     """Gives the variables these values, and afterwards those that they had."""

@@ -92,7 +92,8 @@ class TransformedDriver:
         return inside
 
     def _with_no_point(self, inside: Solution) -> Solution:
-        if self._problem.shift is None and inside.status == Status.INFEASIBLE:
+        is_product = self._problem.shift is None and self._problem.power is None
+        if is_product and inside.status == Status.INFEASIBLE:
             raise UnsupportedError(
                 "No feasible point has every factor of the product positive. "
                 "Either the product is always zero, or the model is infeasible."
