@@ -179,11 +179,13 @@ def _weighted(node: Any) -> tuple[Any, Any]:
     return cp.Constant(1.0), node
 
 
-def _divisors(node: Any) -> Iterator[Any]:
-    if kind_of(node) == "DivExpression" and node.args[1].variables():
+def _divisors(node: Any, is_in_a_norm: bool = False) -> Iterator[Any]:
+    """Those that stand within a norm or an absolute value."""
+    kind = kind_of(node)
+    if is_in_a_norm and kind == "DivExpression" and node.args[1].variables():
         yield _scalar(node.args[1])
     for arg in node.args:
-        yield from _divisors(arg)
+        yield from _divisors(arg, is_in_a_norm or kind in ("abs", *_NORMS))
 
 
 def _divided(top: Any, bottom: Any) -> tuple[Any, Any] | None:

@@ -77,6 +77,8 @@ class TransformedDriver:
         if relative_gap(value, bound) > max(self._rtol, ROUNDING):
             value = problem.value_at(inside.x)
             return attrs.evolve(outside, status=Status.LIMIT, value=value, ray=None, duals=None)
+        if status == Status.LIMIT and value == problem.value_at(inside.x):
+            status = Status.OPTIMAL  # near a product of 1, the logarithm's own gap cannot close
         return attrs.evolve(outside, status=status, bound=bound)
 
     def _moved_to_the_cap(self, inside: Solution) -> Solution:

@@ -32,13 +32,21 @@ class OnSphere(fracopt.RatioProblem):
 
     def image(self, z: Any) -> tuple[float, float]:
         frame = self.frame
-        return frame.units[0] * float(z @ frame.N @ z), frame.units[1] * float(z @ frame.D @ z)
+        top, bottom = float(z @ frame.N @ z), float(z @ frame.D @ z)
+        if abs(bottom) <= ZERO:
+            top, bottom = top if abs(top) > ZERO else 0.0, 0.0
+        return frame.units[0] * top, frame.units[1] * bottom
 
     def term_sizes(self, z: Any) -> tuple[float, float]:
         return _EIGENVALUE_SIZE * self.frame.units[0], _EIGENVALUE_SIZE * self.frame.units[1]
 
     def denominator_range(self) -> tuple[float, float]:
         return (0.0, math.inf) if self.side > 0 else (-math.inf, 0.0)
+
+    @property
+    def way(self) -> int:
+        """What to multiply N by, so that less is better."""
+        return self.side if self.sense == "min" else -self.side
 
     def weighted(self, a: float, b: float) -> Any:
         return a * self.frame.units[0] * self.frame.N + b * self.frame.units[1] * self.frame.D
@@ -51,8 +59,11 @@ class _Oracle:
     def solve(self, subproblem: fracopt.Subproblem) -> fracopt.Answer:
         problem, frame = self.problem, self.problem.frame
         least = frame.cone.least(problem.weighted(subproblem.a, subproblem.b))
-        if abs(least.z @ frame.D @ least.z) > _NEAR_A_POLE:
+        top, bottom = problem.image(least.z)
+        is_harmless_pole = bottom == 0 and problem.way * top >= 0
+        if abs(bottom) > _NEAR_A_POLE * frame.units[1] or is_harmless_pole:
             return fracopt.Answer.solved(least.z, least.bound)
+        # The ratio there is mostly rounding, so only the bound is passed on.
         start = problem.widest if subproblem.start is None else subproblem.start
         return fracopt.Answer.solved(start, least.bound)
 
@@ -90,32 +101,66 @@ class QuadraticDriver:
         centre = centre_of(self._problem)
         if self._problem.breaks_an_equation(centre):
             return self._settle_empty("No point meets the linear equations.")
-        if (better_centre := self._run_from(centre)) is not None:
-            self._run_from(better_centre)
+        frame = Frame(self._problem, centre)
+        if frame.row_centre is not None:
+            frame = Frame(self._problem, frame.row_centre)
+        if (better_centre := self._run_in(frame)) is not None:
+            self._run_in(Frame(self._problem, better_centre))
         if self.solution().status == Status.LIMIT:
             self._context.stop(_UNSETTLED)
         return None
 
-    def _run_from(self, centre: Any) -> Any:
+    def _run_in(self, frame: Frame) -> Any:
         """Returns another origin, if rounding may have spoilt what was found from this one."""
         self._context.time_left()
         self._search = self._settled = None
-        self._sphere = sphere = OnSphere(self._problem.sense, frame := Frame(self._problem, centre))
+        self._sphere = OnSphere(self._problem.sense, frame)
         if frame.is_empty:
             return self._settle_empty("No point meets the constraints.")
         if frame.cone.G is None and abs(frame.D).max() <= ZERO:
-            return self._settle_empty("The denominator is zero at every feasible point.")
+            if self._is_a_zero(np.cos(np.arange(len(frame.D)))):  # any point that is not special
+                self._settle_empty("The denominator is zero at every feasible point.")
+            return None
         if (pole := self._prepare()) is not None:
             return self._settle_pole(pole)
-        self._search = self._context.driver_for(sphere)
-        self._search.run()
-        z = self._search.solution().x
+        found = self._searched()
+        if self._magnify(found):
+            found = self._searched()
+        z = found.x
         if frame.is_far(z):
             return None
         x = frame.x_of(z)
         forms, point = (self._problem.top, self._problem.bottom, self._problem.row), np.append(x, 1)
         cancels = any(f and f.expanded_size(point) > _CANCELS * f.size(point) for f in forms)
         return x if cancels and np.isfinite(x).all() else None
+
+    def _searched(self) -> Solution:
+        self._search = self._context.driver_for(self._sphere)
+        self._search.run()
+        return self._search.solution()
+
+    def _magnify(self, found: Solution) -> bool:
+        """Where the best ratio is tiny beside the others, as in a close fit, change the sphere."""
+        sphere, frame = self._sphere, self._sphere.frame
+        error = _ROUNDING * sphere.term_sizes(found.x)[0]
+        if not 0 < abs(found.numerator) * self._context.rtol < 10 * error:
+            return False
+        if abs(found.numerator) > _NEAR_A_POLE**0.5 * frame.units[0]:
+            return False
+        M = sphere.way * sphere.weighted(1.0, -found.value) / frame.units[0]
+        floor = sphere.side * frame.D * abs(found.value) * frame.units[1] / frame.units[0]
+        floor += 10 * ZERO * len(M) * np.eye(len(M))  # any definite matrix is valid
+        if not frame.whiten(frame.with_the_row(M + floor)):
+            return False
+        self._search, sphere.widest = None, frame.cone.least(-sphere.side * frame.D).z
+        return True
+
+    def _is_a_zero(self, z: Any) -> bool:
+        """Whether D is zero there as it was typed, and not only beside its largest terms."""
+        frame, bottom = self._sphere.frame, self._problem.bottom
+        point = frame.basis @ z
+        size = bottom.size(point) + _ROUNDING * frame.units[1]
+        return bool(abs(bottom.at(point)) <= _ROUNDING * size)
 
     def _prepare(self) -> Any:
         """Finds the sign of D, and returns a pole at which the ratio is unbounded, if any."""
@@ -143,7 +188,7 @@ class QuadraticDriver:
             self._context.stop("the denominator is zero, or nearly so, at every feasible point")
         is_on_the_row = abs(lowest.multiplier) > _NEAR_A_POLE
         floor = floor if is_on_the_row else side * frame.D
-        return frame.pole(self._direction * side * frame.N, floor, is_on_the_row)
+        return frame.pole(sphere.way * frame.N, floor, is_on_the_row)
 
     def _both_signs(self, positive: Any, negative: Any) -> Exception:
         if self._problem.denominator_sign is not None:
@@ -166,11 +211,12 @@ class QuadraticDriver:
         self._settled = Solution(Status.INFEASIBLE, self._direction * math.inf, cause=cause)
 
     def _settle_pole(self, z: Any) -> Any:
-        """Only if D as it was typed is zero there too. Otherwise it is a better origin."""
-        frame, bottom = self._sphere.frame, self._problem.bottom
+        """Only if the model as it was typed has it too. Otherwise it is a better origin."""
+        frame = self._sphere.frame
         point, endless = frame.basis @ z, -self._direction * math.inf
         is_far = frame.is_far(z)
-        if abs(bottom.at(point)) > _ROUNDING * (bottom.size(point) + _ROUNDING * frame.units[1]):
+        is_outside = not frame.is_scale_free and self._problem.breaks_the_row(point)
+        if is_outside or not self._is_a_zero(z):
             return None if is_far else frame.x_of(z)
         G = frame.cone.G
         if G is not None and frame.cone.is_equation and np.linalg.matrix_rank(G, ZERO) == 2:
@@ -213,7 +259,7 @@ class QuadraticDriver:
         if z is None:
             return Solution(Status.LIMIT, self.bounds()[1])
         if is_proven and frame.is_far(z):
-            M = self._direction * sphere.side * sphere.weighted(1.0, -inside.value)
+            M = sphere.way * sphere.weighted(1.0, -inside.value)
             z = frame.finite_tie(z, M / (frame.units[0] + abs(inside.value) * frame.units[1]))
         found = self._at(self._finite(inside.x if z is None else z), inside.bound)
         if not is_proven or found.x is None or math.isinf(found.bound):

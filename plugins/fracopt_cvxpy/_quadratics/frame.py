@@ -16,6 +16,7 @@ from fracopt_cvxpy._quadratics.problem import Quadratic, QuadraticRatio
 from fracopt_cvxpy._quadratics.sphere import ZERO, Cone, null_space
 
 _FAR = 1e-7  # a smaller t may be the error of an eigenvector
+_SMALL_RADIUS = 1e-2  # squared, as a share of the distance to the centre
 _TIE = 1e-9  # eigenvalues that differ by less are one
 _SLOPE = 1e-6  # a smaller gradient may be the error of an eigenvector
 
@@ -39,7 +40,7 @@ class Frame:
             problem.is_equation or self._G[0, 0] > 0
         )
         # Without constants, x may be scaled onto an ellipsoid about the origin at the very end.
-        self._is_scale_free = not any(a.any() for a in (centre, self.N[n], self.D[n])) and (
+        self.is_scale_free = not any(a.any() for a in (centre, self.N[n], self.D[n])) and (
             problem.row is None
             or (self._is_bounded and not self._G[n, :n].any() and self._G[n, n] * self._G[0, 0] < 0)
         )
@@ -47,13 +48,23 @@ class Frame:
             rows = problem.equations[:, :n] * scales[:n]
             free = scipy.linalg.null_space(rows / _largest(rows, axis=1)[:, None])
             self._restrict(scipy.linalg.block_diag(free, 1.0))
-        self._is_scale_free &= len(self.N) > 1
-        if self._is_scale_free:
+        self.is_scale_free &= len(self.N) > 1
+        if self.is_scale_free:
             self.basis, self.N, self.D = self.basis[:, :-1], self.N[:-1, :-1], self.D[:-1, :-1]
-        self.cone = Cone(None if self._is_scale_free else self._G, problem.is_equation)
+        self.cone = Cone(None if self.is_scale_free else self._G, problem.is_equation)
+        self.row_centre = self._far_centre()
         if self.cone.basis is not None:
             self._restrict(self.cone.basis)
-        self.is_empty = not self._is_scale_free and np.linalg.norm(self.basis[n]) <= _FAR
+        self.is_empty = not self.is_scale_free and np.linalg.norm(self.basis[n]) <= _FAR
+
+    def _far_centre(self) -> Any:
+        """The centre of the row, if that is far away beside its radius."""
+        G = self._G
+        if not G[:-1, -1].any():
+            return None
+        u = scipy.linalg.lstsq(G[:-1, :-1], -G[:-1, -1], ZERO, lapack_driver="gelsy")[0]
+        z = np.append(u, 1.0)
+        return self.x_of(z) if abs(z @ G @ z) <= _SMALL_RADIUS * abs(G[-1, -1]) else None
 
     def _keep(self, matrices: list[Any]) -> None:
         self.units = [float(_largest(M)) for M in matrices]
@@ -78,14 +89,18 @@ class Frame:
         self.cone = Cone(None if self.cone.G is None else self._G, problem.is_equation)
         return True
 
+    def with_the_row(self, M: Any) -> Any:
+        """M plus the multiple of the row that gives it the greatest least eigenvalue."""
+        return M if self.cone.G is None else M + self.cone.least(M).multiplier * self._G
+
     def is_far(self, z: Any) -> bool:
-        if self._is_scale_free or self._is_bounded:
+        if self.is_scale_free or self._is_bounded:
             return False
         return bool(abs(self.basis[-1] @ z) <= _FAR * np.linalg.norm(self.basis[-1]))
 
     def x_of(self, z: Any) -> Any:
         y, t = np.split(self.basis @ z, [-1])
-        if self._is_scale_free:
+        if self.is_scale_free:
             t, row = np.linalg.norm(y), self._problem.row
             if row is not None:
                 t = np.sqrt(-row.at(np.append(y, 0.0)) / row.at(np.append(0 * y, 1.0)))

@@ -82,13 +82,14 @@ class QuadraticRatio:
         sizes = abs(self.equations) @ np.append(np.full(len(x), abs(x).max()), 1.0)
         return bool((abs(self.equations @ np.append(x, 1.0)) > _FEASIBLE * sizes).any())
 
+    def breaks_the_row(self, z: Any) -> bool:
+        if self.row is None:
+            return False
+        excess = abs(self.row.at(z)) if self.is_equation else self.row.at(z)
+        noise = _FEASIBLE**2 * self.row.expanded_size(np.full(len(z), abs(z).max()))
+        return excess > _FEASIBLE * (self.row.size(z) + noise)
+
     def flaw(self, x: Any) -> str | None:
         if self.breaks_an_equation(x):
             return "it breaks a linear equation"
-        if self.row is not None:
-            excess = self.row.at(z := np.append(x, 1.0))
-            allowed = _FEASIBLE * self.row.size(z)
-            allowed += _FEASIBLE**3 * self.row.expanded_size(np.full(len(z), abs(z).max()))
-            if (abs(excess) if self.is_equation else excess) > allowed:
-                return "it breaks the quadratic constraint"
-        return None
+        return "it breaks the other constraint" if self.breaks_the_row(np.append(x, 1.0)) else None
