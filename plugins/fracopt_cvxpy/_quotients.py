@@ -116,8 +116,11 @@ class QuotientRewriter(Rewriter):
 
     def _over_one_denominator(self, node: Any) -> Any:
         """A norm of ratios, or a sum of their absolute values, as a norm over the denominator."""
-        t = next(_divisors(node), None)
-        if t is None or t.size > 1 or not t.is_affine() or node.is_complex():
+        ratios = list(_ratios_in_norms(node))
+        is_one_distance = kind_of(node) not in _NORMS and sum(r.size for r in ratios) == 1
+        if not ratios or is_one_distance or node.is_complex():
+            return None
+        if (t := _scalar(ratios[0].args[1])).size > 1 or not t.is_affine():
             return None
         try:
             top = self._times(node, t)
@@ -179,13 +182,13 @@ def _weighted(node: Any) -> tuple[Any, Any]:
     return cp.Constant(1.0), node
 
 
-def _divisors(node: Any, is_in_a_norm: bool = False) -> Iterator[Any]:
-    """Those that stand within a norm or an absolute value."""
+def _ratios_in_norms(node: Any, is_in_a_norm: bool = False) -> Iterator[Any]:
+    """An absolute value counts as a norm."""
     kind = kind_of(node)
     if is_in_a_norm and kind == "DivExpression" and node.args[1].variables():
-        yield _scalar(node.args[1])
+        yield node
     for arg in node.args:
-        yield from _divisors(arg, is_in_a_norm or kind in ("abs", *_NORMS))
+        yield from _ratios_in_norms(arg, is_in_a_norm or kind in ("abs", *_NORMS))
 
 
 def _divided(top: Any, bottom: Any) -> tuple[Any, Any] | None:

@@ -5,7 +5,6 @@ import pickle
 import attrs
 import numpy as np
 import pytest
-from pytest import approx
 
 import fracopt
 
@@ -37,11 +36,11 @@ def test_each_spelling_of_a_form():
     tops = [x @ A @ x, x.T @ (A @ x), x[0] ** 2 + 4 * x[0] * x[1] - 2 * cp.square(x[1])]
     bottoms = [np.diag(B) @ cp.square(x), cp.norm(B**0.5 @ x) ** 2, cp.sum(cp.multiply(x, B @ x))]
     for top, bottom in zip(tops, bottoms, strict=True):
-        assert outcome(highest(top / bottom, [cp.norm(x) == 3])) == ("optimal", approx(HIGHEST))
-        assert np.linalg.norm(x.value) == approx(3)
-        assert outcome(lowest(0), top, bottom) == ("optimal", approx(LOWEST))
-        assert outcome(lowest(1 - 2 * (top / bottom))) == ("optimal", approx(1 - 2 * HIGHEST))
-        assert outcome(lowest(top / -bottom)) == ("optimal", approx(-HIGHEST))
+        assert outcome(highest(top / bottom, [cp.norm(x) == 3])) == ("optimal", pytest.approx(HIGHEST))
+        assert np.linalg.norm(x.value) == pytest.approx(3)
+        assert outcome(lowest(0), top, bottom) == ("optimal", pytest.approx(LOWEST))
+        assert outcome(lowest(1 - 2 * (top / bottom))) == ("optimal", pytest.approx(1 - 2 * HIGHEST))
+        assert outcome(lowest(top / -bottom)) == ("optimal", pytest.approx(-HIGHEST))
 
 
 @pytest.mark.parametrize(
@@ -49,22 +48,22 @@ def test_each_spelling_of_a_form():
 )
 def test_each_strategy(strategy):
     result = fracopt.solve_model(highest(rayleigh(cp.Variable(2))), strategy=strategy)
-    assert (result.status, result.value, result.strategy) == ("optimal", approx(HIGHEST), strategy)
+    assert (result.status, result.value, result.strategy) == ("optimal", pytest.approx(HIGHEST), strategy)
 
 
 def test_x_has_the_variables_side_by_side():
     w, s = cp.Variable(complex=True, name="w"), cp.Variable(name="s")
     model = highest((cp.real(w) + 2 * cp.imag(w)) / (1 + s**2), [cp.abs(w) == 5**0.5, s == 2])
     result = fracopt.solve_model(model)
-    assert (result.value, result.x.tolist()) == (approx(1), approx([1, 2, 2]))
-    assert result.variables["w"] == w.value == approx(1 + 2j)
+    assert (result.value, result.x.tolist()) == (pytest.approx(1), pytest.approx([1, 2, 2]))
+    assert result.variables["w"] == w.value == pytest.approx(1 + 2j)
     assert (model.status, pickle.loads(pickle.dumps(result)).value) == ("optimal", model.value)
 
 
 def test_a_matrix_variable():
     X, M = cp.Variable((2, 2)), np.diag([3.0, 1])
     model = highest(cp.sum_squares(M @ X) / cp.sum_squares(X), [cp.norm(X, "fro") == 1])
-    assert outcome(model) == ("optimal", approx(9))
+    assert outcome(model) == ("optimal", pytest.approx(9))
 
 
 ENDINGS = [
@@ -104,7 +103,7 @@ def test_each_status(status, value, make):
     result = fracopt.solve_model(model)
     assert result.status == status
     if value is not None:
-        assert result.value == approx(value, rel=1e-7, abs=0 if value else 1e-14)
+        assert result.value == pytest.approx(value, rel=1e-7, abs=0 if value else 1e-14)
     fracopt.verify(model, result)
 
 

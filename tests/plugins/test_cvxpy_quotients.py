@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import fracopt
 
@@ -40,8 +39,8 @@ SOLVED = [
 def test_the_value_is_that_of_the_objective_as_typed(right, make):
     model = make(cp.Variable(), cp.Variable())
     result = fracopt.solve_model(model)
-    assert (result.status, result.value) == ("optimal", approx(right))
-    assert model.value == result.value == approx(model.objective.value)
+    assert (result.status, result.value) == ("optimal", pytest.approx(right))
+    assert model.value == result.value == pytest.approx(model.objective.value)
     fracopt.verify(model, result)
 
 
@@ -67,9 +66,9 @@ def test_a_rewriting_without_its_sign_is_refused(reason, make):
 def test_a_divisor_that_tends_to_zero_stays_positive():
     t, x = cp.Variable(nonneg=True), cp.Variable(nonneg=True)
     model = highest(1 + t * cp.log(1 + x / t) - 9 * t - x, [x <= 1])
-    assert fracopt.solve_model(model).value == approx(1)
+    assert fracopt.solve_model(model).value == pytest.approx(1)
     assert t.value > 0
-    assert model.objective.value == approx(1)
+    assert model.objective.value == pytest.approx(1)
 
 
 def test_a_whole_divisor_needs_a_positive_bound():
@@ -78,7 +77,7 @@ def test_a_whole_divisor_needs_a_positive_bound():
     with pytest.raises(fracopt.UnsupportedError, match="With integers"):
         fracopt.solve_model(highest(objective, [t >= 0, t <= 9]))
     best = max(k * np.log(1 + 3 / k) - k / 4 for k in range(1, 10))
-    assert fracopt.solve_model(highest(objective, [t >= 1, t <= 9])).value == approx(best)
+    assert fracopt.solve_model(highest(objective, [t >= 1, t <= 9])).value == pytest.approx(best)
 
 
 def test_an_infeasible_model():
@@ -98,4 +97,4 @@ def test_the_dual_is_that_of_the_row_as_typed():
     x, t = cp.Variable(), cp.Variable(nonneg=True)
     row = x**2 / t <= 1  # the best x is √(4·side)
     fracopt.solve_model(highest(x, [row, t <= 4]))
-    assert row.dual_value == approx(1, rel=1e-4)
+    assert row.dual_value == pytest.approx(1, rel=1e-4)

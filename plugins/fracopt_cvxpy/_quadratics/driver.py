@@ -115,14 +115,22 @@ class QuadraticDriver:
         self._context.time_left()
         self._search = self._settled = None
         self._sphere = OnSphere(self._problem.sense, frame)
+        row = self._problem.row
+        zeros = [] if frame.cone.basis is None else frame.basis.T
+        if row and not all(row.is_zero_at(z, frame.units[2]) for z in zeros):
+            return None  # the row has terms too small for its matrix to show
         if frame.is_empty:
             return self._settle_empty("No point meets the constraints.")
         if frame.cone.G is None and abs(frame.D).max() <= ZERO:
             if self._is_a_zero(np.cos(np.arange(len(frame.D)))):  # any point that is not special
                 self._settle_empty("The denominator is zero at every feasible point.")
             return None
-        if (pole := self._prepare()) is not None:
-            return self._settle_pole(pole)
+        if (near_zero := self._prepare()) is not None:
+            if (pole := frame.pole(*near_zero)) is not None:
+                return self._settle_pole(pole)
+            for z in frame.blind_spots(*near_zero):
+                if not self._is_a_zero(z):
+                    return None if frame.is_far(z) else frame.x_of(z)
         found = self._searched()
         if self._magnify(found):
             found = self._searched()
@@ -156,14 +164,11 @@ class QuadraticDriver:
         return True
 
     def _is_a_zero(self, z: Any) -> bool:
-        """Whether D is zero there as it was typed, and not only beside its largest terms."""
-        frame, bottom = self._sphere.frame, self._problem.bottom
-        point = frame.basis @ z
-        size = bottom.size(point) + _ROUNDING * frame.units[1]
-        return bool(abs(bottom.at(point)) <= _ROUNDING * size)
+        frame = self._sphere.frame
+        return self._problem.bottom.is_zero_at(frame.basis @ z, frame.units[1])
 
     def _prepare(self) -> Any:
-        """Finds the sign of D, and returns a pole at which the ratio is unbounded, if any."""
+        """Finds the sign of D, and returns the arguments of `Frame.pole` if D may be zero."""
         sphere, frame = self._sphere, self._sphere.frame
         side = 1 if frame.D.trace() >= 0 else -1
         is_regular, lowest = frame.whiten(side * frame.D), None
@@ -188,7 +193,7 @@ class QuadraticDriver:
             self._context.stop("the denominator is zero, or nearly so, at every feasible point")
         is_on_the_row = abs(lowest.multiplier) > _NEAR_A_POLE
         floor = floor if is_on_the_row else side * frame.D
-        return frame.pole(sphere.way * frame.N, floor, is_on_the_row)
+        return sphere.way * frame.N, floor, is_on_the_row
 
     def _both_signs(self, positive: Any, negative: Any) -> Exception:
         if self._problem.denominator_sign is not None:
@@ -248,7 +253,7 @@ class QuadraticDriver:
         """The gap that is optimal. Where the value is zero to rounding, so may the bound be."""
         value, units = abs(self._problem.value_at(x)), self._sphere.frame.units
         noise = _ROUNDING * _EIGENVALUE_SIZE * units[0] / units[1]
-        is_zero = value <= max(noise, _ROUNDING * self._problem.size_at(x))
+        is_zero = value <= _ROUNDING * (self._problem.size_at(x) + units[0] / units[1] * _ROUNDING)
         return 2 * value + noise if is_zero else max(self._context.rtol, _ROUNDING) * value
 
     def solution(self) -> Solution:

@@ -146,6 +146,14 @@ class Frame:
             slope = slope - normal * (normal @ slope) / (normal @ normal or 1.0)
         return z if np.linalg.norm(slope) > _SLOPE else None
 
+    def blind_spots(self, N: Any, P: Any, is_on_the_row: bool) -> list[Any]:
+        """Points at which N and D are both so small that the matrices do not show their ratio."""
+        small = null_space(P, _TIE)
+        z = self._least_within(small, N, is_on_the_row)
+        if z is None or z @ N @ z > _SLOPE:
+            return []
+        return [z] if is_on_the_row else [z, *small.T]
+
     def _least_within(self, V: Any, M: Any, is_on_the_row: bool) -> Any:
         """The best point of the cone in the span of V, or None if that has none."""
         G = None if self.cone.G is None else V.T @ self._G @ V

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+_ROUNDING = 1e-12  # of the size of a function's terms
 _FEASIBLE = 1e-9  # of the size of a row's terms
 
 
@@ -41,6 +42,10 @@ class Quadratic:
                 for L, W, R in self.terms
             )
         )
+
+    def is_zero_at(self, z: Any, unit: float) -> bool:
+        """As it was typed, and not only beside `unit`, the largest entry of its matrix."""
+        return abs(self.at(z)) <= _ROUNDING * (self.size(z) + _ROUNDING * unit)
 
     def expanded_size(self, z: Any) -> float:
         """The same for the function multiplied out."""
