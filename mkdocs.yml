@@ -17,6 +17,7 @@ nav:
       - solvers.md
       - files.md
       - modelling-layers.md
+      - quotients.md
       - combinatorial.md
       - dea.md
       - recipes.md

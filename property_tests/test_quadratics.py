@@ -176,3 +176,33 @@ def check(family, seed):
 @given(st.sampled_from(FAMILIES), st.integers(0, 2**32))
 def test_a_generated_model_has_its_known_answer(family, seed):
     check(family, seed)
+
+
+def small_whole_model(seed, is_moved):
+    """Sparse whole matrices make every degenerate case: crossing lines, 0/0, poles at infinity."""
+    random = np.random.default_rng(seed)
+    A, G, L = random.integers(-2, 3, (3, 3, 3)) * (random.random((3, 3, 3)) < 0.5) * 1.0
+    L, case, x, rows = L[: random.integers(1, 4)], random.integers(3), cp.Variable(2), []
+    if not (A + A.T)[:2].any() or not L[:, :2].any():  # a constant is for the convex route
+        A[0, 1], L[0, 0] = 1 - A[1, 0], 1
+    if is_moved:
+        M = rotation(random, 3) * random.uniform(0.5, 2, 3) * 10.0 ** random.integers(-2, 3)
+        u = M @ (cp.Variable(3) - random.normal(size=3) * random.choice([0, 1, 100]))
+        x, rows = u[:2], [u[2] == 0]
+    z = cp.hstack([x, np.ones(1)])
+    rows += [[], [form(z, G) <= 0], [form(z, G) == 0]][case]
+    return model_of(1, form(z, A) / cp.sum_squares(L @ z), rows)
+
+
+def check_both_frames(seed):
+    plain, moved = (fracopt.solve_model(small_whole_model(seed, own)) for own in (False, True))
+    if "limit" not in (plain.status, moved.status):
+        assert moved.value == pytest.approx(plain.value, rel=1e-6, abs=1e-9, nan_ok=True)
+    for one, other in (plain, moved), (moved, plain):
+        assert not one.value < other.bound - 1e-6 * (1 + abs(np.nan_to_num(other.bound)))
+    return plain.status, moved.status
+
+
+@given(st.integers(0, 2**32))
+def test_a_change_of_coordinates_leaves_the_answer(seed):
+    check_both_frames(seed)

@@ -121,7 +121,7 @@ class Transformed(Wrapping):
         if self.of(value) == self.cap:
             return 0.0
         if self.power is not None:
-            return self.weight * self.power * max(value, TINY) ** (self.power - 1)
+            return self.weight * self.power * math.pow(max(value, TINY), self.power - 1)
         if self.shift is None:
             return self.of(value) - self.constant
         return self.weight / (self.shift + value) if self.shift + value > 0 else math.inf

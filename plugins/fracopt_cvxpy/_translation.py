@@ -51,9 +51,9 @@ def _builder(columns: Columns) -> fracopt.ModelBuilder:
         if not atom.is_dcp():
             raise UnsupportedError(
                 "A term is neither convex nor concave by CVXPY's rules. A ratio may be scaled, "
-                "added to, or put in abs, max, min, log or prod, but in no other function: for a "
-                "squared distance use cp.abs. A root must be of something concave, or of squares "
-                f"with a positive semidefinite matrix. The term is {atom}."
+                "added to, or put in abs, max, min, log or prod. Only a whole objective may be its "
+                "power: elsewhere, for a squared distance use cp.abs. A root must be of something "
+                f"concave, or of squares with a positive semidefinite matrix. The term is {atom}."
             )
     names += [entry for name, shape in columns.groups for entry in entry_names(name, shape)]
     kinds += [(-math.inf, math.inf, False)] * (columns.size - columns.first_atom)

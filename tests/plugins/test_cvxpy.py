@@ -135,7 +135,7 @@ def test_a_sum_merges_shared_denominators_and_keeps_its_linear_term():
         (cp.Minimize(x), [x / y <= y / x], r"x / y <= y / x is no limit on one ratio"),
         (cp.Minimize(x), [cp.abs(x / y - 1) >= 0.1], "once for each case"),
         (cp.Maximize(cp.maximum(x / y, y / x)), [], r"maximum\(x / y, y / x\) seeks the best"),
-        (cp.Minimize(cp.square(x / y - 2)), [], r"use cp.abs.*x / y \+ -2"),
+        (cp.Minimize(cp.square(x / y - 2) + x), [], r"use cp.abs.*x / y \+ -2"),
         (cp.Maximize(z), [z == x / y, cp.square(z) <= 1], "no limit on one ratio"),
     ],
 )

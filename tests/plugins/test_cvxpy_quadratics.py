@@ -36,10 +36,16 @@ def test_each_spelling_of_a_form():
     tops = [x @ A @ x, x.T @ (A @ x), x[0] ** 2 + 4 * x[0] * x[1] - 2 * cp.square(x[1])]
     bottoms = [np.diag(B) @ cp.square(x), cp.norm(B**0.5 @ x) ** 2, cp.sum(cp.multiply(x, B @ x))]
     for top, bottom in zip(tops, bottoms, strict=True):
-        assert outcome(highest(top / bottom, [cp.norm(x) == 3])) == ("optimal", pytest.approx(HIGHEST))
+        assert outcome(highest(top / bottom, [cp.norm(x) == 3])) == (
+            "optimal",
+            pytest.approx(HIGHEST),
+        )
         assert np.linalg.norm(x.value) == pytest.approx(3)
         assert outcome(lowest(0), top, bottom) == ("optimal", pytest.approx(LOWEST))
-        assert outcome(lowest(1 - 2 * (top / bottom))) == ("optimal", pytest.approx(1 - 2 * HIGHEST))
+        assert outcome(lowest(1 - 2 * (top / bottom))) == (
+            "optimal",
+            pytest.approx(1 - 2 * HIGHEST),
+        )
         assert outcome(lowest(top / -bottom)) == ("optimal", pytest.approx(-HIGHEST))
 
 
@@ -48,7 +54,11 @@ def test_each_spelling_of_a_form():
 )
 def test_each_strategy(strategy):
     result = fracopt.solve_model(highest(rayleigh(cp.Variable(2))), strategy=strategy)
-    assert (result.status, result.value, result.strategy) == ("optimal", pytest.approx(HIGHEST), strategy)
+    assert (result.status, result.value, result.strategy) == (
+        "optimal",
+        pytest.approx(HIGHEST),
+        strategy,
+    )
 
 
 def test_x_has_the_variables_side_by_side():
@@ -85,6 +95,10 @@ ENDINGS = [
     ("optimal", (1e8 + 1) ** 2, lambda x, y: highest(x**2, [(x - 1e8) ** 2 + y**2 <= 1])),
     ("optimal", -0.5, lambda x, y: lowest(x * y / (x**2 + y**2), [(x - 1) ** 2 + y**2 <= 1])),
     ("optimal", 1, lambda x, y: highest((1 + y**2) / (1 + (x - 1e8) ** 2 + 2 * y**2))),
+    ("optimal", 1.5, lambda x, y: highest((3 - x**2) / (3 - x**2 - y**2), [x**2 + y**2 <= 1])),
+    ("optimal", -1, lambda x, y: lowest((x**2 + 1) / (x - 3), [x**2 + y**2 <= 1])),
+    ("optimal", 0, lambda x, y: lowest(x * y / (1 + y**2), [x * y == y, x == 2])),
+    ("optimal", -1, lambda x, y: lowest((x * y - 1) / (1 + y**2), [x * y == x * y - x])),
     ("not_attained", 1, lambda x, y: highest(x**2 / (1 + x**2))),
     ("not_attained", 0, lambda x, y: lowest(1 / (1 + x**2))),
     ("not_attained", 0, lambda x, y: lowest(y**2 / (1 + x**2), [x * y == 1])),
@@ -112,6 +126,13 @@ def test_verify_finds_a_point_that_is_not_the_best():
     result = fracopt.solve_model(model)
     with pytest.raises(fracopt.VerificationError):
         fracopt.verify(model, attrs.evolve(result, x=np.array([1.0, 0]), value=1.0, bound=1.0))
+
+
+def test_terms_too_small_for_a_matrix_prove_nothing():
+    x, y = cp.Variable(), cp.Variable()
+    assert outcome(lowest(x * y + y**2, [1e-14 * y**2 - x**2 >= 1]))[0] != "infeasible"
+    status, value = outcome(lowest((1e16 * (x - y) ** 2 - y**2) / (x**2 + y**2)))
+    assert status == "limit" or value == pytest.approx(-0.5)
 
 
 def test_limits():

@@ -151,8 +151,10 @@ def test_a_singular_covariance_may_have_been_rounded(given):
 
 
 def test_a_product_that_is_nearly_a_square_is_not_taken_for_one():
+    product = (1000 * x + 1000 * y) * (1000 * x + 1001 * y)
+    assert solve_model(cp.Problem(Min(product))).status == "unbounded"
     with pytest.raises(UnsupportedError, match="multiplies variables"):
-        solve_model(cp.Problem(Min((1000 * x + 1000 * y) * (1000 * x + 1001 * y))))
+        solve_model(cp.Problem(Min(product), [x <= 1, y <= 1]))
 
 
 @pytest.mark.parametrize(
@@ -350,12 +352,12 @@ def test_without_it_such_a_constraint_is_refused():
         solve_model(cp.Problem(Min(cp.abs(x)), [cp.square(4 - x) / x <= 1]))
 
 
-def test_a_rayleigh_quotient_over_a_ball_is_refused():
+def test_a_rayleigh_quotient_over_a_box_is_refused():
     random, z = np.random.default_rng(0), cp.Variable(4)
     A, B = (M @ M.T for M in random.normal(size=(2, 4, 4)))
     goal = Min(cp.quad_form(z, A) / cp.quad_form(z, B + np.eye(4)))
     with pytest.raises(UnsupportedError, match="not a convex problem"):
-        solve_model(cp.Problem(goal, [cp.norm(z) <= 1]))
+        solve_model(cp.Problem(goal, [z >= 1, z <= 2]))
 
 
 def test_every_affine_atom_has_the_value_that_cvxpy_gives_it():

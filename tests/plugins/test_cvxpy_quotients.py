@@ -83,7 +83,7 @@ def test_a_whole_divisor_needs_a_positive_bound():
 def test_an_infeasible_model():
     x, t = cp.Variable(), cp.Variable()
     rows = [t >= x, x >= 1, t + x <= 1]
-    for objective in t * cp.log(1 + x / t), cp.log(cp.sqrt(x) / t), -((cp.exp(x) / t) ** 2):
+    for objective in t * cp.log(1 + x / t), cp.log(cp.sqrt(x) / t), -((x / t) ** 2):
         assert fracopt.solve_model(highest(objective, rows)).status == "infeasible"
 
 

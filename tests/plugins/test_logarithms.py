@@ -156,7 +156,7 @@ REFUSED = {
     "no ratio beside the rates": lambda s, n: cp.sum(cp.log1p(s / n)) - cp.sum(s / n),
     "different weights": lambda s, n: cp.min(cp.multiply(WEIGHTS, cp.log1p(s / n))),
     "not the worst": lambda s, n: cp.max(cp.log1p(s / n)),
-    "other than a ratio": lambda s, n: cp.log(cp.sum(s / n)),
+    "other than a ratio": lambda s, n: cp.log(cp.sum(s / n)) + s[0],
     "each factor positive": lambda s, n: cp.prod(s / n - 1),
     "beamforming": lambda s, n: cp.sum(cp.log1p(s / (n + cp.sum_squares(s)))),
 }

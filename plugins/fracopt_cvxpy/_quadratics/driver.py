@@ -116,12 +116,12 @@ class QuadraticDriver:
         self._search = self._settled = None
         self._sphere = OnSphere(self._problem.sense, frame)
         row = self._problem.row
-        zeros = [] if frame.cone.basis is None else frame.basis.T
+        zeros: Any = [] if frame.cone.basis is None else frame.basis.T
         if row and not all(row.is_zero_at(z, frame.units[2]) for z in zeros):
             return None  # the row has terms too small for its matrix to show
         if frame.is_empty:
             return self._settle_empty("No point meets the constraints.")
-        if frame.cone.G is None and abs(frame.D).max() <= ZERO:
+        if abs(frame.D).max() <= ZERO:
             if self._is_a_zero(np.cos(np.arange(len(frame.D)))):  # any point that is not special
                 self._settle_empty("The denominator is zero at every feasible point.")
             return None

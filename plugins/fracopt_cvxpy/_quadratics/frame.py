@@ -27,13 +27,20 @@ class Frame:
     `N` and `D` are the matrices over z, divided by their `units`. `centre` meets the equations.
     """
 
+    N: Any
+    D: Any
+    _G: Any
+
     def __init__(self, problem: QuadraticRatio, centre: Any) -> None:
         self._problem, n = problem, len(centre)
         self.basis = np.eye(n + 1)
         self.basis[:n, n] = centre
         forms = problem.top, problem.bottom, problem.row or Quadratic([])
         matrices = [form.matrix(self.basis) for form in forms]
-        scales = _scales(matrices)
+        for form, M in zip(forms, matrices, strict=True):
+            if form.is_zero_at(self.basis[:, n], np.inf):
+                M[n, n] = 0.0  # and not its rounding, which would pass for a length
+        scales = _scales(matrices, centre)
         self.basis *= scales
         self._keep([M * scales * scales[:, None] for M in matrices])
         self._is_bounded = _is_definite(self._G[:n, :n]) and (
@@ -51,6 +58,10 @@ class Frame:
         self.is_scale_free &= len(self.N) > 1
         if self.is_scale_free:
             self.basis, self.N, self.D = self.basis[:, :-1], self.N[:-1, :-1], self.D[:-1, :-1]
+        elif problem.is_equation and abs(self._G[:-1, :-1]).max(initial=0.0) <= ZERO:
+            # The row is linear. As t times a linear function, it would hold wherever t is zero.
+            plane = np.append(2 * self._G[-1, :-1], self._G[-1, -1])
+            self._G = np.outer(plane, plane) / max(plane @ plane, ZERO)
         self.cone = Cone(None if self.is_scale_free else self._G, problem.is_equation)
         self.row_centre = self._far_centre()
         if self.cone.basis is not None:
@@ -99,7 +110,8 @@ class Frame:
         return bool(abs(self.basis[-1] @ z) <= _FAR * np.linalg.norm(self.basis[-1]))
 
     def x_of(self, z: Any) -> Any:
-        y, t = np.split(self.basis @ z, [-1])
+        point = self.basis @ z
+        y, t = point[:-1], point[-1]
         if self.is_scale_free:
             t, row = np.linalg.norm(y), self._problem.row
             if row is not None:
@@ -176,7 +188,7 @@ def _is_definite(M: Any) -> bool:
     return False
 
 
-def _scales(matrices: list[Any]) -> Any:
+def _scales(matrices: list[Any], centre: Any) -> Any:
     """A unit for each variable, from the diagonals; and 1 for t, at the row's own length."""
     N, D, G = matrices
     weights = sum(abs(M.diagonal()[:-1]) / _largest(M.diagonal()[:-1]) for M in matrices)
@@ -184,6 +196,7 @@ def _scales(matrices: list[Any]) -> Any:
     for M in (G, D, N):
         square = abs(M[:-1, :-1] * scales * scales[:, None]).max()
         linear, constant = abs(M[-1, :-1] * scales).max(), abs(M[-1, -1])
-        if square and (linear or constant):
-            return np.append(scales * max(linear / square, np.sqrt(constant / square)), 1.0)
+        length = max(linear / square, np.sqrt(constant / square)) if square else 0.0
+        if length > 10 * ZERO * abs(centre / scales).max():
+            return np.append(scales * length, 1.0)
     return np.append(scales, 1.0)

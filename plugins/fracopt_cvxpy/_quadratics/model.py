@@ -7,6 +7,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
 from fracopt import ProblemError, Result, Translation
 from fracopt_cvxpy._affine import value_of
@@ -22,7 +23,8 @@ from fracopt_cvxpy._translation import store_status
 from fracopt_cvxpy._variables import by_name
 
 _ROWS = {"Equality": 0, "Zero": 0, "Inequality": 1, "NonPos": 1, "NonNeg": -1}
-_MOST_COLUMNS = 4000  # the matrices are dense
+_MOST_COLUMNS = 3001  # the matrices are dense
+_FEW_COLUMNS = 200
 _SEMIDEFINITE = 2e-6  # of a correlation: the most that the convex route forgives
 
 
@@ -66,7 +68,8 @@ class QuadraticModel:
                 others.append((-body if way < 0 else body, way == 0))
         if len(others) > 1 or any(body.size > 1 or body.is_complex() for body, _ in others):
             raise NotQuadratic
-        return equations, *(others[0] if others else (None, False))
+        row, is_equation = others[0] if others else (None, False)
+        return equations, row, is_equation
 
     @functools.cached_property
     def problem(self) -> QuadraticRatio:
@@ -87,28 +90,53 @@ class QuadraticModel:
     def is_convex(self) -> bool:
         """Whether a conic solver can take it. Raises `NotQuadratic` if the rows do not suit."""
         _, row, is_equation = self._rows
-        direction = 1 if self._sense == "min" else -1
         if is_equation or (row is not None and not self._bends(row, "row", 1)):
             return False
-        side = -1 if self._bottom.is_constant() and value_of(self._bottom) < 0 else 1
-        if not self._bends(self._top, "top", side * direction):
+        side = self._side()
+        way = side if self._sense == "min" else -side
+        if not self._bends(self._top, "top", way):
             return False
-        if self._bends(self._bottom, "bottom", -1):
+        if self._reader.degree(self._bottom) < 2:
             return True
-        # Over a convex denominator it is convex where the best ratio is a gain.
-        if not self._bends(self._bottom, "bottom", 1):
+        # A loss must be over a concave denominator, and a gain over a convex one.
+        is_concave = self._bends(self._bottom, "bottom", -side)
+        if not is_concave and not self._bends(self._bottom, "bottom", side):
             return False
-        if not _has_a_matrix(self._top) and (direction * self._top).is_nonneg():
-            return False
-        frame = Frame(self.problem, centre_of(self.problem))
-        return bool(frame.is_empty or frame.cone.least(direction * frame.N).value < -ZERO)
+        if self._bends(self._top, "top", way, is_positive=True):
+            return is_concave
+        if self._frame is None:
+            return True
+        return is_concave != (self._frame.cone.least(way * self._frame.N).value < -ZERO)
 
-    def _bends(self, expression: Any, part: str, way: int) -> bool:
-        """Whether way·expression is convex. CVXPY's own test of a large matrix is slow."""
-        if not _has_a_matrix(expression) and (way * expression).is_convex():
-            return True
+    @functools.cached_property
+    def _frame(self) -> Frame | None:
+        """None for a large model: if it may be convex, dense eigenvalues must not hold it up."""
+        if self._reader.width > _FEW_COLUMNS:
+            return None
+        frame = Frame(self.problem, centre_of(self.problem))
+        return None if frame.is_empty else frame
+
+    def _side(self) -> int:
+        """−1 if the denominator is known to be never positive."""
+        if not self._bottom.variables():
+            return -1 if value_of(self._bottom) < 0 else 1
+        if (not _has_a_matrix(self._bottom) and self._bottom.is_nonneg()) or self._frame is None:
+            return 1
+        return -1 if self._frame.cone.least(-self._frame.D).value >= -ZERO else 1
+
+    def _bends(self, expression: Any, part: str, way: int, *, is_positive: bool = False) -> bool:
+        """Whether way·expression is convex; or with `is_positive`, never negative.
+
+        CVXPY's own test of a large matrix is slow.
+        """
+        if not _has_a_matrix(expression):
+            if (way * expression).is_nonneg() if is_positive else (way * expression).is_convex():
+                return True
+            if self._reader.degree(expression) < 2:
+                return False
         form: Quadratic = getattr(self.problem, part)
-        M = way * form.matrix(np.eye(self._reader.width)[:, :-1])
+        n = self._reader.width
+        M = way * form.matrix(sp.eye_array(n, n if is_positive else n - 1, format="csr"))
         try:
             np.linalg.cholesky(M + np.diag(_SEMIDEFINITE * abs(M.diagonal()) + 1e-300))
         except np.linalg.LinAlgError:

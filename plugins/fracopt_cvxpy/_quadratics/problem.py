@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 _ROUNDING = 1e-12  # of the size of a function's terms
+_SMALL_ENTRY = 1e-5  # of the largest; times `_FEASIBLE`, it is the error of an eigenvector
 _FEASIBLE = 1e-9  # of the size of a row's terms
 
 
@@ -33,18 +34,19 @@ class Quadratic:
     def at(self, z: Any) -> float:
         return float(sum((L @ z) @ (W @ (R @ z)) for L, W, R in self.terms))
 
-    def size(self, z: Any) -> float:
-        """What the rounding of `at` scales with."""
+    def size(self, z: Any, floor: float = 0.0) -> float:
+        """What the rounding of `at` scales with, if no entry of z counts as less than `floor`."""
+        sizes = np.maximum(abs(z), floor)
         return float(
             sum(
-                abs(L @ z) @ (abs(W) @ (abs(R) @ abs(z)))
-                + (abs(L) @ abs(z)) @ (abs(W) @ abs(R @ z))
+                abs(L @ z) @ (abs(W) @ (abs(R) @ sizes)) + (abs(L) @ sizes) @ (abs(W) @ abs(R @ z))
                 for L, W, R in self.terms
             )
         )
 
     def is_zero_at(self, z: Any, unit: float) -> bool:
         """As it was typed, and not only beside `unit`, the largest entry of its matrix."""
+        unit = min(unit, self.expanded_size(np.full(len(z), abs(z).max())))
         return abs(self.at(z)) <= _ROUNDING * (self.size(z) + _ROUNDING * unit)
 
     def expanded_size(self, z: Any) -> float:
@@ -92,7 +94,7 @@ class QuadraticRatio:
             return False
         excess = abs(self.row.at(z)) if self.is_equation else self.row.at(z)
         noise = _FEASIBLE**2 * self.row.expanded_size(np.full(len(z), abs(z).max()))
-        return excess > _FEASIBLE * (self.row.size(z) + noise)
+        return excess > _FEASIBLE * (self.row.size(z, _SMALL_ENTRY * abs(z).max()) + noise)
 
     def flaw(self, x: Any) -> str | None:
         if self.breaks_an_equation(x):
