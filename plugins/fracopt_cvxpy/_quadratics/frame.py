@@ -38,7 +38,7 @@ class Frame:
         forms = problem.top, problem.bottom, problem.row or Quadratic([])
         matrices = [form.matrix(self.basis) for form in forms]
         for form, M in zip(forms, matrices, strict=True):
-            if form.is_zero_at(self.basis[:, n], np.inf):
+            if form.is_zero_at(self.basis[:, n], 0.0):
                 M[n, n] = 0.0  # and not its rounding, which would pass for a length
         scales = _scales(matrices, centre)
         self.basis *= scales

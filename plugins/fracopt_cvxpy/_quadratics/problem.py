@@ -36,7 +36,7 @@ class Quadratic:
 
     def size(self, z: Any, floor: float = 0.0) -> float:
         """What the rounding of `at` scales with, if no entry of z counts as less than `floor`."""
-        sizes = np.maximum(abs(z), floor)
+        sizes = _raised(z, floor)
         return float(
             sum(
                 abs(L @ z) @ (abs(W) @ (abs(R) @ sizes)) + (abs(L) @ sizes) @ (abs(W) @ abs(R @ z))
@@ -46,7 +46,7 @@ class Quadratic:
 
     def is_zero_at(self, z: Any, unit: float) -> bool:
         """As it was typed, and not only beside `unit`, the largest entry of its matrix."""
-        unit = min(unit, self.expanded_size(np.full(len(z), abs(z).max())))
+        unit = min(unit, self.expanded_size(_raised(z, abs(z).max())))
         return abs(self.at(z)) <= _ROUNDING * (self.size(z) + _ROUNDING * unit)
 
     def expanded_size(self, z: Any) -> float:
@@ -93,10 +93,15 @@ class QuadraticRatio:
         if self.row is None:
             return False
         excess = abs(self.row.at(z)) if self.is_equation else self.row.at(z)
-        noise = _FEASIBLE**2 * self.row.expanded_size(np.full(len(z), abs(z).max()))
+        noise = _FEASIBLE**2 * self.row.expanded_size(_raised(z, abs(z).max()))
         return excess > _FEASIBLE * (self.row.size(z, _SMALL_ENTRY * abs(z).max()) + noise)
 
     def flaw(self, x: Any) -> str | None:
         if self.breaks_an_equation(x):
             return "it breaks a linear equation"
         return "it breaks the other constraint" if self.breaks_the_row(np.append(x, 1.0)) else None
+
+
+def _raised(z: Any, floor: float) -> Any:
+    """The size of each entry, or the floor if that is more. A constant never counts above 1."""
+    return np.maximum(abs(z), np.append(np.full(len(z) - 1, floor), min(floor, 1.0)))
