@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.optimize
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import fracopt
@@ -204,5 +204,10 @@ def check_both_frames(seed):
 
 
 @given(st.integers(0, 2**32))
+@example(799)
+@example(3231)
+@example(8641)
+@example(9186)
+@example(15348)
 def test_a_change_of_coordinates_leaves_the_answer(seed):
     check_both_frames(seed)

@@ -17,6 +17,8 @@ from fracopt_cvxpy._quadratics.sphere import ZERO
 _ROUNDING = 1e-12  # relative to the terms of a sum
 _EIGENVALUE_SIZE = 2e-3  # of a matrix's unit; times `_ROUNDING` it is the error of an eigenvalue
 _NEAR_A_POLE = 1e-8  # of D's unit; at a smaller D, that error would show in the ratio
+_SMALL = 1e-4  # of a matrix's unit; a smaller N or D has lost some digits to it
+_RESOLVED = 1e-9  # of its terms; a smaller D is mostly their rounding
 _CANCELS = 1e4  # a function whose terms grow this much when multiplied out needs a nearer origin
 _UNSETTLED = "floating point cannot settle this ratio of quadratics"
 
@@ -29,6 +31,7 @@ class OnSphere(fracopt.RatioProblem):
     frame: Any = None
     side: int = 1
     widest: Any = None
+    has_blind_spots: bool = False  # points with 0/0, near which a better ratio may hide
 
     def image(self, z: Any) -> tuple[float, float]:
         frame = self.frame
@@ -104,17 +107,17 @@ class QuadraticDriver:
         frame = Frame(self._problem, centre)
         if frame.row_centre is not None:
             frame = Frame(self._problem, frame.row_centre)
-        if (better_centre := self._run_in(frame)) is not None:
-            self._run_in(Frame(self._problem, better_centre))
+        if (better_centre := self._run_in(frame, may_move=True)) is not None:
+            self._run_in(Frame(self._problem, better_centre), may_move=False)
         if self.solution().status == Status.LIMIT:
             self._context.stop(_UNSETTLED)
         return None
 
-    def _run_in(self, frame: Frame) -> Any:
+    def _run_in(self, frame: Frame, *, may_move: bool) -> Any:
         """Returns another origin, if rounding may have spoilt what was found from this one."""
         self._context.time_left()
         self._search = self._settled = None
-        self._sphere = OnSphere(self._problem.sense, frame)
+        self._sphere = sphere = OnSphere(self._problem.sense, frame)
         row = self._problem.row
         zeros: Any = [] if frame.cone.basis is None else frame.basis.T
         if row and not all(row.is_zero_at(z, frame.units[2]) for z in zeros):
@@ -128,14 +131,22 @@ class QuadraticDriver:
         if (near_zero := self._prepare()) is not None:
             if (pole := frame.pole(*near_zero)) is not None:
                 return self._settle_pole(pole)
-            for z in frame.blind_spots(*near_zero):
+            spots = frame.blind_spots(*near_zero)
+            if spots and may_move and (x := self._as_a_better_origin(spots[0])) is not None:
+                return x
+            sphere.has_blind_spots = bool(spots)
+            for z in spots:
                 if not self._is_a_zero(z):
                     return None if frame.is_far(z) else frame.x_of(z)
         found = self._searched()
         if self._magnify(found):
             found = self._searched()
-        z = found.x
-        if frame.is_far(z):
+        return self._as_a_better_origin(found.x)
+
+    def _as_a_better_origin(self, z: Any) -> Any:
+        """Its x, if the terms of some function cancel there; and else None."""
+        frame = self._sphere.frame
+        if frame.is_far(z) or frame.is_scale_free:
             return None
         x = frame.x_of(z)
         forms, point = (self._problem.top, self._problem.bottom, self._problem.row), np.append(x, 1)
@@ -153,7 +164,7 @@ class QuadraticDriver:
         error = _ROUNDING * sphere.term_sizes(found.x)[0]
         if not 0 < abs(found.numerator) * self._context.rtol < 10 * error:
             return False
-        if abs(found.numerator) > _NEAR_A_POLE**0.5 * frame.units[0]:
+        if abs(found.value) > _SMALL * frame.units[0] / frame.units[1]:
             return False
         M = sphere.way * sphere.weighted(1.0, -found.value) / frame.units[0]
         floor = sphere.side * frame.D * abs(found.value) * frame.units[1] / frame.units[0]
@@ -244,6 +255,9 @@ class QuadraticDriver:
         problem = self._problem
         if not np.isfinite(x).all() or problem.flaw(x) or math.isnan(value := problem.value_at(x)):
             return Solution(Status.LIMIT, bound)
+        z = np.append(x, 1.0)
+        if abs(problem.bottom.at(z)) < _RESOLVED * problem.bottom.size(z):
+            return Solution(Status.LIMIT, -self._direction * math.inf)
         if self._direction * (bound - value) > 0:
             is_rounding = abs(bound - value) <= self._slack(x)
             bound = value if is_rounding else -self._direction * math.inf
@@ -252,8 +266,10 @@ class QuadraticDriver:
     def _slack(self, x: Any) -> float:
         """The gap that is optimal. Where the value is zero to rounding, so may the bound be."""
         value, units = abs(self._problem.value_at(x)), self._sphere.frame.units
-        noise = _ROUNDING * _EIGENVALUE_SIZE * units[0] / units[1]
-        is_zero = value <= _ROUNDING * (self._problem.size_at(x) + units[0] / units[1] * _ROUNDING)
+        unit = units[0] / units[1]
+        size = min(self._problem.size_at(x), unit / _SMALL)  # beside 0/0 it has no limit
+        is_zero = value <= _ROUNDING * (size + _ROUNDING * unit)
+        noise = _ROUNDING * _EIGENVALUE_SIZE * unit
         return 2 * value + noise if is_zero else max(self._context.rtol, _ROUNDING) * value
 
     def solution(self) -> Solution:
@@ -263,6 +279,15 @@ class QuadraticDriver:
         z, is_proven = inside.x, inside.status == Status.OPTIMAL
         if z is None:
             return Solution(Status.LIMIT, self.bounds()[1])
+        if sphere.has_blind_spots and not is_proven:
+            is_doubtful = abs(inside.denominator) < _SMALL * frame.units[1]
+            return self._at(
+                self._finite(sphere.widest if is_doubtful else z), -self._direction * math.inf
+            )
+        if abs(inside.denominator) < _SMALL * frame.units[1]:  # an error e in F is e/D here
+            sizes = sphere.term_sizes(z)
+            error = _ROUNDING * (sizes[0] + abs(inside.value) * sizes[1]) / abs(inside.denominator)
+            inside = attrs.evolve(inside, bound=inside.bound - self._direction * 2 * error)
         if is_proven and frame.is_far(z):
             M = sphere.way * sphere.weighted(1.0, -inside.value)
             z = frame.finite_tie(z, M / (frame.units[0] + abs(inside.value) * frame.units[1]))

@@ -146,7 +146,7 @@ class Frame:
         z = self._least_within(zeros, N, is_on_the_row)
         if z is None or z @ N @ z > ZERO:
             return None
-        if z @ N @ z < -ZERO:
+        if z @ N @ z < -_TIE:
             return z
         # The ratio is 0/0 here. D has no slope along the row, so it is unbounded if N has one.
         if self.cone.G is None:
@@ -162,7 +162,10 @@ class Frame:
         """Points at which N and D are both so small that the matrices do not show their ratio."""
         small = null_space(P, _TIE)
         z = self._least_within(small, N, is_on_the_row)
-        if z is None or z @ N @ z > _SLOPE:
+        if z is None:
+            z = self.cone.least(self.D if self.D.trace() >= 0 else -self.D).z
+            return [z] if max(abs(z @ self.D @ z), z @ N @ z) <= _SLOPE else []
+        if z @ N @ z > _SLOPE:
             return []
         return [z] if is_on_the_row else [z, *small.T]
 
