@@ -208,6 +208,8 @@ def check_both_frames(seed):
 @example(3231)
 @example(8641)
 @example(9186)
+@example(13497)
 @example(15348)
+@example(15628)
 def test_a_change_of_coordinates_leaves_the_answer(seed):
     check_both_frames(seed)

@@ -160,6 +160,7 @@ def test_a_denominator_of_both_signs():
     assert up @ A @ up > 0 > down @ A @ down
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_a_nan_is_named():
     x = cp.Variable(2)
     with pytest.raises(fracopt.ProblemError, match="NaN"):

@@ -134,12 +134,14 @@ class QuadraticDriver:
             spots = frame.blind_spots(*near_zero)
             if spots and may_move and (x := self._as_a_better_origin(spots[0])) is not None:
                 return x
+            if spots and self._hides_a_pole(frame.basis @ spots[0]):
+                return None
             sphere.has_blind_spots = bool(spots)
             for z in spots:
                 if not self._is_a_zero(z):
                     return None if frame.is_far(z) else frame.x_of(z)
         found = self._searched()
-        if self._magnify(found):
+        if not sphere.has_blind_spots and self._magnify(found):
             found = self._searched()
         return self._as_a_better_origin(found.x)
 
@@ -173,6 +175,12 @@ class QuadraticDriver:
             return False
         self._search, sphere.widest = None, frame.cone.least(-sphere.side * frame.D).z
         return True
+
+    def _hides_a_pole(self, point: Any) -> bool:
+        """Whether N as typed is on the better side of zero there, though its matrix shows 0."""
+        top = self._problem.top
+        size = top.size(point, _SMALL * abs(point).max())
+        return self._sphere.way * top.at(point) < -(_SMALL**2) * size
 
     def _is_a_zero(self, z: Any) -> bool:
         frame = self._sphere.frame
@@ -275,15 +283,20 @@ class QuadraticDriver:
     def solution(self) -> Solution:
         if self._settled is not None or self._search is None:
             return self._settled or Solution(Status.LIMIT, self.bounds()[1])
-        inside, sphere, frame = self._search.solution(), self._sphere, self._sphere.frame
-        z, is_proven = inside.x, inside.status == Status.OPTIMAL
-        if z is None:
+        inside, sphere = self._search.solution(), self._sphere
+        if inside.x is None:
             return Solution(Status.LIMIT, self.bounds()[1])
-        if sphere.has_blind_spots and not is_proven:
-            is_doubtful = abs(inside.denominator) < _SMALL * frame.units[1]
-            return self._at(
-                self._finite(sphere.widest if is_doubtful else z), -self._direction * math.inf
-            )
+        found = self._as_typed(inside)
+        if found.status != Status.LIMIT or not sphere.has_blind_spots:
+            return found
+        is_doubtful = abs(inside.denominator) < _SMALL * sphere.frame.units[1]
+        z = sphere.widest if is_doubtful else inside.x
+        return self._at(self._finite(z), -self._direction * math.inf)
+
+    def _as_typed(self, inside: Solution) -> Solution:
+        """What a solution on the sphere proves of the user's problem."""
+        sphere, frame = self._sphere, self._sphere.frame
+        z, is_proven = inside.x, inside.status == Status.OPTIMAL
         if abs(inside.denominator) < _SMALL * frame.units[1]:  # an error e in F is e/D here
             sizes = sphere.term_sizes(z)
             error = _ROUNDING * (sizes[0] + abs(inside.value) * sizes[1]) / abs(inside.denominator)
