@@ -6,6 +6,11 @@ theme:
 nav:
   - index.md
   - choosing.md
+  - Jobs:
+      - levelised-cost.md
+      - backtest.md
+      - power-control.md
+      - assortment.md
   - Guide:
       - ratios.md
       - problems.md
