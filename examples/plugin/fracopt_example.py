@@ -1,6 +1,6 @@
-import itertools
 import math
 
+import highspy
 import numpy as np
 
 import fracopt
@@ -24,35 +24,50 @@ class Secant:
             q = root if search.bound < root < search.value else search.value
 
 
-class Enumeration:
-    name = "enumeration"
+class Simplex:
+    name = "simplex"
 
     def rejects(self, problem: Problem) -> str | None:
-        region = problem.region
-        if not region.integrality.all():
-            return "it has continuous variables"
-        if np.log2(np.maximum(region.upper - region.lower + 1, 1)).sum() > 16:
-            return "it has too many points to list"
-        return None
+        return "it has integer variables" if problem.region.is_integer else None
 
     def open(self, problem: Problem) -> fracopt.Oracle:
-        return EnumerationOracle(problem)
+        return SimplexOracle(problem)
 
 
-class EnumerationOracle:
+class SimplexOracle:
+    """The rows are loaded once, so each solve begins from the last basis."""
+
     def __init__(self, problem: Problem) -> None:
-        region = problem.region
-        values = map(np.arange, np.ceil(region.lower), np.floor(region.upper) + 1)
-        points = np.array(list(itertools.product(*values))).reshape(-1, len(problem.c))
-        rows = points @ region.A.T
-        holds = (rows >= region.row_lower - 1e-9) & (rows <= region.row_upper + 1e-9)
-        self.problem, self.points = problem, points[holds.all(axis=1)]
+        self.problem, self.highs = problem, highspy.Highs()
+        region, A = problem.region, problem.region.A  # A is a CSR array
+        self.highs.silent()
+        self.highs.addVars(A.shape[1], region.lower, region.upper)
+        self.highs.addRows(
+            A.shape[0], region.row_lower, region.row_upper, A.nnz, A.indptr, A.indices, A.data
+        )
 
     def solve(self, subproblem: fracopt.Subproblem) -> Answer:
-        if not len(self.points):
-            return Answer.infeasible()
-        costs, _ = self.problem.objective(subproblem)
-        return Answer.solved(self.points[np.argmin(self.points @ costs)])
+        highs, (costs, _) = self.highs, self.problem.objective(subproblem)
+        if subproblem.careful:  # the core has rejected the last answer
+            highs.clearSolver()
+        for name in ("primal_feasibility_tolerance", "dual_feasibility_tolerance"):
+            highs.setOptionValue(name, 1e-10 if subproblem.careful else 1e-9)
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("time_limit", highs.getRunTime() + subproblem.time_limit)
+        highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        highs.run()
+        match highs.getModelStatus().name:
+            case "kOptimal":
+                found = highs.getSolution()
+                return Answer.solved(np.array(found.col_value), duals=np.array(found.row_dual))
+            case "kInfeasible":
+                return Answer.infeasible()
+            case "kUnbounded" | "kUnboundedOrInfeasible":
+                return Answer.unbounded()  # the core finds the ray, or that there is no point
+            case "kTimeLimit":
+                return Answer.stopped()
+            case status:
+                raise RuntimeError(f"HiGHS ended with {status}")
 
 
 @fracopt.hookimpl
@@ -62,4 +77,4 @@ def fracopt_strategies() -> list[fracopt.Strategy]:
 
 @fracopt.hookimpl
 def fracopt_backends() -> list[fracopt.Backend]:
-    return [Enumeration()]
+    return [Simplex()]

@@ -5,5 +5,5 @@ class TestSecant(StrategySuite):
     strategy = "secant"
 
 
-class TestEnumeration(BackendSuite):
-    backend = "enumeration"
+class TestSimplex(BackendSuite):
+    backend = "simplex"
