@@ -143,3 +143,18 @@ def test_the_oracle_examples():
     # At the optimum, one more watt on any channel in use earns exactly the ratio.
     earnings = gains / (1 + gains * result.x) / 0.6931471805599453
     assert earnings[result.x > 0] == pytest.approx([result.value] * 3, rel=1e-3)
+
+
+def test_the_conic_backend_example():
+    result = runpy.run_path(ROOT / "examples/scs_backend.py")["result"]
+    assert (result.status, result.backend, round(result.value, 6)) == ("optimal", "scs", 0.75)
+
+
+def test_the_driver_example():
+    result = runpy.run_path(ROOT / "examples/cost_times_time.py")["result"]
+    assert (result.status, result.value, list(result.x)) == ("optimal", 12, [0, 1])
+
+
+def test_the_layer_example():
+    plan = runpy.run_path(ROOT / "examples/formula_layer.py")["plan"]
+    assert plan.values == pytest.approx({"chairs": 1, "tables": 3})

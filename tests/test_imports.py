@@ -37,7 +37,7 @@ def test_plugins_and_the_manual_s_drivers_use_only_members_that_the_reference_li
     """These are the names of the variables that hold one."""
     page = (ROOT / "docs/reference.md").read_text("utf-8")
     listed = re.search(rf"fracopt\.{kind}\n.*?members: \[(.*?)\]", page, re.DOTALL)[1].split(", ")
-    paths = [*ROOT.glob("plugins/**/*.py"), ROOT / "docs/plugins.md"]
+    paths = [*ROOT.glob("plugins/**/*.py"), *ROOT.glob("examples/*.py"), ROOT / "docs/plugins.md"]
     texts = [path.read_text("utf-8") for path in paths]
     text = "\n".join(text for text in texts if kind in text or kind == "SolveContext")
     used = set(re.findall(rf"(?:\b|_)(?:{holders})\.(\w+)", text))
