@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any, NoReturn
 
+import attrs
+
 from fracopt._errors import (
     BackendError,
     DenominatorError,
@@ -29,16 +31,12 @@ def solved_whatever_the_doubts(
         return solve_in(context, judgement.problem)
     as_given = _outcome(context, judgement.problem)
 
-    def again(problem: Any, **changes: Any) -> Result | DenominatorError | BackendError:
-        seconds = max(context.limits.time_limit - context.seconds, 0.0)
-        quiet: dict[str, Any] = {"time_limit": seconds, "callback": None, "progress": False}
-        with context_for(**options | quiet | changes) as other:
-            return _outcome(other, problem)
-
-    without = again(judgement.without_doubtful)
+    seconds = max(context.limits.time_limit - context.seconds, 0.0)
+    quiet: dict[str, Any] = {"time_limit": seconds, "callback": None, "progress": False}
+    with context_for(**options | quiet) as other:
+        without = _outcome(other, judgement.without_doubtful)
     if isinstance(as_given, BackendError) and isinstance(without, Result):
-        # The tiny numbers defeated the backend. The other answer's point may still be a good one.
-        as_given = again(judgement.problem, start=without)
+        return _as_a_mere_point(without, judgement)
     if isinstance(as_given, Result) and isinstance(without, Result):
         if not _agree(as_given, without):
             _refuse(judgement)
@@ -55,6 +53,27 @@ def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError |
         return solve_in(context, problem)
     except (DenominatorError, BackendError) as error:
         return error
+
+
+def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:
+    """The tiny numbers defeated the backend. A point that does not feel them is still good."""
+    problem, x = judgement.problem, without.x
+    if without.status != Status.OPTIMAL or problem.flaw(x) is not None:
+        _refuse(judgement)
+    if not math.isclose(problem.value_at(x), without.value, rel_tol=without.rtol):
+        _refuse(judgement)
+    return attrs.evolve(
+        without,
+        status=Status.LIMIT,
+        message=(
+            f"Stopped because the backend failed on numbers such as {judgement.doubts[0]}. "
+            f"The best value is {without.value:.10g}, which is optimal if they stand for zero."
+        ),
+        bound=-direction_of(without.sense) * math.inf,
+        duals=None,
+        bound_duals=None,
+        problem=None if without.problem is None else problem,
+    )
 
 
 def _agree(one: Result, other: Result) -> bool:

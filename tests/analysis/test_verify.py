@@ -217,7 +217,7 @@ def test_a_fault_in_the_search_of_a_sum_is_found(kind, integrality, challenger, 
     from fracopt._objectives.sums import state as _state
 
     problem = kind(
-        [[9, 5], [5, 4]], [[0, 5], [5, 0]], alpha=1, beta=1,
+        [[9, 6], [5, 4]], [[0, 5], [5, 0]], alpha=1, beta=1,
         bounds=(0, 3), integrality=integrality, sense="max",
     )  # fmt: skip
     assert challenger in str(report := verify(problem, solve(problem)))

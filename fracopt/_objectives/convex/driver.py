@@ -15,7 +15,7 @@ from fracopt._objectives.convex.ratios import ConvexRatios, stated
 from fracopt._objectives.convex.rounding import roundings
 from fracopt._objectives.convex.search import ConicSearch, HandOver
 from fracopt._objectives.convex.signs import SignedSet
-from fracopt._objectives.convex.state import ConicState
+from fracopt._objectives.convex.state import FAR_OUT, ConicState
 from fracopt._objectives.convex.steps import Steps, has_no_positive_denominator, optimise
 from fracopt._objectives.minimax.search import MinimaxSearch
 from fracopt._plugins.choice import default_backend, takes_kind
@@ -32,6 +32,8 @@ from fracopt._sets.conic.outer import ConeCuts
 from fracopt._sets.conic.points import Membership
 from fracopt._sets.conic.scaling import units_from_data
 from fracopt._tolerances import ALMOST_PROVEN
+
+_RAN_OFF = 1e12  # so large a number is whole by accident, and no unit for an integer solver
 
 
 class ConvexDriver:
@@ -79,9 +81,12 @@ class ConvexDriver:
         relaxation = state.over(state.program.relaxed(), is_part=False)
         optimise(relaxation, "relaxation")
         state.prove(relaxation.bound)
-        if relaxation.incumbent is not None:
-            state.offer(x := relaxation.incumbent.x)
-            for rounded in () if state.finished else roundings(state, x):
+        best = relaxation.incumbent
+        if best is None or np.abs(best.x[state.program.whole]).max() > _RAN_OFF:
+            return
+        state.offer(best.x)
+        if not state.finished:
+            for rounded in roundings(state, best.x):
                 steps.solve_slice(rounded)
 
     def _run_the_strategy(self, state: ConicState, steps: Steps) -> bool:
@@ -119,8 +124,12 @@ class ConvexDriver:
         if self._oracle.backend is not None and self._oracle.backend.name != default.name:
             state.oracle = ConicOracle(self._context)
             optimise(state, "proof")
+        if state.incumbent is None and not state.finished:
+            state.find_point()
         point = state.incumbent
-        if not state.finished and point is not None and not point.is_limit:
+        if state.finished or point is None or point.is_limit:
+            return state
+        if state.distance_of(point) < FAR_OUT:  # a centre further out would hide the rounding
             self._state = state = state.centred_at(beside(point.x, state.units))
             optimise(state, "proof")
         return state

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from fracopt._objectives.convex.points import ConePoint, PointChecker
+from fracopt._objectives.convex.poles import falls_along
 from fracopt._objectives.convex.ratios import ConvexRatios
 from fracopt._plugins.choice import objection
 from fracopt._problems.affine import Affine
@@ -21,6 +22,7 @@ from fracopt._sets.conic.outer import ConeCuts
 from fracopt._sets.conic.scaling import units_at, units_from_data
 from fracopt._tolerances import NOISE
 
+FAR_OUT = 1e6  # by `distance_of`
 _MOST_OWED = 0.1  # of rtol; a point that may owe more to broken rows is moved inside
 
 
@@ -132,10 +134,28 @@ class ConicState:
         point = None if iterate is None else self.checker.point(iterate, self.program, self.units)
         if point is not None and point.owed > _MOST_OWED * self.context.rtol * abs(point.value):
             point = self._repaired(point)
-        if point is None or self._contradicts(point.value, bound):
+        if point is None or self._contradicts(point.value, bound) or self._has_run_off(point):
             return None
         self.accept(point)
         return point
+
+    def distance_of(self, point: ConePoint) -> float:
+        """Of its variables from the origin, in the units that the data suggest."""
+        first = self.checker.members.atoms.first
+        return float(np.abs(point.x / self.first_units)[:first].max(initial=0.0))
+
+    def _has_run_off(self, point: ConePoint) -> bool:
+        """Whether it is so far out that its value is within the error of its variables.
+
+        Terms cancel there: t − ‖(t, 1)‖ and t·log(1 + 5/t) come to anything.
+        """
+        members, units = self.checker.members, self.first_units
+        if (distance := self.distance_of(point)) < FAR_OUT:
+            return False
+        error = distance * max(members.excess(point.x, self.units), np.finfo(float).eps)
+        usual = self.ratios.rows.in_units(units).largest()
+        growth = np.abs(self.ratios.rows.at(point.x)) / np.where(usual, usual, 1.0)
+        return bool(error > max(self.context.rtol, NOISE) / 4 * max(growth.max(), 1.0))
 
     def _repaired(self, point: ConePoint) -> ConePoint:
         """With no costs, an interior point solver ends well inside the set."""
@@ -164,8 +184,12 @@ class ConicState:
         if self.incumbent is None:
             self.find_point()
         is_tie = abs(value - self.value) <= NOISE / 10 * abs(value) < math.inf
-        if self.incumbent is not None and not is_tie:
-            self.accept(attrs.evolve(self.incumbent, value=value, is_limit=True, ray=ray))
+        if self.incumbent is None or is_tie:
+            return
+        is_endless = value == -math.inf and ray is not None
+        if is_endless and not falls_along(self.checker, self.incumbent, ray, self.units):
+            return
+        self.accept(attrs.evolve(self.incumbent, value=value, is_limit=True, ray=ray))
 
     def rescale(self, x: Any) -> None:
         self.units = units_at(self.program, self.ratios.rows, x, self.units)

@@ -15,7 +15,7 @@ import numpy as np
 
 from fracopt._plugins.protocols import Range, WeightedSum
 from fracopt._problems.arrays import Floats, row_extremes, row_of_each_entry, with_entries
-from fracopt._problems.linear import Problem, unchecked_problem
+from fracopt._problems.linear import Problem, on_region, unchecked_problem
 from fracopt._problems.region import Region
 from fracopt._sets.linear.numerics.big_m import m_sizes, rows_with
 from fracopt._sets.linear.numerics.limits import limits_of
@@ -32,6 +32,7 @@ _ORDINARY_ENTRIES = (2.0**-7, 2.0**18)
 _ORDINARY_SIDES = (2.0**-7, 2.0**24)
 _ORDINARY_SPREAD = 2.0**20
 _BOUND_WEIGHT = 0.1  # a bound is often only a stand-in for infinity, so it says little of units
+_LARGEST_ENTRY = 1e15
 _PASSES = 40
 _HEADROOM = 10  # powers of two
 
@@ -95,7 +96,7 @@ def scale(problem: Problem, earlier: Scaling | None = None) -> Scaling:
         if earlier is not None and _is_alike(problem, earlier.chosen_for):
             rows, columns, chosen_for = earlier.rows, earlier.columns, earlier.chosen_for
         else:
-            rows, columns = _balance(problem)
+            rows, columns = _factors(problem)
         top = _Costs.of(problem.c * columns, problem.alpha)
         bottom = _Costs.of(problem.d * columns, problem.beta)
     region = problem.region
@@ -189,6 +190,17 @@ def _without_big_ms(region: Region) -> tuple[Floats, Floats, Floats]:
         for side in (region.row_lower, region.row_upper)
     )
     return np.where(is_m, 0.0, A.data), lower, upper
+
+
+def _factors(problem: Problem) -> tuple[Floats, Floats]:
+    """An entry such as 1e-48 can pull the rest of its row beyond what any solver loads."""
+    A, (rows, columns) = problem.region.A, _balance(problem)
+    sizes, row_of = np.abs(A.data), row_of_each_entry(A)
+    if (sizes * rows[row_of] * columns[A.indices]).max(initial=0.0) < _LARGEST_ENTRY:
+        return rows, columns
+    is_dust = sizes < row_extremes(A, np.maximum, sizes)[row_of] / _LARGEST_ENTRY
+    cleared = attrs.evolve(problem.region, A=with_entries(A, np.where(is_dust, 0.0, A.data)))
+    return _balance(on_region(problem, cleared))
 
 
 def _balance(problem: Problem) -> tuple[Floats, Floats]:

@@ -137,3 +137,21 @@ def test_a_pole_of_a_column_is_no_pole_of_its_atom():
         cp.Problem(cp.Maximize(cp.minimum(0.5 * a + 0.5, 2) / cp.abs(1.5 * a)), rows)
     )
     assert result.status in ("optimal", "limit")
+
+
+@pytest.mark.parametrize("is_a_row", [False, True])
+@pytest.mark.parametrize(
+    ("tail", "supremum"),
+    [
+        (lambda t: -cp.rel_entr(t, t + 1), 1),
+        (lambda t: t * cp.log(1 + 5 / t), 5),
+        (lambda t: 2 + t - cp.norm(cp.hstack([t, 1])), 2),
+    ],
+)
+def test_a_function_that_levels_off_is_not_unbounded(tail, supremum, is_a_row):
+    t, level = cp.Variable(), cp.Variable()
+    goal, rows = (level, [level <= tail(t)]) if is_a_row else (tail(t), [])
+    result = solve_model(cp.Problem(cp.Maximize(goal), [t >= 1, *rows]))
+    assert result.status != "unbounded"
+    assert 0.99 * supremum <= result.value <= supremum * (1 + 1e-7)
+    assert result.bound >= supremum * (1 - 1e-7)
