@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 import fracopt
 from fracopt._files import scanning
 from fracopt._files.lp import runs as lp_runs
-from fracopt._files.mps import columns as mps_columns
 from fracopt._files.mps import parser as mps
 from fracopt.testing import in_other_units, problems
 
@@ -121,8 +120,7 @@ def test_reading_many_at_a_time_changes_no_model_and_no_message(folder, suffix, 
     def outcome(shortest, longest):
         with (
             mock.patch.multiple(lp_runs, _SHORTEST_RUN=shortest, _STRETCH=longest),
-            mock.patch.object(mps_columns, "_FEWEST_LINES", shortest),
-            mock.patch.object(mps, "_BATCH", longest // 4),
+            mock.patch.object(mps, "BATCH", min(3 * shortest, longest // 4)),
         ):
             try:
                 return fracopt.read(path, denominator="x")

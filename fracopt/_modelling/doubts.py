@@ -6,6 +6,7 @@ import math
 from typing import Any, NoReturn
 
 import attrs
+import numpy as np
 
 from fracopt._errors import (
     BackendError,
@@ -14,9 +15,12 @@ from fracopt._errors import (
 )
 from fracopt._modelling.residues import Judgement
 from fracopt._problems.base import direction_of
+from fracopt._problems.linear import Problem
+from fracopt._problems.ratios import Ratios
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.trace import Status
+from fracopt._sets.linear.numerics.limits import limits_of
 from fracopt._solve import context_for, solve_in
 from fracopt._tolerances import CANCELLED
 
@@ -58,7 +62,14 @@ def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError |
 def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:
     """The tiny numbers defeated the backend. A point that does not feel them is still good."""
     problem, x = judgement.problem, without.x
-    if without.status != Status.OPTIMAL or problem.flaw(x) is not None:
+    if without.status != Status.OPTIMAL or not isinstance(problem, Problem | Ratios):
+        _refuse(judgement)
+    rows, cleared = problem.region.A, judgement.without_doubtful.region
+    if problem.region.ratio_constraints or rows.shape != cleared.A.shape:
+        _refuse(judgement)
+    if (abs(rows - cleared.A) @ abs(x) > CANCELLED * (abs(rows) @ abs(x))).any():
+        _refuse(judgement)
+    if not np.array_equal(limits_of(problem.region), limits_of(cleared)):
         _refuse(judgement)
     if not math.isclose(problem.value_at(x), without.value, rel_tol=without.rtol):
         _refuse(judgement)

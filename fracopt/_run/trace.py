@@ -34,7 +34,7 @@ class Step:
     if `outcome` is unbounded. `value` and `bound` are the best known after it, and `seconds`
     count from the start. `purpose` is "step" for a pass of the strategy's loop, "setup",
     "relaxation" or "rewrite" for its other calls, and "sign", "ray", "point" or "proof" for
-    the core's.
+    the core's. A callback also gets a "running" step each second of a long call.
     """
 
     index: int

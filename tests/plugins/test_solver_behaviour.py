@@ -32,7 +32,9 @@ def test_an_lp_of_many_rows_and_few_entries_runs_where_ctrl_c_can_end_it():
     A = sp.eye_array(6000) + sp.eye_array(6000, k=1)
     problem = fracopt.Problem(np.ones(6000), np.ones(6000), A_ub=A, b_ub=np.ones(6000))
     model, threads = Model(problem, fracopt.SolverOptions()), []
-    model.highs = type("Spy", (), {"setCallback": lambda *_: None})()
+    model.highs = type(
+        "Spy", (), dict.fromkeys(["setCallback", "startCallback"], lambda *_: None)
+    )()
     model.highs.run = lambda: threads.append(threading.current_thread())
     model.run()
     assert threads != [threading.current_thread()]

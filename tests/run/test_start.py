@@ -58,6 +58,10 @@ def test_a_ray_that_is_still_best_takes_one_solve():
     assert (result.status, result.value, result.solves) == ("not_attained", 1 / 3, 1)
 
 
-def test_a_start_that_is_no_result_is_refused():
-    with pytest.raises(fracopt.ProblemError, match="start must be the result of a solve"):
-        fracopt.solve(thesis_example(), start=[0, 2])
+@pytest.mark.parametrize(
+    ("plan", "complaint"),
+    [([0, 2, 1], "start has 3 entries"), ("warm", "start"), ({"nothing": 1}, "nothing")],
+)
+def test_a_plan_that_does_not_fit_is_refused(plan, complaint):
+    with pytest.raises(fracopt.ProblemError, match=complaint):
+        fracopt.solve(thesis_example(), start=plan)

@@ -125,12 +125,14 @@ class ConvexDriver:
             state.oracle = ConicOracle(self._context)
             optimise(state, "proof")
         if state.incumbent is None and not state.finished:
+            state.units = state.first_units
             state.find_point()
         point = state.incumbent
         if state.finished or point is None or point.is_limit:
             return state
         if state.distance_of(point) < FAR_OUT:  # a centre further out would hide the rounding
-            self._state = state = state.centred_at(beside(point.x, state.units))
+            centred = state.centred_at(beside(point.x, state.units))
+            self._state = state = attrs.evolve(centred, data_units=state.data_units)
             optimise(state, "proof")
         return state
 

@@ -46,6 +46,7 @@ class ConicState:
     prices: Callable[[], list[Any]] | None = None
     inside: Any = None  # a point well within the set, once one was needed
     first_units: Any = attrs.Factory(lambda self: self.units, takes_self=True)
+    data_units: Any = attrs.Factory(lambda self: self.units, takes_self=True)  # outlive a centring
 
     @property
     def context(self) -> SolveContext:
@@ -142,14 +143,14 @@ class ConicState:
     def distance_of(self, point: ConePoint) -> float:
         """Of its variables from the origin, in the units that the data suggest."""
         first = self.checker.members.atoms.first
-        return float(np.abs(point.x / self.first_units)[:first].max(initial=0.0))
+        return float(np.abs(point.x / self.data_units)[:first].max(initial=0.0))
 
     def _has_run_off(self, point: ConePoint) -> bool:
         """Whether it is so far out that its value is within the error of its variables.
 
         Terms cancel there: t − ‖(t, 1)‖ and t·log(1 + 5/t) come to anything.
         """
-        members, units = self.checker.members, self.first_units
+        members, units = self.checker.members, self.data_units
         if (distance := self.distance_of(point)) < FAR_OUT:
             return False
         error = distance * max(members.excess(point.x, self.units), np.finfo(float).eps)
