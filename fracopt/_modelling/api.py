@@ -25,7 +25,6 @@ from fracopt._problems.base import DENOMINATOR_SIGNS, SENSES
 from fracopt._result import Result
 from fracopt._run.context import SolveContext
 from fracopt._run.limits import Limits
-from fracopt._run.trace import Status
 from fracopt._solve import context_for
 
 
@@ -90,7 +89,7 @@ def solve_model(
         try:
             result = chain.invert(solved_whatever_the_doubts(context, judged(problem), options))
         except Interrupted as interrupted:
-            if interrupted.result is not None and interrupted.result.status == Status.LIMIT:
+            if interrupted.result is not None:
                 interrupted.result = chain.invert(interrupted.result)
                 translation.write_back(interrupted.result)
             raise

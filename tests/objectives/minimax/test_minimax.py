@@ -1,3 +1,4 @@
+import itertools
 import math
 from fractions import Fraction
 
@@ -251,3 +252,18 @@ def test_bounds_may_be_rows_and_a_ratio_may_have_a_tiny_unit(unit):
         sense="max",
     )
     assert fracopt.solve(problem).value == pytest.approx(7229 / 490, rel=2e-7)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_few_binaries_in_sums_of_money_agree_with_a_plain_loop(seed):
+    random = np.random.default_rng(seed)
+    C, D = random.integers(1, 10, (2, 3, 9)) * 10 ** random.integers(0, 9, (2, 3, 9))
+    D[:, ::2] = 0
+    weights = random.integers(1, 9, 9)
+    problem = fracopt.MinimaxProblem(
+        C, D, alpha=1000, A_ub=[weights], b_ub=[20], bounds=(0, 1), integrality=1
+    )
+    points = [np.array(x) for x in itertools.product((0, 1), repeat=9)]
+    best = min(((C @ x + 1000) / (D @ x)).max() for x in points if weights @ x <= 20 and all(D @ x))
+    result = fracopt.solve(problem)
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, rel=1e-9))
