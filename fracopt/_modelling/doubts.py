@@ -22,7 +22,7 @@ from fracopt._run.context import SolveContext
 from fracopt._run.trace import Status
 from fracopt._sets.linear.numerics.limits import limits_of
 from fracopt._solve import context_for, solve_in
-from fracopt._tolerances import CANCELLED
+from fracopt._tolerances import CANCELLED, RTOL
 
 _DOUBTS_SHOWN = 3
 
@@ -44,6 +44,10 @@ def solved_whatever_the_doubts(
     if isinstance(as_given, Result) and isinstance(without, Result):
         if not _agree(as_given, without):
             _refuse(judgement)
+        if as_given.status == Status.OPTIMAL and _feels(as_given.x, judgement):
+            if without.x is None or _feels(without.x, judgement):
+                _refuse(judgement)
+            return without
         is_less_sure = without.status == Status.LIMIT and as_given.status != Status.LIMIT
         is_a_true_zero = without.status == as_given.status and without.value == 0
         return without if is_less_sure or is_a_true_zero else as_given
@@ -64,12 +68,8 @@ def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:
     problem, x = judgement.problem, without.x
     if without.status != Status.OPTIMAL or not isinstance(problem, Problem | Ratios):
         _refuse(judgement)
-    rows, cleared = problem.region.A, judgement.without_doubtful.region
-    if problem.region.ratio_constraints or rows.shape != cleared.A.shape:
-        _refuse(judgement)
-    if (abs(rows - cleared.A) @ abs(x) > CANCELLED * (abs(rows) @ abs(x))).any():
-        _refuse(judgement)
-    if not np.array_equal(limits_of(problem.region), limits_of(cleared)):
+    sides = limits_of(problem.region), limits_of(judgement.without_doubtful.region)
+    if problem.region.ratio_constraints or not np.array_equal(*sides) or _feels(x, judgement):
         _refuse(judgement)
     if not math.isclose(problem.value_at(x), without.value, rel_tol=without.rtol):
         _refuse(judgement)
@@ -85,6 +85,15 @@ def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:
         bound_duals=None,
         problem=None if without.problem is None else problem,
     )
+
+
+def _feels(x: Any, judgement: Judgement) -> bool:
+    """Whether the doubtful numbers move a row at this point by more than `RTOL` of its terms."""
+    if not isinstance(judgement.problem, Problem | Ratios):
+        return False
+    given, cleared = judgement.problem.region.A, judgement.without_doubtful.region.A
+    moves, sizes = abs(given - cleared) @ abs(x), abs(cleared) @ abs(x)
+    return bool(((moves > RTOL * sizes) & (sizes > 0)).any())
 
 
 def _agree(one: Result, other: Result) -> bool:

@@ -119,7 +119,10 @@ class _Expressions:
         is_measured = (others > 0) | is_lone | (is_constant & (rows < self._m))
         shares = terms / np.where(others > 0, others, 1.0)
         is_residue = is_suspect & is_measured & is_bounded[columns] & (shares <= ROUNDING)
-        is_doubtful = is_suspect & ~is_residue & (shares < SIZEABLE)
+        # A loose bound of 1e10 makes a term of any last bit. Beside sure residues it needs more.
+        is_last_bit = (sizes <= _LAST_BITS) & is_residue.any()
+        sizeable = np.where(is_last_bit, np.sqrt(SIZEABLE), SIZEABLE)
+        is_doubtful = is_suspect & ~is_residue & (shares < sizeable)
         # A row of nothing but such numbers may be 0 ≥ 0 as it was typed, whatever the bounds are.
         is_all_suspect = self._largest_by_row(1.0 * (~is_suspect | (sizes > _LAST_BITS))) == 0
         is_doubtful |= is_all_suspect & (rows < self._m) & ~is_residue
