@@ -109,3 +109,14 @@ def test_terms_that_cancel_are_nothing_or_are_named(library, whole, cents, place
         return
     best = gains[1] + (0 if place == "N" else gains[0] * most)  # at b = 1
     assert (result.status, result.value) == ("optimal", pytest.approx(best))
+
+
+@pytest.mark.parametrize("loose", [1e10, 1e11, 1e12])
+def test_a_loose_bound_makes_no_price_of_a_residue(loose):
+    """As typed, the denominator is 1 + y, and the best ratio is the bound."""
+    with in_pulp() as the:
+        x, y = the.variable("x", 0, loose), the.variable("y", 0, 1)
+        bottom = 1 + y + 2.1 * x + 2.2 * x - 4.3 * x
+        assert 0 < abs(bottom[x]) < 1e-14
+        with pytest.raises(fracopt.ProblemError, match="of x in the objective's denominator"):
+            fracopt.solve_model(the.model, x + y, bottom, sense="max")

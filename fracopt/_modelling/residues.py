@@ -7,6 +7,7 @@ suspect. The size of its term over its variable's range decides.
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import attrs
@@ -119,10 +120,8 @@ class _Expressions:
         is_measured = (others > 0) | is_lone | (is_constant & (rows < self._m))
         shares = terms / np.where(others > 0, others, 1.0)
         is_residue = is_suspect & is_measured & is_bounded[columns] & (shares <= ROUNDING)
-        # A loose bound of 1e10 makes a term of any last bit. Beside sure residues it needs more.
-        is_last_bit = (sizes <= _LAST_BITS) & is_residue.any()
-        sizeable = np.where(is_last_bit, np.sqrt(SIZEABLE), SIZEABLE)
-        is_doubtful = is_suspect & ~is_residue & (shares < sizeable)
+        is_kept = (shares >= SIZEABLE) & ~self._owes_its_size_to_a_loose_bound(is_suspect, reach)
+        is_doubtful = is_suspect & ~is_residue & ~is_kept
         # A row of nothing but such numbers may be 0 ≥ 0 as it was typed, whatever the bounds are.
         is_all_suspect = self._largest_by_row(1.0 * (~is_suspect | (sizes > _LAST_BITS))) == 0
         is_doubtful |= is_all_suspect & (rows < self._m) & ~is_residue
@@ -131,6 +130,16 @@ class _Expressions:
         can_decide = is_lone | (rows >= self._m + self._ratios)
         is_doubtful |= is_odd & ~is_suspect & can_decide & (np.maximum(shares, sizes) <= ROUNDING)
         return is_residue, is_doubtful
+
+    def _owes_its_size_to_a_loose_bound(self, is_suspect: Flags, reach: Floats) -> Flags:
+        """A bound of 1e10 makes a term of any last bit. Bytes show in the price or in the range."""
+        found: Flags = is_suspect & (self._sizes <= _LAST_BITS)
+        sizes, ranges = self._sizes[found].tolist(), reach[self._columns[found]].tolist()
+        found[found] = [
+            not (_is_in_a_binary_unit(size) or _is_a_round_number_of_bytes(most))
+            for size, most in zip(sizes, ranges, strict=True)
+        ]
+        return found
 
     def _is_tiny_and_computed(self) -> Flags:
         sizes = self._sizes
@@ -231,3 +240,9 @@ def _has_few_bits(sizes: Floats) -> Flags:
 def _is_in_a_binary_unit(size: float) -> bool:
     """Whether it is a short decimal for each mebibyte, gibibyte or tebibyte."""
     return any(size * unit >= 0.01 and is_typed(size * unit, 4) for unit in _BINARY_UNITS)
+
+
+def _is_a_round_number_of_bytes(most: float) -> bool:
+    """In tebibytes or pebibytes, to the margin that an implied bound has."""
+    counts = [most / unit for unit in (2.0**40, 2.0**50) if most >= unit]
+    return any(math.isclose(count, float(f"{count:.5g}"), rel_tol=1e-8) for count in counts)
