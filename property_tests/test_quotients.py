@@ -92,6 +92,8 @@ def reciprocals_and_squares(random):
     root = cp.sqrt(y) if random.random() < 0.5 else cp.log(1 + y)
     typed = cp.sum(k / root) + cp.sum(cp.multiply(b, cp.square(x)) / (y + 0.5))
     hand = k @ cp.inv_pos(root) + sum(b[i] * cp.quad_over_lin(x[i], y[i] + 0.5) for i in range(n))
+    if random.random() < 0.5:
+        return lowest(typed, rows), by_hand(lowest(hand, rows))
     right = by_hand(highest(cp.sum(x), [*rows, hand <= 30]))
     return highest(cp.sum(x), [*rows, typed <= 30]), right
 

@@ -6,8 +6,9 @@ import contextlib
 from typing import Any
 
 import attrs
+import numpy as np
 
-from fracopt import Transformed, Translation, UnsupportedError
+from fracopt import ConicProblem, SumProblem, Transformed, Translation, UnsupportedError
 from fracopt_cvxpy._quadratics.model import QuadraticModel, has_few_inequalities
 from fracopt_cvxpy._quadratics.reader import NotQuadratic
 from fracopt_cvxpy._quotients import QuotientRewriter
@@ -33,9 +34,19 @@ def routed(model: Any, numerator: Any, denominator: Any, sense: str | None) -> T
                 return candidate.translation()
             exact = candidate if candidate.has_squares else None
     try:
-        return translate(model, numerator, denominator, sense)
+        as_typed = translate(model, numerator, denominator, sense)
     except UnsupportedError as error:
         refusal = error
+    else:
+        if not _is_a_sum_of_curved_terms(as_typed.problem):
+            return as_typed
+        # If each term is convex, one conic solve does the work of a tree.
+        rewriter = QuotientRewriter(Signs(list(model.constraints), variables))
+        with contextlib.suppress(UnsupportedError):
+            rewritten = translate(model, numerator, denominator, sense, rewriter)
+            if not _is_a_sum_of_curved_terms(rewritten.problem):
+                return rewritten
+        return as_typed
     if exact is not None:  # it is convex, but not by CVXPY's rules
         return exact.translation()
     signs = Signs(list(model.constraints), variables)
@@ -57,3 +68,10 @@ def routed(model: Any, numerator: Any, denominator: Any, sense: str | None) -> T
         if QuadraticModel(model, goal, variables, sense).has_squares:
             reasons.append(_TOO_MANY_ROWS)
     raise UnsupportedError(" ".join(reasons)) from None
+
+
+def _is_a_sum_of_curved_terms(problem: Any) -> bool:
+    if not isinstance(problem, ConicProblem) or not isinstance(problem.inner, SumProblem):
+        return False
+    columns = np.append(problem.inner.C.indices, problem.inner.D.indices)
+    return bool((columns >= problem.atoms.first).any())
