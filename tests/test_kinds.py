@@ -311,3 +311,12 @@ def test_the_suite_finds_a_driver_that_ignores_limits(monkeypatch):
     suite.examples = [(KINDS["plugin's"].make(), 2)]
     with pytest.raises(AssertionError, match="max_solves=0"):
         suite.test_limits_keep_a_true_result()
+
+
+def test_the_driver_suite_runs_the_strategy_that_it_is_given():
+    class Suite(fracopt.testing.DriverSuite):
+        examples = ((fracopt.Problem([1], [1], beta=1, bounds=(1, 2)), 0.5),)
+        strategy = "no-such-strategy"
+
+    with pytest.raises(fracopt.FracoptError, match="no-such-strategy"):
+        Suite().test_known_answers()

@@ -75,6 +75,13 @@ class Polyhedral:
         )
 
     def invert(self, result: Result) -> Result:
+        """Its variables are named as those of any convex model, without the atoms' columns."""
+        result = self._at_its_atoms(result)
+        if self._conic is None or result.x is None or result.named_x is not None:
+            return result
+        return attrs.evolve(result, named_x=dict(self._conic.variables_at(result.x)))
+
+    def _at_its_atoms(self, result: Result) -> Result:
         """A column may stand away from its atom, where the objective does not push it there."""
         if self._conic is None or self._ratios is None or result.x is None:
             return result

@@ -28,6 +28,9 @@ class DriverSuite:
     examples: Sequence[tuple[Any, float]] = ()
     """Small problems, each with its optimum: NaN if it is infeasible, infinite if unbounded."""
 
+    strategy: Any = "auto"
+    """The strategy to solve them with, by name or as an object."""
+
     patience: float = PATIENCE
     """The seconds that one test of one example may take before the driver counts as hung."""
 
@@ -48,7 +51,7 @@ class DriverSuite:
     def test_known_answers(self) -> None:
         def check(problem: Any, optimum: float) -> None:
             for _ in range(2):  # a solve must leave the problem as it was
-                _check_finished(solve(problem), optimum)
+                _check_finished(solve(problem, self.strategy), optimum)
 
         self._for_all(check)
 
@@ -56,15 +59,15 @@ class DriverSuite:
         def check(problem: Any, optimum: float) -> None:
             for name, backend in backends(problem).items():
                 if not getattr(backend, "only_when_named", False):
-                    _check_finished(solve(problem, backend=name), optimum)
+                    _check_finished(solve(problem, self.strategy, backend=name), optimum)
 
         self._for_all(check)
 
     def test_limits_keep_a_true_result(self) -> None:
         def check(problem: Any, optimum: float) -> None:
-            _check_true(solve(problem, time_limit=0), optimum)
-            for allowed in _stops(problem):
-                result = solve(problem, max_solves=allowed)
+            _check_true(solve(problem, self.strategy, time_limit=0), optimum)
+            for allowed in _stops(problem, self.strategy):
+                result = solve(problem, self.strategy, max_solves=allowed)
                 instead = f"With max_solves={allowed} it made {result.solves} calls."
                 expect(result.solves <= allowed, instead, TRUE_AT_A_LIMIT)
                 _check_true(result, optimum)
@@ -73,14 +76,14 @@ class DriverSuite:
 
     def test_ctrl_c_keeps_a_true_result(self) -> None:
         def check(problem: Any, optimum: float) -> None:
-            for last in _stops(problem):
+            for last in _stops(problem, self.strategy):
 
                 def interrupt(step: Step, last: int = last) -> None:
                     if step.index >= last:
                         raise KeyboardInterrupt
 
                 try:
-                    solve(problem, callback=interrupt)
+                    solve(problem, self.strategy, callback=interrupt)
                 except Interrupted as stopped:
                     _check_true(stopped.result, optimum)
                 else:
@@ -90,7 +93,7 @@ class DriverSuite:
 
     def test_results_print_and_verify(self) -> None:
         def check(problem: Any, optimum: float) -> None:
-            result = solve(problem)
+            result = solve(problem, self.strategy)
             for text in str(result), result._repr_html_():
                 is_named = result.status.replace("_", " ") in text.replace("_", " ")
                 expect(is_named, f"It printed {text!r}.", "a result prints its status")
@@ -99,8 +102,8 @@ class DriverSuite:
         self._for_all(check)
 
 
-def _stops(problem: Any) -> list[int]:
-    needed = solve(problem).solves
+def _stops(problem: Any, strategy: Any) -> list[int]:
+    needed = solve(problem, strategy).solves
     return [count for count in (0, *(2**k for k in range(_STOPS_TRIED))) if count < needed]
 
 

@@ -13,11 +13,15 @@ from fracopt._problems.atoms import Atoms
 from fracopt._problems.linear import Problem
 from fracopt._tolerances import NOISE
 
+_OMEGA = (
+    " Gains over losses, as in Omega, is 1 plus the excess return over the losses: maximise that."
+)
 
-def not_convex(objective: Any) -> UnsupportedError:
+
+def not_convex(objective: Any, hint: str = "") -> UnsupportedError:
     return UnsupportedError(
         "The objective is not a convex problem. Maximise concave over convex, or minimise convex "
-        f"over concave. An affine term counts as either. It is {objective}."
+        f"over concave. An affine term counts as either.{hint} It is {objective}."
     )
 
 
@@ -57,7 +61,8 @@ class ConvexRatios:
             least[i] = (top[bottom < 0] / bottom[bottom < 0]).max(initial=-np.inf)
             most[i] = (top[bottom > 0] / bottom[bottom > 0]).min(initial=np.inf)
             if (top[bottom == 0] < 0).any():
-                raise not_convex(atoms.objective)
+                is_convex_over_convex = direction < 0 and (bottom > 0).any()
+                raise not_convex(atoms.objective, _OMEGA if is_convex_over_convex else "")
         return cls(tops, bottoms, direction, sides, least + 0.0, most + 0.0)
 
     def __len__(self) -> int:

@@ -155,3 +155,27 @@ def test_a_function_that_levels_off_is_not_unbounded(tail, supremum, is_a_row):
     assert result.status != "unbounded"
     assert 0.99 * supremum <= result.value <= supremum * (1 + 1e-7)
     assert result.bound >= supremum * (1 - 1e-7)
+
+
+@pytest.mark.parametrize("risk", [cp.norm2, cp.norm1, cp.norm_inf])
+def test_variables_have_the_same_names_whatever_the_atoms(risk):
+    w = cp.Variable(3, nonneg=True, name="w")
+    result = solve_model(cp.Problem(cp.Maximize(w[0] / risk(w + 1)), [cp.sum(w) == 1]))
+    assert list(result.variables) == ["w"]
+    assert result.variables["w"] == pytest.approx([1, 0, 0], abs=1e-6)
+
+
+def test_a_frame_gives_each_entry_of_a_matrix_its_own_reduced_cost():
+    pytest.importorskip("pandas")
+    X, costs = cp.Variable((2, 2), name="X", bounds=[0, 1]), np.array([[1.0, 2.0], [3.0, -4.0]])
+    goal = cp.sum(cp.multiply(costs, X)) + 10
+    frame = solve_model(cp.Problem(cp.Minimize(goal), [cp.norm(X, "fro") <= 5])).to_frame()
+    by_name = {name.replace(" ", ""): cost for name, cost in frame["reduced_cost"].items()}
+    assert [by_name["X[0,1]"], by_name["X[1,0]"]] == pytest.approx([2, 3], rel=1e-5)
+
+
+def test_omega_as_it_is_defined_gets_a_hint_at_its_usual_form():
+    w, returns = cp.Variable(2, nonneg=True), np.array([[0.1, -0.1], [-0.05, 0.2], [0.02, -0.03]])
+    gains, losses = cp.sum(cp.pos(returns @ w)), cp.sum(cp.neg(returns @ w))
+    with pytest.raises(fracopt.UnsupportedError, match="1 plus the excess return over the losses"):
+        solve_model(cp.Problem(cp.Maximize(gains / losses), [cp.sum(w) == 1]))
