@@ -183,8 +183,9 @@ def draw_parametric(ax: Any, result: ResultView, frontier: FrontierView | None) 
         qs = np.linspace(min(ends), max(ends), 401)
         lines = np.array([top - qs * bottom for top, bottom in images])
         envelope = sign * (sign * lines).min(axis=0)
-        for rise, run in () if frontier is None else frontier.rays:
-            envelope[sign * (rise - qs * run) < 0] = np.nan  # there F is infinite
+        if frontier is not None:
+            for rise, run in frontier.rays:
+                envelope[sign * (rise - qs * run) < 0] = np.nan  # there F is infinite
         is_whole = frontier is not None and frontier.success
         ax.plot(qs, envelope, color=BLUE, label="F" if is_whole else "F, from the points found")
         ax.set_ylim(ax.get_ylim())
@@ -194,5 +195,6 @@ def draw_parametric(ax: Any, result: ResultView, frontier: FrontierView | None) 
     if math.isfinite(value):
         ax.scatter(value, 0, label=f"best ratio: q = {number(value, 5)}", **_STAR)
     formula = f"F(q) = {'min' if sign > 0 else 'max'} N − q·D"
-    is_root = result.status is Status.OPTIMAL
-    finish(ax, formula + "\nIt is zero at the best ratio" * is_root, "trial ratio q", "F(q)")
+    if result.status is Status.OPTIMAL:
+        formula += "\nIt is zero at the best ratio"
+    finish(ax, formula, "trial ratio q", "F(q)")

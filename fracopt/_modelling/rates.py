@@ -99,7 +99,9 @@ def _each_over_its_own(
 def _require_no_other_zeros(rates: LogRatioProblem, powers: list[Any]) -> None:
     """The search keeps the powers from zero, but nothing else that the model divides by."""
     domain = rates.region.domain
-    for row in () if domain is None else np.c_[domain.G.toarray(), domain.h]:
+    if domain is None:
+        return
+    for row in np.c_[domain.G.toarray(), domain.h]:
         if not any(
             np.array_equal(row != 0, power != 0) and abs(row.sum()) == abs(row).sum()
             for power in powers

@@ -63,7 +63,7 @@ def vector(name: str, value: Any, *, infinite_too: bool = False) -> Floats:
     array = floats(name, value)
     if array.ndim != 1:
         if sum(length != 1 for length in array.shape) > 1:
-            advice = " Several ratios make a SumProblem or a MinimaxProblem." * (name == "c")
+            advice = " Several ratios make a SumProblem or a MinimaxProblem." if name == "c" else ""
             raise ProblemError(
                 f"{name} must be one-dimensional, but has shape {array.shape}.{advice}"
             )

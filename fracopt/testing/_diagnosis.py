@@ -21,8 +21,10 @@ def traced_to_oracle(found: Disagreement | FlakyFailure, backend: Any) -> Disagr
     def check(problem: Problem, *_: Any) -> None:
         check_oracle(problem, backend, CORNERS)
 
+    if backend is None:
+        return found
     try:
-        for problem, _ in CASES.values() if backend is not None else ():
+        for problem, _ in CASES.values():
             unless_refused(check, problem, None, backend)
     except Disagreement as cause:
         promise, *instead = found.fault.splitlines()

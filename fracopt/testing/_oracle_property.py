@@ -128,7 +128,8 @@ def _check_minimiser(
 
 
 def _check_feasible(problem: Problem, subproblem: WeightedSum, points: Iterable[Any]) -> None:
-    region, rows = problem.region, "a row" + " or a range on N or D" * has_ranges(subproblem)
+    region = problem.region
+    rows = "a row or a range on N or D" if has_ranges(subproblem) else "a row"
     for point in points:
         x = _vector("point", point, len(problem.c))
         activity = region.A @ x

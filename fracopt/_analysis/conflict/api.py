@@ -125,12 +125,14 @@ def _statements(
 def _sum(coefficients: Any, constant: float, names: list[str]) -> str:
     used = np.flatnonzero(coefficients)
     terms = [(coefficients[j], names[j]) for j in used[:_TERMS_SHOWN]]
-    terms += [(constant, "")] * bool(constant)
+    if constant:
+        terms.append((constant, ""))
     words = []
     for a, name in terms:
         term = name if abs(a) == 1 and name else f"{abs(a):.12g} {name}".rstrip()
         words.append(f"{'-' if a < 0 else '+'} {term}")
-    words += [f"+ {len(used) - _TERMS_SHOWN} more terms"] * (len(used) > _TERMS_SHOWN)
+    if len(used) > _TERMS_SHOWN:
+        words.append(f"+ {len(used) - _TERMS_SHOWN} more terms")
     text = " ".join(words) or "+ 0"
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
 
@@ -140,4 +142,6 @@ def _limited(body: str, low: float, high: float) -> str:
         return f"{body} = {low:.12g}"
     if high == math.inf:
         return f"{body} >= {low:.12g}"
-    return f"{low:.12g} <= " * bool(low > -math.inf) + f"{body} <= {high:.12g}"
+    if low == -math.inf:
+        return f"{body} <= {high:.12g}"
+    return f"{low:.12g} <= {body} <= {high:.12g}"

@@ -220,11 +220,14 @@ def check(proof: Any, problem: Any) -> None:
         require(not open_sides, "a point may exist")
         require(proof.x is None, "it is infeasible, and has a point")
         return
-    for side in open_sides if has_value else []:
-        way = direction * side
-        better = combined((way * proof.value, bottom), (-way, top), is_strict=status == "optimal")
-        counts = combined((side, bottom), is_strict=True)
-        checker.refute(proof.unbeaten.get(side, ()), {"denominator": counts, "better": better})
+    if has_value:
+        for side in open_sides:
+            way = direction * side
+            better = combined(
+                (way * proof.value, bottom), (-way, top), is_strict=status == "optimal"
+            )
+            counts = combined((side, bottom), is_strict=True)
+            checker.refute(proof.unbeaten.get(side, ()), {"denominator": counts, "better": better})
 
     # The value is reached, or approached.
     x = checker.require_point("point", proof.x, checker.system)

@@ -166,10 +166,11 @@ class SignedSet:
             context, whole = self._oracle.context, program.whole
             if ConcaveSign(context, self._atoms, opposite, probes, whole).is_never_negative():
                 return -1
-        for side in sides if program.whole.any() else ():
-            witnesses[side] = self._whole_point_below_zero(bottom.times(float(side)), probes)
-            if witnesses[side] is None:
-                return side
+        if program.whole.any():
+            for side in sides:
+                witnesses[side] = self._whole_point_below_zero(bottom.times(float(side)), probes)
+                if witnesses[side] is None:
+                    return side
         fault = f"must be positive, but can be {bottom.at(witnesses[1])[0]:g}."
         raise self._error(name, fault, witnesses.get(-1), witnesses[1])
 

@@ -72,8 +72,9 @@ class ConeCuts:
         for sign in (1, -1):
             self._add_slopes(sign * self._typical / np.sqrt(tails))
         # A root, a square or a reciprocal is a curve, which a few tangents follow from end to end.
-        for factor in _LADDER if (self._is_rotated & (tails == 1)).any() else ():
-            self._add_slopes(np.where(self._is_rotated & (tails == 1), factor * self._typical, 0))
+        if (is_a_curve := self._is_rotated & (tails == 1)).any():
+            for factor in _LADDER:
+                self._add_slopes(np.where(is_a_curve, factor * self._typical, 0))
         self.add_rows(_cuts_of_menus(program, self._slacks))
 
     def add_rows(self, rows: Affine) -> None:
@@ -109,7 +110,9 @@ def _cuts_of_menus(program: ConicSet, slacks: Any) -> Affine:
         (cones.starts["soc"][is_a_curve], _ROTATED),
         (cones.starts["exp"], _EXP),
     ):
-        for start in starts if menus.items else ():
+        if not menus.items:
+            break
+        for start in starts:
             own = tables[start : start + 3]
             known = [table for table in own if table is not None]
             choices = {table.menu for table in known} - {NO_MENU}

@@ -177,7 +177,9 @@ def _padded(family: str, minimax: bool, seed: int) -> Exercise:
 def families(seed: int) -> list[str]:
     """Those that take longer come with every third seed."""
     padded = [family + _PADDED for family in _SMALL]
-    return padded + [*(family + _MINIMAX for family in padded), *_PLANTED] * (seed % 3 == 0)
+    if seed % 3:
+        return padded
+    return [*padded, *(family + _MINIMAX for family in padded), *_PLANTED]
 
 
 def exercise(family: str, seed: int) -> Exercise:

@@ -45,7 +45,8 @@ def _answer_of(proof: Proof, problem: Problem) -> ExactAnswer:
 
 
 def families(seed: int) -> list[str]:
-    return [family + _PROVEN for family in FAMILIES] + [_LARGE] * (seed % 3 == 0)
+    small = [family + _PROVEN for family in FAMILIES]
+    return small if seed % 3 else [*small, _LARGE]
 
 
 def exercise(family: str, seed: int) -> Exercise:

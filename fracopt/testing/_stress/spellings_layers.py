@@ -98,8 +98,10 @@ class Cvxpy:
 
     def variable(self, name: str, lower: float, upper: float, whole: bool) -> Any:
         variable = self._cp.Variable(name=name, integer=whole)
-        self._rows += [variable >= lower] * (lower > -math.inf)
-        self._rows += [variable <= upper] * (upper < math.inf)
+        if lower > -math.inf:
+            self._rows.append(variable >= lower)
+        if upper < math.inf:
+            self._rows.append(variable <= upper)
         return variable
 
     def total(self, terms: list[Any]) -> Any:

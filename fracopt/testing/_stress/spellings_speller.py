@@ -91,7 +91,7 @@ class Speller:
     def _pieces(self, weight: Fraction, has_variable: bool) -> list[Fraction]:
         """Decimals that add up to the weight."""
         pick = self._random
-        pieces = [weight] * bool(weight)
+        pieces = [weight] if weight else []
         if pieces and pick.random() < 0.3:
             share = Fraction(pick.randint(1, 9), 10)
             pieces = [share * weight, (1 - share) * weight]

@@ -70,7 +70,8 @@ class Factors:
             multiples = {k: divided(rows[k].pop(j), value) for k in holders.pop(j) - {i}}
             for k, multiple in multiples.items():
                 subtract(rows[k], multiple, row)
-                lone_rows += [k] * (len(rows[k]) == 1)
+                if len(rows[k]) == 1:
+                    lone_rows.append(k)
             for other in row:
                 own = holders[other]
                 own.discard(i)
@@ -78,13 +79,16 @@ class Factors:
                     own.add(k) if other in rows[k] else own.discard(k)
                 heapq.heappush(shortest, (len(own), other))
             self._keep(_Pivot(i, j, value, row, multiples))
-        for pivot in self._pivots if len(self.columns) < len(columns) else ():
+        if len(self.columns) == len(columns):
+            return
+        for pivot in self._pivots:
             for dependent in pivot.rest_of_row.keys() - self.columns:
                 del pivot.rest_of_row[dependent]
 
     def _keep(self, pivot: _Pivot) -> None:
         self._pivots.append(pivot)
-        self._eliminations += [pivot] * bool(pivot.multiples)
+        if pivot.multiples:
+            self._eliminations.append(pivot)
         self.rows[pivot.row] = pivot
         self.columns.add(pivot.column)
 

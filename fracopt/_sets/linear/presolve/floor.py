@@ -29,7 +29,9 @@ def without_whole_zeros(problem: Ratios) -> tuple[Region, Floats]:
     A point with D = 0 does not count, but could be the answer to every subproblem.
     """
     region, least = problem.region, problem.region.range_of(problem.D, problem.beta)[0]
-    for i in np.flatnonzero(least <= 0) if region.is_integer else ():
+    if not region.is_integer:
+        return region, least
+    for i in np.flatnonzero(least <= 0):
         d, beta = problem.D[[i]].toarray()[0], float(problem.beta[i])
         ratio = unchecked_problem(d, d, 0.0, beta, region)
         if d.any() and is_zero_only_at_bounds(ratio, 1):
