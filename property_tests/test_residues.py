@@ -120,3 +120,13 @@ def test_a_loose_bound_makes_no_price_of_a_residue(loose):
         assert 0 < abs(bottom[x]) < 1e-14
         with pytest.raises(fracopt.ProblemError, match="of x in the objective's denominator"):
             fracopt.solve_model(the.model, x + y, bottom, sense="max")
+
+
+def test_a_residue_that_shows_only_in_the_last_digits_is_left_out_and_verifies():
+    with in_pulp() as the:
+        x, y = the.variable("x", 0, 1e6), the.variable("y", 0, 1)
+        the.require(x >= y)
+        top, bottom = x + y, 1 + y + 2.1 * x + 2.2 * x - 4.3 * x
+        result = fracopt.solve_model(the.model, top, bottom, sense="max")
+        assert result.value == 1e6
+        fracopt.verify(the.model, result, numerator=top, denominator=bottom)

@@ -85,9 +85,9 @@ def solve_model(
         if solver is not None:
             context.user_backend = _backend_of(solver, translation, context)
         chain = Chain(context, denominator_sign)
-        problem = chain.apply(translation.problem)
+        judgement = judged(chain.apply(translation.problem))
         try:
-            result = chain.invert(solved_whatever_the_doubts(context, judged(problem), options))
+            result = chain.invert(solved_whatever_the_doubts(context, judgement, options))
         except Interrupted as interrupted:
             if interrupted.result is not None:
                 interrupted.result = chain.invert(interrupted.result)
@@ -98,6 +98,8 @@ def solve_model(
         "has_other_objective": numerator is not None or denominator is not None,
         "denominator_sign": denominator_sign,
     }
+    if judgement.doubts and result.problem is judgement.without_doubtful:
+        reading["without_doubts"] = True
     return attrs.evolve(result, reading=reading)
 
 
@@ -126,12 +128,16 @@ def translate(
     sense: str | None = None,
     denominator_sign: str | None = None,
     backend: Any = None,
+    without_doubts: bool = False,
 ) -> Translation:
     """The model as `solve_model` reads it for this backend, outside any solve."""
     with SolveContext(Limits(), backend) as context, reading_in(context, denominator_sign):
         translation = _translated(model, numerator, denominator, sense)
         problem = Chain(context, denominator_sign).apply(translation.problem)
-    return attrs.evolve(translation, problem=judged(problem).problem)
+    judgement = judged(problem)
+    if without_doubts and judgement.doubts:
+        return attrs.evolve(translation, problem=judgement.without_doubtful)
+    return attrs.evolve(translation, problem=judgement.problem)
 
 
 def as_problem(given: Any) -> Any:

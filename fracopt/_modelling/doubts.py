@@ -22,7 +22,7 @@ from fracopt._run.context import SolveContext
 from fracopt._run.trace import Status
 from fracopt._sets.linear.numerics.limits import limits_of
 from fracopt._solve import context_for, solve_in
-from fracopt._tolerances import CANCELLED, RTOL
+from fracopt._tolerances import CANCELLED, ROUNDING, RTOL
 
 _DOUBTS_SHOWN = 3
 
@@ -48,9 +48,7 @@ def solved_whatever_the_doubts(
             if without.x is None or _feels(without.x, judgement):
                 _refuse(judgement)
             return without
-        is_less_sure = without.status == Status.LIMIT and as_given.status != Status.LIMIT
-        is_a_true_zero = without.status == as_given.status and without.value == 0
-        return without if is_less_sure or is_a_true_zero else as_given
+        return without if _is_the_better_reading(without, as_given, judgement) else as_given
     if isinstance(as_given, Exception) and type(as_given) is type(without):
         raise as_given
     return _refuse(judgement)
@@ -61,6 +59,15 @@ def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError |
         return solve_in(context, problem)
     except (DenominatorError, BackendError) as error:
         return error
+
+
+def _is_the_better_reading(without: Result, as_given: Result, judgement: Judgement) -> bool:
+    """Of two that agree. Where the doubts show in the last digits, they are likelier residues."""
+    if without.status != as_given.status:
+        return without.status == Status.LIMIT
+    if without.status == Status.OPTIMAL and not _feels(without.x, judgement):
+        return not math.isclose(without.value, as_given.value, rel_tol=ROUNDING)
+    return without.value == 0
 
 
 def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:
