@@ -62,12 +62,15 @@ def _outcome(context: SolveContext, problem: Any) -> Result | DenominatorError |
 
 
 def _is_the_better_reading(without: Result, as_given: Result, judgement: Judgement) -> bool:
-    """Of two that agree. Where the doubts show in the last digits, they are likelier residues."""
+    """Whether to give the result without the doubts, of two that agree."""
     if without.status != as_given.status:
         return without.status == Status.LIMIT
-    if without.status == Status.OPTIMAL and not _feels(without.x, judgement):
-        return not math.isclose(without.value, as_given.value, rel_tol=ROUNDING)
-    return without.value == 0
+    if without.value == 0:
+        return True
+    if without.status != Status.OPTIMAL or not judgement.are_last_bits:
+        return False
+    is_the_same = math.isclose(without.value, as_given.value, rel_tol=ROUNDING)
+    return not is_the_same and not _feels(without.x, judgement)
 
 
 def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:

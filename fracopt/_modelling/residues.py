@@ -39,6 +39,7 @@ class Judgement(NamedTuple):
     problem: Any
     without_doubtful: Any = None
     doubts: tuple[str, ...] = ()
+    are_last_bits: bool = False  # whether the doubtful numbers are likelier residues than not
 
 
 def judged(problem: Any) -> Judgement:
@@ -52,13 +53,14 @@ def judged(problem: Any) -> Judgement:
     if not is_doubtful.any():
         return Judgement(cleaned)
     doubts = tuple(map(table.describe, np.flatnonzero(is_doubtful).tolist()))
-    return Judgement(cleaned, table.without(is_residue | is_doubtful), doubts)
+    without = table.without(is_residue | is_doubtful)
+    return Judgement(cleaned, without, doubts, table.largest(is_doubtful) <= _LAST_BITS)
 
 
 def _judged_within(problem: Wrapping) -> Judgement:
-    inner, without_doubtful, doubts = judged(problem.inner)
+    inner, without_doubtful, doubts, are_last_bits = judged(problem.inner)
     other = None if without_doubtful is None else attrs.evolve(problem, inner=without_doubtful)
-    return Judgement(attrs.evolve(problem, inner=inner), other, doubts)
+    return Judgement(attrs.evolve(problem, inner=inner), other, doubts, are_last_bits)
 
 
 def _has_tiny_numbers(problem: Problem | Ratios) -> bool:
@@ -208,6 +210,9 @@ class _Expressions:
         C, D = terms[top : top + own], terms[bottom : bottom + own]
         alpha, beta = first[top : top + own], first[bottom : bottom + own]
         return Quotients(C, alpha, D, beta).into(problem, region)
+
+    def largest(self, entries: Flags) -> float:
+        return float(self._sizes[entries].max())
 
     def describe(self, entry: int) -> str:
         problem, row, column = self._problem, self._rows[entry], self._columns[entry]
