@@ -54,7 +54,10 @@ class Driver(Protocol):
 
 def at_another_point(found: Solution, problem: Any, x: Floats) -> Solution:
     """The solution with this point, and with the N, the D and any value that go with it."""
-    top, bottom = Quotients.of(problem).at(x)
+    if isinstance(problem, Problem):
+        top, bottom = np.array([problem.image(x)]).T
+    else:
+        top, bottom = Quotients.of(problem).at(x)
     if isinstance(problem, Problem | MinimaxProblem):
         worst = np.argmax(direction_of(problem.sense) * top / bottom)
         found = attrs.evolve(found, numerator=float(top[worst]), denominator=float(bottom[worst]))

@@ -33,12 +33,13 @@ from fracopt._sets.linear.numerics.limits import limits_of, without_limits
 from fracopt._sets.linear.presolve.ratio_constraints import without_ratio_constraints
 from fracopt._sets.linear.scaling import scale
 from fracopt._sets.oracle import least_numerator
-from fracopt._tolerances import CANCELLED, CONTRADICTION, FEASIBLE, LOOSE, RAY_TIE, ROUNDING
+from fracopt._tolerances import CANCELLED, CONTRADICTION, FEASIBLE, LOOSE, RAY_TIE, ROUNDING, TIE
 
 if TYPE_CHECKING:
     from fracopt._analysis.proof.record import Proof
 
 _LEAST_SECONDS, _TIMES_THE_SOLVE = 5.0, 10  # for exact arithmetic
+_SMALL = 40_000  # entries of a dense matrix
 _UNSETTLED = "the answer holds its rows only to the solver's tolerance, and depends on that"
 
 
@@ -58,6 +59,11 @@ class SettlingDriver:
         if found.status == Status.LIMIT or not (is_point_off or is_end_off):
             return
         self._found = Solution(Status.LIMIT, found.bound)  # while the answer is in doubt
+        if found.status == Status.OPTIMAL and (nudged := _nudged(region, found.x)) is not None:
+            is_the_same = math.isclose(self._problem.value_at(nudged), found.value, rel_tol=TIE)
+            if is_the_same and (charged := self._charged(found, nudged)) is not None:
+                self._found = charged
+                return
         x = self._repaired(found.x) if is_point_off else found.x
         if x is not None:
             self._found = at_another_point(self._found, self._problem, x)
@@ -174,10 +180,31 @@ def _is_off(region: Region, x: Floats | None) -> bool:
     if x is None:
         return False
     A = region.A
-    terms, rows = A.data * x[A.indices], row_of_each_entry(A)
-    activity = np.bincount(rows, terms, A.shape[0])
+    activity = A @ x
     excess = np.maximum(region.row_lower - activity, activity - region.row_upper)
-    return bool(np.count_nonzero(excess > ROUNDING * np.bincount(rows, abs(terms), A.shape[0])))
+    if not np.count_nonzero(excess > ROUNDING * np.abs(activity)):  # no more than its terms' sizes
+        return False
+    sizes = np.bincount(row_of_each_entry(A), np.abs(A.data * x[A.indices]), A.shape[0])
+    return bool(np.count_nonzero(excess > ROUNDING * sizes))
+
+
+def _nudged(region: Region, x: Floats) -> Floats | None:
+    """A vertex, moved onto its active rows. For a small problem that saves an LP."""
+    if region.ratio_constraints or math.prod(region.A.shape) > _SMALL:
+        return None
+    A = region.A.toarray()
+    activity = A @ x
+    is_upper = region.row_upper - activity < activity - region.row_lower
+    misses = np.where(is_upper, region.row_upper, region.row_lower) - activity
+    is_active = np.abs(misses) <= FEASIBLE * (np.abs(A) @ np.abs(x))
+    is_free = (region.lower < x) & (x < region.upper) & ~region.integrality
+    moved = x.copy()
+    try:
+        moved[is_free] += np.linalg.solve(A[is_active][:, is_free], misses[is_active])
+    except np.linalg.LinAlgError:  # it is no vertex, or a degenerate one
+        return None
+    moved = moved.clip(region.lower, region.upper)
+    return None if _is_off(region, moved) else moved
 
 
 def _corrections(region: Region, x: Floats) -> tuple[Problem, float]:

@@ -195,8 +195,11 @@ def _without_big_ms(region: Region) -> tuple[Floats, Floats, Floats]:
 def _factors(problem: Problem) -> tuple[Floats, Floats]:
     """An entry such as 1e-48 can pull the rest of its row beyond what any solver loads."""
     A, (rows, columns) = problem.region.A, _balance(problem)
-    sizes, row_of = np.abs(A.data), row_of_each_entry(A)
-    if (sizes * rows[row_of] * columns[A.indices]).max(initial=0.0) < _LARGEST_ENTRY:
+    sizes = np.abs(A.data)
+    if not A.nnz or sizes.max() * rows.max() * columns.max() < _LARGEST_ENTRY:
+        return rows, columns
+    row_of = row_of_each_entry(A)
+    if (sizes * rows[row_of] * columns[A.indices]).max() < _LARGEST_ENTRY:
         return rows, columns
     is_dust = sizes < row_extremes(A, np.maximum, sizes)[row_of] / _LARGEST_ENTRY
     cleared = attrs.evolve(problem.region, A=with_entries(A, np.where(is_dust, 0.0, A.data)))
