@@ -10,7 +10,7 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.minimax import MinimaxProblem
 from fracopt._tolerances import BIG_M, FEASIBLE
 
-_FEW_POINTS, _MOST_POINTS = 100, 2**14
+_FEW_POINTS, _MOST_POINTS = 32, 2**14
 _MOST_NUMBERS = 2**22  # in the table of every ratio and row at every point
 
 

@@ -52,19 +52,28 @@ def _ties(program: ConeProgram, rows: Affine) -> Any:
     groups = np.append(np.arange(first), first + points.cones.owners)
     is_one_sided = (len(points.zero) <= rows.rows) & (rows.rows < first)
     is_a_bound = (np.bincount(rows.rows, minlength=len(rows)) == 1) & (groups < first)
+    is_free = [is_one_sided & (rows.values > 0), is_one_sided & (rows.values < 0)]
+
+    def up_and_down(levels: Any, least: Any) -> Any:
+        ways = np.array([least, least])
+        for way, frees in zip(ways, is_free, strict=True):
+            np.maximum.at(way, rows.columns, ~frees * sizes * levels[groups[rows.rows]])
+        return ways
+
     ties = np.abs(program.costs)
     for _ in range(_LINKS):
         levels = np.zeros(len(rows))
         np.maximum.at(levels, groups, np.where(is_a_bound, 1.0, np.abs(rows.offset)))
         np.maximum.at(levels, groups[rows.rows], sizes * ties[rows.columns])
-        ways = np.array([ties, ties])
-        for way, is_free in zip(ways, (rows.values > 0, rows.values < 0), strict=True):
-            held = np.where(is_one_sided & is_free, 0.0, sizes * levels[groups[rows.rows]])
-            np.maximum.at(way, rows.columns, held)
+        ways = up_and_down(levels, ties)
         before, ties = ties, ways.min(axis=0)
         if (ties <= 2 * before).all():
             break
-    return ties
+    # An inequality matters no more than its cheapest slack, such as the column of |x − 1e-11|.
+    slack = np.where(is_free[0], ways[0, rows.columns], ways[1, rows.columns]) / sizes
+    has_others = is_one_sided & ~is_a_bound[rows.rows]
+    np.minimum.at(levels, rows.rows[has_others], slack[has_others])
+    return up_and_down(levels, np.abs(program.costs)).min(axis=0)
 
 
 def _linear_rows(points: ConicSet) -> int:

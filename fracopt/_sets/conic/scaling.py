@@ -18,6 +18,7 @@ from fracopt._problems.affine import Affine
 from fracopt._problems.cones import Cones, ConicSet
 
 _SLIGHT = 4.0  # an entry this far below its row's largest, in logarithms, has half the say
+_DUST = 1e-5  # of the terms that a constant stands beside
 _LINK_WEIGHT = 10.0  # a cone's own law counts for more than any one entry
 _LIMITS_WEIGHT = 0.1  # of all upper limits together, against one entry
 _RIDGE = 1e-6  # settles at 1 the units that no row relates to a constant
@@ -53,6 +54,7 @@ def units_from_data(program: ConicSet, others: Affine) -> Any:
     An entry far below its row's largest is given less say in further passes: it stands beside
     a loose limit, or is what rounding left of a zero.
     """
+    program = _without_dust(program)
     entries, n = _magnitudes(program, others), program.n
     _, linked, exponents = _groups(program.cones)
     logs, groups, count = np.log(entries.values), n + 1 + entries.rows, len(entries.values)
@@ -87,6 +89,23 @@ def units_from_data(program: ConicSet, others: Affine) -> Any:
         says[is_limit & (shortfalls > 1)] = _LINK_WEIGHT
         weights[:count] = says / np.where(is_limit, 1, 1 + shortfalls**2)
     return np.maximum(np.exp(unknowns[:n]), program.whole)
+
+
+def _without_dust(program: ConicSet) -> ConicSet:
+    """With 0 for each inequality's constant that is nothing beside what other rows demand.
+
+    A solver leaves 1e-11 of last month's zero weights. As constants in a limit on turnover, those
+    would outvote the one row that makes the weights add up to 1.
+    """
+    rows, limits = Affine.stacked([program.zero, program.nonneg]), program.nonneg
+    is_demand = np.append(program.zero.offset != 0, limits.offset < 0)  # zero breaks the row
+    demanded = np.zeros(program.n)
+    shares = (is_demand * np.abs(rows.offset))[rows.rows] / np.abs(rows.values)
+    np.maximum.at(demanded, rows.columns, shares)
+    lower, upper = program.bounds()
+    terms = limits.linear().in_units(np.minimum(demanded, np.maximum(-lower, upper))).largest()
+    offset = np.where(np.abs(limits.offset) < _DUST * terms, 0.0, limits.offset)
+    return attrs.evolve(program, nonneg=attrs.evolve(limits, offset=offset))
 
 
 def _least_squares(equations: Affine, weights: Any, start: Any) -> Any:
