@@ -53,6 +53,15 @@ class Draw:
         )
         return fracopt.solve(problem, time_limit=_CAP)
 
+    def value_at(self, gains: np.ndarray, powers: np.ndarray) -> float:
+        """In nats."""
+        signal = np.diag(gains) * powers
+        rates = np.log1p(signal / (1 + gains @ powers - signal))
+        if self.objective == "sum-efficiency":
+            return float((rates / (1 + _INEFFICIENCY * powers)).sum())
+        drain = _INEFFICIENCY * powers.sum() if self.objective == "efficiency" else 0.0
+        return float(rates.sum() / (1 + drain))
+
     def on_boxes(self, gains: np.ndarray) -> tuple[float, float]:
         """The value and the bound, in nats."""
         if self.objective == "sum-efficiency":
@@ -65,7 +74,7 @@ class Draw:
         model = pyscipopt.Model()
         model.hideOutput()
         model.setParams({"limits/gap": _SCIP_GAP, "limits/time": _CAP})
-        x, rates = [model.addVar(ub=1) for _ in gains], []
+        x, rates = [model.addVar(f"power{i}", ub=1) for i in range(self.n)], []
         if self.budget is not None:
             model.addCons(pyscipopt.quicksum(x) <= self.budget)
         for i, row in enumerate(gains.tolist()):
@@ -113,7 +122,10 @@ def against_scip(draw: Draw) -> tuple[float, bool]:
     ours, result = timed(draw.solve, gains)
     model = draw.for_scip(gains)
     theirs, _ = timed(model.optimize, repeats=1)
-    _confirm(draw, result, model.getPrimalbound(), model.getDualbound(), _SCIP_SLACK)
+    # A power of −1e-8 is within SCIP's tolerance, and cancels much of a strong link's interference.
+    values = {variable.name: model.getVal(variable) for variable in model.getVars()}
+    powers = np.clip([values[f"power{i}"] for i in range(draw.n)], 0, 1)
+    _confirm(draw, result, draw.value_at(gains, powers), model.getDualbound(), _SCIP_SLACK)
     return min(theirs, _CAP) / ours, model.getStatus() == "timelimit"
 
 

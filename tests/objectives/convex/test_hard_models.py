@@ -90,3 +90,21 @@ def test_whole_numbers_under_a_root_may_be_zero():
     costs, gains = np.array([1, 2, 7]), np.array([12, 16, 19])
     best = ((points @ costs + 20) / (points**0.5 @ gains + 5)).min()
     check(cp.Minimize((costs @ x + 20) / (gains @ cp.sqrt(x) + 5)), [x >= 0, x <= 20], best)
+
+
+@pytest.mark.parametrize("dust", [1e-7, 1e-9, 1e-11, 1e-13])
+@pytest.mark.parametrize("seed", range(3))
+def test_dust_in_last_months_weights_changes_no_sharpe_ratio(dust, seed):
+    """The right value is that of the textbook QP, in y = scale·w."""
+    random, n = np.random.default_rng(seed), 40
+    mean, root = random.normal(3e-4, 2e-4, n), random.normal(0, 0.004, (60, n))
+    held = np.where(np.arange(n) < 12, 1 / 12, dust * random.uniform(0.5, 5, n))
+
+    def rows(w, scale):
+        return [cp.sum(w) == scale, w <= 0.1 * scale, cp.norm1(w - scale * held) <= 0.3 * scale]
+
+    w, scale = cp.Variable(n, nonneg=True), cp.Variable(nonneg=True)
+    risk = cp.Minimize(cp.sum_squares(100 * root @ w))
+    by_hand = cp.Problem(risk, [1e3 * mean @ w == 1, *rows(w, scale)]).solve("CLARABEL")
+    result = fracopt.solve_model(cp.Problem(cp.Maximize(mean @ w / cp.norm(root @ w)), rows(w, 1)))
+    assert (result.status, result.value) == ("optimal", pytest.approx(0.1 / by_hand**0.5, rel=1e-6))
