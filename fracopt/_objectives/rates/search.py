@@ -19,7 +19,6 @@ _NARROWEST = 1e-11  # relative; a shorter side is not split
 _LEAST_WEIGHT = 1e-3  # so that a side that seems to matter to nobody is split in the end
 _SHARE_OF_RTOL = 0.9  # the rest is for rounding, when the value is recomputed from the user's data
 _MANY_LINKS = 14  # with more, the gap may stay open, so local searches look for points too
-_TOO_MANY_LINKS = 30  # with more, it is unlikely to close, so the first local search does not wait
 _BATCHES_A_RESTART = 16
 
 
@@ -57,17 +56,16 @@ class BoxSearch:
         return max(self.cutoff, self._unsplit, *self._bounds[-1:])
 
     def run(self) -> None:
-        context, n, batches = self._context, len(self._links), 0
-        first_descent = 0 if n > _TOO_MANY_LINKS else _BATCHES_A_RESTART
+        context, has_many_links, batches = self._context, len(self._links) > _MANY_LINKS, 0
+        if has_many_links:
+            self.incumbent.descend_from_full_power(context.time_left)
         while self._open:
             context.time_left()
-            if n > _MANY_LINKS and batches == first_descent:
-                self.incumbent.descend_from_full_power(context.time_left)
-            elif n > _MANY_LINKS and batches and not batches % _BATCHES_A_RESTART:
-                self.incumbent.restart()
             self._visit()
             context.record("step", "numpy")
             batches += 1
+            if has_many_links and not batches % _BATCHES_A_RESTART:
+                self.incumbent.restart()
 
     def _visit(self) -> None:
         """The stack changes only at the end, so that the bound is true whenever a run stops."""
