@@ -81,7 +81,7 @@ def _as_a_mere_point(without: Result, judgement: Judgement) -> Result:
     sides = limits_of(problem.region), limits_of(judgement.without_doubtful.region)
     if problem.region.ratio_constraints or not np.array_equal(*sides) or _feels(x, judgement):
         _refuse(judgement)
-    if not math.isclose(problem.value_at(x), without.value, rel_tol=without.rtol):
+    if not math.isclose(judgement.problem.value_at(x), without.value, rel_tol=without.rtol):
         _refuse(judgement)
     return attrs.evolve(
         without,

@@ -15,6 +15,7 @@ from fracopt._problems.arrays import Floats
 from fracopt._problems.base import direction_of
 from fracopt._problems.changes import changed_vector
 from fracopt._problems.kind import entries_of
+from fracopt._problems.linear import Problem
 from fracopt._problems.names import variable_names
 from fracopt._problems.wrapping import Wrapping
 
@@ -80,7 +81,18 @@ class Start:
 
 
 def _is_the_same(earlier: Any, problem: Any) -> bool:
-    return earlier is problem or (type(earlier) is type(problem) and earlier == problem)
+    if type(earlier) is not type(problem):
+        return False
+    if isinstance(problem, Problem) and not all(
+        map(np.array_equal, _vectors_of(earlier), _vectors_of(problem))
+    ):
+        return False  # as in most of a sweep, and found much sooner than by the matrices
+    return earlier is problem or earlier == problem
+
+
+def _vectors_of(problem: Problem) -> tuple[Floats, ...]:
+    region = problem.region
+    return region.row_upper, region.row_lower, problem.c, problem.d, region.lower, region.upper
 
 
 def _as_a_point(plan: Any, problem: Any) -> Floats:
