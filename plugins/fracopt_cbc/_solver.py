@@ -42,6 +42,8 @@ def solve_with_cbc(problem: Problem, subproblem: Subproblem, options: SolverOpti
     for name, value in settings.items():
         setattr(model, name, value)
     mip.cbc.cbc_set_parameter(model.solver, "increment", str(_INCREMENT))
+    if "pump_passes" not in settings:  # where its roundings oscillate, the pump may never end
+        mip.cbc.cbc_set_parameter(model.solver, "feasibilityPump", "off")
     Status, started = mip.OptimizationStatus, time.monotonic()
     # The full solve presolves some unbounded models to nothing and calls them optimal.
     status = model.optimize(relax=True, **limit)

@@ -128,7 +128,7 @@ def test_each_cause_of_infeasibility_is_named():
 
 
 def test_the_public_infeasible_models(reference):
-    """Found with HiGHS, and judged by SCIP."""
+    """Found with HiGHS, and judged by SCIP, or by an exact proof where its LP solver fails."""
 
     def holds_for_scip(region, own_rows, lower, upper):
         n, own_rows = len(region.lower), list(own_rows)
@@ -141,7 +141,10 @@ def test_the_public_infeasible_models(reference):
             region.integrality,
         )
         problem = Problem(np.zeros(n), np.zeros(n), beta=1, region=part)
-        return fracopt.solve(problem, backend="scip").status != "infeasible"
+        try:
+            return fracopt.solve(problem, backend="scip").status != "infeasible"
+        except fracopt.BackendError:
+            return fracopt.prove(problem).status != "infeasible"
 
     folder = reference.data / "lp_status"
     for row in rows(folder / "status.csv"):

@@ -34,6 +34,7 @@ from fracopt._sets.answer import CheckedAnswer, NearMiss, Point, RejectedAnswer
 from fracopt._sets.linear.checks.linear import LinearValidator
 from fracopt._sets.linear.numerics.lattice import has_a_row_between_steps
 from fracopt._sets.linear.numerics.substitution import slice_of
+from fracopt._sets.linear.numerics.tightening import implied_bounds
 from fracopt._sets.linear.rays import Rays
 from fracopt._sets.linear.refining import RefiningOracle
 from fracopt._sets.linear.repair import mended, polished
@@ -206,7 +207,15 @@ class LinearOracle(PlainOracle):
         if not (region.is_integer and is_the_main_problem and answer.outcome is Outcome.SOLVED):
             return answer.duals is not None and answer.bound == -math.inf
         costs = self.problem.objective(subproblem)[0]
-        return bool(np.isinf(np.where(costs < 0, region.upper, region.lower)[costs != 0]).any())
+        if np.isfinite(np.where(costs < 0, region.upper, region.lower)[costs != 0]).all():
+            return False
+        lower, upper = self._implied_bounds
+        return bool(np.isinf(np.where(costs < 0, upper, lower)[costs != 0]).any())
+
+    @functools.cached_property
+    def _implied_bounds(self) -> tuple[Floats, Floats]:
+        region = self.validator.region
+        return implied_bounds(region) or (region.lower, region.upper)
 
     def _confirm_no_minimum(self, subproblem: WeightedSum, answer: CheckedAnswer) -> CheckedAnswer:
         a, b, point = subproblem.a, subproblem.b, answer.point or self._known_point(subproblem)
