@@ -7,6 +7,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
 from fracopt_cvxpy._affine import Columns, exponent, is_affine_atom, value_of
 from fracopt_cvxpy._kinds import kind_of
@@ -201,7 +202,7 @@ def _divided(top: Any, bottom: Any) -> tuple[Any, Any] | None:
     if not lengths.all():
         return None
     q = (A * B).sum(axis=1) / lengths
-    if (abs(A - B * q[:, None]) - _PROPORTIONAL * abs(A)).max() > 0:
+    if (abs(A - sp.diags_array(q) @ B) - _PROPORTIONAL * abs(A)).max() > 0:
         return None
     r = N.offset - q * D.offset
     r[abs(r) <= _PROPORTIONAL * abs(N.offset)] = 0.0

@@ -1,4 +1,5 @@
 import copy
+import importlib.util
 import pickle
 
 import mip
@@ -139,7 +140,7 @@ def test_mip_s_objective_keeps_its_small_coefficients():
 
 @pytest.mark.parametrize("solver", ["CBC", "SCIP"])
 def test_python_mip_s_own_objective_may_be_the_numerator(solver):
-    if not hasattr(mip, solver):
+    if importlib.util.find_spec(f"mip.{solver.lower()}") is None:
         pytest.skip(f"this python-mip has no interface to {solver}")
     model = mip.Model(sense=mip.MAXIMIZE, solver_name=solver)
     x, y = model.add_var(ub=4), model.add_var(lb=1, ub=4)
