@@ -196,7 +196,7 @@ def _divided(top: Any, bottom: Any) -> tuple[Any, Any] | None:
     """Constants q and r with top = q·bottom + r in each entry, if there are any."""
     shape = np.broadcast_shapes(top.shape, bottom.shape)
     columns = Columns((top + bottom).variables())
-    N, D = (columns.affine(part + np.zeros(shape)) for part in (top, bottom))
+    N, D = (columns.affine(cp.multiply(np.ones(shape), part)) for part in (top, bottom))
     A, B = N.matrix(columns.size), D.matrix(columns.size)
     lengths = (B * B).sum(axis=1)
     if not lengths.all():
