@@ -59,11 +59,12 @@ class Perspective(Elementwise):  # type: ignore[misc]
             return [cp.ExpCone(*triples[self.f])]
         if self.f == 2:
             return [cp.SOC(own + t, cp.vstack([own - t, 2 * u]), axis=0)]
+        ones = np.ones(own.shape)  # CVXPY 1.6 takes no scalar exponent for a vector of one
         if self.f > 1:
-            return [cp.PowCone3D(own, t, u, 1 / self.f), *([] if self.f in _EVEN else [u >= 0])]
+            return [cp.PowCone3D(own, t, u, ones / self.f), *([] if self.f in _EVEN else [u >= 0])]
         if self.f > 0:
-            return [cp.PowCone3D(u, t, own, self.f)]
-        return [cp.PowCone3D(own, u, t, 1 / (1 - self.f))]
+            return [cp.PowCone3D(u, t, own, ones * self.f)]
+        return [cp.PowCone3D(own, u, t, ones / (1 - self.f))]
 
 
 def without_perspectives(constraints: list[Any]) -> list[Any]:
@@ -71,7 +72,7 @@ def without_perspectives(constraints: list[Any]) -> list[Any]:
     added: list[Any] = []
 
     def affine(arg: Any, shape: tuple[int, ...]) -> Any:
-        flat = cp.vec(replaced(arg) + np.zeros(shape), order="F")
+        flat = cp.vec(cp.multiply(np.ones(shape), replaced(arg)), order="F")
         if flat.is_affine():
             return flat
         beyond = cp.Variable(flat.size)

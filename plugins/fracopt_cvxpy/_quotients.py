@@ -99,7 +99,7 @@ class QuotientRewriter(Rewriter):
         if not is_entrywise and not (t.size == 1 and (kind in _NORMS or is_affine_atom(f))):
             raise _NoPerspective
         if kind == "Promote":
-            return self._times(args[0], t) + np.zeros(f.shape)
+            return cp.multiply(np.ones(f.shape), self._times(args[0], t))
         if kind in _PRODUCTS and all(arg.variables() for arg in args):
             if kind != "multiply" or not any(arg.is_affine() for arg in args):
                 raise _NoPerspective
@@ -160,7 +160,7 @@ class QuotientRewriter(Rewriter):
         else:
             return None
         if new.is_dcp() and self._has_its_sign(node, bottom, is_finite_at_zero=is_finite_at_zero):
-            return new + np.zeros(node.shape) if new.size < node.size else new
+            return cp.multiply(np.ones(node.shape), new) if new.size < node.size else new
         return None
 
 
