@@ -13,6 +13,7 @@ from fracopt import Answer, Problem, SolverOptions, Subproblem
 from fracopt_scip._parameters import most_pivots, set_for_lp
 
 _SLICE = 0.5  # seconds. The solver holds the GIL, so Ctrl-C is seen only between slices.
+_FEASIBLE, _NEARLY_FEASIBLE = 1e-9, 1e-7
 _WALL_CLOCK = 2  # of TIMING
 _MOST_PIVOTS = 2**31 - 1  # as LPITLIM, this means no limit
 
@@ -68,6 +69,16 @@ class LinearOracle:
             self._is_primal_feasible = False
 
     def solve(self, subproblem: Subproblem) -> Answer:
+        started = time.monotonic()
+        answer = self._solve(subproblem, _FEASIBLE, subproblem.time_limit)
+        if answer.outcome == "unbounded" and answer.ray is None:
+            # It also ends so where it cannot meet the tolerance. The core checks the point anyway.
+            self._load()
+            seconds = max(subproblem.time_limit - (time.monotonic() - started), 0.0)
+            return self._solve(subproblem, _NEARLY_FEASIBLE, seconds)
+        return answer
+
+    def _solve(self, subproblem: Subproblem, tolerance: float, time_limit: float) -> Answer:
         careful = subproblem.careful
         if careful:
             self._load()
@@ -75,8 +86,8 @@ class LinearOracle:
         for j, cost in enumerate(self._problem.objective(subproblem)[0].tolist()):
             lp.chgObj(j, cost)
         own = {
-            "limits/time": subproblem.time_limit,
-            "numerics/feastol": 1e-9,
+            "limits/time": time_limit,
+            "numerics/feastol": tolerance,
             "numerics/dualfeastol": 1e-9 if careful else 1e-7,
             "lp/presolving": False,
         }
