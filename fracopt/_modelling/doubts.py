@@ -67,8 +67,10 @@ def _is_the_better_reading(without: Result, as_given: Result, judgement: Judgeme
         return without.status == Status.LIMIT
     if without.value == 0:
         return True
-    if without.status != Status.OPTIMAL or not judgement.are_last_bits:
+    if not judgement.are_last_bits or without.status in (Status.LIMIT, Status.INFEASIBLE):
         return False
+    if without.status != Status.OPTIMAL:  # the other's point may have only a residue for its D
+        return not _feels(without.x, judgement)
     is_the_same = math.isclose(without.value, as_given.value, rel_tol=ROUNDING)
     return not is_the_same and not _feels(without.x, judgement)
 

@@ -43,3 +43,7 @@ def test_only_installed_libraries_are_drawn(monkeypatch):
     monkeypatch.setitem(spellings_layers.LAYERS, "no_such_library", spellings_layers.Pulp)
     spellings_layers.installed.cache_clear()
     assert spellings_layers.installed() == ["pulp", "mip", "pyomo", "cvxpy"]
+
+
+def test_an_unbounded_ratio_has_no_residue_for_a_denominator():
+    assert endings("pulp, ratio", [7300096]) == ["right"]
